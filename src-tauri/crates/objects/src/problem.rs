@@ -1,0 +1,114 @@
+//! The one error type. Every problem has a stable code, a sentence with the facts, a rule and a remedy.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+pub type Result<T, E = Problem> = std::result::Result<T, E>;
+
+/// Whose trouble it is, which decides the exit code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ProblemKind {
+    /// Something is invalid, or was refused.
+    #[default]
+    Refused,
+    /// Wrong usage, or a local file cannot be read or written.
+    Local,
+    /// A server could not be reached.
+    Unreachable,
+}
+
+/// A kind of problem, declared as a constant beside the check that finds it.
+#[derive(Clone, Copy, Debug)]
+pub struct Fault {
+    kind: ProblemKind,
+    code: &'static str,
+    rule: Option<&'static str>,
+    remedy: &'static str,
+}
+
+impl Fault {
+    pub const fn refused(code: &'static str, remedy: &'static str) -> Self {
+        Self { kind: ProblemKind::Refused, code, rule: None, remedy }
+    }
+
+    pub const fn local(code: &'static str, remedy: &'static str) -> Self {
+        Self { kind: ProblemKind::Local, ..Self::refused(code, remedy) }
+    }
+
+    pub const fn unreachable(code: &'static str, remedy: &'static str) -> Self {
+        Self { kind: ProblemKind::Unreachable, ..Self::refused(code, remedy) }
+    }
+
+    /// A breach of a profile, which only the object's issuer can mend.
+    pub(crate) const fn profile(code: &'static str, rule: &'static str) -> Self {
+        Self::refused(code, "Ask whoever made it to correct their software and issue it again.").rule(rule)
+    }
+
+    /// Cites the rule, as in `RFC 9323 section 4.4.1`.
+    pub const fn rule(self, rule: &'static str) -> Self {
+        Self { rule: Some(rule), ..self }
+    }
+
+    #[cold]
+    pub fn because(self, message: impl Into<String>) -> Problem {
+        Problem {
+            code: self.code.into(),
+            message: message.into(),
+            rule: self.rule.map(Cow::from),
+            remedy: self.remedy.into(),
+            kind: self.kind,
+        }
+    }
+
+    /// Fails unless `holds`.
+    pub fn unless(self, holds: bool, message: &str) -> Result<()> {
+        if holds { Ok(()) } else { Err(self.because(message)) }
+    }
+}
+
+/// An error or a warning, as people and programs see it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Problem {
+    #[ts(type = "string")]
+    pub code: Cow<'static, str>,
+    pub message: String,
+    #[ts(type = "string | null")]
+    pub rule: Option<Cow<'static, str>>,
+    #[ts(type = "string")]
+    pub remedy: Cow<'static, str>,
+    #[serde(skip)]
+    pub kind: ProblemKind,
+}
+
+impl Problem {
+    pub fn is(&self, fault: Fault) -> bool {
+        self.code == fault.code
+    }
+
+    /// Names the file or address that the problem is about.
+    #[must_use]
+    pub fn about(self, subject: impl fmt::Display) -> Self {
+        Self { message: format!("{subject}: {}", self.message), ..self }
+    }
+
+    #[must_use]
+    pub fn with_remedy(self, remedy: impl Into<Cow<'static, str>>) -> Self {
+        Self { remedy: remedy.into(), ..self }
+    }
+
+    #[must_use]
+    pub fn with_kind(self, kind: ProblemKind) -> Self {
+        Self { kind, ..self }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Problem {}

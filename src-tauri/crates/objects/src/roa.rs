@@ -1,0 +1,98 @@
+//! Route origin authorisations (RFC 9582).
+
+use std::fmt;
+
+use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::reader::{Reader, tag};
+use crate::resources::{Family, read_family, read_prefix};
+use crate::{ContentType, Envelope, Fault, Result};
+
+const CONTENT: Fault = Fault::profile("roa.malformed", "RFC 9582 section 4");
+const CERTIFICATE: Fault = Fault::profile("roa.certificate", "RFC 9582 section 5");
+const MAX_LENGTH: Fault =
+    Fault::refused("roa.max-length", "Use a maximum length from the prefix's own length to 32 (IPv4) or 128 (IPv6).")
+        .rule("RFC 9582 section 4.3.2.2");
+const MAPPED: Fault = Fault::refused("roa.mapped-address", "Write the prefix as IPv4.").rule("RFC 9582 section 4.3.1");
+
+/// One authorised route. Sorts as a CCR does: by AS, family, address, length and maximum length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+pub struct Payload {
+    pub asn: u32,
+    #[ts(type = "string")]
+    pub prefix: IpNet,
+    pub max_length: u8,
+}
+
+impl Payload {
+    pub fn new(asn: u32, prefix: IpNet, max_length: Option<u32>) -> Result<Self> {
+        if matches!(prefix, IpNet::V6(v6) if v6.prefix_len() >= 96 && v6.addr().to_ipv4_mapped().is_some()) {
+            return Err(MAPPED.because(format!("{prefix} is an IPv4 prefix written as IPv6.")));
+        }
+        let wanted = max_length.unwrap_or(prefix.prefix_len().into());
+        match u8::try_from(wanted) {
+            Ok(max_length) if (prefix.prefix_len()..=prefix.max_prefix_len()).contains(&max_length) => {
+                Ok(Self { asn, prefix, max_length })
+            }
+            _ => Err(MAX_LENGTH.because(format!("{wanted} cannot be the maximum length of {prefix}."))),
+        }
+    }
+}
+
+impl fmt::Display for Payload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{} => AS{}", self.prefix, self.max_length, self.asn)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Roa {
+    pub payloads: Vec<Payload>,
+    pub envelope: Envelope,
+}
+
+impl Roa {
+    /// The signature is left to [`Envelope::check_signature`].
+    pub fn decode(der: &[u8]) -> Result<Self> {
+        let (envelope, content) = Envelope::decode(der, ContentType::Roa)?;
+        envelope.location()?;
+        let mut fields = Reader::sole_sequence(content, "ROA")?;
+        CONTENT.unless(fields.version()? == 0, "The ROA is not of version 0.")?;
+        let asn = fields.u32("AS number")?;
+        let mut payloads = Vec::new();
+        read_payloads(fields.last(tag::SEQUENCE, "ROA")?, asn, &mut payloads)?;
+
+        let certified = &envelope.certificate.resources;
+        CERTIFICATE.unless(!certified.has_asns(), "The ROA's certificate has AS resources.")?;
+        CERTIFICATE.unless(certified.inherited().is_empty(), "The ROA's certificate inherits its addresses.")?;
+        let held = certified.listed();
+        if let Some(payload) = payloads.iter().find(|payload| !held.contains_prefix(payload.prefix)) {
+            return Err(CERTIFICATE.because(format!("The ROA's certificate does not hold {}.", payload.prefix)));
+        }
+        Ok(Self { payloads, envelope })
+    }
+}
+
+/// Appends the contents of a SEQUENCE OF ROAIPAddressFamily, in the order found.
+pub(crate) fn read_payloads(mut families: Reader<'_>, asn: u32, payloads: &mut Vec<Payload>) -> Result<()> {
+    CONTENT.unless(!families.is_empty(), "The ROA has no addresses.")?;
+    let mut seen = [false; 2];
+    while !families.is_empty() {
+        let mut fields = families.sequence("address family")?;
+        let family = read_family(&mut fields)?;
+        let is_new = !std::mem::replace(&mut seen[usize::from(family == Family::V6)], true);
+        CONTENT.unless(is_new, "The ROA has an address family twice.")?;
+        let mut addresses = fields.last(tag::SEQUENCE, "address family")?;
+        CONTENT.unless(!addresses.is_empty(), "An address family of the ROA is empty.")?;
+        while !addresses.is_empty() {
+            let mut address = addresses.sequence("ROA address")?;
+            let prefix = read_prefix(&mut address, family)?;
+            let max_length = if address.is_empty() { None } else { Some(address.u32("maximum length")?) };
+            address.end("ROA address")?;
+            payloads.push(Payload::new(asn, prefix, max_length)?);
+        }
+    }
+    Ok(())
+}
