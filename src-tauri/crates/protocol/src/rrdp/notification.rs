@@ -1,0 +1,86 @@
+//! The update notification file (RFC 8182 section 3.5.1).
+
+use std::collections::BTreeMap;
+use std::io::BufRead;
+
+use holdmark_objects::{Digest, HttpsUri, Result};
+
+use super::{MALFORMED, RRDP, Session, read_root, read_serial, write_root};
+use crate::xml::{Element, Reader, Writer};
+
+/// Whoever is further behind than this is better served by the snapshot.
+const MAX_DELTAS: usize = 2_000;
+
+/// Where a snapshot or a delta is, and what it must be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Link {
+    pub serial: u64,
+    pub uri: HttpsUri,
+    pub hash: Digest,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Notification {
+    pub session: Session,
+    pub serial: u64,
+    pub snapshot: Link,
+    /// Oldest first, without gaps, ending at `serial`. Whatever does not fit that run is left out when reading.
+    pub deltas: Vec<Link>,
+}
+
+impl Notification {
+    pub fn read(input: impl BufRead) -> Result<Self> {
+        let (mut xml, root) = Reader::open(input, &RRDP)?;
+        if root.name != "notification" {
+            return Err(root.unexpected());
+        }
+        let (session, serial) = read_root(&root)?;
+        let mut snapshot = None;
+        // `None` marks a serial that is listed twice, differently.
+        let mut listed = BTreeMap::<u64, Option<Link>>::new();
+        while let Some(element) = xml.child()? {
+            match element.name.as_str() {
+                "snapshot" if snapshot.is_none() => snapshot = Some(Link::read(&element, serial)?),
+                "delta" => {
+                    let delta = Link::read(&element, read_serial(&element)?)?;
+                    listed.entry(delta.serial).or_insert_with(|| Some(delta.clone())).take_if(|first| *first != delta);
+                    if listed.len() > MAX_DELTAS {
+                        listed.pop_first();
+                    }
+                }
+                _ => return Err(element.unexpected()),
+            }
+            xml.close()?;
+        }
+        xml.finish()?;
+        let snapshot = snapshot.ok_or_else(|| MALFORMED.because("The notification names no snapshot."))?;
+        let mut deltas: Vec<Link> = (0..=serial).rev().map_while(|serial| listed.remove(&serial).flatten()).collect();
+        deltas.reverse();
+        Ok(Self { session, serial, snapshot, deltas })
+    }
+
+    /// The deltas that lead from `serial` to now, in order. `None` if only the snapshot does.
+    pub fn deltas_after(&self, serial: u64) -> Option<&[Link]> {
+        let behind = usize::try_from(self.serial.checked_sub(serial)?).ok()?;
+        self.deltas.get(self.deltas.len().checked_sub(behind)?..)
+    }
+
+    pub fn to_xml(&self) -> String {
+        let mut xml = write_root("notification", &self.session, self.serial);
+        self.snapshot.write(xml.open("snapshot"));
+        for delta in self.deltas.iter().rev() {
+            delta.write(xml.open("delta").attribute("serial", &delta.serial.to_string()));
+        }
+        xml.finish()
+    }
+}
+
+impl Link {
+    fn read(element: &Element, serial: u64) -> Result<Self> {
+        Ok(Self { serial, uri: element.uri("uri")?, hash: element.hash()? })
+    }
+
+    fn write(&self, xml: &mut Writer) {
+        xml.attribute("uri", self.uri.as_str()).attribute("hash", &hex::encode(self.hash)).close();
+    }
+}

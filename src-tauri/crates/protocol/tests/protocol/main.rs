@@ -1,0 +1,6 @@
+//! One test binary for the crate's public face.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "helpers of tests may fail as tests do")]
+
+mod rrdp;
+mod support;
