@@ -4,6 +4,7 @@
 //! claim until the validator has tied it to a trust anchor.
 
 mod aspa;
+pub mod ccr;
 mod certificate;
 mod checklist;
 mod crl;

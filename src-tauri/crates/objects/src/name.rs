@@ -8,7 +8,7 @@ use crate::{Fault, Result, oid};
 const NAME: Fault = Fault::profile("certificate.name", "RFC 6487 section 4.4");
 
 /// Names are compared by their bytes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Name(Vec<u8>);
 
 impl Name {

@@ -1,0 +1,87 @@
+//! The `holdmark` command line: it parses arguments, calls the service once and prints the report.
+
+mod ca;
+mod ccr;
+mod context;
+mod page;
+mod server;
+mod terminal;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use context::{Context, Exit};
+use holdmark_service::{Fault, Options, Result};
+
+const USAGE: Fault = Fault::local("usage", "Run the command with --help to see how it is used.");
+
+/// Sign and verify RPKI Signed Checklists, and run a small RPKI CA.
+#[derive(Debug, Parser)]
+#[command(name = "holdmark", version, max_term_width = 110, after_help = "\
+Try it:
+  holdmark practice
+  holdmark sign letter.pdf --resources AS64496
+  holdmark verify checklist.sig --practice
+
+Exit codes: 0 done or valid; 1 refused or invalid; 2 wrong usage or a local file;
+3 undetermined, or a server could not be reached.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON document; progress goes to stderr
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+    /// The folder for keys, state and the cache [env: HOLDMARK_HOME]
+    #[arg(long, global = true, value_name = "DIR", help_heading = "Global options")]
+    home: Option<PathBuf>,
+    /// Allow servers on loopback, link-local and private addresses
+    #[arg(long, global = true, help_heading = "Global options")]
+    allow_local: bool,
+    /// Also trust these root certificates for HTTPS
+    #[arg(long, global = true, value_name = "PEM", help_heading = "Global options")]
+    https_root: Option<PathBuf>,
+    /// Replace output files that already exist
+    #[arg(long, global = true, help_heading = "Global options")]
+    force: bool,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Ca(ca::Command),
+    #[command(flatten)]
+    Ccr(ccr::Command),
+    #[command(flatten)]
+    Server(server::Command),
+}
+
+fn main() -> ExitCode {
+    let exit = match Arguments::try_parse() {
+        Ok(arguments) => {
+            let json = arguments.json;
+            run(arguments).unwrap_or_else(|problem| context::report_failure(&problem, json))
+        }
+        Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
+            let text = error.to_string();
+            let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+            context::report_failure(&USAGE.because(message.split_whitespace().collect::<Vec<_>>().join(" ")), true)
+        }
+        Err(error) => error.exit(),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn run(arguments: Arguments) -> Result<Exit> {
+    let Arguments { command, json, home, allow_local, https_root, force } = arguments;
+    let context = Context::new(Options { home, allow_local, https_root }, json, force)?;
+    // The server handles signals itself, to finish what it has begun.
+    if !matches!(command, Command::Server(_)) {
+        terminal::cancel_on_interrupt(&context.job);
+    }
+    match command {
+        Command::Ca(command) => ca::run(command, &context),
+        Command::Ccr(command) => ccr::run(command, &context),
+        Command::Server(command) => server::run(command, &context),
+    }
+}

@@ -1,0 +1,10 @@
+//! The sources of objects: repositories over RRDP and rsync through the cache, a mirror on disk, and memory.
+
+mod guard;
+mod http;
+mod job;
+mod local;
+
+pub use http::{Http, NetworkSettings, Reply};
+pub use job::{Job, Progress, Task, Unit};
+pub use local::{Files, Local, Memory, Mirror};

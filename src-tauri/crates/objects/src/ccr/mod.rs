@@ -1,0 +1,1 @@
+//! Canonical cache representations (draft-ietf-sidrops-rpki-ccr).

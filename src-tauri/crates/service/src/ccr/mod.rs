@@ -1,0 +1,1 @@
+//! Canonical cache representations: reading, saving and comparing them.

@@ -1,0 +1,18 @@
+//! One method on [`Service`] for each thing a user does, returning a report.
+//!
+//! The window and the command line are both thin layers over this crate, so they show the same reports.
+
+pub mod ca;
+pub mod ccr;
+pub mod dates;
+mod hashing;
+mod input;
+pub mod message;
+mod output;
+pub mod server;
+mod service;
+
+pub use holdmark_fetch::{Job, Progress, Task, Unit};
+pub use holdmark_objects::text::printable;
+pub use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Timestamp};
+pub use service::{Options, PassphraseRequest, Service};

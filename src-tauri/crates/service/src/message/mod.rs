@@ -1,0 +1,1 @@
+//! Describes protocol messages, set-up files and RRDP files for `inspect`.

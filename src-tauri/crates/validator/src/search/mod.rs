@@ -1,0 +1,97 @@
+//! Finds a valid path from a trust anchor down to the issuer of one certificate.
+
+mod findings;
+mod walk;
+
+use std::sync::Arc;
+
+use findings::{Findings, Rank};
+use holdmark_objects::{Certificate, Checklist, KeyId, Problem, Resources, Result, Tal, Timestamp};
+
+use crate::ca::check_validity;
+use crate::{Freshness, Point, Source, ValidCa};
+
+/// The certificate whose issuer is sought.
+#[derive(Clone, Copy, Debug)]
+pub struct Target<'a> {
+    certificate: &'a Certificate,
+    /// A CA that lacks any of these cannot be on the path.
+    resources: &'a Resources,
+}
+
+impl<'a> Target<'a> {
+    pub fn checklist(checklist: &'a Checklist) -> Self {
+        Self { certificate: &checklist.envelope.certificate, resources: &checklist.claims.resources }
+    }
+
+    /// For finding where a CA certificate is published; `listed` are its own resources.
+    pub fn certificate(certificate: &'a Certificate, listed: &'a Resources) -> Self {
+        Self { certificate, resources: listed }
+    }
+
+    fn issuer_key(&self) -> Option<KeyId> {
+        self.certificate.issuer.as_ref().map(|issuer| issuer.key_id)
+    }
+
+    fn hint(&self) -> &str {
+        self.certificate.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri)
+    }
+}
+
+/// One CA certificate on a path.
+#[derive(Clone)]
+pub struct Link {
+    pub uri: String,
+    pub der: Vec<u8>,
+    /// `None` if the certificate failed.
+    pub ca: Option<ValidCa>,
+    /// `None` if the point failed or was not reached.
+    pub point: Option<Arc<Point>>,
+    /// Why the path ends at this certificate or its point.
+    pub problem: Option<Problem>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Valid,
+    Invalid(Vec<Problem>),
+    /// A point that could hold the path has failed.
+    Undetermined(Vec<Problem>),
+}
+
+/// The valid path or, without one, the one that says most about why.
+pub struct Search {
+    pub outcome: Outcome,
+    /// Its place in the TALs that were given.
+    pub anchor: Option<usize>,
+    pub path: Vec<Link>,
+    pub warnings: Vec<Problem>,
+}
+
+/// The one check on a checklist that needs the time but no repository.
+pub fn check_dates(checklist: &Checklist, at: Timestamp) -> Result<()> {
+    check_validity(checklist.envelope.certificate.validity, at).map_err(|problem| problem.about("The checklist"))
+}
+
+/// Tries the TALs in the order given. `Err` means that the user cancelled.
+pub fn find_path(target: Target<'_>, tals: &[Tal], source: &dyn Source, at: Timestamp) -> Result<Search> {
+    let mut total = Findings::default();
+    for (anchor, tal) in tals.iter().enumerate() {
+        let tried_before = total.tried;
+        let pass = |freshness| {
+            let found = walk::from_anchor(target, (anchor, tal), source, at, freshness, tried_before);
+            source.check_cancelled().map(|()| found)
+        };
+        // A revocation or a forgery is final, so nothing more is fetched once one is found.
+        let mut found = pass(if total.rank() >= Some(Rank::Final) { Freshness::Stored } else { Freshness::Recent })?;
+        if found.rank().max(total.rank()) < Some(Rank::Final) && source.could_be_fresher() {
+            found = pass(Freshness::Now)?;
+        }
+        total.absorb(found);
+        if total.rank() == Some(Rank::Valid) {
+            break;
+        }
+    }
+    Ok(total.conclude(target))
+}
+

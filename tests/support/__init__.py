@@ -1,0 +1,58 @@
+"""What the tests from outside share: paths, the things they may lack, ports and waiting."""
+
+import os
+import shutil
+import socket
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+BINARIES = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / os.environ.get("HOLDMARK_PROFILE", "debug")
+
+
+def lacking(what):
+    """A user's clone skips; CI must have everything."""
+    if os.environ.get("CI") == "true":
+        pytest.fail(f"{what} is missing")
+    pytest.skip(f"{what} is missing")
+
+
+def shared_path(*parts):
+    if not SHARED.is_dir():
+        lacking("../shared")
+    return SHARED.joinpath(*parts)
+
+
+def program(name):
+    return shutil.which(name) or lacking(name)
+
+
+def free_port(count=1):
+    """The first of `count` free ports in a row, below the range that the system hands out itself."""
+    for _ in range(200):
+        first = 20000 + int.from_bytes(os.urandom(2), "big") % 12000
+        try:
+            for port in range(first, first + count):
+                with socket.socket() as probe:
+                    probe.bind(("127.0.0.1", port))
+            return first
+        except OSError:
+            continue
+    raise RuntimeError("no free port")
+
+
+def wait_for(condition, what, seconds=60):
+    """Returns the first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -1,0 +1,42 @@
+"""A real Krill on loopback as trust anchor, parent and publication server."""
+
+import subprocess
+from pathlib import Path
+
+from support import free_port, program, shared_path
+
+
+class Registry:
+    def __init__(self, folder):
+        for name in ("krill", "krillc", "rsync", "openssl"):
+            program(name)
+        self.script = shared_path("tools", "krill-registry")
+        self.folder = Path(folder)
+        self.port = free_port(2)
+        self.tal, self.root = self.folder / "registry.tal", self.folder / "root.pem"
+        self.data = self.folder / "data"
+        self.flags = ["--allow-local", "--https-root", self.root]
+
+    def _run(self, verb, *args):
+        command = ["bash", self.script, verb, self.folder, *args]
+        done = subprocess.run([str(part) for part in command], capture_output=True, text=True, timeout=180)
+        assert done.returncode == 0, f"krill-registry {verb} {args}: {done.stdout}{done.stderr}"
+        return done.stdout
+
+    def up(self):
+        self._run("up", self.port)
+
+    def down(self):
+        if (self.folder / "pids").exists():
+            self._run("down")
+
+    def krillc(self, *args):
+        return self._run("krillc", *args)
+
+    def child(self, name, request, asns, ipv4, ipv6):
+        """Returns the parent response."""
+        return self._run("child", name, request, asns, ipv4, ipv6)
+
+    def publisher(self, request):
+        """Returns the repository response."""
+        return self._run("publisher", request)
