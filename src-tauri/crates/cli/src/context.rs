@@ -86,12 +86,15 @@ fn print_aside(describe: impl FnOnce(&mut Page)) {
 }
 
 fn print_json(report: &impl Serialize) -> Result<()> {
-    let json = serde_json::to_string_pretty(report).map_err(|error| NO_OUTPUT.because(format!("The report has no JSON form: {error}.")))?;
+    let json = serde_json::to_string_pretty(report)
+        .map_err(|error| NO_OUTPUT.because(format!("The report has no JSON form: {error}.")))?;
     // JSON escapes only the first 32 control characters; a terminal obeys more.
     let mut safe = String::with_capacity(json.len() + 1);
     for c in json.chars() {
         match c {
-            '\u{7f}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => safe += &format!("\\u{:04x}", u32::from(c)),
+            '\u{7f}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+                safe += &format!("\\u{:04x}", u32::from(c))
+            }
             _ => safe.push(c),
         }
     }
@@ -102,7 +105,9 @@ fn print_json(report: &impl Serialize) -> Result<()> {
 /// A reader that has seen enough, such as `head`, is no failure.
 pub(crate) fn written(result: io::Result<()>) -> Result<()> {
     match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(NO_OUTPUT.because(format!("The output cannot be written: {error}."))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(NO_OUTPUT.because(format!("The output cannot be written: {error}.")))
+        }
         _ => Ok(()),
     }
 }

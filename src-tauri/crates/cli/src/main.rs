@@ -18,14 +18,19 @@ const USAGE: Fault = Fault::local("usage", "Run the command with --help to see h
 
 /// Sign and verify RPKI Signed Checklists, and run a small RPKI CA.
 #[derive(Debug, Parser)]
-#[command(name = "holdmark", version, max_term_width = 110, after_help = "\
+#[command(
+    name = "holdmark",
+    version,
+    max_term_width = 110,
+    after_help = "\
 Try it:
   holdmark practice
   holdmark sign letter.pdf --resources AS64496
   holdmark verify checklist.sig --practice
 
 Exit codes: 0 done or valid; 1 refused or invalid; 2 wrong usage or a local file;
-3 undetermined, or a server could not be reached.")]
+3 undetermined, or a server could not be reached."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

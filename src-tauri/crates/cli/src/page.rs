@@ -77,10 +77,13 @@ impl Page {
 
     pub(crate) fn table<const N: usize>(&mut self, header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) {
         let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(safe)).collect();
-        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(header[column].len(), usize::max);
+        let width =
+            |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(header[column].len(), usize::max);
         // One very long cell must not push every other row off the screen.
         let widths: [usize; N] = std::array::from_fn(|column| width(column).min(80));
-        let join = |row: [&str; N]| row.iter().zip(widths).map(|(cell, width)| format!("{cell:<width$}  ")).collect::<String>();
+        let join = |row: [&str; N]| {
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:<width$}  ")).collect::<String>()
+        };
         self.headline(Tone::Plain, join(header).trim_end());
         for row in &rows {
             self.push(&join(row.each_ref().map(String::as_str)));

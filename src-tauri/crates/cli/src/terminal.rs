@@ -8,7 +8,8 @@ use holdmark_service::{Fault, Job, PassphraseRequest, Progress, Result, Unit, da
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 use zeroize::Zeroizing;
 
-const MISMATCH: Fault = Fault::refused("passphrase.mismatch", "Run the command again and type the same passphrase twice.");
+const MISMATCH: Fault =
+    Fault::refused("passphrase.mismatch", "Run the command again and type the same passphrase twice.");
 
 /// Quick work shows nothing.
 const QUIET_START: Duration = Duration::from_millis(300);
@@ -33,7 +34,8 @@ impl ProgressLine {
                 writeln!(io::stderr(), "{}", describe(progress)).ok();
             }
         } else if since.elapsed() >= QUIET_START {
-            let style = ProgressStyle::with_template("{spinner} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
+            let style = ProgressStyle::with_template("{spinner} {wide_msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_spinner());
             let bar = bar.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style));
             bar.set_message(describe(progress));
             bar.tick();

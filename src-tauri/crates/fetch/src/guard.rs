@@ -13,7 +13,8 @@ const UNKNOWN_HOST: Fault = Fault::unreachable("fetch.unknown-host", "Check the 
 /// Connect to these addresses, not to the name, which could resolve differently the next time.
 pub(crate) fn resolve(host: &str, port: u16, allow_local: bool) -> Result<Vec<SocketAddr>> {
     let found = (host, port).to_socket_addrs();
-    let addresses: Vec<_> = found.map_err(|_| UNKNOWN_HOST.because(format!("The name {host} cannot be resolved.")))?.collect();
+    let addresses: Vec<_> =
+        found.map_err(|_| UNKNOWN_HOST.because(format!("The name {host} cannot be resolved.")))?.collect();
     match addresses.iter().find(|address| !allow_local && is_local(address.ip())) {
         Some(local) => Err(LOCAL.because(format!("{host} is the local or private address {}.", local.ip()))),
         None => Ok(addresses),
@@ -29,7 +30,8 @@ fn is_local(address: IpAddr) -> bool {
 }
 
 fn is_local_v4(address: Ipv4Addr) -> bool {
-    let special = matches!(address.octets(), [0 | 224..=255, ..] | [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
+    let special =
+        matches!(address.octets(), [0 | 224..=255, ..] | [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
     special || address.is_loopback() || address.is_private() || address.is_link_local()
 }
 

@@ -55,7 +55,14 @@ impl Job {
     }
 
     pub fn task(&self, activity: impl Into<String>, unit: Unit, total: Option<u64>) -> Task {
-        let task = Task { job: self.clone(), activity: activity.into(), unit, total, done: AtomicU64::new(0), started: Instant::now() };
+        let task = Task {
+            job: self.clone(),
+            activity: activity.into(),
+            unit,
+            total,
+            done: AtomicU64::new(0),
+            started: Instant::now(),
+        };
         task.report(0);
         task
     }

@@ -41,7 +41,9 @@ impl Files for Mirror {
 pub(crate) fn read_object(path: &Path) -> Result<Option<Vec<u8>>> {
     let unreadable = |error: io::Error| UNREADABLE.because(format!("{} cannot be read: {error}.", path.display()));
     let mut file = match open_without_waiting(path) {
-        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => return Ok(None),
+        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+            return Ok(None);
+        }
         other => other.map_err(unreadable)?,
     };
     let metadata = file.metadata().map_err(unreadable)?;

@@ -34,7 +34,13 @@ pub(crate) fn hash_stream(stream: &mut impl Read, path: &Path, buffer: &mut [u8]
 }
 
 /// Like [`hash_stream`], handing each piece to `sink` as well.
-pub(crate) fn copy_hashed(stream: &mut impl Read, path: &Path, buffer: &mut [u8], task: &Task, mut sink: impl FnMut(&[u8]) -> Result<()>) -> Result<Digest> {
+pub(crate) fn copy_hashed(
+    stream: &mut impl Read,
+    path: &Path,
+    buffer: &mut [u8],
+    task: &Task,
+    mut sink: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<Digest> {
     let mut hasher = Hasher::default();
     loop {
         match stream.read(buffer) {
@@ -45,7 +51,9 @@ pub(crate) fn copy_hashed(stream: &mut impl Read, path: &Path, buffer: &mut [u8]
                 task.advance(count as u64)?;
             }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error.downcast::<Problem>().unwrap_or_else(|error| input::unreadable(path, &error))),
+            Err(error) => {
+                return Err(error.downcast::<Problem>().unwrap_or_else(|error| input::unreadable(path, &error)));
+            }
         }
     }
 }

@@ -42,7 +42,8 @@ pub(crate) fn read_head(path: &Path, count: u64) -> Result<Vec<u8>> {
 
 /// Refuses a file of more than `limit` bytes, a whole number of MiB.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let too_large = || TOO_LARGE.because(format!("{} is larger than the limit of {} MiB.", path.display(), limit >> 20));
+    let too_large =
+        || TOO_LARGE.because(format!("{} is larger than the limit of {} MiB.", path.display(), limit >> 20));
     if path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > limit) {
         return Err(too_large());
     }
@@ -51,7 +52,8 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
 
 /// The regular files directly in a folder, sorted by name.
 pub(crate) fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
+    let entries =
+        folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
     let mut files = entries.map_err(|error| unreadable(folder, &error))?;
     files.retain(|path| path.is_file());
     files.sort();

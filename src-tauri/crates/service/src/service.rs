@@ -44,7 +44,8 @@ pub struct Service {
 impl Service {
     pub fn new(options: Options) -> Result<Self> {
         let from_environment = || std::env::var_os("HOLDMARK_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
-        let of_platform = || directories::ProjectDirs::from("", "", "Holdmark").map(|dirs| dirs.data_local_dir().to_owned());
+        let of_platform =
+            || directories::ProjectDirs::from("", "", "Holdmark").map(|dirs| dirs.data_local_dir().to_owned());
         let home = options.home.clone().or_else(from_environment).or_else(of_platform);
         let home = home.ok_or_else(|| NO_HOME.because("This user has no data folder."))?;
         let https_roots = options.https_root.as_deref().map(|path| input::read(path, input::TEXT_LIMIT)).transpose()?;

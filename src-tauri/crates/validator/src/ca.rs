@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Name, Period, PublicKey, Resources, Result, Tal, Timestamp};
+use holdmark_objects::{
+    CaAccess, Certificate, Fault, KeyId, Name, Period, PublicKey, Resources, Result, Tal, Timestamp,
+};
 
 pub const MAX_DEPTH: usize = 32;
 
@@ -11,7 +13,8 @@ const PATH_RULE: &str = "RFC 6487 section 7.2";
 const NOT_YET_VALID: Fault =
     Fault::refused("certificate.not-yet-valid", "Check this computer's clock, or wait until then.").rule(PATH_RULE);
 const EXPIRED: Fault =
-    Fault::refused("certificate.expired", "Check this computer's clock; if it is right, ask for a new one.").rule(PATH_RULE);
+    Fault::refused("certificate.expired", "Check this computer's clock; if it is right, ask for a new one.")
+        .rule(PATH_RULE);
 const WRONG_ISSUER: Fault = Fault::refused("certificate.wrong-issuer", ASK_ISSUER).rule(PATH_RULE);
 pub(crate) const BAD_SIGNATURE: Fault =
     Fault::refused("certificate.bad-signature", "Do not rely on it: it is forged or damaged.").rule(PATH_RULE);
@@ -90,12 +93,16 @@ impl ValidCa {
         WRONG_ISSUER.unless(named, "The certificate names another key as its issuer.")?;
         if certificate.issuer_name != self.name {
             let (have, want) = (&certificate.issuer_name, &self.name);
-            return Err(WRONG_ISSUER.because(format!("The certificate names its issuer {have}, but that CA is {want}.")));
+            return Err(
+                WRONG_ISSUER.because(format!("The certificate names its issuer {have}, but that CA is {want}."))
+            );
         }
         check_validity(certificate.validity, at)?;
         if !certificate.resources.is_within(&self.resources) {
             let beyond = certificate.resources.listed().difference(&self.resources).summary();
-            return Err(BEYOND_ISSUER.because(format!("The certificate lists {beyond}, which its issuer does not hold.")));
+            return Err(
+                BEYOND_ISSUER.because(format!("The certificate lists {beyond}, which its issuer does not hold."))
+            );
         }
         Ok(())
     }

@@ -9,15 +9,20 @@ use serde::Serialize;
 use ts_rs::TS;
 
 const RULE: &str = "RFC 9323 section 6";
-const CHANGED: Fault = Fault::refused("file.changed", "Do not rely on this file. Ask the sender for the one that was signed.").rule(RULE);
-const CONVERTED: Fault =
-    Fault::refused("file.converted", "Ask the sender to send the file in a zip, which mail programs and editors leave alone.")
-        .rule("RFC 9323 section 7");
+const CHANGED: Fault =
+    Fault::refused("file.changed", "Do not rely on this file. Ask the sender for the one that was signed.").rule(RULE);
+const CONVERTED: Fault = Fault::refused(
+    "file.converted",
+    "Ask the sender to send the file in a zip, which mail programs and editors leave alone.",
+)
+.rule("RFC 9323 section 7");
 const RENAMED: Fault = Fault::refused("file.renamed", "Give the file its listed name and check again.").rule(RULE);
 const NOT_LISTED: Fault =
     Fault::refused("file.not-listed", "Check that this file and this checklist belong together.").rule(RULE);
-const LISTED_NAMELESS: Fault = Fault::refused("file.listed-nameless", "Check it as nameless, with --nameless or --data.").rule(RULE);
-const LISTED_BY_NAME: Fault = Fault::refused("file.listed-by-name", "Check it as a file with its listed name.").rule(RULE);
+const LISTED_NAMELESS: Fault =
+    Fault::refused("file.listed-nameless", "Check it as nameless, with --nameless or --data.").rule(RULE);
+const LISTED_BY_NAME: Fault =
+    Fault::refused("file.listed-by-name", "Check it as a file with its listed name.").rule(RULE);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -49,7 +54,8 @@ pub struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(claims: &'a Claims) -> Self {
-        let mut listing = Self { entries: &claims.entries, by_name: HashMap::new(), named: HashMap::new(), nameless: HashMap::new() };
+        let mut listing =
+            Self { entries: &claims.entries, by_name: HashMap::new(), named: HashMap::new(), nameless: HashMap::new() };
         for (index, entry) in claims.entries.iter().enumerate().rev() {
             if let Some(name) = &entry.name {
                 listing.by_name.insert(name, index);
@@ -93,16 +99,24 @@ impl<'a> Listing<'a> {
         let listed_as = || found.entry.and_then(|entry| self.entries[entry].name.as_deref()).unwrap_or_default();
         Some(match found.status {
             FileStatus::Matches | FileStatus::NotSupplied => return None,
-            FileStatus::Renamed => RENAMED.because(format!("{label} has the content that is listed as {}: it was renamed.", listed_as())),
-            FileStatus::ListedNameless => LISTED_NAMELESS.because(format!("The content of {label} is listed, but without a name.")),
+            FileStatus::Renamed => {
+                RENAMED.because(format!("{label} has the content that is listed as {}: it was renamed.", listed_as()))
+            }
+            FileStatus::ListedNameless => {
+                LISTED_NAMELESS.because(format!("The content of {label} is listed, but without a name."))
+            }
             FileStatus::ListedByName => {
                 LISTED_BY_NAME.because(format!("The content of {label} is listed only under the name {}.", listed_as()))
             }
-            FileStatus::Changed | FileStatus::NotListed => match content().and_then(|content| self.conversion(found, &content)) {
-                Some(how) => CONVERTED.because(format!("{label} differs from what was signed only in that {how}.")),
-                None if found.entry.is_some() => CHANGED.because(format!("{label} is not the file that was signed under that name.")),
-                None => NOT_LISTED.because(format!("{label} is not on the checklist.")),
-            },
+            FileStatus::Changed | FileStatus::NotListed => {
+                match content().and_then(|content| self.conversion(found, &content)) {
+                    Some(how) => CONVERTED.because(format!("{label} differs from what was signed only in that {how}.")),
+                    None if found.entry.is_some() => {
+                        CHANGED.because(format!("{label} is not the file that was signed under that name."))
+                    }
+                    None => NOT_LISTED.because(format!("{label} is not on the checklist.")),
+                }
+            }
         })
     }
 
@@ -115,7 +129,9 @@ impl<'a> Listing<'a> {
         };
         let with_ends = |end: &[u8]| {
             let lines = content.split_inclusive(|byte| *byte == b'\n');
-            let bare = lines.map(|line| line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).map_or([line, &[]], |text| [text, end]));
+            let bare = lines.map(|line| {
+                line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).map_or([line, &[]], |text| [text, end])
+            });
             bare.flatten().collect::<Vec<_>>().concat()
         };
         let without_last = content.strip_suffix(b"\r\n").or(content.strip_suffix(b"\n"));

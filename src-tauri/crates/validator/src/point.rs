@@ -72,7 +72,9 @@ impl Point {
             }
             Err(problem) => problem,
         };
-        let Some(Ok((mut point, value))) = last_good.map(|last| attempt(last.folder, None)) else { return Err(problem) };
+        let Some(Ok((mut point, value))) = last_good.map(|last| attempt(last.folder, None)) else {
+            return Err(problem);
+        };
         let issued = point.manifest.period.start;
         point.warning = Some(EARLIER_COPY.because(format!("The copy issued on {issued} was used instead. {problem}")));
         Ok((point, value))
@@ -98,7 +100,8 @@ impl Point {
         check_current(crl.period, at, "CRL", CRL_EARLY, CRL_STALE).map_err(in_crl)?;
 
         let (manifest_digest, proved) = (sha256(&manifest_der), proved.to_vec());
-        let point = Self { manifest, manifest_der, manifest_digest, crl, crl_der, warning: None, verifier, proved, folder };
+        let point =
+            Self { manifest, manifest_der, manifest_digest, crl, crl_der, warning: None, verifier, proved, folder };
         point.check_object(ca, &point.manifest.envelope, uri.split().1, &manifest_digest, at).map_err(in_manifest)?;
         Ok(point)
     }
@@ -161,7 +164,13 @@ impl Point {
     }
 
     /// Every check on a certificate that is published here, by itself or in the object with this `digest`.
-    pub(crate) fn check_certificate(&self, ca: &ValidCa, certificate: &Certificate, digest: &Digest, at: Timestamp) -> Result<()> {
+    pub(crate) fn check_certificate(
+        &self,
+        ca: &ValidCa,
+        certificate: &Certificate,
+        digest: &Digest,
+        at: Timestamp,
+    ) -> Result<()> {
         ca.check_issued(certificate, at)?;
         let signed = self.is_proved(digest) || certificate.is_signed_by(&self.verifier);
         BAD_SIGNATURE.unless(signed, "The certificate was not signed by the CA that it names.")?;
@@ -172,7 +181,14 @@ impl Point {
     }
 
     /// Every check on a signed object that is published here as `name`.
-    pub(crate) fn check_object(&self, ca: &ValidCa, envelope: &Envelope, name: &str, digest: &Digest, at: Timestamp) -> Result<()> {
+    pub(crate) fn check_object(
+        &self,
+        ca: &ValidCa,
+        envelope: &Envelope,
+        name: &str,
+        digest: &Digest,
+        at: Timestamp,
+    ) -> Result<()> {
         let location = envelope.location()?;
         if location.split() != (ca.access().repository.as_str(), name) {
             return Err(MOVED.because(format!("The object's certificate says that it belongs at {location}.")));
@@ -206,7 +222,8 @@ fn check_same_folder(ca: &ValidCa) -> Result<()> {
     let access = ca.access();
     let (folder, name) = access.manifest.split();
     if folder != access.repository.as_str() || !name.ends_with(".mft") {
-        let message = format!("The CA's manifest, {}, is not a .mft file in its folder {}.", access.manifest, access.repository);
+        let message =
+            format!("The CA's manifest, {}, is not a .mft file in its folder {}.", access.manifest, access.repository);
         return Err(ELSEWHERE.because(message));
     }
     Manifest::check_name(name)

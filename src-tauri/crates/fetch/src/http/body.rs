@@ -11,7 +11,12 @@ use super::{SILENCE_LIMIT, TOO_LARGE, TOO_SLOW, explain};
 use crate::Task;
 
 /// Runs `future` until it ends, the server has been silent for too long, or the job is cancelled.
-pub(super) fn wait<T>(runtime: &Runtime, future: impl Future<Output = Result<T>>, deadline: Instant, task: &Task) -> Result<T> {
+pub(super) fn wait<T>(
+    runtime: &Runtime,
+    future: impl Future<Output = Result<T>>,
+    deadline: Instant,
+    task: &Task,
+) -> Result<T> {
     let started = Instant::now();
     runtime.block_on(async {
         let mut future = std::pin::pin!(future);
@@ -44,16 +49,18 @@ pub(super) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
- pub(super) fn new(runtime: &'a Runtime, response: Response, deadline: Instant, task: Task) -> Self {
- Self { runtime, response, chunk: io::Cursor::default(), deadline, task }
-}
+    pub(super) fn new(runtime: &'a Runtime, response: Response, deadline: Instant, task: Task) -> Self {
+        Self { runtime, response, chunk: io::Cursor::default(), deadline, task }
+    }
 }
 
 impl Read for Body<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.chunk.position() == self.chunk.get_ref().len() as u64 {
             let next = async { self.response.chunk().await.map_err(|error| explain(&error)) };
-            let Some(chunk) = wait(self.runtime, next, self.deadline, &self.task).map_err(io::Error::other)? else { return Ok(0) };
+            let Some(chunk) = wait(self.runtime, next, self.deadline, &self.task).map_err(io::Error::other)? else {
+                return Ok(0);
+            };
             self.task.advance(chunk.len() as u64).map_err(io::Error::other)?;
             self.chunk = io::Cursor::new(chunk.into());
         }
@@ -68,9 +75,9 @@ pub(super) struct Limited<R> {
 }
 
 impl<R> Limited<R> {
- pub(super) fn new(inner: R, limit: u64) -> Self {
- Self { inner, left: limit, limit }
-}
+    pub(super) fn new(inner: R, limit: u64) -> Self {
+        Self { inner, left: limit, limit }
+    }
 }
 
 impl<R: Read> Read for Limited<R> {

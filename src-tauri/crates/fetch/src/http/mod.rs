@@ -10,11 +10,11 @@ use std::io::{self, Read};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use holdmark_objects::{Fault, HttpsUri, Problem, Result};
 pub(crate) use body::check_deadline;
 use body::{Body, Limited, too_large, wait};
-use resolver::GuardedResolver;
+use holdmark_objects::{Fault, HttpsUri, Problem, Result};
 use reqwest::{Client, RequestBuilder, Response, StatusCode, Url, header, redirect};
+use resolver::GuardedResolver;
 use tokio::runtime::Runtime;
 
 use crate::{Job, Unit};
@@ -25,7 +25,8 @@ pub(crate) const TOTAL_LIMIT: Duration = Duration::from_secs(30 * 60);
 const MAX_REDIRECTS: usize = 5;
 const MAX_REPLY_BYTES: u64 = 64 << 20;
 
-pub(crate) const TRY_LATER: &str = "Check the network connection and try again. If it lasts, tell the server's operator.";
+pub(crate) const TRY_LATER: &str =
+    "Check the network connection and try again. If it lasts, tell the server's operator.";
 const FAILED: Fault = Fault::unreachable("fetch.failed", TRY_LATER);
 const STATUS: Fault = Fault::unreachable("fetch.http-status", TRY_LATER);
 pub(crate) const TOO_SLOW: Fault = Fault::unreachable("limit.repository-time", TRY_LATER);
@@ -51,7 +52,9 @@ impl NetworkSettings {
     fn roots(&self) -> Result<Vec<reqwest::Certificate>> {
         let Some(pem) = &self.https_roots else { return Ok(Vec::new()) };
         let roots = reqwest::Certificate::from_pem_bundle(holdmark_objects::text::decode(pem).as_bytes()).ok();
-        roots.filter(|roots| !roots.is_empty()).ok_or_else(|| BAD_ROOT.because("The HTTPS root file holds no certificate."))
+        roots
+            .filter(|roots| !roots.is_empty())
+            .ok_or_else(|| BAD_ROOT.because("The HTTPS root file holds no certificate."))
     }
 }
 
@@ -97,7 +100,9 @@ impl Http {
             let build = |client: &Client, url| client.post(url).header(header::CONTENT_TYPE, content_type).body(body);
             let response = self.send(url, build, deadline, job)?;
             let status = response.status().as_u16();
-            let text = |(name, value): (&header::HeaderName, &header::HeaderValue)| Some((name.to_string(), value.to_str().ok()?.to_owned()));
+            let text = |(name, value): (&header::HeaderName, &header::HeaderValue)| {
+                Some((name.to_string(), value.to_str().ok()?.to_owned()))
+            };
             let headers = response.headers().iter().filter_map(text).collect();
             let mut body = Vec::new();
             self.body(response, MAX_REPLY_BYTES, deadline, job)?.read_to_end(&mut body).map_err(problem_of)?;
@@ -107,7 +112,14 @@ impl Http {
     }
 
     /// `None` if the file has not changed since `known`. `limit` counts inflated bytes.
-    pub(crate) fn get(&self, uri: &HttpsUri, known: &Validators, limit: u64, deadline: Instant, job: &Job) -> Result<Option<Download<'_>>> {
+    pub(crate) fn get(
+        &self,
+        uri: &HttpsUri,
+        known: &Validators,
+        limit: u64,
+        deadline: Instant,
+        job: &Job,
+    ) -> Result<Option<Download<'_>>> {
         let build = |client: &Client, url| {
             let request = client.get(url).header(header::ACCEPT_ENCODING, "gzip");
             match known {
@@ -129,7 +141,13 @@ impl Http {
         Ok(Some(Download { validators, body: self.body(response, limit, deadline, job)? }))
     }
 
-    fn send(&self, url: &str, build: impl FnOnce(&Client, Url) -> RequestBuilder, deadline: Instant, job: &Job) -> Result<Response> {
+    fn send(
+        &self,
+        url: &str,
+        build: impl FnOnce(&Client, Url) -> RequestBuilder,
+        deadline: Instant,
+        job: &Job,
+    ) -> Result<Response> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or_else(|| FAILED.because("This is not an HTTP or HTTPS address."))?;
         let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
@@ -149,7 +167,10 @@ impl Http {
         if total.is_some_and(|total| total > limit) {
             return Err(too_large(limit));
         }
-        let is_gzip = response.headers().get(header::CONTENT_ENCODING).is_some_and(|coding| coding.as_bytes().eq_ignore_ascii_case(b"gzip"));
+        let is_gzip = response
+            .headers()
+            .get(header::CONTENT_ENCODING)
+            .is_some_and(|coding| coding.as_bytes().eq_ignore_ascii_case(b"gzip"));
         let task = job.task(format!("Fetching {}", response.url()), Unit::Bytes, total);
         let raw = Limited::new(Body::new(&self.start()?.0, response, deadline, task), limit);
         Ok(if is_gzip { Box::new(Limited::new(flate2::read::MultiGzDecoder::new(raw), limit)) } else { Box::new(raw) })
@@ -210,4 +231,3 @@ fn explain(error: &(dyn Error + 'static)) -> Problem {
 pub(crate) fn problem_of(error: io::Error) -> Problem {
     error.downcast::<Problem>().unwrap_or_else(|error| explain(&error))
 }
-

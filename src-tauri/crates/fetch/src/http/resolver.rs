@@ -18,11 +18,13 @@ pub(super) struct GuardedResolver {
 
 impl GuardedResolver {
     pub(super) fn new(allow_local: bool) -> Self {
- Self { allow_local, targets: Arc::default() }
-}
+        Self { allow_local, targets: Arc::default() }
+    }
 
     async fn look_up(host: String, allow_local: bool) -> Result<Vec<std::net::SocketAddr>> {
-        tokio::task::spawn_blocking(move || guard::resolve(&host, 0, allow_local)).await.map_err(|error| explain(&error))?
+        tokio::task::spawn_blocking(move || guard::resolve(&host, 0, allow_local))
+            .await
+            .map_err(|error| explain(&error))?
     }
 
     /// Literal addresses and proxied names never reach [`Resolve`], so they are checked here.
@@ -42,4 +44,3 @@ impl Resolve for GuardedResolver {
         Box::pin(async { Ok(Box::new(found.await?.into_iter()) as Addrs) })
     }
 }
-

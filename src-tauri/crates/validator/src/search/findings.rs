@@ -65,7 +65,8 @@ impl Findings {
 
     pub(super) fn conclude(mut self, target: Target<'_>) -> Search {
         let rank = self.rank().unwrap_or(Rank::Nowhere);
-        let (anchor, path, problem) = self.best.map_or((None, Vec::new(), None), |end| (Some(end.anchor), end.path, end.problem));
+        let (anchor, path, problem) =
+            self.best.map_or((None, Vec::new(), None), |end| (Some(end.anchor), end.path, end.problem));
         self.failures.dedup();
         self.failures.truncate(20);
         let outcome = match rank {
@@ -73,20 +74,21 @@ impl Findings {
             Rank::Final => Outcome::Invalid(problem.into_iter().collect()),
             _ if !self.failures.is_empty() => Outcome::Undetermined(self.failures),
             Rank::BadIssuer => Outcome::Invalid(problem.into_iter().collect()),
-            Rank::Nowhere if self.saw_part_only => {
-                Outcome::Undetermined(vec![NOT_IN_EVIDENCE.because("The zip does not hold the certificate of the issuer.")])
-            }
+            Rank::Nowhere if self.saw_part_only => Outcome::Undetermined(vec![
+                NOT_IN_EVIDENCE.because("The zip does not hold the certificate of the issuer."),
+            ]),
             _ => {
                 let key = target.issuer_key().map(|key| key.to_string()).unwrap_or_default();
-                let missing = NO_ISSUER.because(format!("No valid path leads from a trust anchor to the issuing key, {key}."));
+                let missing =
+                    NO_ISSUER.because(format!("No valid path leads from a trust anchor to the issuing key, {key}."));
                 Outcome::Invalid(problem.into_iter().chain([missing]).collect())
             }
         };
-        let of_anchor = self.anchor_warnings.into_iter().filter(|(index, _)| Some(*index) == anchor).map(|(_, warning)| warning);
+        let of_anchor =
+            self.anchor_warnings.into_iter().filter(|(index, _)| Some(*index) == anchor).map(|(_, warning)| warning);
         let of_points = path.iter().filter_map(|link| link.point.as_ref()?.warning.clone());
         let warnings = of_anchor.chain(of_points).collect();
         let anchor = anchor.filter(|_| !path.is_empty());
         Search { outcome, anchor, path, warnings }
     }
 }
-

@@ -94,4 +94,3 @@ pub fn find_path(target: Target<'_>, tals: &[Tal], source: &dyn Source, at: Time
     }
     Ok(total.conclude(target))
 }
-

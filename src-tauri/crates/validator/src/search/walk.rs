@@ -16,7 +16,14 @@ const TOO_MANY: Fault =
     Fault::refused("limit.search", "Tell the operator of the CA above them: no real hierarchy is that wide.");
 
 /// `tried` counts the CAs that earlier anchors used up.
-pub(super) fn from_anchor(target: Target<'_>, (anchor, tal): (usize, &Tal), source: &dyn Source, at: Timestamp, freshness: Freshness, tried: usize) -> Findings {
+pub(super) fn from_anchor(
+    target: Target<'_>,
+    (anchor, tal): (usize, &Tal),
+    source: &dyn Source,
+    at: Timestamp,
+    freshness: Freshness,
+    tried: usize,
+) -> Findings {
     let findings = Findings { tried, ..Findings::default() };
     let mut walk = Walk { target, source, at, freshness, anchor, path: Vec::new(), seen: HashSet::new(), findings };
     walk.start(tal);
@@ -53,7 +60,9 @@ impl Walk<'_> {
     }
 
     fn is_over(&self) -> bool {
-        self.findings.rank() == Some(Rank::Valid) || self.findings.tried > MAX_CAS || self.source.check_cancelled().is_err()
+        self.findings.rank() == Some(Rank::Valid)
+            || self.findings.tried > MAX_CAS
+            || self.source.check_cancelled().is_err()
     }
 
     fn end(&mut self, rank: Rank, problem: Option<Problem>) {
@@ -119,7 +128,8 @@ impl Walk<'_> {
     }
 
     fn descend(&mut self, ca: &ValidCa, point: &Point) {
-        let hinted_name = self.target.hint().strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
+        let hinted_name =
+            self.target.hint().strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
         let hinted = hinted_name.and_then(|hinted| point.manifest.files().position(|(name, _)| name == hinted));
         if let Some(index) = hinted {
             self.follow(ca, point, index, true);
@@ -135,7 +145,10 @@ impl Walk<'_> {
                 return Ok(None);
             }
             let der = if part_only { point.read(ca, index).unwrap_or_default() } else { point.read(ca, index)? };
-            Ok(Certificate::decode(&der).ok().and_then(|found| prospect(target, ca, &found)).map(|order| (order, index)))
+            Ok(Certificate::decode(&der)
+                .ok()
+                .and_then(|found| prospect(target, ca, &found))
+                .map(|order| (order, index)))
         });
         let mut prospects: Vec<_> = match prospects {
             Ok(all) => all.into_iter().flatten().collect(),
@@ -159,7 +172,8 @@ impl Walk<'_> {
         let (rank, checked) = match Certificate::decode(&der) {
             Ok(found) if is_hinted && prospect(self.target, ca, &found).is_none() => return,
             Ok(found) => {
-                let rank = if Some(found.key_id) == self.target.issuer_key() { Rank::BadIssuer } else { Rank::BadBranch };
+                let rank =
+                    if Some(found.key_id) == self.target.issuer_key() { Rank::BadIssuer } else { Rank::BadBranch };
                 let checked = point.check_certificate(ca, &found, point.manifest.file(index).1, self.at);
                 (rank, checked.and_then(|()| ca.child(&found, uri.clone())))
             }
