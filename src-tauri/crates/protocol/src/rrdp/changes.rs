@@ -95,7 +95,7 @@ pub fn read_changes(
         if !matches!((element.name.as_str(), kind), ("publish", _) | ("withdraw", FileKind::Delta)) {
             return Err(element.unexpected());
         }
-        let uri: &RsyncUri = &element.uri("uri")?;
+        let uri: &RsyncUri = &element.parsed("uri")?;
         if uri.split().1.is_empty() {
             return Err(MALFORMED.because(format!("{uri} names a directory, not an object.")));
         }

@@ -77,7 +77,7 @@ impl Notification {
 
 impl Link {
     fn read(element: &Element, serial: u64) -> Result<Self> {
-        Ok(Self { serial, uri: element.uri("uri")?, hash: element.hash()? })
+        Ok(Self { serial, uri: element.parsed("uri")?, hash: element.hash()? })
     }
 
     fn write(&self, xml: &mut Writer) {

@@ -29,7 +29,7 @@ impl Element {
         })
     }
 
-    pub(crate) fn uri<T: FromStr<Err = Problem>>(&self, name: &str) -> Result<T> {
+    pub(crate) fn parsed<T: FromStr<Err = Problem>>(&self, name: &str) -> Result<T> {
         self.required(name)?.parse()
     }
 
@@ -44,6 +44,23 @@ impl Element {
         self.optional("hash").map(|_| self.hash()).transpose()
     }
 
+    /// A name or a tag, which the schemas limit to 1,024 characters.
+    pub(crate) fn label(&self, name: &str) -> Result<String> {
+        self.value(name, "at most 1,024 characters", |text| (text.chars().count() <= 1024).then(|| text.to_owned()))
+    }
+
+    pub(crate) fn optional_label(&self, name: &str) -> Result<Option<String>> {
+        self.optional(name).map(|_| self.label(name)).transpose()
+    }
+
+    /// Refuses any attribute but these.
+    pub(crate) fn only(&self, known: &[&str]) -> Result<()> {
+        let Some((name, _)) = self.attributes.iter().find(|(name, _)| !known.contains(&name.as_str())) else {
+            return Ok(());
+        };
+        Err(self.malformed.because(format!("<{}> has the unknown attribute {}.", quoted(&self.name), quoted(name))))
+    }
+
     pub(crate) fn unexpected(&self) -> Problem {
         self.malformed.because(format!("<{}> is not expected here.", quoted(&self.name)))
     }
@@ -51,7 +68,17 @@ impl Element {
 
 /// Foreign text, cut short and safe to show in a message.
 pub(crate) fn quoted(foreign: &str) -> String {
-    match foreign.char_indices().nth(200) {
+    shortened(foreign, 200)
+}
+
+/// A server's own explanation, on one line, to follow a sentence of ours.
+pub(crate) fn server_says(explanation: Option<&str>) -> String {
+    let words: Vec<&str> = explanation.unwrap_or_default().split_whitespace().take(1024).collect();
+    if words.is_empty() { String::new() } else { format!(" It says: \"{}\"", shortened(&words.join(" "), 1024)) }
+}
+
+fn shortened(foreign: &str, limit: usize) -> String {
+    match foreign.char_indices().nth(limit) {
         Some((end, _)) => format!("{}…", text::printable(&foreign[..end])),
         None => text::printable(foreign),
     }

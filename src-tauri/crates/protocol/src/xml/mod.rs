@@ -5,6 +5,6 @@ mod input;
 mod read;
 mod write;
 
-pub(crate) use element::{Element, quoted};
+pub(crate) use element::{Element, quoted, server_says};
 pub(crate) use read::{Dialect, Reader};
 pub(crate) use write::Writer;

@@ -17,6 +17,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 const MAX_ATTRIBUTES: usize = 32;
+const MAX_DEPTH: usize = 16;
 const UNREADABLE: Fault = Fault::unreachable("xml.unreadable", "Try again later.");
 
 /// What sets one protocol's XML apart.
@@ -72,6 +73,35 @@ impl<R: BufRead> Reader<R> {
     pub(crate) fn finish(&mut self) -> Result<()> {
         let ended = matches!(self.next_tag()?, Markup::End);
         self.dialect.malformed.unless(ended, "There is more XML after the end of the document.")
+    }
+
+    /// Passes over whatever the open element holds, and closes it.
+    pub(crate) fn skip(&mut self) -> Result<()> {
+        let mut depth = 1;
+        while depth > 0 {
+            match self.next(&mut |_| Ok(()))? {
+                Markup::Open(_) => depth += 1,
+                Markup::Close => depth -= 1,
+                Markup::End => return Err(self.cut_off()),
+            }
+            TOO_LARGE.unless(depth <= MAX_DEPTH, "The XML is nested more than 16 deep.")?;
+        }
+        Ok(())
+    }
+
+    /// The text of the open element, which it closes.
+    pub(crate) fn text(&mut self) -> Result<String> {
+        let mut bytes = Vec::new();
+        self.content(&mut |text| {
+            bytes.extend_from_slice(text);
+            Ok(())
+        })?;
+        Ok(String::from_utf8_lossy(&bytes).trim().to_owned())
+    }
+
+    pub(crate) fn base64(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.base64_into(&mut bytes).map(|()| bytes)
     }
 
     /// Decodes the content of the open element into `bytes`, and closes it.

@@ -50,6 +50,13 @@ impl Writer {
         self.close();
     }
 
+    /// Fills the open element with at most `limit` characters and closes it.
+    pub(crate) fn text(&mut self, text: &str, limit: usize) {
+        self.end_tag(">");
+        self.escape(text.char_indices().nth(limit).map_or(text, |(end, _)| &text[..end]));
+        self.close();
+    }
+
     pub(crate) fn close(&mut self) {
         let Some(name) = self.open.pop() else { return };
         if !self.end_tag("/>\n") {

@@ -1,0 +1,142 @@
+//! The messages between a CA and its repository (RFC 8181).
+//!
+//! Addresses and hashes stay as they were written, because an error must quote its PDU verbatim.
+
+mod pdu;
+mod report;
+
+use holdmark_objects::{Fault, Result};
+pub use pdu::{Hash, Listed, Pdu};
+pub use report::{ErrorCode, ErrorReport};
+
+use crate::MAX_MESSAGE_BYTES;
+use crate::xml::{Dialect, Element, Reader, Writer, quoted};
+
+pub const MEDIA_TYPE: &str = "application/rpki-publication";
+
+const MALFORMED: Fault = Fault::refused("publication.malformed", "Tell whoever runs the software that sent it.")
+    .rule("RFC 8181 section 2.6");
+const VERSION: Fault =
+    Fault::refused("publication.version", "The other side must be upgraded to RFC 8181.").rule("RFC 8181 section 2.1");
+const LIST_ALONE: Fault =
+    Fault::refused("publication.list-not-alone", "Send the list query by itself.").rule("RFC 8181 section 2.3");
+
+pub(crate) const PUBLICATION: Dialect = Dialect {
+    namespace: "http://www.hactrn.net/uris/rpki/publication-spec/",
+    malformed: MALFORMED,
+    max_bytes: MAX_MESSAGE_BYTES as u64,
+    max_tag: 64 << 10,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Query {
+    List,
+    /// Applied in order, all or none.
+    Change(Vec<Pdu>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reply {
+    Success,
+    List(Vec<Listed>),
+    /// Never empty.
+    Errors(Vec<ErrorReport>),
+}
+
+/// Either, for a file of unknown origin.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Message {
+    Query(Query),
+    Reply(Reply),
+}
+
+impl Message {
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        match open(bytes)?.1.required("type")? {
+            "query" => Query::read(bytes).map(Self::Query),
+            _ => Reply::read(bytes).map(Self::Reply),
+        }
+    }
+}
+
+fn open(bytes: &[u8]) -> Result<(Reader<&[u8]>, Element)> {
+    let (xml, root) = Reader::open(bytes, &PUBLICATION)?;
+    if root.name != "msg" {
+        return Err(root.unexpected());
+    }
+    let version = root.required("version")?;
+    VERSION.unless(version == "4", &format!("The message has version {}; only 4 is known.", quoted(version)))?;
+    Ok((xml, root))
+}
+
+fn start(kind: &str) -> Writer {
+    let mut xml = Writer::new("msg", PUBLICATION.namespace, "4");
+    xml.attribute("type", kind);
+    xml
+}
+
+impl Query {
+    /// Holds the query to the schema.
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        let (mut xml, root) = open(bytes)?;
+        root.value("type", "query", |kind| (kind == "query").then_some(()))?;
+        root.only(&["version", "type"])?;
+        let (mut pdus, mut lists) = (Vec::new(), 0);
+        while let Some(element) = xml.child()? {
+            if element.name == "list" {
+                lists += 1;
+                element.only(&[])?;
+                xml.close()?;
+            } else {
+                pdus.push(Pdu::read(&element, &mut xml)?);
+                element.required("tag")?;
+                element.only(&["tag", "uri", "hash"])?;
+            }
+        }
+        xml.finish()?;
+        LIST_ALONE.unless(lists == 0 || lists + pdus.len() == 1, "A list query is combined with other PDUs.")?;
+        Ok(if lists == 1 { Self::List } else { Self::Change(pdus) })
+    }
+
+    pub fn to_xml(&self) -> String {
+        let mut xml = start("query");
+        match self {
+            Self::List => xml.open("list").close(),
+            Self::Change(pdus) => pdus.iter().for_each(|pdu| pdu.write(&mut xml)),
+        }
+        xml.finish()
+    }
+}
+
+impl Reply {
+    /// An error outweighs whatever else the reply holds. An empty reply is an empty list.
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        let (mut xml, root) = open(bytes)?;
+        root.value("type", "reply", |kind| (kind == "reply").then_some(()))?;
+        let (mut success, mut listed, mut errors) = (false, Vec::new(), Vec::new());
+        while let Some(element) = xml.child()? {
+            match element.name.as_str() {
+                "success" => success = xml.close().map(|()| true)?,
+                "list" => listed.push(Listed::read(&element, &mut xml)?),
+                "report_error" => errors.push(ErrorReport::read(&element, &mut xml)?),
+                _ => return Err(element.unexpected()),
+            }
+        }
+        xml.finish()?;
+        if !errors.is_empty() {
+            return Ok(Self::Errors(errors));
+        }
+        MALFORMED.unless(!success || listed.is_empty(), "The reply is both a success and a list.")?;
+        Ok(if success { Self::Success } else { Self::List(listed) })
+    }
+
+    pub fn to_xml(&self) -> String {
+        let mut xml = start("reply");
+        match self {
+            Self::Success => xml.open("success").close(),
+            Self::List(objects) => objects.iter().for_each(|object| object.write(&mut xml)),
+            Self::Errors(errors) => errors.iter().for_each(|error| error.write(&mut xml)),
+        }
+        xml.finish()
+    }
+}
