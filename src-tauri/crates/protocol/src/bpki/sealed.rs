@@ -26,6 +26,7 @@ const UNDECODABLE: Fault =
     Fault::refused("message.undecodable", "Check the service address, and that no proxy answers in its place.")
         .rule(RULE);
 const PROFILE: Fault = Fault::refused("message.envelope", TELL_SENDER).rule(RULE);
+const WEAK_KEY: Fault = Fault::refused("message.weak-key", TELL_SENDER).rule("RFC 7935 section 3");
 const NO_CRL: Fault = Fault::refused("message.no-crl", TELL_SENDER).rule("RFC 6492 section 3.1.1.5");
 const SIGNATURE: Fault =
     Fault::refused("message.bad-signature", "Do not rely on it: it was changed after signing.").rule(RULE);
@@ -79,6 +80,7 @@ impl<'a> Sealed<'a> {
     pub fn check(&self) -> Result<()> {
         let intact = self.attributes.digest == Some(&sha256(&self.content));
         SIGNATURE.unless(intact, "The content of the message is not what was signed.")?;
+        WEAK_KEY.unless(self.signature.len() >= 256, "The message is signed with a key of less than 2,048 bits.")?;
         let holds = self.key.verifies(&self.attributes.signed, &self.signature);
         SIGNATURE.unless(holds, "The signature on the message does not hold.")?;
         PROFILE.unless(!self.signer.is_rpki, "The message is signed with an RPKI certificate.")?;

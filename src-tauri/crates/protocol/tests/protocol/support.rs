@@ -1,9 +1,12 @@
-//! Files made by other implementations, which live outside the project.
+//! Keys, the schema checker, and the files of other implementations, which live outside the project.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
 
-use holdmark_objects::Result;
+use holdmark_objects::{PrivateKey, Result, Timestamp};
+use holdmark_protocol::Identity;
 
 /// `None`, with a note, where there is no `../shared`.
 pub(crate) fn samples() -> Option<PathBuf> {
@@ -31,4 +34,43 @@ pub(crate) fn read(path: impl AsRef<Path>) -> Vec<u8> {
 
 pub(crate) fn code<T>(result: Result<T>) -> String {
     result.err().map_or("ok".into(), |problem| problem.code.into_owned())
+}
+
+pub(crate) const NOW: Timestamp = Timestamp::constant(1_800_000_000, 0);
+pub(crate) static KEYS: LazyLock<[PrivateKey; 3]> = LazyLock::new(|| [(); 3].map(|()| PrivateKey::generate().unwrap()));
+
+pub(crate) fn identity() -> Identity {
+    Identity::create(&KEYS[0], NOW).unwrap()
+}
+
+/// Every file below `folder`, by its path from there.
+pub(crate) fn files(folder: &Path) -> Vec<(String, Vec<u8>)> {
+    let mut found = Vec::new();
+    for entry in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        if entry.path().is_dir() {
+            found.extend(files(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)));
+        } else {
+            found.push((name, read(entry.path())));
+        }
+    }
+    assert!(!found.is_empty());
+    found
+}
+
+pub(crate) fn assert_jing(rfc: u32, documents: impl IntoIterator<Item = String>) {
+    let Some(samples) = samples() else { return };
+    let folder = tempfile::tempdir().unwrap();
+    let mut jing = Command::new("jing");
+    jing.arg("-c").arg(samples.join(format!("schemas/rfc{rfc}.rnc")));
+    for (index, xml) in documents.into_iter().enumerate() {
+        let path = folder.path().join(format!("{index}.xml"));
+        std::fs::write(&path, xml).unwrap();
+        jing.arg(path);
+    }
+    let output = jing.output();
+    if available(output.is_ok(), "jing") {
+        let output = output.unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    }
 }
