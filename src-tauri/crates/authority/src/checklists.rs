@@ -1,0 +1,201 @@
+//! The checklists that have been signed here: what became of each, and revoking one.
+
+use holdmark_objects::{Certificate, Checklist, Fault, KeyId, Number, Resources, Result, Timestamp};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::Session;
+use crate::model::{Ca, CaKind, Key, Stage, encoding};
+
+const UNKNOWN: Fault = Fault::refused(
+    "checklist.unknown",
+    "Give a serial number from `holdmark checklist list`, or the checklist's file.",
+);
+const NOT_OURS: Fault =
+    Fault::refused("checklist.not-ours", "Revoke it where its CA runs, or restore that CA's backup.");
+
+const NAMES_SHOWN: usize = 20;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    #[serde(with = "encoding")]
+    pub serial: Number,
+    #[serde(with = "encoding")]
+    pub key: KeyId,
+    pub ca: String,
+    pub kind: CaKind,
+    pub resources: Resources,
+    pub names: Vec<String>,
+    pub entries: usize,
+    pub signed_at: Timestamp,
+    pub expires_at: Timestamp,
+    pub revoked_at: Option<Timestamp>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum ChecklistStatus {
+    Active,
+    Expired,
+    Revoked,
+    /// Revoked here, but the CRL that says so is not in the repository yet.
+    RevocationPending,
+    /// The CA no longer holds all its resources. It is valid again if they return.
+    ResourcesLost,
+    /// The key that signed it has been rolled, retired or removed.
+    Ended,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct ChecklistInfo {
+    pub serial: String,
+    pub ca: String,
+    pub practice: bool,
+    pub status: ChecklistStatus,
+    pub can_revoke: bool,
+    #[ts(type = "Array<string>")]
+    pub resources: Resources,
+    /// The first few listed names.
+    pub names: Vec<String>,
+    /// How many entries there are, with or without a name.
+    pub entries: usize,
+    #[ts(type = "string")]
+    pub signed_at: Timestamp,
+    #[ts(type = "string")]
+    pub expires_at: Timestamp,
+    #[ts(type = "string | null")]
+    pub revoked_at: Option<Timestamp>,
+}
+
+/// A checklist, by its serial number or as its DER.
+#[derive(Clone, Copy, Debug)]
+pub enum ChecklistRef<'a> {
+    Serial(Number),
+    File(&'a [u8]),
+}
+
+impl Record {
+    pub(crate) fn new(ca: &Ca, key: KeyId, checklist: &Checklist) -> Self {
+        let (certificate, entries) = (&checklist.envelope.certificate, &checklist.claims.entries);
+        Self {
+            serial: certificate.serial,
+            key,
+            ca: ca.name.clone(),
+            kind: ca.kind,
+            resources: checklist.claims.resources.clone(),
+            names: entries.iter().filter_map(|entry| entry.name.clone()).take(NAMES_SHOWN).collect(),
+            entries: entries.len(),
+            signed_at: checklist.envelope.signing_time,
+            expires_at: certificate.validity.end,
+            revoked_at: None,
+        }
+    }
+
+    /// `ca` is the one that has the signing key, if any does.
+    pub(crate) fn info(&self, ca: Option<&Ca>, now: Timestamp) -> ChecklistInfo {
+        use ChecklistStatus::{Active, Ended, Expired, ResourcesLost, RevocationPending, Revoked};
+        let key = ca.and_then(|ca| ca.key(self.key));
+        let entry = key.and_then(|key| key.revocation(self.serial));
+        let revoked_at = self.revoked_at.or(entry.map(|entry| entry.at));
+        let is_live = key.is_some() && now <= self.expires_at;
+        let holds =
+            |ca: &Ca| ca.signers(now).any(|(key, held)| key.id == self.key && held.resources.contains(&self.resources));
+        let status = match revoked_at {
+            Some(_) if is_live && !entry.is_some_and(|entry| entry.published) => RevocationPending,
+            Some(_) => Revoked,
+            None if now > self.expires_at => Expired,
+            None if key.is_none_or(|key| matches!(key.stage, Stage::Old { .. })) => Ended,
+            None if ca.is_some_and(holds) => Active,
+            None => ResourcesLost,
+        };
+        ChecklistInfo {
+            serial: self.serial.to_hex(),
+            ca: self.ca.clone(),
+            practice: self.kind == CaKind::Practice,
+            status,
+            can_revoke: is_live && revoked_at.is_none() && ca.is_some_and(|ca| ca.check_ours().is_ok()),
+            resources: self.resources.clone(),
+            names: self.names.clone(),
+            entries: self.entries,
+            signed_at: self.signed_at,
+            expires_at: self.expires_at,
+            revoked_at,
+        }
+    }
+}
+
+impl Key {
+    pub(crate) fn issued(&self, subject: &Certificate) -> bool {
+        let is_issuer = |own: Certificate| own.rsa_key().is_some_and(|key| subject.is_signed_by(&key.verifier()));
+        subject.issuer.as_ref().is_some_and(|links| links.key_id == self.id) && self.certificate().is_ok_and(is_issuer)
+    }
+}
+
+/// One key may be in a CA of ours and also have been imported; ours is the one that can act.
+fn owner(cas: &[Ca], key: KeyId) -> Option<&Ca> {
+    cas.iter().filter(|ca| ca.key(key).is_some()).min_by_key(|ca| ca.kind == CaKind::Imported)
+}
+
+impl Session<'_> {
+    /// Newest first.
+    pub fn checklists(&self) -> Result<Vec<ChecklistInfo>> {
+        let (cas, now) = (self.store.cas()?, self.now());
+        Ok(self.store.checklists()?.iter().map(|record| record.info(owner(&cas, record.key), now)).collect())
+    }
+
+    pub(crate) fn checklists_of(&self, ca: &Ca) -> Result<Vec<ChecklistInfo>> {
+        let records = self.store.checklists()?.into_iter().filter(|record| ca.key(record.key).is_some());
+        Ok(records.map(|record| record.info(Some(ca), self.now())).collect())
+    }
+
+    pub fn checklist(&self, which: ChecklistRef<'_>) -> Result<(ChecklistInfo, Vec<u8>)> {
+        let cas = self.store.cas()?;
+        let (record, der) = self.find_checklist(&cas, which)?;
+        Ok((record.info(owner(&cas, record.key), self.now()), der))
+    }
+
+    /// Commits the revocation, and returns the name of the CA that must now publish it, if there is anything to publish.
+    pub fn revoke(&self, which: ChecklistRef<'_>, dry_run: bool) -> Result<Option<String>> {
+        let (cas, now) = (self.store.cas()?, self.now());
+        let (record, der) = self.find_checklist(&cas, which)?;
+        let Some(ca) = owner(&cas, record.key) else {
+            let gone = "The checklist was signed with an imported key, which is no longer here.";
+            return NOT_OURS.unless(record.kind != CaKind::Imported, gone).map(|()| None);
+        };
+        ca.check_ours()?;
+        if dry_run || now > record.expires_at {
+            return Ok(None);
+        }
+        // A revocation that cannot be signed should fail now, not lie pending behind a wrong passphrase.
+        self.unlock()?;
+        if record.revoked_at.is_none() {
+            self.store.add_checklist(&Record { revoked_at: Some(now), ..record }, &der)?;
+        }
+        Ok(Some(ca.name.clone()))
+    }
+
+    fn find_checklist(&self, cas: &[Ca], which: ChecklistRef<'_>) -> Result<(Record, Vec<u8>)> {
+        let mut records = self.store.checklists()?.into_iter();
+        match which {
+            ChecklistRef::Serial(serial) => {
+                let unknown =
+                    || UNKNOWN.because(format!("No checklist here has the serial number {}.", serial.to_hex()));
+                let record = records.find(|record| record.serial == serial).ok_or_else(unknown)?;
+                self.store.checklist_der(&record).map(|der| (record, der))
+            }
+            ChecklistRef::File(der) => {
+                let checklist = Checklist::decode(der)?;
+                let certificate = &checklist.envelope.certificate;
+                if let Some(record) = records.find(|record| record.serial == certificate.serial)
+                    && self.store.checklist_der(&record)? == der
+                {
+                    return Ok((record, der.to_vec()));
+                }
+                // Signed after the backup that this CA was restored from: the signature shows that it is ours.
+                let issuer = cas.iter().flat_map(Ca::keys).find(|key| key.issued(certificate));
+                let found = issuer.and_then(|key| Some(Record::new(owner(cas, key.id)?, key.id, &checklist)));
+                Ok((found.ok_or_else(|| NOT_OURS.because("No CA here signed this checklist."))?, der.to_vec()))
+            }
+        }
+    }
+}

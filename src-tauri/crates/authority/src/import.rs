@@ -1,0 +1,57 @@
+//! Sign-only CAs: a key and certificate that another program runs.
+
+use holdmark_objects::write::Issuer;
+use holdmark_objects::{Certificate, Fault, PrivateKey, Resources, Result, RsyncUri};
+
+use crate::Session;
+use crate::model::{Ca, CaKind, Certified, Class, Key, Stage};
+use crate::time::shown;
+
+const EXPIRED: Fault = Fault::refused("import.expired", "Import the CA's current certificate.");
+const INHERITS: Fault = Fault::refused("import.inherits", "Ask the parent for a certificate that lists its resources.");
+
+/// A CA key with its certificate, and the two addresses that everything it signs must name.
+#[derive(Debug)]
+pub struct ImportedKey {
+    pub key: PrivateKey,
+    pub certificate: Vec<u8>,
+    pub certificate_uri: RsyncUri,
+    pub crl_uri: RsyncUri,
+    /// What the certificate holds through "inherit", if that is known.
+    pub inherited: Resources,
+}
+
+impl Session<'_> {
+    /// Importing the same keys again brings their certificates up to date. Other keys replace them only with `force`.
+    pub fn import(&self, name: &str, keys: Vec<ImportedKey>, force: bool) -> Result<()> {
+        let (mut ca, now) = (Ca::new(name, CaKind::Imported)?, self.now());
+        for (index, imported) in keys.iter().enumerate() {
+            let certificate = Certificate::decode(&imported.certificate)?;
+            Issuer::new(&imported.key, &certificate, imported.certificate_uri.clone(), imported.crl_uri.clone())?;
+            let ended = format!("The certificate expired on {}.", shown(certificate.validity.end));
+            EXPIRED.unless(!certificate.validity.is_past(now), &ended)?;
+            let mut certified = Certified::new(imported.certificate.clone(), imported.certificate_uri.clone())?;
+            certified.resources = certificate.resources.resolve(&imported.inherited);
+            let unknown = "The certificate inherits all its resources, and its issuer was not found.";
+            INHERITS.unless(!certified.resources.is_empty(), unknown)?;
+            let directory = certificate.ca_access().map_or(&imported.crl_uri, |access| &access.repository);
+            let mut key = Key::new(certificate.key_id, Stage::Current, directory.clone())?;
+            (key.crl_uri, key.certified) = (imported.crl_uri.clone(), Some(certified));
+            ca.classes.push(Class { name: index.to_string(), keys: vec![key], ..Class::default() });
+        }
+        let replaces =
+            |old: &Ca| old.kind == CaKind::Imported && (force || old.keys().all(|key| ca.key(key.id).is_some()));
+        let lock = self.lock(name)?;
+        let _lock = if self.store.ca(name)?.is_some_and(|old| replaces(&old)) {
+            lock
+        } else {
+            drop(lock);
+            self.claim(name)?
+        };
+        for imported in &keys {
+            self.keep_key(&mut ca, &imported.key)?;
+        }
+        ca.note(now, format!("Imported a sign-only key for {}.", ca.resources(now).summary()));
+        self.store.save(&mut ca)
+    }
+}

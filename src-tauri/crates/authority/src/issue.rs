@@ -1,0 +1,179 @@
+//! Brings a key's publication point in line with what is wanted: routes, then the CRL, then the manifest.
+//!
+//! What is due is worked out from stored dates alone, so it makes no difference how the last run ended.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use holdmark_objects::write::{EndEntity, Issuer};
+use holdmark_objects::{Number, Period, Result, Revocation, Timestamp};
+use rayon::prelude::*;
+
+use crate::Session;
+use crate::model::{Ca, Class, Content, Key, Product, Stage, Unsaved};
+use crate::time::{BACKDATE, DAY, HOUR, MINUTE, between, plus, starting};
+
+const ROUTE_LIFETIME: i64 = 365 * DAY;
+const ROUTE_RENEWAL: i64 = 90 * DAY;
+/// Under a day, so that a sync at the same hour each day always renews and six days away never outlast a week.
+const MANIFEST_RENEWAL: i64 = 18 * HOUR;
+
+/// What must change at one key's point. The CRL and manifest are always replaced with it.
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub issue: Vec<(String, Content)>,
+    pub discard: Vec<String>,
+}
+
+impl Ca {
+    /// `None` when nothing is due.
+    pub(crate) fn plan(&self, class: &Class, key: &Key, now: Timestamp) -> Option<Plan> {
+        let held = key.certified.as_ref().filter(|_| self.retired.is_none() && !class.is_gone(now) && !key.behind)?;
+        // Keys that share a directory share file names, so only one of them can have the routes.
+        let has_routes =
+            key.stage == Stage::Current || class.current().is_some_and(|current| current.directory != key.directory);
+        let routes = self.routes.contents().filter(|route| has_routes && route.is_within(&held.resources));
+        let mut wanted: BTreeMap<_, _> = routes.filter_map(|route| Some((route.route_name()?, route))).collect();
+        let unwanted = key.files.iter().filter(|(name, file)| file.content.is_route() && !wanted.contains_key(*name));
+        let discard = unwanted.map(|(name, _)| name.clone()).collect();
+        let is_good = |file: &Product, content: &Content| {
+            let in_date = file.issued <= plus(now, BACKDATE) && between(now, file.expires) > ROUTE_RENEWAL;
+            file.content == *content && in_date && !key.outdated
+        };
+        wanted.retain(|name, content| !key.files.get(name).is_some_and(|file| is_good(file, content)));
+        let plan = Plan { issue: wanted.into_iter().collect(), discard };
+        (!plan.issue.is_empty() || !plan.discard.is_empty() || self.manifest_is_due(key, now)).then_some(plan)
+    }
+
+    pub(crate) fn manifest_is_due(&self, key: &Key, now: Timestamp) -> bool {
+        let renewal = MANIFEST_RENEWAL.min(self.manifest_lifetime() / 4);
+        let is_fresh = |manifest: &Product| {
+            (-BACKDATE..renewal).contains(&between(manifest.issued, now))
+                && between(manifest.issued, manifest.expires) == self.manifest_lifetime()
+        };
+        key.outdated || key.revoked.iter().any(|entry| entry.listed.is_none()) || !key.manifest().is_some_and(is_fresh)
+    }
+
+    fn manifest_lifetime(&self) -> i64 {
+        i64::from(self.manifest_days) * DAY
+    }
+}
+
+impl Session<'_> {
+    /// Copies revocations from the checklist records, where they are committed first, to their keys.
+    pub(crate) fn collect_revocations(&self, ca: &mut Ca) -> Result<()> {
+        let now = self.now();
+        for key in ca.keys_mut() {
+            for record in self.store.revoked_checklists(key.id)? {
+                if record.expires_at >= now && key.revocation(record.serial).is_none() {
+                    key.revoke(record.serial, record.revoked_at.unwrap_or(now).min(now), record.expires_at);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Issues all that is due for the keys that `chosen` picks. Returns whether there was anything.
+    pub(crate) fn issue_due(&self, ca: &mut Ca, chosen: impl Fn(&Key) -> bool) -> Result<bool> {
+        let now = self.now();
+        let keys = ca.classes.iter().flat_map(|class| class.keys.iter().map(move |key| (class, key)));
+        let due = keys
+            .filter(|(_, key)| chosen(key))
+            .filter_map(|(class, key)| Some((key.clone(), ca.plan(class, key, now)?)));
+        let due: Vec<(Key, Plan)> = due.collect();
+        // Nothing is kept unless every key succeeds: keys in one directory must change together.
+        let mut unsaved = Unsaved::default();
+        let issued = due.into_iter().map(|(key, plan)| self.carry_out(ca, key, plan, &mut unsaved));
+        let issued = issued.collect::<Result<Vec<_>>>()?;
+        let any = !issued.is_empty();
+        ca.unsaved.objects.append(&mut unsaved.objects);
+        for key in issued {
+            ca.replace_key(key, now);
+        }
+        Ok(any)
+    }
+
+    /// Returns the key as it is afterwards.
+    pub(crate) fn carry_out(&self, ca: &Ca, mut key: Key, plan: Plan, unsaved: &mut Unsaved) -> Result<Key> {
+        let private = self.private_key(ca, key.id)?;
+        let issuer = key.issuer(&private)?;
+        let (routes, manifest_key) = {
+            let (spare, host, now, total) = (&self.authority.spare_key, self.host, self.now(), plan.issue.len() as u64);
+            let done = AtomicU64::new(0);
+            let sign = |(name, content): (String, Content)| {
+                let (serial, validity) = (Number::random()?, starting(now, ROUTE_LIFETIME));
+                let ee = EndEntity { key: spare.take()?, serial, validity, signing_time: now };
+                let der = sign_route(&issuer, ee, &key, &name, &content)?;
+                host.progress("Signing routes", done.fetch_add(1, Ordering::Relaxed) + 1, total)?;
+                Ok((name, content, serial, validity.end, der))
+            };
+            rayon::join(
+                || plan.issue.into_par_iter().with_max_len(1).map(sign).collect::<Result<Vec<_>>>(),
+                || spare.take(),
+            )
+        };
+        let now = self.now();
+        plan.discard.iter().for_each(|name| key.discard(name, now));
+        for (name, content, serial, expires, der) in routes? {
+            key.discard(&name, now);
+            let digest = unsaved.keep(der);
+            key.files.insert(name, Product { content, digest, serial: Some(serial), issued: now, expires });
+        }
+        let validity = Period { start: next_this_update(&key, now), end: plus(now, ca.manifest_lifetime()) };
+        let ee = EndEntity { key: manifest_key?, serial: Number::random()?, validity, signing_time: now };
+        sign_manifest(&issuer, ee, &mut key, unsaved)?;
+        Ok(key)
+    }
+}
+
+impl Ca {
+    /// Stores a changed key, and leaves its repository a note of what to withdraw.
+    pub(crate) fn replace_key(&mut self, new: Key, now: Timestamp) {
+        let Some(key) = self.classes.iter_mut().flat_map(|class| &mut class.keys).find(|key| key.id == new.id) else {
+            return;
+        };
+        if let Some(repository) = self.repositories.iter_mut().find(|repository| repository.hosts(key)) {
+            let gone = key.files.keys().filter(|name| !new.files.contains_key(*name));
+            repository.dropped.extend(gone.map(|name| (key.uri_of(name), now)));
+            repository.pending = true;
+        }
+        *key = new;
+    }
+}
+
+fn sign_route(issuer: &Issuer<'_>, ee: EndEntity, key: &Key, name: &str, content: &Content) -> Result<Vec<u8>> {
+    let uri = key.directory.join(name)?;
+    match content {
+        Content::Roa(payload) => issuer.roa(ee, &uri, *payload),
+        Content::Aspa(providers) => issuer.aspa(ee, &uri, providers),
+        Content::Manifest | Content::Crl | Content::Certificate => Err(crate::store::damaged("a route is not one")),
+    }
+}
+
+/// Later than the last one, even within one second (RFC 9286 section 4.2.1).
+fn next_this_update(key: &Key, now: Timestamp) -> Timestamp {
+    // A manifest from a clock that ran ahead was never accepted by anyone, and following it would prolong the outage.
+    let after_last = key.this_update.filter(|last| *last <= plus(now, MINUTE)).map(|last| plus(last, 1));
+    plus(now, -BACKDATE).max(after_last.unwrap_or(Timestamp::MIN))
+}
+
+/// RFC 9286 section 5.1: the old manifest's EE is revoked, and the new EE, manifest and CRL have the same times.
+fn sign_manifest(issuer: &Issuer<'_>, ee: EndEntity, key: &mut Key, unsaved: &mut Unsaved) -> Result<()> {
+    let (name, period, now) = (key.manifest_name(), ee.validity, ee.signing_time);
+    key.discard(&name, now);
+    key.number = key.number.next()?;
+    // An entry stays until one CRL after its certificate has expired (RFC 5280 section 3.3).
+    key.revoked.retain(|entry| !(entry.listed > Some(entry.expires) && entry.expires < now && entry.published));
+    key.revoked.iter_mut().for_each(|entry| entry.listed = Some(period.start));
+    let revoked: Vec<_> = key.revoked.iter().map(|entry| Revocation { serial: entry.serial, at: entry.at }).collect();
+    let product = |content, digest, serial| Product { content, digest, serial, issued: now, expires: period.end };
+    let crl = unsaved.keep(issuer.crl(key.number, period, &revoked)?);
+    key.files.insert(key.crl_uri.split().1.into(), product(Content::Crl, crl, None));
+
+    let (serial, listed) = (ee.serial, key.files.iter().map(|(name, file)| (name.clone(), file.digest)).collect());
+    let manifest = unsaved.keep(issuer.manifest(ee, &key.directory.join(&name)?, key.number, &listed)?);
+    key.files.insert(name, product(Content::Manifest, manifest, Some(serial)));
+    key.remember_manifest(&manifest);
+    (key.this_update, key.outdated) = (Some(period.start), false);
+    Ok(())
+}

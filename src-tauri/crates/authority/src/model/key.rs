@@ -1,0 +1,241 @@
+//! A CA key, its certificate and what it has issued. RFC 6489 calls this a CA instance.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use holdmark_objects::write::Issuer;
+use holdmark_objects::{
+    CaAccess, Certificate, Digest, Fault, KeyId, Number, Payload, PrivateKey, Providers, Resources, Result, RsyncUri,
+    Timestamp,
+};
+use serde::{Deserialize, Serialize};
+
+use super::encoding;
+
+const UNCERTIFIED: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.");
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Key {
+    #[serde(with = "encoding")]
+    pub id: KeyId,
+    pub stage: Stage,
+    #[serde(with = "encoding")]
+    pub directory: RsyncUri,
+    #[serde(with = "encoding")]
+    pub crl_uri: RsyncUri,
+    pub certified: Option<Certified>,
+    /// What we last asked the parent to certify, and when.
+    pub asked: Option<(Resources, Timestamp)>,
+    /// Of the last manifest and of its CRL.
+    #[serde(with = "encoding")]
+    pub number: Number,
+    pub this_update: Option<Timestamp>,
+    /// The point as last issued, manifest and CRL included.
+    pub files: BTreeMap<String, Product>,
+    pub revoked: Vec<Revoked>,
+    /// Fingerprints of our latest manifests, oldest first, which tell ours from those of another copy of this CA.
+    pub manifests: Vec<String>,
+    /// The nextUpdate of the last manifest that the repository is known to have.
+    pub published_until: Option<Timestamp>,
+    /// Everything must be issued again, because the certificate's name or address has changed.
+    pub outdated: bool,
+    /// It came from a backup, and may not publish before it has read what it published since.
+    pub behind: bool,
+}
+
+/// RFC 6489 section 2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Stage {
+    Current,
+    /// Staging starts when its first manifest is published.
+    New {
+        staged: Option<Timestamp>,
+        hurry: bool,
+    },
+    Old {
+        since: Timestamp,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Certified {
+    #[serde(with = "encoding")]
+    pub der: Vec<u8>,
+    #[serde(with = "encoding")]
+    pub uri: RsyncUri,
+    pub resources: Resources,
+    pub expires: Timestamp,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Product {
+    pub content: Content,
+    #[serde(with = "encoding")]
+    pub digest: Digest,
+    /// A CRL has none.
+    #[serde(with = "encoding")]
+    pub serial: Option<Number>,
+    pub issued: Timestamp,
+    pub expires: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Content {
+    Manifest,
+    Crl,
+    Certificate,
+    Roa(Payload),
+    Aspa(Providers),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Revoked {
+    #[serde(with = "encoding")]
+    pub serial: Number,
+    pub at: Timestamp,
+    pub expires: Timestamp,
+    /// The thisUpdate of the last CRL that listed it.
+    pub listed: Option<Timestamp>,
+    pub published: bool,
+}
+
+impl Key {
+    pub(crate) fn new(id: KeyId, stage: Stage, directory: RsyncUri) -> Result<Self> {
+        Ok(Self {
+            id,
+            stage,
+            crl_uri: directory.join(&format!("{id}.crl"))?,
+            directory,
+            certified: None,
+            asked: None,
+            number: Number::default(),
+            this_update: None,
+            files: BTreeMap::new(),
+            revoked: Vec::new(),
+            manifests: Vec::new(),
+            published_until: None,
+            outdated: false,
+            behind: false,
+        })
+    }
+
+    pub(crate) fn manifest_name(&self) -> String {
+        format!("{}.mft", self.id)
+    }
+
+    pub(crate) fn manifest(&self) -> Option<&Product> {
+        self.files.get(&self.manifest_name())
+    }
+
+    pub(crate) fn uri_of(&self, name: &str) -> String {
+        format!("{}{name}", self.directory)
+    }
+
+    pub(crate) fn access(&self, notify: Option<holdmark_objects::HttpsUri>) -> Result<CaAccess> {
+        Ok(CaAccess {
+            repository: self.directory.clone(),
+            manifest: self.directory.join(&self.manifest_name())?,
+            notify,
+        })
+    }
+
+    fn held(&self) -> Result<&Certified> {
+        self.certified.as_ref().ok_or_else(|| UNCERTIFIED.because(format!("The key {} has no certificate.", self.id)))
+    }
+
+    pub(crate) fn certificate(&self) -> Result<Certificate> {
+        Certificate::decode(&self.held()?.der)
+    }
+
+    pub(crate) fn issuer<'a>(&self, private: &'a PrivateKey) -> Result<Issuer<'a>> {
+        Issuer::new(private, &self.certificate()?, self.held()?.uri.clone(), self.crl_uri.clone())
+    }
+
+    pub(crate) fn revocation(&self, serial: Number) -> Option<&Revoked> {
+        self.revoked.iter().find(|entry| entry.serial == serial)
+    }
+
+    /// The caller knows that `serial` is not listed yet.
+    pub(crate) fn revoke(&mut self, serial: Number, at: Timestamp, expires: Timestamp) {
+        self.revoked.push(Revoked { serial, at, expires, listed: None, published: false });
+    }
+
+    /// Takes a file off the point and revokes its certificate.
+    pub(crate) fn discard(&mut self, name: &str, now: Timestamp) {
+        if let Some(Product { serial: Some(serial), expires, .. }) = self.files.remove(name)
+            && expires >= now
+        {
+            self.revoke(serial, now, expires);
+        }
+    }
+
+    pub(crate) fn remember_manifest(&mut self, digest: &Digest) {
+        self.manifests.push(hex::encode(&digest[..8]));
+        self.manifests.drain(..self.manifests.len().saturating_sub(200));
+    }
+
+    pub(crate) fn made_manifest(&self, digest: &Digest) -> bool {
+        self.manifests.contains(&hex::encode(&digest[..8]))
+    }
+
+    /// Notes that the point, as last issued, is in the repository.
+    pub(crate) fn confirm(&mut self, now: Timestamp) {
+        self.published_until = self.manifest().map(|manifest| manifest.expires);
+        for entry in &mut self.revoked {
+            entry.published = entry.listed.is_some();
+        }
+        if let Stage::New { staged: staged @ None, .. } = &mut self.stage {
+            *staged = self.published_until.map(|_| now);
+        }
+    }
+}
+
+impl Certified {
+    pub(crate) fn new(der: Vec<u8>, uri: RsyncUri) -> Result<Self> {
+        let certificate = Certificate::decode(&der)?;
+        Ok(Self { der, uri, resources: certificate.resources.listed(), expires: certificate.validity.end })
+    }
+}
+
+impl Content {
+    /// The file name of a ROA or ASPA, which stays the same under a new key (RFC 6489 section 2).
+    pub(crate) fn route_name(&self) -> Option<String> {
+        match self {
+            Self::Roa(Payload { asn, prefix, max_length }) => {
+                let address = prefix.addr().to_string().replace(['.', ':'], "-");
+                Some(format!("AS{asn}_{address}_{}-{max_length}.roa", prefix.prefix_len()))
+            }
+            Self::Aspa(aspa) => Some(format!("AS{}.asa", aspa.customer)),
+            Self::Manifest | Self::Crl | Self::Certificate => None,
+        }
+    }
+
+    pub(crate) fn is_route(&self) -> bool {
+        matches!(self, Self::Roa(_) | Self::Aspa(_))
+    }
+
+    pub(crate) fn is_within(&self, held: &Resources) -> bool {
+        match self {
+            Self::Roa(payload) => held.contains_prefix(payload.prefix),
+            Self::Aspa(aspa) => held.contains_asn(aspa.customer),
+            Self::Manifest | Self::Crl | Self::Certificate => true,
+        }
+    }
+}
+
+impl fmt::Display for Content {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Manifest => f.write_str("manifest"),
+            Self::Crl => f.write_str("CRL"),
+            Self::Certificate => f.write_str("certificate"),
+            Self::Roa(payload) => write!(f, "ROA {payload}"),
+            Self::Aspa(aspa) => {
+                let providers: Vec<String> = aspa.providers.iter().map(|asn| format!("AS{asn}")).collect();
+                write!(f, "ASPA AS{} => {}", aspa.customer, providers.join(", "))
+            }
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! One CA's stored state: a document that is read, changed under the CA's lock, and committed whole.
+//!
+//! These types are a stored format. A change that an older version would misread needs a new migration in `store`.
+
+pub(crate) mod encoding;
+mod key;
+mod peers;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use holdmark_objects::{Digest, Fault, KeyId, Payload, Problem, Providers, Resources, Result, Timestamp, sha256};
+pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
+pub(crate) use peers::{Identity, Parent, Peer, Repository};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::history::Entry;
+use crate::time::{DAY, between};
+
+const NAME: Fault = Fault::local("ca.name", "Use up to 255 letters, digits, '-', '_' and '/'.");
+const SIGN_ONLY: Fault =
+    Fault::refused("ca.sign-only", "Do this in the program that runs the CA; Holdmark only signs with its key.");
+const NOT_DELEGATED: Fault = Fault::refused("ca.not-delegated", "Make a CA of your own with `holdmark ca create`.");
+const RETIRED: Fault = Fault::refused("ca.retired", "Make a new CA with `holdmark ca create`.");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum CaKind {
+    /// Under a trust anchor of its own, which only this installation knows.
+    Practice,
+    /// Another program owns its manifest and CRL.
+    Imported,
+    Delegated,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Ca {
+    pub name: String,
+    pub kind: CaKind,
+    pub manifest_days: u16,
+    pub identity: Option<Identity>,
+    /// The practice trust anchor.
+    pub anchor: Option<Key>,
+    pub parents: Vec<Parent>,
+    /// The last is where new keys publish; any other is being left.
+    pub repositories: Vec<Repository>,
+    pub classes: Vec<Class>,
+    pub routes: Routes,
+    /// The routes as a backup had them, until every key has caught up with what is published.
+    pub restored: Option<Routes>,
+    pub backup: Option<BackupNote>,
+    pub retired: Option<Timestamp>,
+    pub schedule: Schedule,
+    #[serde(skip)]
+    pub unsaved: Unsaved,
+}
+
+/// What the user wants published, whether or not the resources are held today.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Routes {
+    pub roas: BTreeSet<Payload>,
+    pub aspas: BTreeMap<u32, Vec<u32>>,
+}
+
+/// A resource class (RFC 6492 section 1.1).
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Class {
+    pub parent: String,
+    pub name: String,
+    pub keys: Vec<Key>,
+    /// Since when the parent has not listed it.
+    pub missing_since: Option<Timestamp>,
+    /// Keys that the parent has certified in our name, but that we do not have.
+    pub unknown_keys: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct BackupNote {
+    pub at: Timestamp,
+    pub keys: Vec<String>,
+}
+
+/// How the last sync went.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Schedule {
+    pub attempted: Option<Timestamp>,
+    pub succeeded: Option<Timestamp>,
+    pub failures: u32,
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+/// What goes into other tables with the next commit.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Unsaved {
+    pub objects: Vec<(Digest, Vec<u8>)>,
+    pub sealed_keys: Vec<(KeyId, Vec<u8>)>,
+    pub history: Vec<Entry>,
+}
+
+impl Unsaved {
+    pub(crate) fn keep(&mut self, der: Vec<u8>) -> Digest {
+        let digest = sha256(&der);
+        self.objects.push((digest, der));
+        digest
+    }
+}
+
+impl Ca {
+    /// The name is also the handle that we suggest to peers (RFC 8183 section 5.1).
+    pub(crate) fn new(name: &str, kind: CaKind) -> Result<Self> {
+        let allowed = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'/');
+        if !(1..=255).contains(&name.len()) || !name.bytes().all(allowed) {
+            return Err(NAME.because(format!("\"{name:.80}\" cannot be the name of a CA.")));
+        }
+        if kind != CaKind::Practice && name.eq_ignore_ascii_case(crate::practice::NAME) {
+            return Err(NAME.because("That name is kept for the practice CA.").with_remedy("Choose another name."));
+        }
+        Ok(Self {
+            name: name.into(),
+            kind,
+            manifest_days: 7,
+            identity: None,
+            anchor: None,
+            parents: Vec::new(),
+            repositories: Vec::new(),
+            classes: Vec::new(),
+            routes: Routes::default(),
+            restored: None,
+            backup: None,
+            retired: None,
+            schedule: Schedule::default(),
+            unsaved: Unsaved::default(),
+        })
+    }
+
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &Key> {
+        self.classes.iter().flat_map(|class| &class.keys).chain(&self.anchor)
+    }
+
+    pub(crate) fn keys_mut(&mut self) -> impl Iterator<Item = &mut Key> {
+        self.classes.iter_mut().flat_map(|class| &mut class.keys).chain(&mut self.anchor)
+    }
+
+    pub(crate) fn key(&self, id: KeyId) -> Option<&Key> {
+        self.keys().find(|key| key.id == id)
+    }
+
+    /// Every private key that the CA needs.
+    pub(crate) fn key_ids(&self) -> Vec<KeyId> {
+        self.keys().map(|key| key.id).chain(self.identity.as_ref().map(|identity| identity.key)).collect()
+    }
+
+    /// The keys that may sign now, with their certificates.
+    pub(crate) fn signers(&self, now: Timestamp) -> impl Iterator<Item = (&Key, &Certified)> {
+        let current = self.classes.iter().filter(|class| class.missing_since.is_none()).filter_map(Class::current);
+        current.filter_map(move |key| Some((key, key.certified.as_ref().filter(|held| now <= held.expires)?)))
+    }
+
+    pub(crate) fn resources(&self, now: Timestamp) -> Resources {
+        self.signers(now).fold(Resources::default(), |all, (_, certified)| all.union(&certified.resources))
+    }
+
+    pub(crate) fn note(&mut self, at: Timestamp, message: impl Into<String>) {
+        self.unsaved.history.push(Entry::event(at, message.into()));
+    }
+
+    /// Fails unless this CA's manifests and CRLs are ours to issue.
+    pub(crate) fn check_ours(&self) -> Result<()> {
+        let name = &self.name;
+        if self.kind == CaKind::Imported {
+            let why = "another program owns its CRL and manifest, so Holdmark never publishes or revokes for it";
+            return Err(SIGN_ONLY.because(format!("The CA {name} is sign-only: {why}.")));
+        }
+        RETIRED.unless(self.retired.is_none(), &format!("The CA {name} has been retired."))
+    }
+
+    pub(crate) fn check_delegated(&self) -> Result<()> {
+        self.check_ours()?;
+        NOT_DELEGATED.unless(self.kind == CaKind::Delegated, "The practice CA has no registry and no repository.")
+    }
+}
+
+impl Class {
+    pub(crate) fn current(&self) -> Option<&Key> {
+        self.keys.iter().find(|key| key.stage == Stage::Current)
+    }
+
+    /// One reply that leaves a class out may be the parent's mistake, so its objects stay for a day.
+    pub(crate) fn is_gone(&self, now: Timestamp) -> bool {
+        self.missing_since.is_some_and(|since| between(since, now) >= DAY)
+    }
+}
+
+impl Routes {
+    pub(crate) fn contents(&self) -> impl Iterator<Item = Content> {
+        let aspa = |(customer, providers): (&u32, &Vec<u32>)| {
+            Content::Aspa(Providers { customer: *customer, providers: providers.clone() })
+        };
+        self.roas.iter().copied().map(Content::Roa).chain(self.aspas.iter().map(aspa))
+    }
+}

@@ -1,0 +1,82 @@
+//! The way in: an [`Authority`] lasts as long as the program, and a [`Session`] as long as one action.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use holdmark_objects::{Fault, Result, Timestamp};
+
+use crate::Host;
+use crate::keys::{SecretKey, SpareKey};
+use crate::model::Ca;
+use crate::store::{Lock, Store};
+use crate::time::plus;
+
+pub(crate) const UNKNOWN: Fault = Fault::refused("ca.unknown", "`holdmark ca list` shows the CAs there are.");
+const EXISTS: Fault = Fault::refused("ca.exists", "Choose another name, or another data folder with --home.");
+
+/// The CAs of one data folder. Once unlocked, their keys stay so until this is dropped.
+pub struct Authority {
+    pub(crate) home: PathBuf,
+    pub(crate) master_key: Mutex<Option<SecretKey>>,
+    pub(crate) spare_key: SpareKey,
+}
+
+pub struct Session<'a> {
+    pub(crate) authority: &'a Authority,
+    pub(crate) host: &'a dyn Host,
+    pub(crate) store: Store,
+}
+
+impl Authority {
+    /// Touches nothing on disk.
+    pub fn new(home: PathBuf) -> Self {
+        Self { home, master_key: Mutex::default(), spare_key: SpareKey::default() }
+    }
+
+    pub fn has_state(&self) -> bool {
+        Store::exists(&self.home)
+    }
+
+    /// Starts making the next one-time key in the background.
+    pub fn prepare_key(&self) {
+        self.spare_key.prepare();
+    }
+
+    pub fn open<'a>(&'a self, host: &'a dyn Host) -> Result<Session<'a>> {
+        Ok(Session { authority: self, host, store: Store::open(&self.home)? })
+    }
+}
+
+impl Session<'_> {
+    pub(crate) fn now(&self) -> Timestamp {
+        plus(self.host.now(), 0)
+    }
+
+    /// For reading. To change a CA, [`Session::edit`] it.
+    pub(crate) fn load(&self, name: &str) -> Result<Ca> {
+        self.store.ca(name)?.ok_or_else(|| UNKNOWN.because(format!("There is no CA named {name}.")))
+    }
+
+    pub(crate) fn lock(&self, name: &str) -> Result<Lock> {
+        let waiting = || self.host.progress("Waiting for another Holdmark to finish with this CA", 0, 0);
+        Lock::wait(&self.authority.home, name, waiting)
+    }
+
+    pub(crate) fn edit(&self, name: &str) -> Result<(Lock, Ca)> {
+        Ok((self.lock(name)?, self.load(name)?))
+    }
+
+    /// Takes the lock for a new CA. The name of one that has finished retiring is free again.
+    pub(crate) fn claim(&self, name: &str) -> Result<Lock> {
+        let lock = self.lock(name)?;
+        let taken = self.store.ca(name)?.is_some_and(|ca| !ca.is_finished());
+        EXISTS.unless(!taken, &format!("There is already a CA named {name}."))?;
+        Ok(lock)
+    }
+}
+
+impl Ca {
+    pub(crate) fn is_finished(&self) -> bool {
+        self.retired.is_some() && self.classes.is_empty() && self.repositories.iter().all(|server| !server.pending)
+    }
+}

@@ -1,0 +1,126 @@
+//! Signs a checklist (RFC 9323 section 2): a new key, and a certificate that holds exactly the chosen resources.
+
+use holdmark_objects::write::EndEntity;
+use holdmark_objects::{
+    Checklist, ChecklistEntry, Claims, Fault, KeyId, Number, Period, Problem, Resources, Result, Timestamp,
+};
+
+use crate::Session;
+use crate::checklists::{ChecklistInfo, Record};
+use crate::model::{Ca, CaKind};
+use crate::time::{BACKDATE, DAY, plus, shown};
+
+const DEFAULT_LIFETIME: i64 = 90 * DAY;
+
+const NO_CA: Fault = Fault::refused(
+    "sign.no-ca",
+    "Try it out with `holdmark practice`, or get a real CA with `holdmark ca create` or `holdmark ca import`.",
+);
+const NO_RESOURCES: Fault = Fault::local("sign.no-resources", "Name the AS numbers or prefixes to sign with.");
+const NOT_HELD: Fault =
+    Fault::refused("sign.not-held", "Sign with resources that `holdmark ca list` shows.").rule("RFC 6487 section 7.1");
+const SPLIT: Fault =
+    Fault::refused("sign.several-certificates", "Sign one checklist for the resources of each certificate.");
+const AMBIGUOUS: Fault = Fault::local("sign.which-ca", "Choose one with --ca.");
+const PAST: Fault = Fault::local("sign.expiry-past", "Give a time in the future, or a span such as 30d.");
+const SHORTENED: Fault = Fault::refused("sign.expiry-shortened", "Sign again once the CA's certificate is renewed.");
+const PRACTICE: Fault = Fault::refused("sign.practice", "Check it with `holdmark verify --practice`.");
+const SELF_CHECK: Fault = Fault::refused("sign.self-check", "Check this computer's clock and the CA's certificate.");
+
+/// A choice of CA and key, made before the files are read so that a refusal comes at once.
+#[derive(Debug)]
+pub struct Signer {
+    ca: Ca,
+    key: KeyId,
+    resources: Resources,
+    expires: Timestamp,
+    warnings: Vec<Problem>,
+}
+
+#[derive(Debug)]
+pub struct Signed {
+    pub der: Vec<u8>,
+    pub checklist: ChecklistInfo,
+    pub warnings: Vec<Problem>,
+}
+
+impl Session<'_> {
+    /// Without a name, takes the one CA that holds `resources`; the practice CA only when no other does.
+    pub fn signer(&self, name: Option<&str>, resources: &Resources, expires: Option<Timestamp>) -> Result<Signer> {
+        NO_RESOURCES.unless(!resources.is_empty(), "No resources were given.")?;
+        let now = self.now();
+        let wanted = expires.map_or(plus(now, DEFAULT_LIFETIME), |at| plus(at, 0));
+        PAST.unless(wanted > now, &format!("The checklist would have expired on {}.", shown(wanted)))?;
+        let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let holder = |ca: &Ca| {
+            let holding = ca.signers(now).filter(|(_, held)| held.resources.contains(resources));
+            holding.map(|(key, held)| (held.expires, key.id)).max()
+        };
+        let mut able: Vec<_> = cas.iter().filter_map(|ca| Some((ca, holder(ca)?))).collect();
+        if able.len() > 1 {
+            able.retain(|(ca, _)| ca.kind != CaKind::Practice);
+        }
+        let (ca, (ca_expires, key)) = match able[..] {
+            [one] => one,
+            [] => return Err(why_not(&cas, resources, now)),
+            _ => {
+                let names: Vec<&str> = able.iter().map(|(ca, _)| ca.name.as_str()).collect();
+                return Err(AMBIGUOUS.because(format!("Several CAs hold these resources: {}.", names.join(", "))));
+            }
+        };
+        let mut warnings = Vec::new();
+        if ca.kind == CaKind::Practice {
+            warnings.push(PRACTICE.because("Signed with the practice CA: this proves nothing to anyone else."));
+        }
+        if wanted > ca_expires {
+            warnings.push(SHORTENED.because(format!("It ends with the CA's certificate, on {}.", shown(ca_expires))));
+        }
+        warnings.extend(ca.signing_warnings(key, now));
+        self.unlock()?;
+        Ok(Signer { ca: ca.clone(), key, resources: resources.clone(), expires: wanted.min(ca_expires), warnings })
+    }
+
+    /// The checklist is checked against the CA's certificate, and recorded, before anyone gets it.
+    pub fn sign(&self, signer: Signer, entries: Vec<ChecklistEntry>) -> Result<Signed> {
+        let claims = Claims { resources: signer.resources, entries };
+        claims.check()?;
+        // Reading the files may have taken long enough for the CA to change.
+        let (ca, now) = (self.load(&signer.ca.name)?, self.now());
+        let found =
+            ca.signers(now).find(|(key, held)| key.id == signer.key && held.resources.contains(&claims.resources));
+        let (key, _) = found.ok_or_else(|| NOT_HELD.because("The CA changed while the files were being read."))?;
+        let (private, certificate) = (self.private_key(&ca, key.id)?, key.certificate()?);
+        let validity = Period { start: plus(now, -BACKDATE).max(certificate.validity.start), end: signer.expires };
+        SELF_CHECK.unless(validity.contains(now), "The checklist would not be valid now.")?;
+        let ee =
+            EndEntity { key: self.authority.spare_key.take()?, serial: Number::random()?, validity, signing_time: now };
+        let der = key.issuer(&private)?.checklist(ee, &claims)?;
+
+        let checklist = Checklist::decode(&der)?;
+        let is_sound = checklist.claims == claims && key.issued(&checklist.envelope.certificate);
+        SELF_CHECK.unless(is_sound, "The new checklist does not verify under the CA's certificate.")?;
+        let record = Record::new(&ca, key.id, &checklist);
+        self.store.add_checklist(&record, &der)?;
+        Ok(Signed { der, checklist: record.info(Some(&ca), now), warnings: signer.warnings })
+    }
+}
+
+fn why_not(cas: &[Ca], resources: &Resources, now: Timestamp) -> Problem {
+    if let Some(ca) = cas.iter().find(|ca| ca.resources(now).contains(resources)) {
+        let parts: Vec<String> =
+            ca.signers(now).map(|(_, held)| held.resources.intersection(resources).summary()).collect();
+        return SPLIT.because(format!("{} holds these under separate certificates: {}.", ca.name, parts.join("; ")));
+    }
+    match cas {
+        [] => NO_CA.because("There is no CA to sign with."),
+        [ca] if ca.resources(now).is_empty() => NOT_HELD
+            .because(format!("The CA {} has no current certificate.", ca.name))
+            .with_remedy("`holdmark ca status` says what it needs."),
+        [ca] => {
+            let (name, held) = (&ca.name, ca.resources(now));
+            let lacking = resources.difference(&held).summary();
+            NOT_HELD.because(format!("The CA {name} does not hold {lacking}; it holds {}.", held.summary()))
+        }
+        _ => NOT_HELD.because(format!("No CA holds all of {}.", resources.summary())),
+    }
+}

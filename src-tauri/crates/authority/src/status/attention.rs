@@ -1,0 +1,145 @@
+//! What about a CA needs someone's attention (problems), and what they should merely know (warnings).
+
+use holdmark_objects::{Fault, KeyId, Problem, Timestamp};
+
+use super::{StepKind, local_time};
+use crate::checklists::{ChecklistInfo, ChecklistStatus};
+use crate::model::{Ca, CaKind, Class, Key};
+use crate::time::{DAY, between, shown};
+
+const SYNC: &str = "Go online and run `holdmark ca sync`. `holdmark schedule on` does it for you.";
+const STALE: Fault = Fault::refused("ca.stale", SYNC).rule("RFC 9286 section 6.3");
+const DEADLINE: Fault = Fault::refused("ca.deadline-near", SYNC);
+const PENDING: Fault = Fault::refused("ca.pending", SYNC);
+const RESTORED: Fault = Fault::refused("ca.restored", SYNC);
+const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "Finish enrolment.");
+const EXPIRING: Fault =
+    Fault::refused("ca.certificate-expiring", "Ask the registry to extend it, then sync, or import the new one.");
+const NO_CLASS: Fault = Fault::refused(
+    "ca.resources-gone",
+    "Ask the registry why. Keys and routes are kept, and are published again when the resources return.",
+);
+const NO_BACKUP: Fault = Fault::refused("ca.no-backup", "Run `holdmark ca backup`, and keep the file elsewhere.");
+const WAITING: Fault = Fault::refused("ca.routes-waiting", "They are published once the registry certifies them.");
+const LOST: Fault = Fault::refused("checklist.resources-lost", "`holdmark checklist list` shows which.");
+const ROLLING: Fault = Fault::refused("ca.rolling", "Sign again after the roll what must stay valid.");
+const UNKNOWN_FILES: Fault = Fault::refused(
+    "repository.unknown-files",
+    "If nothing else uses this publisher, withdraw them with `holdmark ca sync --withdraw-unknown`.",
+);
+const UNKNOWN_KEY: Fault = Fault::refused(
+    "parent.unknown-key",
+    "If no other program of yours uses it, revoke it with `holdmark ca sync --revoke-key KEY`.",
+);
+
+impl Ca {
+    /// The most urgent first.
+    pub(super) fn problems(&self, now: Timestamp) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        if self.kind == CaKind::Practice {
+            return problems;
+        }
+        let live = || self.classes.iter().filter(|class| !class.is_gone(now)).filter_map(Class::current);
+        let until = live().filter_map(|key| key.published_until).min();
+        problems.extend(until.filter(|until| *until < now).map(stale));
+        problems.extend(self.schedule.problems.iter().cloned());
+        let margin = i64::from(self.manifest_days) * DAY * 3 / 7;
+        if let Some(until) = until.filter(|until| (0..margin).contains(&between(now, *until))) {
+            problems
+                .push(DEADLINE.because(format!("Be online before {}, or the manifest goes stale.", local_time(until))));
+        }
+        if let Some(end) = live().filter_map(|key| Some(key.certified.as_ref()?.expires)).min()
+            && between(now, end) < 14 * DAY
+        {
+            let verb = if end < now { "expired" } else { "expires" };
+            problems.push(EXPIRING.because(format!("The CA's certificate {verb} on {}.", shown(end))));
+        }
+        let is_news =
+            |class: &&Class| class.missing_since.is_some() && (!class.is_gone(now) || live().next().is_none());
+        for class in self.classes.iter().filter(is_news).filter(|_| self.retired.is_none()) {
+            let held = class.current().and_then(|key| key.certified.as_ref());
+            let what = held.map_or_else(|| format!("the class {}", class.name), |held| held.resources.summary());
+            problems.push(NO_CLASS.because(format!("The parent {} no longer lists {what}.", class.parent)));
+        }
+        let unfinished = self.steps().into_iter().find(|step| !step.done && step.kind != StepKind::Backup);
+        if let Some(step) = unfinished {
+            let next = UNENROLLED.because(format!("Enrolment is not finished. Next: {}.", step.title.to_lowercase()));
+            problems.push(next.with_remedy(format!("{} Run `{}`.", step.detail, step.commands.join("`, then `"))));
+        } else if self.keys().any(|key| key.behind) {
+            problems.push(RESTORED.because("This CA came from a backup and has not yet read what is published."));
+        } else if self.is_pending(now) {
+            problems.push(PENDING.because("Changes are waiting to be published."));
+        }
+        problems
+    }
+
+    pub(super) fn warnings(&self, now: Timestamp) -> Vec<Problem> {
+        let mut warnings = self.schedule.warnings.clone();
+        warnings.extend(self.strangers());
+        let held = self.resources(now);
+        let waiting = self.routes.contents().filter(|route| !route.is_within(&held)).count();
+        if waiting > 0 && self.retired.is_none() {
+            let why = "are not published, because the CA does not hold their resources";
+            warnings.push(WAITING.because(format!("{waiting} of the ROAs and ASPAs {why}.")));
+        }
+        if self.needs_backup() && self.keys().next().is_some() {
+            warnings.push(NO_BACKUP.because("No backup has this CA's present keys."));
+        }
+        warnings
+    }
+
+    /// Files and keys that exist in our name but are not ours.
+    pub(crate) fn strangers(&self) -> Vec<Problem> {
+        let files = self.repositories.iter().filter_map(|repository| {
+            let (count, first) = (repository.unknown.len(), repository.unknown.first()?);
+            let message = format!("The repository has files that this CA did not publish ({count}), such as {first}.");
+            Some(UNKNOWN_FILES.because(message))
+        });
+        let keys = self.classes.iter().flat_map(|class| class.unknown_keys.iter().map(move |key| (&class.parent, key)));
+        let message = |(parent, key)| format!("The parent {parent} has certified the key {key}, which is not here.");
+        files.chain(keys.map(|found| UNKNOWN_KEY.because(message(found)))).collect()
+    }
+
+    /// Routine renewal does not count. Revocations must have been collected.
+    pub(crate) fn is_pending(&self, now: Timestamp) -> bool {
+        let is_behind = |class: &Class, key: &Key| {
+            let changes_routes = |plan: crate::issue::Plan| {
+                let is_new = |(name, content): &_| key.files.get(name).is_none_or(|file| file.content != *content);
+                !plan.discard.is_empty() || plan.issue.iter().any(is_new)
+            };
+            let plan = self.plan(class, key, now);
+            plan.is_some_and(|plan| key.revoked.iter().any(|entry| !entry.published) || changes_routes(plan))
+        };
+        let any_behind = self.classes.iter().any(|class| class.keys.iter().any(|key| is_behind(class, key)));
+        let is_retiring = self.retired.is_some() && !self.is_finished();
+        self.kind == CaKind::Delegated
+            && (any_behind || is_retiring || self.repositories.iter().any(|repository| repository.pending))
+    }
+
+    /// Why a checklist signed now with this key may not verify, or not for long.
+    pub(crate) fn signing_warnings(&self, id: KeyId, now: Timestamp) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        if self.kind == CaKind::Delegated {
+            match self.key(id).and_then(|key| key.published_until) {
+                None => warnings.push(PENDING.because("Nobody can verify it until the CA has published.")),
+                Some(until) if until < now => warnings.push(stale(until)),
+                Some(_) => {}
+            }
+        }
+        let class = self.classes.iter().find(|class| class.keys.iter().any(|key| key.id == id));
+        if class.is_some_and(|class| class.keys.iter().any(|key| matches!(key.stage, crate::model::Stage::New { .. })))
+        {
+            warnings.push(ROLLING.because("The CA's key is being rolled, and this checklist ends with the old key."));
+        }
+        warnings
+    }
+}
+
+fn stale(since: Timestamp) -> Problem {
+    STALE.because(format!("The manifest went stale on {}: validators ignore this CA until it syncs.", shown(since)))
+}
+
+pub(super) fn lost_resources(checklists: &[ChecklistInfo]) -> Option<Problem> {
+    let count = checklists.iter().filter(|checklist| checklist.status == ChecklistStatus::ResourcesLost).count();
+    (count > 0).then(|| LOST.because(format!("The CA no longer holds all the resources of {count} of its checklists.")))
+}

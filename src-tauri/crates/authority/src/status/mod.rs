@@ -1,0 +1,226 @@
+//! How a CA stands, read from the state alone: no key is unlocked and no server is asked.
+
+mod attention;
+mod steps;
+
+use holdmark_objects::{Problem, Resources, Result, Timestamp};
+use jiff::tz::TimeZone;
+use serde::Serialize;
+pub use steps::{Step, StepKind};
+use ts_rs::TS;
+
+use crate::Session;
+use crate::model::{Ca, CaKind, Class, Key, Peer, Stage};
+use crate::time::{DAY, HOUR, MINUTE, plus};
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct CaStatus {
+    pub name: String,
+    pub kind: CaKind,
+    pub retired: bool,
+    /// Such as "Be online before Friday 25 December, 14:00."
+    pub headline: String,
+    /// Whether there are `problems`.
+    pub needs_attention: bool,
+    /// When something published first runs out, unless a sync comes before.
+    #[ts(type = "string | null")]
+    pub deadline: Option<Timestamp>,
+    #[ts(type = "Array<string>")]
+    pub resources: Resources,
+    /// Enrolment, for a delegated CA.
+    pub steps: Vec<Step>,
+    pub parents: Vec<ServerInfo>,
+    pub repository: Option<ServerInfo>,
+    pub keys: Vec<KeyInfo>,
+    /// Something has been decided that is not in the repository yet.
+    pub pending: bool,
+    /// Files in our part of the repository that this CA did not publish. A sync withdraws them only if told to.
+    pub unknown_files: Vec<String>,
+    /// Keys that a parent has certified for us but that we do not have. A sync revokes them only if told to.
+    pub unknown_keys: Vec<String>,
+    /// No backup has this CA's present keys.
+    pub backup_needed: bool,
+    #[ts(type = "string | null")]
+    pub backed_up_at: Option<Timestamp>,
+    #[ts(type = "string | null")]
+    pub synced_at: Option<Timestamp>,
+    /// Before this, a routine sync does nothing.
+    #[ts(type = "string | null")]
+    pub next_sync_at: Option<Timestamp>,
+    pub manifest_days: u16,
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct ServerInfo {
+    /// A parent's handle, or a repository's base address.
+    pub name: String,
+    pub service_uri: String,
+    pub our_handle: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum KeyStage {
+    Current,
+    New,
+    Old,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct KeyInfo {
+    pub key_id: String,
+    pub stage: KeyStage,
+    pub parent: String,
+    pub class: String,
+    #[ts(type = "Array<string>")]
+    pub resources: Resources,
+    pub certificate_uri: Option<String>,
+    pub crl_uri: String,
+    #[ts(type = "string | null")]
+    pub expires_at: Option<Timestamp>,
+    pub manifest_number: Option<String>,
+    /// For a new key that is staged: the first sync after this puts it in charge.
+    #[ts(type = "string | null")]
+    pub takes_over_at: Option<Timestamp>,
+    pub roas: usize,
+    pub aspas: usize,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct PublishedFile {
+    pub uri: String,
+    /// Such as "ROA 192.0.2.0/24-24 => AS64496".
+    pub what: String,
+    #[ts(type = "string")]
+    pub expires_at: Timestamp,
+}
+
+impl Session<'_> {
+    pub fn status(&self, name: &str) -> Result<CaStatus> {
+        self.status_of(self.load(name)?)
+    }
+
+    pub fn statuses(&self) -> Result<Vec<CaStatus>> {
+        self.store.cas()?.into_iter().map(|ca| self.status_of(ca)).collect()
+    }
+
+    /// What the CA has issued for its repository.
+    pub fn files(&self, name: &str) -> Result<Vec<PublishedFile>> {
+        let ca = self.load(name)?;
+        let all = ca.keys().flat_map(|key| key.files.iter().map(move |(name, file)| (key.uri_of(name), file)));
+        Ok(all
+            .map(|(uri, file)| PublishedFile { uri, what: file.content.to_string(), expires_at: file.expires })
+            .collect())
+    }
+
+    pub(crate) fn status_of(&self, mut ca: Ca) -> Result<CaStatus> {
+        let now = self.now();
+        self.collect_revocations(&mut ca)?;
+        let (problems, mut warnings) = (ca.problems(now), ca.warnings(now));
+        warnings.extend(attention::lost_resources(&self.checklists_of(&ca)?));
+        let keys = ca.classes.iter().flat_map(|class| class.keys.iter().map(move |key| key_info(class, key)));
+        Ok(CaStatus {
+            name: ca.name.clone(),
+            kind: ca.kind,
+            retired: ca.retired.is_some(),
+            headline: problems.first().map_or_else(|| ca.calm_headline(now), |problem| problem.message.clone()),
+            needs_attention: !problems.is_empty(),
+            deadline: ca.deadline(now),
+            resources: ca.resources(now),
+            steps: ca.steps(),
+            parents: ca.parents.iter().map(|parent| server_info(&parent.name, &parent.peer)).collect(),
+            repository: ca
+                .repositories
+                .last()
+                .map(|repository| server_info(repository.base.as_str(), &repository.peer)),
+            keys: keys.collect(),
+            pending: ca.is_pending(now),
+            unknown_files: ca.repositories.iter().flat_map(|repository| repository.unknown.clone()).collect(),
+            unknown_keys: ca.classes.iter().flat_map(|class| class.unknown_keys.clone()).collect(),
+            backup_needed: ca.needs_backup(),
+            backed_up_at: ca.backup.as_ref().map(|backup| backup.at),
+            synced_at: ca.schedule.succeeded,
+            next_sync_at: ca.next_sync(),
+            manifest_days: ca.manifest_days,
+            problems,
+            warnings,
+        })
+    }
+}
+
+impl Ca {
+    fn calm_headline(&self, now: Timestamp) -> String {
+        match (self.kind, self.deadline(now)) {
+            (CaKind::Practice, _) => "Practice only: nobody else trusts this CA. It renews itself when used.".into(),
+            (CaKind::Imported, _) => "Sign-only: another program publishes and revokes for this CA.".into(),
+            (CaKind::Delegated, Some(deadline)) => format!("Be online before {}.", local_time(deadline)),
+            (CaKind::Delegated, None) => "Retired: its keys are revoked and nothing is published.".into(),
+        }
+    }
+
+    fn deadline(&self, now: Timestamp) -> Option<Timestamp> {
+        let live = self.classes.iter().filter(|class| !class.is_gone(now)).flat_map(|class| &class.keys);
+        let live = live.filter(|key| !matches!(key.stage, Stage::Old { .. }));
+        let ends = live.flat_map(|key| [key.published_until, key.certified.as_ref().map(|held| held.expires)]);
+        ends.flatten().min().filter(|_| self.kind != CaKind::Practice)
+    }
+
+    fn needs_backup(&self) -> bool {
+        let is_saved = |id: String| self.backup.as_ref().is_some_and(|backup| backup.keys.contains(&id));
+        let is_live = self.kind == CaKind::Delegated && self.retired.is_none();
+        is_live && !self.key_ids().iter().all(|id| is_saved(id.to_string()))
+    }
+
+    /// Ten minutes after a good sync. After failures the wait doubles from one minute up to an hour.
+    pub(crate) fn next_sync(&self) -> Option<Timestamp> {
+        let wait = match self.schedule.failures {
+            0 => 10 * MINUTE,
+            failures => (MINUTE << (failures - 1).min(6)).min(HOUR),
+        };
+        self.schedule.attempted.map(|attempted| plus(attempted, wait))
+    }
+}
+
+impl Key {
+    /// RFC 6489 section 2, step 4.
+    pub(crate) fn takes_over(&self) -> Option<Timestamp> {
+        match self.stage {
+            Stage::New { staged, hurry } => staged.map(|staged| if hurry { staged } else { plus(staged, DAY) }),
+            Stage::Current | Stage::Old { .. } => None,
+        }
+    }
+}
+
+fn local_time(at: Timestamp) -> String {
+    at.to_zoned(TimeZone::system()).strftime("%A %-d %B, %H:%M %Z").to_string()
+}
+
+fn server_info(name: &str, peer: &Peer) -> ServerInfo {
+    ServerInfo { name: name.into(), service_uri: peer.service_uri.clone(), our_handle: peer.our_handle.clone() }
+}
+
+fn key_info(class: &Class, key: &Key) -> KeyInfo {
+    let (held, count) =
+        (key.certified.as_ref(), |ending| key.files.keys().filter(|name| name.ends_with(ending)).count());
+    KeyInfo {
+        key_id: key.id.to_string(),
+        stage: match key.stage {
+            Stage::Current => KeyStage::Current,
+            Stage::New { .. } => KeyStage::New,
+            Stage::Old { .. } => KeyStage::Old,
+        },
+        parent: class.parent.clone(),
+        class: class.name.clone(),
+        resources: held.map(|held| held.resources.clone()).unwrap_or_default(),
+        certificate_uri: held.map(|held| held.uri.to_string()),
+        crl_uri: key.crl_uri.to_string(),
+        expires_at: held.map(|held| held.expires),
+        manifest_number: key.manifest().map(|_| key.number.to_string()),
+        takes_over_at: key.takes_over(),
+        roas: count(".roa"),
+        aspas: count(".asa"),
+    }
+}

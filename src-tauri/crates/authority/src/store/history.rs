@@ -1,0 +1,69 @@
+//! A CA's history and its signed exchanges, each kind trimmed on its own so that routine cannot push out the rest.
+
+use holdmark_objects::{Result, Timestamp};
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::{Failure, Store};
+use crate::history::{Entry, HistoryItem, HistoryKind};
+
+/// Per CA: the kind, its stored name, and how many are kept.
+const KINDS: [(HistoryKind, &str, u32); 4] = [
+    (HistoryKind::Event, "event", 2000),
+    (HistoryKind::Problem, "problem", 100),
+    (HistoryKind::Exchange, "exchange", 100),
+    (HistoryKind::Check, "check", 10),
+];
+/// Past this, the oldest signed messages go and their lines stay. The newest is kept whatever its size.
+const MESSAGE_BYTES: u32 = 8 << 20;
+
+impl Store {
+    /// Oldest first.
+    pub(crate) fn history(&self, ca: &str) -> Result<Vec<HistoryItem>> {
+        self.read(|db| {
+            let sql = "SELECT id, at, kind, message, request IS NOT NULL FROM history WHERE ca = ? ORDER BY id";
+            let mut query = db.prepare(sql)?;
+            let rows = query.query_map([ca], |row| {
+                let kind: String = row.get(2)?;
+                Ok(HistoryItem {
+                    id: row.get(0)?,
+                    at: Timestamp::from_second(row.get(1)?).unwrap_or_default(),
+                    kind: KINDS.iter().find(|known| known.1 == kind).map_or(HistoryKind::Event, |known| known.0),
+                    message: row.get(3)?,
+                    has_messages: row.get(4)?,
+                })
+            })?;
+            Ok(rows.collect::<Result<_, _>>()?)
+        })
+    }
+
+    /// The signed request, and the reply if one came.
+    pub(crate) fn exchange(&self, ca: &str, id: i64) -> Result<Option<crate::history::Messages>> {
+        let sql = "SELECT request, reply FROM history WHERE ca = ? AND id = ? AND request IS NOT NULL";
+        self.read(|db| Ok(db.query_row(sql, params![ca, id], |row| Ok((row.get(0)?, row.get(1)?))).optional()?))
+    }
+}
+
+pub(super) fn append(db: &Connection, ca: &str, entries: &[Entry]) -> Result<(), Failure> {
+    for entry in entries {
+        let (_, kind, kept) = KINDS.into_iter().find(|known| known.0 == entry.kind).unwrap_or(KINDS[0]);
+        db.execute(
+            "INSERT INTO history (ca, at, kind, message, request, reply) VALUES (?, ?, ?, ?, ?, ?)",
+            params![ca, entry.at.as_second(), kind, entry.message, entry.request, entry.reply],
+        )?;
+        db.execute(
+            "DELETE FROM history WHERE ca = ?1 AND kind = ?2
+             AND id <= (SELECT id FROM history WHERE ca = ?1 AND kind = ?2 ORDER BY id DESC LIMIT 1 OFFSET ?3)",
+            params![ca, kind, kept],
+        )?;
+    }
+    if entries.iter().any(|entry| entry.request.is_some()) {
+        db.execute(
+            "UPDATE history SET request = NULL, reply = NULL WHERE id IN (SELECT id FROM (
+                 SELECT id, sum(length(request) + coalesce(length(reply), 0))
+                     OVER (ORDER BY id DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS newer
+                 FROM history WHERE ca = ? AND request IS NOT NULL) WHERE newer > ?)",
+            params![ca, MESSAGE_BYTES],
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! The SQLite state. Every write is one transaction, flushed to disk before it returns.
+
+mod cas;
+mod checklists;
+mod history;
+mod lock;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use holdmark_objects::{Fault, Problem, Result};
+pub(crate) use lock::Lock;
+use rusqlite::{Connection, ErrorCode, OptionalExtension, Transaction, TransactionBehavior};
+
+use crate::faults::crash_point;
+
+const FILE: &str = "state.sqlite";
+/// The state's version is the number of these that have been applied.
+const MIGRATIONS: [&str; 1] = [include_str!("001.sql")];
+
+const NEWER: Fault = Fault::refused("state.newer", "Upgrade Holdmark. The file has not been changed.");
+const UNUSABLE: Fault = Fault::local("state.unusable", "Check that the data folder can be written, then try again.");
+const FULL: Fault = Fault::local("state.disk-full", "Free some disk space and try again. Nothing stored is lost.");
+const DAMAGED: Fault =
+    Fault::local("state.damaged", "Keep the file, and restore a backup into a new data folder (--home).");
+
+pub(crate) struct Store {
+    db: Connection,
+    home: PathBuf,
+}
+
+/// Why a statement failed, before it is put in the user's terms.
+enum Failure {
+    Sql(rusqlite::Error),
+    Json(serde_json::Error),
+}
+
+impl From<rusqlite::Error> for Failure {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Sql(error)
+    }
+}
+
+impl From<serde_json::Error> for Failure {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Json(error)
+    }
+}
+
+impl Failure {
+    fn explain(self, home: &Path) -> Problem {
+        let (fault, cause) = match self {
+            Self::Json(error) => (DAMAGED, error.to_string()),
+            Self::Sql(error) => match error.sqlite_error_code() {
+                Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => (FULL, error.to_string()),
+                Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) | None => (DAMAGED, error.to_string()),
+                Some(_) => (UNUSABLE, error.to_string()),
+            },
+        };
+        fault.because(format!("{} cannot be used: {cause}.", home.join(FILE).display()))
+    }
+}
+
+impl Store {
+    pub(crate) fn exists(home: &Path) -> bool {
+        home.join(FILE).exists()
+    }
+
+    pub(crate) fn open(home: &Path) -> Result<Self> {
+        if !Self::exists(home) {
+            create_private(home).map_err(|error| unusable(home, &error))?;
+        }
+        let db = Connection::open(home.join(FILE)).map_err(|error| Failure::from(error).explain(home))?;
+        let store = Self { db, home: home.into() };
+        store.read(|db| Ok(db.busy_timeout(Duration::from_secs(60))?))?;
+        if store.version()? < MIGRATIONS.len() {
+            let _alone = Lock::wait(home, "", || Ok(()))?;
+            store.migrate()?;
+        }
+        let settings = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON";
+        store.read(|db| Ok(db.execute_batch(settings)?))?;
+        Ok(store)
+    }
+
+    fn version(&self) -> Result<usize> {
+        let found: u32 = self.read(|db| Ok(db.pragma_query_value(None, "user_version", |row| row.get(0))?))?;
+        let (path, known) = (self.home.join(FILE), MIGRATIONS.len());
+        if found as usize > known {
+            let versions = format!("its format is version {found}, and this program knows {known}");
+            return Err(NEWER.because(format!("{} is from a newer Holdmark: {versions}.", path.display())));
+        }
+        Ok(found as usize)
+    }
+
+    fn migrate(&self) -> Result<()> {
+        let applied = self.version()?;
+        self.read(|db| Ok(db.execute_batch("PRAGMA journal_mode = WAL")?))?;
+        self.write(|db| {
+            MIGRATIONS[applied..].iter().try_for_each(|migration| db.execute_batch(migration))?;
+            Ok(db.pragma_update(None, "user_version", MIGRATIONS.len() as u32)?)
+        })
+    }
+
+    fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T, Failure>) -> Result<T> {
+        query(&self.db).map_err(|failure| failure.explain(&self.home))
+    }
+
+    fn write<T>(&self, change: impl FnOnce(&Connection) -> Result<T, Failure>) -> Result<T> {
+        self.read(|db| {
+            let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate)?;
+            let value = change(&transaction)?;
+            crash_point();
+            transaction.commit()?;
+            crash_point();
+            Ok(value)
+        })
+    }
+
+    /// Runs several reads against one state, whatever other processes commit meanwhile.
+    pub(crate) fn snapshot<T>(&self, reads: impl FnOnce() -> Result<T>) -> Result<T> {
+        let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Deferred);
+        let _open = transaction.map_err(|error| Failure::from(error).explain(&self.home))?;
+        reads()
+    }
+
+    pub(crate) fn protection<T: serde::de::DeserializeOwned>(&self) -> Result<Option<T>> {
+        self.read(|db| {
+            let text: Option<String> = db.query_row("SELECT protection FROM vault", [], |row| row.get(0)).optional()?;
+            Ok(text.as_deref().map(serde_json::from_str).transpose()?)
+        })
+    }
+
+    /// `false` if another process got there first.
+    pub(crate) fn set_protection(&self, protection: &impl serde::Serialize) -> Result<bool> {
+        self.write(|db| {
+            Ok(db.execute("INSERT OR IGNORE INTO vault VALUES (1, ?)", [serde_json::to_string(protection)?])? == 1)
+        })
+    }
+}
+
+pub(crate) fn damaged(what: &str) -> Problem {
+    DAMAGED.because(format!("The stored state is damaged: {what}."))
+}
+
+fn unusable(home: &Path, error: &std::io::Error) -> Problem {
+    let fault = if error.kind() == std::io::ErrorKind::StorageFull { FULL } else { UNUSABLE };
+    fault.because(format!("The data folder {} cannot be used: {error}.", home.display()))
+}
+
+/// SQLite gives its journal the permissions of the database.
+fn create_private(home: &Path) -> std::io::Result<()> {
+    // Closing any handle of a file drops this process's SQLite locks on it, so threads take turns and look first.
+    static CREATING: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = CREATING.lock();
+    fs::create_dir_all(home)?;
+    let mut options = fs::File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    match options.write(true).create_new(true).open(home.join(FILE)) {
+        Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => Err(error),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,142 @@
+//! Hands a checklist over: as a file, with copies of any renamed files beside it, or as a zip with its files.
+//!
+//! Everything is written under temporary names before the signature is made, so little can fail after it.
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use holdmark_authority::{crash_point, lists};
+use holdmark_objects::{Fault, Problem, Result};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use super::entries::unused_name;
+use super::{Saved, SignedFile};
+use crate::output::{self, Output};
+use crate::{Job, Task, Unit, hashing, input};
+
+const CHANGED: Fault = Fault::refused("sign.file-changed", "Sign it again once nothing is writing to it.");
+const SAME_PATH: Fault = Fault::local("sign.same-output", "Give --out and --zip different names.");
+const LEFT_OUT: Fault = Fault::refused("sign.not-in-zip", "Send that content separately, unless the recipient has it.");
+
+pub(super) struct Delivery {
+    out: Option<Output>,
+    zip: Option<Archive>,
+    copies: Vec<Output>,
+    force: bool,
+}
+
+struct Archive {
+    writer: ZipWriter<std::fs::File>,
+    output: Output,
+    /// In lower case, since the zip may be unpacked where case does not count.
+    names: HashSet<String>,
+}
+
+impl SignedFile {
+    fn path(&self) -> Option<PathBuf> {
+        self.path.clone().or_else(|| self.source.as_ref().map(PathBuf::from))
+    }
+
+    /// Fails unless the content is still what was signed.
+    fn copy(&self, source: &Path, target: &mut impl Write, shown: &Path, task: &Task) -> Result<()> {
+        let write = |piece: &[u8]| target.write_all(piece).map_err(|error| output::unwritable(shown, &error));
+        let digest = hashing::copy_hashed(&mut input::open(source)?, source, &mut hashing::buffer(), task, write)?;
+        CHANGED
+            .unless(hex::encode(digest) == self.sha256, &format!("{} has changed since it was read.", source.display()))
+    }
+}
+
+impl Delivery {
+    pub(super) fn new(out: Option<&Path>, zip: Option<&Path>, force: bool) -> Result<Self> {
+        SAME_PATH.unless(out.is_none() || out != zip, "The checklist and the zip would be the same file.")?;
+        let out = out.map(|path| Output::create(path, force)).transpose()?;
+        Ok(Self { out, zip: zip.map(|path| Archive::create(path, force)).transpose()?, copies: Vec::new(), force })
+    }
+
+    pub(super) fn add_files(&mut self, files: &[SignedFile], job: &Job) -> Result<()> {
+        let on_disk: Vec<_> = files.iter().filter_map(|file| Some((file, file.path()?))).collect();
+        if let Some(archive) = &mut self.zip {
+            let size = |path: &Path| path.metadata().map_or(0, |found| found.len());
+            let task = job.task("Writing the zip", Unit::Bytes, Some(on_disk.iter().map(|(_, path)| size(path)).sum()));
+            archive.names.extend(files.iter().filter_map(|file| Some(file.name.as_ref()?.to_lowercase())));
+            for (file, path) in &on_disk {
+                let name =
+                    file.name.clone().unwrap_or_else(|| archive.claim(&lists::portable_name(&input::file_name(path))));
+                archive.start(&name, size(path))?;
+                file.copy(path, &mut archive.writer, archive.output.path(), &task)?;
+            }
+        }
+        let Some(out) = &self.out else { return Ok(()) };
+        for (file, path) in &on_disk {
+            let Some(name) = file.name.as_ref().filter(|name| **name != input::file_name(path)) else { continue };
+            let target = out.path().with_file_name(name);
+            let is_there = target.is_file()
+                && hex::encode(hashing::hash_files(std::slice::from_ref(&target), job)?[0]) == file.sha256;
+            if !is_there {
+                let mut copy = Output::create(&target, self.force)?;
+                file.copy(path, copy.file(), &target, &job.task(format!("Copying {name}"), Unit::Bytes, None))?;
+                self.copies.push(copy);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn left_out(&self, files: &[SignedFile]) -> Option<Problem> {
+        let count = files.iter().filter(|file| file.source.is_none()).count();
+        let message = format!("The zip lacks what was given as text, a stream or a sum ({count} of the entries).");
+        (self.zip.is_some() && count > 0).then(|| LEFT_OUT.because(message))
+    }
+
+    pub(super) fn finish(self, checklist: &[u8]) -> Result<Saved> {
+        let shown = |output: &Output| output.path().display().to_string();
+        let saved = Saved {
+            out: self.out.as_ref().map(shown),
+            zip: self.zip.as_ref().map(|archive| shown(&archive.output)),
+            copies: self.copies.iter().map(shown).collect(),
+        };
+        self.copies.into_iter().try_for_each(Output::finish)?;
+        crash_point();
+        self.zip.map(|archive| archive.finish(checklist)).transpose()?;
+        crash_point();
+        self.out.map(|out| out.write(checklist)).transpose()?;
+        crash_point();
+        Ok(saved)
+    }
+}
+
+impl Archive {
+    fn create(path: &Path, force: bool) -> Result<Self> {
+        let mut output = Output::create(path, force)?;
+        let file = output.file().try_clone().map_err(|error| output::unwritable(path, &error))?;
+        Ok(Self { writer: ZipWriter::new(file), output, names: HashSet::new() })
+    }
+
+    fn claim(&mut self, wanted: &str) -> String {
+        let name = unused_name(wanted, |name| self.names.contains(&name.to_lowercase()));
+        self.names.insert(name.to_lowercase());
+        name
+    }
+
+    /// Files are stored, not deflated: it is faster, and no content can then trip a recipient's limit on inflation.
+    fn start(&mut self, name: &str, size: u64) -> Result<()> {
+        let now = jiff::Zoned::now();
+        let [month, day, hour, minute] = [now.month(), now.day(), now.hour(), now.minute()].map(i8::cast_unsigned);
+        let time = zip::DateTime::from_date_and_time(now.year().cast_unsigned(), month, day, hour, minute, 0);
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .last_modified_time(time.unwrap_or_default())
+            .large_file(size >= u32::MAX.into());
+        self.writer.start_file(name, options).map_err(|error| output::unwritable(self.output.path(), &error.into()))
+    }
+
+    fn finish(mut self, checklist: &[u8]) -> Result<()> {
+        let name = self.claim("checklist.sig");
+        self.start(&name, 0)?;
+        let written = self.writer.write_all(checklist).and_then(|()| Ok(self.writer.finish()?));
+        // Windows cannot rename a file that is still open twice.
+        drop(written.map_err(|error| output::unwritable(self.output.path(), &error))?);
+        self.output.finish()
+    }
+}

@@ -1,0 +1,115 @@
+//! Signs files: choose the CA, hash while the one-time key is made, sign, record, and only then hand over.
+
+mod delivery;
+mod entries;
+mod expiry;
+
+use std::path::PathBuf;
+
+use delivery::Delivery;
+use holdmark_authority::ChecklistRef;
+use holdmark_objects::{Checklist, Number, Problem, Resources, Result};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::ChecklistInfo;
+use crate::{Job, Service, dates};
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[ts(export)]
+pub struct SignRequest {
+    /// Files, and folders whose files are meant.
+    pub files: Vec<PathBuf>,
+    pub resources: String,
+    pub ca: Option<String>,
+    /// A span such as `30d`, or a date.
+    pub expires: Option<String>,
+    /// List `files` and `sums` without their names.
+    pub nameless: bool,
+    /// Nameless objects; `-` is standard input.
+    pub data: Vec<PathBuf>,
+    pub text: Option<String>,
+    pub sums: Option<PathBuf>,
+    /// With neither `out` nor `zip` the checklist is only recorded, for [`Service::checklist_save`].
+    pub out: Option<PathBuf>,
+    pub zip: Option<PathBuf>,
+    pub force: bool,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct SignReport {
+    #[serde(flatten)]
+    pub checklist: ChecklistInfo,
+    pub files: Vec<SignedFile>,
+    pub saved: Saved,
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct SignedFile {
+    /// As listed, which is not always the file's own name. `None` for a nameless entry.
+    pub name: Option<String>,
+    /// `None` for text, standard input and sums.
+    pub source: Option<String>,
+    pub sha256: String,
+    /// `source` exactly, where it is not Unicode.
+    #[serde(skip)]
+    path: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[ts(export)]
+pub struct SaveRequest {
+    pub serial: String,
+    pub out: Option<PathBuf>,
+    pub zip: Option<PathBuf>,
+    /// From the report of signing: the files to put in the zip, or to copy beside `out` if they were renamed.
+    pub files: Vec<SignedFile>,
+    pub force: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+#[ts(export)]
+pub struct Saved {
+    pub out: Option<String>,
+    pub zip: Option<String>,
+    /// Copies of files under the names that they were signed with.
+    pub copies: Vec<String>,
+}
+
+impl Service {
+    /// Makes the next one-time key in the background, so that the next [`Service::sign`] need not wait for it.
+    pub fn prepare_signing(&self) {
+        self.authority().prepare_key();
+    }
+
+    pub fn sign(&self, request: &SignRequest, job: &Job) -> Result<SignReport> {
+        let resources: Resources = request.resources.parse()?;
+        let expires = request.expires.as_deref().map(|text| expiry::parse(text, dates::now())).transpose()?;
+        let inputs = entries::Inputs::gather(request)?;
+        let mut delivery = Delivery::new(request.out.as_deref(), request.zip.as_deref(), request.force)?;
+        self.prepare_signing();
+        self.with_cas(job, |cas| {
+            let signer = cas.signer(request.ca.as_deref(), &resources, expires)?;
+            let (files, entries, mut warnings) = inputs.hash(job)?;
+            delivery.add_files(&files, job)?;
+            let signed = cas.sign(signer, entries)?;
+            warnings.extend(signed.warnings);
+            warnings.extend(delivery.left_out(&files));
+            Ok(SignReport { saved: delivery.finish(&signed.der)?, checklist: signed.checklist, files, warnings })
+        })
+    }
+
+    /// Writes a recorded checklist to a file, or to a zip with its files.
+    pub fn checklist_save(&self, request: &SaveRequest, job: &Job) -> Result<Saved> {
+        let serial = ChecklistRef::Serial(Number::from_hex(&request.serial)?);
+        let (_, der) = self.with_cas(job, |cas| cas.checklist(serial))?;
+        entries::check_listed(&request.files, &Checklist::decode(&der)?.claims.entries)?;
+        let mut delivery = Delivery::new(request.out.as_deref(), request.zip.as_deref(), request.force)?;
+        delivery.add_files(&request.files, job)?;
+        delivery.finish(&der)
+    }
+}
