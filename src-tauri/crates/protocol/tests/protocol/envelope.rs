@@ -21,11 +21,7 @@ fn every_signed_sample_holds_or_is_refused_by_name() {
     let Some(samples) = samples() else { return };
     for (name, bytes) in files(&samples.join("updown")) {
         if !name.starts_with("bpki/") && !name.ends_with(".xml") {
-            let expected = match name.as_str() {
-                "apnic-2011/A971C.1.der" => "message.no-crl",
-                "apnic-2011/A971C.3.der" => "message.weak-key",
-                _ => "ok",
-            };
+            let expected = if name.starts_with("apnic-2011/") { "message.weak-key" } else { "ok" };
             assert_eq!(code(Sealed::decode(&bytes).unwrap().check()), expected, "{name}");
         }
     }
