@@ -1,0 +1,48 @@
+//! Lets `?` turn the errors of SQLite and the file system into problems.
+
+use std::io;
+use std::path::Path;
+
+use holdmark_objects::{Fault, Problem};
+use rusqlite::ErrorCode;
+
+const DAMAGED: Fault = Fault::local("server.damaged", "Keep the file, and restore the server's folder from a backup.");
+const UNUSABLE: Fault = Fault::local("server.storage", "Check the folder, its permissions and the free space.");
+
+pub(crate) type Fallible<T> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub(crate) struct Failure(pub(crate) Problem);
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self(problem)
+    }
+}
+
+impl From<Failure> for Problem {
+    fn from(failure: Failure) -> Self {
+        failure.0
+    }
+}
+
+impl From<rusqlite::Error> for Failure {
+    fn from(error: rusqlite::Error) -> Self {
+        let fault = match error.sqlite_error_code() {
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) | None => DAMAGED,
+            Some(_) => UNUSABLE,
+        };
+        Self(fault.because(format!("The server's database cannot be used: {error}.")))
+    }
+}
+
+pub(crate) trait At<T> {
+    /// Names the file that an error is about.
+    fn at(self, path: &Path) -> Result<T, Problem>;
+}
+
+impl<T> At<T> for io::Result<T> {
+    fn at(self, path: &Path) -> Result<T, Problem> {
+        self.map_err(|error| UNUSABLE.because(format!("{} cannot be used: {error}.", path.display())))
+    }
+}
