@@ -122,7 +122,7 @@ impl Source for Local {
 
     fn copies(&self, ca: &ValidCa, _: Freshness) -> Copies {
         let folder = LocalFolder { files: self.files.clone(), folder: ca.access().repository.relative().to_owned() };
-        Copies { current: Ok(Box::new(folder)), last_good: None }
+        Copies { current: Ok(Box::new(folder)), fetch_failure: None, last_good: None }
     }
 
     fn check_cancelled(&self) -> Result<()> {

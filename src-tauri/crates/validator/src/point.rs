@@ -1,11 +1,14 @@
 //! A publication point with a valid, current manifest and CRL (RFC 9286 section 6).
 
+use std::sync::Arc;
+
 use holdmark_objects::{
     Certificate, Crl, Digest, Envelope, Fault, Manifest, Period, Problem, Result, Timestamp, Verifier, sha256,
 };
 use rayon::prelude::*;
 
 use crate::ca::BAD_SIGNATURE;
+use crate::proofs::Proofs;
 use crate::{Completeness, Copies, Folder, Freshness, LastGood, Source, ValidCa};
 
 const TRY_LATER: &str = "Try again later. If it lasts, tell the operator of this CA.";
@@ -42,45 +45,43 @@ pub struct Point {
     /// Set when this is an earlier copy, used because the current one failed.
     pub warning: Option<Problem>,
     verifier: Verifier,
-    /// Sorted digests of the objects whose signatures are known to hold under this CA's key.
-    proved: Vec<Digest>,
+    proofs: Proofs,
     folder: Box<dyn Folder>,
 }
 
 impl Point {
     /// Opens the current copy, or else the last good one. `read` must check every listed file, and may use them.
-    pub(crate) fn load<T>(
-        source: &dyn Source,
-        ca: &ValidCa,
-        freshness: Freshness,
-        at: Timestamp,
-        proved: &[Digest],
-        read: impl Fn(&Self) -> Result<T>,
-    ) -> Result<(Self, T)> {
+    pub(crate) fn load<T>(source: &dyn Source, ca: &ValidCa, freshness: Freshness, at: Timestamp, read: impl Fn(&Self) -> Result<T>) -> Result<(Self, T)> {
         check_same_folder(ca)?;
-        let attempt = |folder, previous| {
-            let point = Self::open(ca, folder, at, proved)?;
+        let Copies { current, fetch_failure, mut last_good } = source.copies(ca, freshness);
+        let proved: Arc<[Digest]> = last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default().into();
+        let previous = last_good.as_ref().map(Position::of);
+        let attempt = |folder| {
+            let point = Self::open(ca, folder, at, Proofs::new(proved.clone()))?;
             point.check_rises(previous).map_err(|problem| problem.about(&ca.access().manifest))?;
             read(&point).map(|value| (point, value))
         };
-        let Copies { current, last_good } = source.copies(ca, freshness);
-        let previous = last_good.as_ref().map(Position::of);
-        let problem = match current.and_then(|folder| attempt(folder, previous)) {
-            Ok((point, value)) => {
-                source.keep(ca, &point);
-                return Ok((point, value));
-            }
-            Err(problem) => problem,
+        let retry = |problem: Problem| {
+            let is_incomplete = [NO_MANIFEST, FILE_MISSING, FILE_ALTERED].iter().any(|fault| problem.is(*fault));
+            source.other_copy(ca, freshness, is_incomplete).and_then(|folder| attempt(folder).ok()).ok_or(problem)
         };
-        let Some(Ok((mut point, value))) = last_good.map(|last| attempt(last.folder, None)) else {
-            return Err(problem);
+        let ((mut point, value), cause) = match current.and_then(|folder| attempt(folder).or_else(retry)) {
+            Ok(loaded) => {
+                source.keep(ca, &loaded.0);
+                (loaded, fetch_failure)
+            }
+            Err(problem) => {
+                let cause = fetch_failure.unwrap_or(problem);
+                let Some(Ok(loaded)) = last_good.map(|last| attempt(last.folder)) else { return Err(cause) };
+                (loaded, Some(cause))
+            }
         };
         let issued = point.manifest.period.start;
-        point.warning = Some(EARLIER_COPY.because(format!("The copy issued on {issued} was used instead. {problem}")));
+        point.warning = cause.map(|cause| EARLIER_COPY.because(format!("An earlier copy, issued on {issued}, was used. {cause}")));
         Ok((point, value))
     }
 
-    fn open(ca: &ValidCa, folder: Box<dyn Folder>, at: Timestamp, proved: &[Digest]) -> Result<Self> {
+    fn open(ca: &ValidCa, folder: Box<dyn Folder>, at: Timestamp, proofs: Proofs) -> Result<Self> {
         let uri = &ca.access().manifest;
         let in_manifest = |problem: Problem| problem.about(uri);
         let found = folder.read(uri.split().1, None)?;
@@ -93,15 +94,14 @@ impl Point {
         let crl_der = read_listed(&*folder, crl_name, crl_digest).map_err(in_crl)?;
         let crl = Crl::decode(&crl_der).map_err(in_crl)?;
         let verifier = ca.key().verifier();
-        let is_ours = crl.issuer_key_id == ca.key().id()
-            && crl.issuer_name == *ca.name()
-            && (proved.binary_search(crl_digest).is_ok() || crl.is_signed_by(&verifier));
-        WRONG_CRL.unless(is_ours, "The CRL was not issued by this CA.").map_err(in_crl)?;
+        let not_ours = |holds| WRONG_CRL.unless(holds, "The CRL was not issued by this CA.").map_err(in_crl);
+        not_ours(crl.issuer_key_id == ca.key().id() && crl.issuer_name == *ca.name())?;
+        proofs.check(crl_digest, || not_ours(crl.is_signed_by(&verifier)))?;
         check_current(crl.period, at, "CRL", CRL_EARLY, CRL_STALE).map_err(in_crl)?;
 
-        let (manifest_digest, proved) = (sha256(&manifest_der), proved.to_vec());
+        let manifest_digest = sha256(&manifest_der);
         let point =
-            Self { manifest, manifest_der, manifest_digest, crl, crl_der, warning: None, verifier, proved, folder };
+            Self { manifest, manifest_der, manifest_digest, crl, crl_der, warning: None, verifier, proofs, folder };
         point.check_object(ca, &point.manifest.envelope, uri.split().1, &manifest_digest, at).map_err(in_manifest)?;
         Ok(point)
     }
@@ -116,6 +116,11 @@ impl Point {
             "Manifest {number} of {time} does not follow manifest {} of {}, which was seen before.",
             previous.number, previous.time
         )))
+    }
+
+    /// The copy that was read, as its source gave it.
+    pub fn folder(&self) -> &dyn Folder {
+        &*self.folder
     }
 
     pub fn completeness(&self) -> Completeness {
@@ -159,42 +164,38 @@ impl Point {
         }
     }
 
-    fn is_proved(&self, digest: &Digest) -> bool {
-        self.proved.binary_search(digest).is_ok()
+    /// What to remember for the next run, if this one checked a signature.
+    pub fn proofs(&self) -> Option<Vec<Digest>> {
+        self.proofs.updated(self.manifest.files().map(|(_, digest)| digest).chain([&self.manifest_digest]))
     }
 
-    /// Every check on a certificate that is published here, by itself or in the object with this `digest`.
-    pub(crate) fn check_certificate(
-        &self,
-        ca: &ValidCa,
-        certificate: &Certificate,
-        digest: &Digest,
-        at: Timestamp,
-    ) -> Result<()> {
+    /// Every check on a certificate that is published here as the file with this `digest`.
+    pub(crate) fn check_certificate(&self, ca: &ValidCa, certificate: &Certificate, digest: &Digest, at: Timestamp) -> Result<()> {
         ca.check_issued(certificate, at)?;
-        let signed = self.is_proved(digest) || certificate.is_signed_by(&self.verifier);
-        BAD_SIGNATURE.unless(signed, "The certificate was not signed by the CA that it names.")?;
-        let (folder, crl_name) = (ca.access().repository.as_str(), self.manifest.crl().0);
-        let names_crl = certificate.issuer.as_ref().is_some_and(|issuer| is_uri(&issuer.crl_uri, folder, crl_name));
-        CRL_POINTER.unless(names_crl, "The certificate points to another CRL than its issuer's manifest lists.")?;
-        self.check_not_revoked(certificate)
+        self.proofs.check(digest, || self.check_signed(certificate))?;
+        self.check_against_crl(ca, certificate)
     }
 
     /// Every check on a signed object that is published here as `name`.
-    pub(crate) fn check_object(
-        &self,
-        ca: &ValidCa,
-        envelope: &Envelope,
-        name: &str,
-        digest: &Digest,
-        at: Timestamp,
-    ) -> Result<()> {
+    pub(crate) fn check_object(&self, ca: &ValidCa, envelope: &Envelope, name: &str, digest: &Digest, at: Timestamp) -> Result<()> {
+        ca.check_issued(&envelope.certificate, at)?;
+        self.proofs.check(digest, || self.check_signed(&envelope.certificate).and_then(|()| envelope.check_signature()))?;
         let location = envelope.location()?;
         if location.split() != (ca.access().repository.as_str(), name) {
             return Err(MOVED.because(format!("The object's certificate says that it belongs at {location}.")));
         }
-        self.check_certificate(ca, &envelope.certificate, digest, at)?;
-        if self.is_proved(digest) { Ok(()) } else { envelope.check_signature() }
+        self.check_against_crl(ca, &envelope.certificate)
+    }
+
+    fn check_signed(&self, certificate: &Certificate) -> Result<()> {
+        BAD_SIGNATURE.unless(certificate.is_signed_by(&self.verifier), "The certificate was not signed by the CA that it names.")
+    }
+
+    fn check_against_crl(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
+        let (folder, crl_name) = (ca.access().repository.as_str(), self.manifest.crl().0);
+        let names_crl = certificate.issuer.as_ref().is_some_and(|issuer| is_uri(&issuer.crl_uri, folder, crl_name));
+        CRL_POINTER.unless(names_crl, "The certificate points to another CRL than its issuer's manifest lists.")?;
+        self.check_not_revoked(certificate)
     }
 }
 

@@ -26,7 +26,7 @@ pub enum Completeness {
 }
 
 /// One copy of a CA's publication point.
-pub trait Folder: Send + Sync {
+pub trait Folder: std::any::Any + Send + Sync {
     /// `digest` is what the manifest lists for this name, and `None` for the manifest itself.
     fn read(&self, name: &str, digest: Option<&Digest>) -> Result<Option<Vec<u8>>>;
 
@@ -45,10 +45,15 @@ pub struct LastGood {
     pub this_update: Timestamp,
     pub manifest: Digest,
     pub folder: Box<dyn Folder>,
+    /// What [`Point::proofs`] gave for this CA's key, or nothing.
+    pub proved: Vec<Digest>,
 }
 
 pub struct Copies {
+    /// The newest copy at hand.
     pub current: Result<Box<dyn Folder>>,
+    /// Set when `current` is older than was asked for.
+    pub fetch_failure: Option<Problem>,
     pub last_good: Option<LastGood>,
 }
 
@@ -65,6 +70,16 @@ pub trait Source: Sync {
 
     /// Takes a validated CA, so that no address from an unvalidated object is ever contacted.
     fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies;
+
+    /// Told when the current copy has failed. If files were missing or altered, another transport may have them.
+    fn other_copy(&self, _ca: &ValidCa, _freshness: Freshness, _is_incomplete: bool) -> Option<Box<dyn Folder>> {
+        None
+    }
+
+    /// Names the server that [`Source::copies`] would wait for, so that other work can go on meanwhile.
+    fn waits_for(&self, _ca: &ValidCa) -> Option<String> {
+        None
+    }
 
     /// Told when the current copy has passed every check.
     fn keep(&self, _ca: &ValidCa, _point: &Point) {}

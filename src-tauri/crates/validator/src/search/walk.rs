@@ -99,7 +99,7 @@ impl Walk<'_> {
     }
 
     fn open(&mut self, ca: &ValidCa) -> Option<Arc<Point>> {
-        match Point::load(self.source, ca, self.freshness, self.at, &[], |point| point.check_files(ca)) {
+        match Point::load(self.source, ca, self.freshness, self.at, |point| point.check_files(ca)) {
             Ok((point, ())) => Some(self.path.last_mut()?.point.insert(Arc::new(point)).clone()),
             Err(problem) => {
                 self.fail(problem);

@@ -1,0 +1,189 @@
+//! The source that fetches: it chooses a transport for each point, and reads through the cache.
+
+mod anchor;
+mod transport;
+
+use std::any::Any;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use holdmark_objects::{CaAccess, Fault, Problem, Result, Tal, Timestamp};
+use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Point, Source, ValidCa};
+use transport::Transport;
+
+use crate::cache::{CachedFolder, GoodPoint, Repository};
+use crate::rsync::Rsync;
+use crate::{Cache, Http, Job, NetworkSettings};
+
+const RECENT_SECONDS: i64 = 600;
+/// Good points are written this many at a time.
+const BATCH: usize = 2000;
+
+const NOT_CACHED: Fault = Fault::unreachable("cache.missing", "Run it once without --offline.");
+
+/// Decides which transport is the cheaper one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// A few points: rsync fetches just those, where RRDP starts with the whole repository.
+    Path,
+    /// Most points of each repository.
+    Tree,
+}
+
+type Fetched = Arc<OnceLock<Result<Repository>>>;
+
+/// Lives for one run, in which each address is fetched at most once.
+pub struct Network {
+    cache: Cache,
+    /// `None` when offline.
+    clients: Option<(Http, Rsync)>,
+    purpose: Purpose,
+    job: Job,
+    /// Asked for whatever this source cannot get.
+    fallback: Option<Box<Self>>,
+    fetched: Mutex<HashMap<String, Fetched>>,
+    /// RRDP repositories as they were found in the cache; thousands of points share one.
+    stored: Mutex<HashMap<String, Option<Repository>>>,
+    anchors: Mutex<HashMap<String, Result<()>>>,
+    used_stored: AtomicBool,
+    good: Mutex<Vec<GoodPoint>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A time still to come means that the clock was wrong, so it is not recent.
+fn is_within(fetched_at: Timestamp, seconds: i64) -> bool {
+    (0..=seconds).contains(&(Timestamp::now().as_second() - fetched_at.as_second()))
+}
+
+impl Network {
+    /// Without `settings` nothing is fetched.
+    pub fn new(cache: Cache, settings: Option<&NetworkSettings>, purpose: Purpose, job: &Job) -> Self {
+        let clients = settings.map(|settings| (Http::new(settings), Rsync::new(settings.allow_local)));
+        let (fetched, stored, anchors, used_stored, good) = Default::default();
+        Self { cache, clients, purpose, job: job.clone(), fallback: None, fetched, stored, anchors, used_stored, good }
+    }
+
+    /// Reads `cache`, and never writes it, for whatever cannot be fetched.
+    #[must_use]
+    pub fn or_else(self, cache: Option<Cache>) -> Self {
+        Self { fallback: cache.map(|cache| Box::new(Self::new(cache, None, self.purpose, &self.job))), ..self }
+    }
+
+    /// Writes what the run has learnt, and keeps the cache within its bounds.
+    pub fn finish(self) -> Result<()> {
+        self.flush()?;
+        if lock(&self.fetched).is_empty() { Ok(()) } else { self.cache.trim() }
+    }
+
+    fn flush(&self) -> Result<()> {
+        let good = std::mem::take(&mut *lock(&self.good));
+        if good.is_empty() { Ok(()) } else { self.cache.keep(&good) }
+    }
+
+    /// Fetches a point of the user's own CA, whose addresses came from set-up XML, and returns it unchecked.
+    pub fn fetch_own(&self, access: &CaAccess) -> Result<Box<dyn Folder>> {
+        let repository = self.fetch_point(access)?;
+        Ok(Box::new(self.cache.current_folder(&repository, access.repository.as_str())?))
+    }
+
+    fn must_fetch(&self, freshness: Freshness, fetched_at: Option<Timestamp>) -> bool {
+        match freshness {
+            _ if self.clients.is_none() => false,
+            Freshness::Stored => false,
+            Freshness::Recent => !fetched_at.is_some_and(|time| is_within(time, RECENT_SECONDS)),
+            Freshness::Now => true,
+        }
+    }
+
+    /// The repository to read, and why it could not be brought up to date.
+    fn repository(&self, access: &CaAccess, freshness: Freshness) -> Result<(Repository, Option<Problem>)> {
+        if let Some(repository) = Transport::all(access).find_map(|transport| self.outcome(transport)?.ok()) {
+            return Ok((repository, None));
+        }
+        let stored = self.newest_stored(access)?;
+        if self.must_fetch(freshness, stored.as_ref().map(|found| found.fetched_at)) {
+            return match self.fetch_point(access) {
+                Ok(repository) => Ok((repository, None)),
+                Err(problem) => Ok((stored.ok_or_else(|| problem.clone())?, Some(problem))),
+            };
+        }
+        self.used_stored.store(true, Relaxed);
+        Ok((stored.ok_or_else(|| NOT_CACHED.because(format!("{} is not in the cache.", access.repository)))?, None))
+    }
+
+    fn read_copies(&self, ca: &ValidCa, freshness: Freshness) -> Result<Copies> {
+        let (repository, fetch_failure) = self.repository(ca.access(), freshness)?;
+        let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str())?;
+        let last_good = self.cache.last_good(ca, Some(&mut folder), self.purpose == Purpose::Tree)?;
+        Ok(Copies { current: Ok(Box::new(folder)), fetch_failure, last_good })
+    }
+}
+
+impl Source for Network {
+    fn anchor(&self, tal: &Tal, freshness: Freshness, at: Timestamp) -> Result<Anchor> {
+        self.find_anchor(tal, freshness, at).or_else(|problem| {
+            let stored = self.fallback.as_ref().and_then(|fallback| fallback.anchor(tal, freshness, at).ok());
+            stored.map(|anchor| Anchor { warning: Some(anchor::stored_instead(&problem)), ..anchor }).ok_or(problem)
+        })
+    }
+
+    fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies {
+        let mut copies = self.read_copies(ca, freshness).unwrap_or_else(|problem| {
+            let stored = self.fallback.as_ref().and_then(|fallback| fallback.read_copies(ca, freshness).ok());
+            match stored {
+                Some(copies) => Copies { fetch_failure: Some(problem), ..copies },
+                None => Copies { current: Err(problem), fetch_failure: None, last_good: self.cache.last_good(ca, None, false).unwrap_or_default() },
+            }
+        });
+        if let Some(fallback) = self.fallback.as_ref().filter(|_| copies.last_good.is_none()) {
+            copies.last_good = fallback.cache.last_good(ca, None, false).unwrap_or_default();
+        }
+        copies
+    }
+
+    fn other_copy(&self, ca: &ValidCa, freshness: Freshness, is_incomplete: bool) -> Option<Box<dyn Folder>> {
+        let (access, uri) = (ca.access(), ca.access().repository.as_str());
+        let (failed, _) = self.repository(access, Freshness::Stored).ok()?;
+        self.cache.current_folder(&failed, uri).ok()?.look_for_damage();
+        // A whole tree has too many broken points to try each of them twice.
+        if !is_incomplete || self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
+            return None;
+        }
+        let other = Transport::all(access).filter_map(|transport| self.fetch(transport, true).ok()).find(|other| other.id != failed.id)?;
+        Some(Box::new(self.cache.current_folder(&other, uri).ok()?))
+    }
+
+    fn waits_for(&self, ca: &ValidCa) -> Option<String> {
+        self.clients.as_ref()?;
+        self.next_transport(ca.access()).map(Transport::queue)
+    }
+
+    fn keep(&self, ca: &ValidCa, point: &Point) {
+        let folder = (point.folder() as &dyn Any).downcast_ref::<CachedFolder>().filter(|folder| folder.is_writable());
+        let Some(place) = folder.and_then(|folder| folder.place) else { return };
+        let proofs = if self.purpose == Purpose::Tree { point.proofs() } else { None };
+        if proofs.is_none() && point.completeness() == Completeness::Checked {
+            return;
+        }
+        let mut good = lock(&self.good);
+        good.push(GoodPoint::new(ca, point, place, proofs));
+        // On a path it is written at once, since the next fetch must know which files to spare.
+        if good.len() >= BATCH || self.purpose == Purpose::Path {
+            drop(good);
+            // A cache that cannot be written changes no verdict.
+            self.flush().ok();
+        }
+    }
+
+    fn could_be_fresher(&self) -> bool {
+        self.clients.is_some() && self.used_stored.load(Relaxed)
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        self.job.check()
+    }
+}

@@ -1,0 +1,176 @@
+//! Validates whole trees on all cores, with the same checks as the search for one path.
+
+mod product;
+mod queue;
+mod result;
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use holdmark_objects::{Digest, Fault, Hasher, KeyId, Problem, Resources, Result, Tal, Timestamp};
+use product::Product;
+use queue::Queue;
+use rayon::prelude::*;
+pub use result::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
+
+use crate::{Freshness, Point, Source, ValidCa};
+
+/// Servers that are waited for at once.
+const FETCHERS: usize = 24;
+/// Files that may be read again because a key is certified more than once, for each trust anchor.
+const REREAD_BUDGET: usize = 100_000;
+
+const DUPLICATES: Fault =
+    Fault::refused("limit.duplicate-keys", "Tell the operator of the issuing CA.").rule("RFC 6487 section 7.2");
+
+/// One tree for each TAL. With a `focus`, only CAs that hold some of it are entered.
+///
+/// `progress` is given the number of files of each point done. `Err` means that the user cancelled.
+pub fn validate_trees(tals: &[Tal], source: &dyn Source, at: Timestamp, focus: Option<&Resources>, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<Tree>> {
+    let states: Vec<_> = tals.iter().map(|_| Mutex::<State>::default()).collect();
+    let run = Run { tals, source, at, focus, progress, states: &states, queue: Queue::default() };
+    (0..tals.len()).for_each(|anchor| run.queue.push(anchor.to_string(), Work::Anchor(anchor)));
+    run.queue.drain(FETCHERS, |server, batch| run.work(server, batch));
+    source.check_cancelled()?;
+    Ok(states.into_par_iter().map(|state| state.into_inner().unwrap_or_else(PoisonError::into_inner).tree.sorted()).collect())
+}
+
+enum Work {
+    Anchor(usize),
+    Ca(usize, Box<ValidCa>),
+}
+
+#[derive(Default)]
+struct State {
+    tree: Tree,
+    /// For each key, the distinct ways in which it has been entered.
+    entered: HashMap<KeyId, Vec<Digest>>,
+    reread: usize,
+}
+
+struct Run<'a> {
+    tals: &'a [Tal],
+    source: &'a dyn Source,
+    at: Timestamp,
+    focus: Option<&'a Resources>,
+    progress: &'a (dyn Fn(usize) + Sync),
+    states: &'a [Mutex<State>],
+    queue: Queue<Work>,
+}
+
+impl Run<'_> {
+    fn state(&self, anchor: usize) -> MutexGuard<'_, State> {
+        self.states[anchor].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs outside the pool of cores, since it may wait for `server`.
+    fn work(&self, server: &str, batch: Vec<Work>) {
+        let fetched = |work| match work {
+            Work::Anchor(anchor) => self.start(anchor).map(|ca| (anchor, Box::new(ca))),
+            Work::Ca(anchor, ca) => {
+                if self.source.waits_for(&ca).as_deref() == Some(server) {
+                    self.source.copies(&ca, Freshness::Now);
+                }
+                Some((anchor, ca))
+            }
+        };
+        let ready: Vec<_> = batch.into_iter().filter_map(fetched).collect();
+        rayon::scope(|_| ready.into_par_iter().for_each(|(anchor, ca)| self.visit(anchor, ca)));
+    }
+
+    fn start(&self, anchor: usize) -> Option<ValidCa> {
+        let tal = &self.tals[anchor];
+        let found = self.source.anchor(tal, Freshness::Now, self.at);
+        let tree = &mut self.state(anchor).tree;
+        match found {
+            Ok(found) => {
+                tree.key_id = Some(tal.key.id());
+                tree.counts_of(&found.ca).certificates += 1;
+                if let Some(warning) = found.warning {
+                    tree.add_finding(&found.ca, FindingKind::EarlierCopy, found.ca.uri().to_owned(), warning);
+                }
+                Some(found.ca)
+            }
+            Err(problem) => {
+                tree.failure = Some(problem);
+                None
+            }
+        }
+    }
+
+    fn visit(&self, anchor: usize, ca: Box<ValidCa>) {
+        if self.source.check_cancelled().is_err() {
+            return;
+        }
+        if let Some(server) = self.source.waits_for(&ca) {
+            return self.queue.push(server, Work::Ca(anchor, ca));
+        }
+        let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
+        let read = |point: &Point| point.map_files(|index| Ok(Product::of(point, &ca, index, &point.read(&ca, index)?, self.at)));
+        let mut children = match Point::load(self.source, &ca, Freshness::Now, self.at, read) {
+            Ok((point, products)) => {
+                (self.progress)(products.len() + 1);
+                let mut state = self.state(anchor);
+                state.reread += if is_duplicate { products.len() } else { 0 };
+                state.tree.add_point(&ca, &point, products)
+            }
+            Err(problem) => return self.fail(anchor, &ca, problem),
+        };
+        drop(ca);
+        if let Some(focus) = self.focus {
+            children.retain(|child| !child.resources().intersection(focus).is_empty());
+        }
+        children.into_par_iter().for_each(|child| self.visit(anchor, Box::new(child)));
+    }
+
+    /// Whether the key has been entered before, or `None` if this certificate is not to be entered.
+    ///
+    /// A second certificate for a key is entered too: otherwise any CA could hide another by certifying its key.
+    fn enter(&self, anchor: usize, ca: &ValidCa) -> Option<bool> {
+        let way = fingerprint(ca);
+        let mut state = self.state(anchor);
+        let is_spent = state.reread > REREAD_BUDGET;
+        let ways = state.entered.entry(ca.key().id()).or_insert_with(|| Vec::with_capacity(1));
+        if ways.contains(&way) {
+            return None;
+        }
+        let is_duplicate = !ways.is_empty();
+        if is_duplicate && is_spent {
+            let problem = DUPLICATES.because("The key is certified more than once, and the limit of work on such keys is reached.");
+            state.tree.add_finding(ca, FindingKind::BadObject, ca.uri().to_owned(), problem);
+            return None;
+        }
+        ways.push(way);
+        // Even a point that fails takes some work.
+        state.reread += if is_duplicate { 10 } else { 0 };
+        Some(is_duplicate)
+    }
+
+    fn fail(&self, anchor: usize, ca: &ValidCa, problem: Problem) {
+        let tree = &mut self.state(anchor).tree;
+        if ca.depth() == 1 {
+            tree.failure = Some(problem.clone());
+        }
+        tree.add_finding(ca, FindingKind::FailedPoint, ca.access().manifest.to_string(), problem);
+    }
+}
+
+/// Covers all that decides what is found below a key.
+fn fingerprint(ca: &ValidCa) -> Digest {
+    let mut hasher = Hasher::default();
+    std::hash::Hash::hash(&(ca.name(), ca.access(), ca.resources()), &mut Sink(&mut hasher));
+    hasher.finish()
+}
+
+struct Sink<'a>(&'a mut Hasher);
+
+impl std::hash::Hasher for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    /// Only the digest is used.
+    fn finish(&self) -> u64 {
+        0
+    }
+}

@@ -1,0 +1,43 @@
+//! What one listed file turns out to be.
+
+use holdmark_objects::{
+    Aspa, Certificate, ContentType, Envelope, Payload, Problem, Providers, Result, Roa, Role, SubjectKey, Timestamp,
+};
+
+use super::RouterKey;
+use crate::{Point, ValidCa};
+
+pub(super) enum Product {
+    Ca(Box<ValidCa>),
+    Router(Box<RouterKey>),
+    Roa(Vec<Payload>),
+    Aspa(Providers),
+    /// The CRL, and types that yield no payload.
+    Other,
+    Bad(Box<Problem>),
+}
+
+impl Product {
+    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize, der: &[u8], at: Timestamp) -> Self {
+        Self::validate(point, ca, index, der, at).unwrap_or_else(|problem| Self::Bad(Box::new(problem)))
+    }
+
+    fn validate(point: &Point, ca: &ValidCa, index: usize, der: &[u8], at: Timestamp) -> Result<Self> {
+        let (name, digest) = point.manifest.file(index);
+        let check = |envelope: &Envelope| point.check_object(ca, envelope, name, digest, at);
+        match name.rsplit('.').next() {
+            Some("roa") => Roa::decode(der).and_then(|roa| check(&roa.envelope).map(|()| Self::Roa(roa.payloads))),
+            Some("asa") => Aspa::decode(der).and_then(|aspa| check(&aspa.envelope).map(|()| Self::Aspa(aspa.content))),
+            Some("gbr") => check(&Envelope::decode(der, ContentType::Ghostbusters)?.0).map(|()| Self::Other),
+            Some("cer") => {
+                let certificate = Certificate::decode(der)?;
+                point.check_certificate(ca, &certificate, digest, at)?;
+                if let (Role::Router { asn }, SubjectKey::Router(spki)) = (&certificate.role, &certificate.key) {
+                    return Ok(Self::Router(Box::new(RouterKey { asn: *asn, key_id: certificate.key_id, spki: spki.clone() })));
+                }
+                Ok(Self::Ca(Box::new(ca.child(&certificate, point.uri_of(ca, index))?)))
+            }
+            _ => Ok(Self::Other),
+        }
+    }
+}

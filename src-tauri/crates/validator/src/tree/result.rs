@@ -1,0 +1,180 @@
+//! What was found under one trust anchor.
+
+use std::collections::BTreeMap;
+
+use holdmark_objects::{Digest, KeyId, Number, Payload, Problem, Providers, RsyncUri, Timestamp};
+use serde::Serialize;
+use ts_rs::TS;
+
+use super::product::Product;
+use crate::{Point, ValidCa};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RouterKey {
+    pub asn: u32,
+    pub key_id: KeyId,
+    pub spki: Vec<u8>,
+}
+
+/// A manifest that was accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ManifestSeen {
+    pub digest: Digest,
+    pub size: usize,
+    pub issuer: KeyId,
+    pub number: Number,
+    pub this_update: Timestamp,
+    pub uri: RsyncUri,
+    /// The keys of its valid child CAs, sorted.
+    pub children: Vec<KeyId>,
+}
+
+impl ManifestSeen {
+    pub fn new(ca: &ValidCa, point: &Point, mut children: Vec<KeyId>) -> Self {
+        children.sort_unstable();
+        children.dedup();
+        Self {
+            digest: point.manifest_digest,
+            size: point.manifest_der.len(),
+            issuer: ca.key().id(),
+            number: point.manifest.number,
+            this_update: point.manifest.period.start,
+            uri: ca.access().manifest.clone(),
+            children,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum FindingKind {
+    FailedPoint,
+    BadObject,
+    EarlierCopy,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub kind: FindingKind,
+    pub uri: String,
+    pub repository: String,
+    pub problem: Problem,
+}
+
+/// Valid objects by type, and what failed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, TS)]
+pub struct Counts {
+    pub certificates: usize,
+    /// Each with its CRL.
+    pub manifests: usize,
+    pub roas: usize,
+    pub aspas: usize,
+    pub router_certificates: usize,
+    pub failed_points: usize,
+    pub bad_objects: usize,
+}
+
+impl std::iter::Sum for Counts {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), |a, b| Self {
+            certificates: a.certificates + b.certificates,
+            manifests: a.manifests + b.manifests,
+            roas: a.roas + b.roas,
+            aspas: a.aspas + b.aspas,
+            router_certificates: a.router_certificates + b.router_certificates,
+            failed_points: a.failed_points + b.failed_points,
+            bad_objects: a.bad_objects + b.bad_objects,
+        })
+    }
+}
+
+/// Every list is sorted and has no duplicates.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Tree {
+    /// `None` if the trust anchor's certificate failed.
+    pub key_id: Option<KeyId>,
+    /// Why the trust anchor's certificate or its own point failed.
+    pub failure: Option<Problem>,
+    pub payloads: Vec<Payload>,
+    pub aspas: Vec<Providers>,
+    pub router_keys: Vec<RouterKey>,
+    pub manifests: Vec<ManifestSeen>,
+    pub findings: Vec<Finding>,
+    /// By RRDP notification address or, without one, by rsync host.
+    pub repositories: BTreeMap<String, Counts>,
+}
+
+fn repository_of(ca: &ValidCa) -> &str {
+    let (access, rsync) = (ca.access(), &ca.access().repository);
+    access.notify.as_ref().map_or(&rsync.as_str()[..rsync.as_str().len() - rsync.path().len()], |notify| notify.as_str())
+}
+
+impl Tree {
+    pub(super) fn counts_of(&mut self, ca: &ValidCa) -> &mut Counts {
+        self.repositories.entry(repository_of(ca).to_owned()).or_default()
+    }
+
+    pub(super) fn add_finding(&mut self, ca: &ValidCa, kind: FindingKind, uri: String, problem: Problem) {
+        match kind {
+            FindingKind::FailedPoint => self.counts_of(ca).failed_points += 1,
+            FindingKind::BadObject => self.counts_of(ca).bad_objects += 1,
+            FindingKind::EarlierCopy => {}
+        }
+        self.findings.push(Finding { kind, uri, repository: repository_of(ca).to_owned(), problem });
+    }
+
+    /// Returns the child CAs.
+    pub(super) fn add_point(&mut self, ca: &ValidCa, point: &Point, products: Vec<Product>) -> Vec<ValidCa> {
+        let (mut counts, mut children) = (Counts { manifests: 1, ..Counts::default() }, Vec::new());
+        for (index, product) in products.into_iter().enumerate() {
+            match product {
+                Product::Ca(child) => children.push(*child),
+                Product::Router(key) => {
+                    counts.router_certificates += 1;
+                    self.router_keys.push(*key);
+                }
+                Product::Roa(payloads) => {
+                    counts.roas += 1;
+                    self.payloads.extend(payloads);
+                }
+                Product::Aspa(providers) => {
+                    counts.aspas += 1;
+                    self.aspas.push(providers);
+                }
+                Product::Other => {}
+                Product::Bad(problem) => self.add_finding(ca, FindingKind::BadObject, point.uri_of(ca, index), *problem),
+            }
+        }
+        if let Some(warning) = &point.warning {
+            self.add_finding(ca, FindingKind::EarlierCopy, ca.access().manifest.to_string(), warning.clone());
+        }
+        counts.certificates = children.len();
+        let total = self.counts_of(ca);
+        *total = [*total, counts].into_iter().sum();
+        self.manifests.push(ManifestSeen::new(ca, point, children.iter().map(|child| child.key().id()).collect()));
+        children
+    }
+
+    pub(super) fn sorted(mut self) -> Self {
+        fn tidy<T: Ord>(list: &mut Vec<T>) {
+            list.sort_unstable();
+            list.dedup();
+            list.shrink_to_fit();
+        }
+        tidy(&mut self.payloads);
+        tidy(&mut self.aspas);
+        tidy(&mut self.router_keys);
+        self.manifests.sort_unstable_by(|a, b| a.digest.cmp(&b.digest));
+        // A key that is certified twice may have other valid children each time.
+        self.manifests.dedup_by(|again, kept| {
+            if again.digest == kept.digest {
+                kept.children.append(&mut again.children);
+                tidy(&mut kept.children);
+            }
+            again.digest == kept.digest
+        });
+        self.findings.sort_by(|a, b| (a.kind, &a.uri, &a.problem.message).cmp(&(b.kind, &b.uri, &b.problem.message)));
+        self.findings.dedup();
+        self
+    }
+}
