@@ -3,14 +3,18 @@
 mod ca;
 mod ccr;
 mod context;
+mod inspect;
+mod manual;
 mod page;
+mod settings;
+mod verify;
 mod server;
 mod terminal;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use context::{Context, Exit};
 use holdmark_service::{Fault, Options, Result};
 
@@ -53,12 +57,27 @@ struct Arguments {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Check a checklist and the files that it signs
+    Verify(verify::Arguments),
     #[command(flatten)]
     Ca(ca::Command),
+    /// Say what a file is, and check its form
+    Inspect(inspect::Arguments),
+    /// List, add or remove trust anchors
+    #[command(subcommand)]
+    Anchor(settings::AnchorCommand),
+    /// Show or empty the cache of repository objects
+    #[command(subcommand)]
+    Cache(settings::CacheCommand),
     #[command(flatten)]
     Ccr(ccr::Command),
     #[command(flatten)]
     Server(server::Command),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages, for packaging
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
 }
 
 fn main() -> ExitCode {
@@ -85,6 +104,12 @@ fn run(arguments: Arguments) -> Result<Exit> {
         terminal::cancel_on_interrupt(&context.job);
     }
     match command {
+        Command::Verify(arguments) => verify::run(arguments, &context),
+        Command::Inspect(arguments) => inspect::run(&arguments, &context),
+        Command::Anchor(command) => settings::anchor(command, &context),
+        Command::Cache(command) => settings::cache(&command, &context),
+        Command::Completions { shell } => manual::completions(Arguments::command(), shell),
+        Command::ManPages { folder } => manual::man_pages(Arguments::command(), &folder),
         Command::Ca(command) => ca::run(command, &context),
         Command::Ccr(command) => ccr::run(command, &context),
         Command::Server(command) => server::run(command, &context),

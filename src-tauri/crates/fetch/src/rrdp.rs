@@ -100,8 +100,7 @@ impl Sync<'_> {
     fn notification(&self, known: &Validators) -> Result<Option<(Notification, Validators)>> {
         let Some(download) = self.http.get(self.address, known, MAX_RRDP_BYTES, self.deadline, self.job)? else { return Ok(None) };
         let notification = Notification::read(BufReader::new(download.body))?;
-        let mut links = notification.deltas.iter().chain([&notification.snapshot]);
-        if let Some(link) = links.find(|link| link.uri.host_and_port() != self.address.host_and_port()) {
+        if let Some(link) = notification.deltas.iter().chain([&notification.snapshot]).find(|link| link.uri.host_and_port() != self.address.host_and_port()) {
             return Err(OTHER_ORIGIN.because(format!("The notification points to another server: {}.", link.uri)));
         }
         Ok(Some((notification, download.validators)))

@@ -40,7 +40,7 @@ impl Spool {
         self.count += 1;
         let (folder, name) = uri.split();
         let flags = [u8::from(content.is_some())];
-        let fields = [&flags, folder.as_bytes(), name.as_bytes(), replaces.map_or(&[], |digest| digest), content.unwrap_or_default()];
+        let fields = [&flags, folder.as_bytes(), name.as_bytes(), replaces.map_or(&[][..], |digest| digest), content.unwrap_or_default()];
         let write = |field: &[u8]| self.file.write_all(&(field.len() as u32).to_le_bytes()).and_then(|()| self.file.write_all(field));
         fields.into_iter().try_for_each(write).map_err(|error| unusable(&self.folder, &error))
     }

@@ -25,8 +25,11 @@ const MONTHS: [&str; 12] = [
 
 /// The time now, in the whole seconds that RPKI objects have.
 pub fn now() -> Timestamp {
-    let now = Timestamp::now();
-    Timestamp::from_second(now.as_second()).unwrap_or(now)
+    whole_seconds(Timestamp::now())
+}
+
+pub(crate) fn whole_seconds(time: Timestamp) -> Timestamp {
+    Timestamp::from_second(time.as_second()).unwrap_or(time)
 }
 
 /// A time without a zone is UTC, and a date alone is the start of that day.
@@ -62,7 +65,7 @@ fn parse(input: &str, default_time: Time) -> Result<Timestamp> {
     if let Ok(time) =
         plain.parse::<Timestamp>().or_else(|_| jiff::fmt::rfc2822::parse(plain).map(|time| time.timestamp()))
     {
-        return Timestamp::from_second(time.as_second()).map_err(|_| unreadable());
+        return Ok(whole_seconds(time));
     }
     let lower = plain.to_lowercase();
     let bare = ["utc", "gmt", "z"].iter().find_map(|zone| lower.strip_suffix(zone)).unwrap_or(&lower).trim();

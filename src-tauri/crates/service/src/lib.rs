@@ -2,6 +2,12 @@
 //!
 //! The window and the command line are both thin layers over this crate, so they show the same reports.
 
+mod anchors;
+mod archive;
+mod evidence;
+pub mod inspect;
+mod sources;
+pub mod verify;
 pub mod ca;
 pub mod ccr;
 pub mod dates;
@@ -15,4 +21,7 @@ mod service;
 pub use holdmark_fetch::{Job, Progress, Task, Unit};
 pub use holdmark_objects::text::printable;
 pub use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Timestamp};
+pub use anchors::{AddAnchorRequest, AnchorList, AnchorRow};
+pub use holdmark_validator::FileStatus;
+pub use sources::{CacheStatus, SourceOptions};
 pub use service::{Options, PassphraseRequest, Service};

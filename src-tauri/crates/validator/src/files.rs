@@ -36,6 +36,20 @@ pub enum FileStatus {
     NotSupplied,
 }
 
+impl FileStatus {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Matches => "matches",
+            Self::Changed => "changed",
+            Self::NotListed => "not listed",
+            Self::Renamed => "renamed",
+            Self::ListedNameless => "listed nameless",
+            Self::ListedByName => "listed by name",
+            Self::NotSupplied => "not supplied",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FileMatch {
     pub status: FileStatus,

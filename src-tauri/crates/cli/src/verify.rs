@@ -1,0 +1,124 @@
+//! `holdmark verify`.
+
+use std::path::PathBuf;
+
+use holdmark_service::verify::{Verdict, VerifyReport, VerifyRequest};
+use holdmark_service::{FileStatus, Result, SourceOptions, dates};
+
+use crate::context::{Context, Exit};
+use crate::page::{Page, Tone};
+
+/// Beyond this many, files that match or were not supplied are only counted.
+const MAX_QUIET_ROWS: usize = 50;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Where objects come from")]
+pub(crate) struct SourceArguments {
+    /// Use this trust anchor in place of the usual ones; may be repeated
+    #[arg(long, value_name = "FILE")]
+    tal: Vec<PathBuf>,
+    /// Read rsync://HOST/PATH at DIR/HOST/PATH, and use no network
+    #[arg(long, value_name = "DIR")]
+    mirror: Option<PathBuf>,
+    /// Fetch nothing: use the cache, or the objects in an evidence zip
+    #[arg(long)]
+    offline: bool,
+    /// Judge at this time, such as 2027-03-31T12:00:00Z
+    #[arg(long, value_name = "TIME")]
+    at: Option<String>,
+}
+
+impl From<SourceArguments> for SourceOptions {
+    fn from(SourceArguments { tal, mirror, offline, at }: SourceArguments) -> Self {
+        Self { tals: tal, mirror, offline, at }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Arguments {
+    /// The checklist, as DER, base64 or PEM, or a zip with its files
+    checklist: PathBuf,
+    /// What to check; by default, the listed files beside the checklist
+    #[arg(value_name = "FILE|DIR")]
+    files: Vec<PathBuf>,
+    /// Ignore the names of the files
+    #[arg(long)]
+    nameless: bool,
+    /// Check this file, or standard input, as a nameless object
+    #[arg(long, value_name = "FILE|-")]
+    data: Vec<PathBuf>,
+    /// Check this text, with no newline added, as a nameless object
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
+    text: Option<String>,
+    /// Fail unless the checklist covers these AS numbers and addresses
+    #[arg(long, value_name = "RESOURCES")]
+    require: Vec<String>,
+    /// Accept this installation's practice trust anchor
+    #[arg(long)]
+    practice: bool,
+    /// Save all that the verdict rests on, with a readable report
+    #[arg(long, value_name = "OUT.zip")]
+    evidence: Option<PathBuf>,
+    #[command(flatten)]
+    source: SourceArguments,
+}
+
+pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<Exit> {
+    let Arguments { checklist, files, nameless, data, text, require, practice, evidence, source } = arguments;
+    let require = (!require.is_empty()).then(|| require.join("\n"));
+    let (source, force) = (source.into(), context.force);
+    let request = VerifyRequest { checklist, files, nameless, data, text, require, practice, source, evidence, force, ..Default::default() };
+    let report = context.service.verify(&request, &context.job)?;
+    context.show(&report, describe)?;
+    Ok(match report.verdict {
+        Verdict::Valid => Exit::Done,
+        Verdict::Invalid => Exit::Refused,
+        Verdict::Undetermined => Exit::Undetermined,
+    })
+}
+
+fn describe(report: &VerifyReport, page: &mut Page) {
+    let good = if report.practice || report.test_bed { Tone::Practice } else { Tone::Good };
+    let tone = match report.verdict {
+        Verdict::Valid => good,
+        Verdict::Invalid => Tone::Bad,
+        Verdict::Undetermined => Tone::Warning,
+    };
+    page.headline(tone, &report.headline);
+    page.line(&report.summary);
+    page.gap();
+    if !report.resources.is_empty() {
+        let claimed = if report.resources_validated { "" } else { " (claimed, not proved)" };
+        page.field("Resources", format_args!("{}{claimed}", report.resources.join(", ")));
+    }
+    if let Some(required) = report.required.as_ref().filter(|required| required.missing.is_empty() && report.resources_validated) {
+        page.field("Covers", required.resources.join(", "));
+    }
+    let step = |link: &holdmark_service::verify::PathLink| format!("{}{}", link.label, if link.problem.is_some() { " (fails)" } else { "" });
+    let path = Some(report.path.iter().map(step).collect::<Vec<_>>().join(" > ")).filter(|path| !path.is_empty());
+    let age = report.data_age_seconds.map(|age| if age < 5 { "just now".into() } else { format!("{} ago", dates::show_span(age)) });
+    for (label, value) in [("Path", path), ("Expires", report.expires.map(dates::show)), ("Data fetched", age), ("Evidence", report.evidence.clone())] {
+        value.into_iter().for_each(|value| page.field(label, value));
+    }
+    page.gap();
+    describe_files(report, if report.resources_validated { good } else { Tone::Plain }, page);
+    page.findings(&report.problems, &report.warnings);
+}
+
+fn describe_files(report: &VerifyReport, good: Tone, page: &mut Page) {
+    let mut quiet = 0;
+    for file in &report.files {
+        let tone = match file.status {
+            FileStatus::Matches => good,
+            FileStatus::NotSupplied => Tone::Warning,
+            _ => Tone::Bad,
+        };
+        quiet += usize::from(tone != Tone::Bad);
+        if tone == Tone::Bad || quiet <= MAX_QUIET_ROWS {
+            page.status(tone, file.status.words(), &file.name);
+        }
+    }
+    if quiet > MAX_QUIET_ROWS {
+        page.field("", format_args!("and {} more that match or were not supplied; --json lists all", quiet - MAX_QUIET_ROWS));
+    }
+}

@@ -1,0 +1,208 @@
+//! The trust anchors: the five registries' and those that the user added.
+//!
+//! An added one is `anchors/NAME.tal` in the home folder; `anchors/NAME.removed` switches a built-in one off.
+
+use std::path::{Path, PathBuf};
+
+use holdmark_objects::{Fault, Result, Tal};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::output::{self, Output};
+use crate::{Service, input};
+
+const BUILT_IN: [(&str, &[u8]); 5] = [
+    ("ripe", include_bytes!("../tals/ripe.tal")),
+    ("arin", include_bytes!("../tals/arin.tal")),
+    ("apnic", include_bytes!("../tals/apnic.tal")),
+    ("lacnic", include_bytes!("../tals/lacnic.tal")),
+    ("afrinic", include_bytes!("../tals/afrinic.tal")),
+];
+/// Parts of host names that the registries' and NLnet Labs' test beds use.
+const TEST_BED_WORDS: [&str; 7] = ["testbed", "ote", "pilot", "localcert", "test", "staging", "beta"];
+/// National registries publish on hosts of their own, under these anchors.
+const NATIONAL: [(&str, &str); 8] = [
+    (".br", "lacnic"), (".mx", "lacnic"), (".jp", "apnic"), (".cn", "apnic"), (".tw", "apnic"), (".id", "apnic"), (".kr", "apnic"), (".vn", "apnic"),
+];
+const PRACTICE_ROOT: &str = "rsync://practice.holdmark.invalid/";
+
+const EXISTS: Fault = Fault::refused("anchor.exists", "Remove that anchor first, or give a new key another name with --name.");
+const UNKNOWN: Fault = Fault::refused("anchor.unknown", "`holdmark anchor list` shows the names.");
+const BAD_NAME: Fault = Fault::local("anchor.name", "Use up to 64 letters, digits, '-' and '_'.");
+const PRACTICE: Fault = Fault::refused("anchor.practice", "Verify with --practice, or give this TAL with --tal for one run.");
+
+#[derive(Clone, Debug)]
+pub(crate) struct NamedTal {
+    pub(crate) name: String,
+    pub(crate) tal: Tal,
+}
+
+pub(crate) fn is_practice_uri(uri: &str) -> bool {
+    uri.starts_with(PRACTICE_ROOT)
+}
+
+fn host_of(uri: &str) -> &str {
+    uri.split('/').nth(2).unwrap_or_default()
+}
+
+impl NamedTal {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let tal = Tal::decode(&input::read(path, input::TEXT_LIMIT)?).map_err(|problem| problem.about(path.display()))?;
+        Ok(Self { name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), tal })
+    }
+
+    pub(crate) fn is_practice(&self) -> bool {
+        self.tal.uris.iter().any(|uri| is_practice_uri(uri.as_str()))
+    }
+
+    pub(crate) fn is_test_bed(&self) -> bool {
+        let mut words = self.tal.uris.iter().flat_map(|uri| host_of(uri.as_str()).split(['.', '-', ':']));
+        words.any(|word| TEST_BED_WORDS.contains(&word))
+    }
+
+    /// Higher where `hint`, an issuer's claimed address, looks more like this anchor's.
+    pub(crate) fn likeness(&self, hint: &str) -> (usize, usize) {
+        let host = host_of(hint);
+        let is_national = NATIONAL.iter().any(|(ending, name)| host.ends_with(ending) && *name == self.name);
+        let of_uri = |uri: &str| {
+            let labels = host.rsplit('.').zip(host_of(uri).rsplit('.')).take_while(|(a, b)| a == b).count();
+            (labels.max(usize::from(is_national)), hint.bytes().zip(uri.bytes()).take_while(|(a, b)| a == b).count())
+        };
+        self.tal.uris.iter().map(|uri| of_uri(uri.as_str())).max().unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, TS)]
+#[ts(export)]
+pub struct AddAnchorRequest {
+    /// A TAL, or the name of a built-in anchor that was removed.
+    pub file: PathBuf,
+    /// Else the file's name.
+    pub name: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct AnchorRow {
+    pub name: String,
+    pub built_in: bool,
+    /// Such an anchor says nothing about who really holds a resource.
+    pub test_bed: bool,
+    pub key_id: String,
+    pub uris: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct AnchorList {
+    pub anchors: Vec<AnchorRow>,
+    /// Built-in anchors that are switched off.
+    pub removed: Vec<String>,
+}
+
+fn built_in() -> impl Iterator<Item = NamedTal> {
+    BUILT_IN.iter().filter_map(|(name, text)| Some(NamedTal { name: (*name).to_owned(), tal: Tal::decode(text).ok()? }))
+}
+
+fn is_name_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '-' | '_')
+}
+
+impl Service {
+    fn anchor_file(&self, name: &str, extension: &str) -> PathBuf {
+        self.home().join("anchors").join(format!("{name}.{extension}"))
+    }
+
+    fn is_removed(&self, name: &str) -> bool {
+        self.anchor_file(name, "removed").exists()
+    }
+
+    /// The TALs in `files` or, if there are none, the user's anchors.
+    pub(crate) fn anchors_for(&self, files: &[PathBuf]) -> Result<Vec<NamedTal>> {
+        if !files.is_empty() {
+            // A bad TAL is wrong usage: exit 1 would say that the checklist is at fault.
+            let read = |path: &PathBuf| NamedTal::read(path).map_err(|problem| problem.with_kind(crate::ProblemKind::Local));
+            return files.iter().map(read).collect();
+        }
+        let folder = self.home().join("anchors");
+        let mut added = if folder.exists() { input::files_in(&folder)? } else { Vec::new() };
+        added.retain(|path| path.extension().is_some_and(|extension| extension == "tal"));
+        let added = if added.is_empty() { Vec::new() } else { self.anchors_for(&added)? };
+        Ok(built_in().filter(|anchor| !self.is_removed(&anchor.name)).chain(added).collect())
+    }
+
+    pub fn anchor_list(&self) -> Result<AnchorList> {
+        let row = |anchor: NamedTal| AnchorRow {
+            built_in: built_in().any(|known| known.tal == anchor.tal),
+            test_bed: anchor.is_test_bed(),
+            key_id: anchor.tal.key.id().to_string(),
+            uris: anchor.tal.uris.iter().map(ToString::to_string).collect(),
+            name: anchor.name,
+        };
+        let removed = built_in().map(|anchor| anchor.name).filter(|name| self.is_removed(name)).collect();
+        Ok(AnchorList { anchors: self.anchors_for(&[])?.into_iter().map(row).collect(), removed })
+    }
+
+    pub fn anchor_add(&self, request: &AddAnchorRequest) -> Result<AnchorList> {
+        let by_name = built_in().find(|known| Path::new(&known.name) == request.file && !request.file.exists());
+        let anchor = by_name.map_or_else(|| NamedTal::read(&request.file), Ok)?;
+        PRACTICE.unless(!anchor.is_practice(), "This is a practice anchor, which must never count by default.")?;
+        let name = request.name.clone().unwrap_or_else(|| anchor.name.chars().take(64).map(|c| if is_name_char(c) { c } else { '-' }).collect());
+        if !(1..=64).contains(&name.len()) || !name.chars().all(is_name_char) {
+            return Err(BAD_NAME.because(format!("\"{name}\" cannot be the name of an anchor.")));
+        }
+        let present = self.anchors_for(&[])?;
+        if present.iter().any(|other| other.tal == anchor.tal) {
+            return self.anchor_list();
+        }
+        if let Some(other) = present.iter().find(|other| other.name.eq_ignore_ascii_case(&name) || other.tal.key == anchor.tal.key) {
+            return Err(EXISTS.because(format!("The anchor {} already has this name or this key.", other.name)));
+        }
+        match built_in().find(|known| known.tal == anchor.tal) {
+            Some(known) => remove_file(&self.anchor_file(&known.name, "removed"))?,
+            None => self.write_anchor_file(&name, "tal", &anchor.tal.encode())?,
+        }
+        self.anchor_list()
+    }
+
+    pub fn anchor_remove(&self, name: &str) -> Result<AnchorList> {
+        let added = self.anchor_file(name, "tal");
+        if name.chars().all(is_name_char) && added.is_file() {
+            remove_file(&added)?;
+        } else if built_in().any(|known| known.name == name) && !self.is_removed(name) {
+            self.write_anchor_file(name, "removed", "")?;
+        } else {
+            return Err(UNKNOWN.because(format!("There is no anchor named {name}.")));
+        }
+        self.anchor_list()
+    }
+
+    fn write_anchor_file(&self, name: &str, extension: &str, text: &str) -> Result<()> {
+        let folder = self.make_home()?.join("anchors");
+        std::fs::create_dir_all(&folder).map_err(|error| output::unwritable(&folder, &error))?;
+        Output::create(&self.anchor_file(name, extension), false)?.write(text.as_bytes())
+    }
+}
+
+fn remove_file(path: &Path) -> Result<()> {
+    std::fs::remove_file(path).map_err(|error| output::unwritable(path, &error))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_likeliest_anchor_is_the_one_whose_host_the_issuer_shares() {
+        for (hint, expected) in [
+            ("rsync://rpki.ripe.net/repository/DEFAULT/a.cer", "ripe"),
+            ("rsync://rpki.arin.net/repository/arin-rpki-ta/a/b.cer", "arin"),
+            ("rsync://rpki.apnic.net/member_repository/a.cer", "apnic"),
+            ("rsync://rpki.afrinic.net/repository/a.cer", "afrinic"),
+            ("rsync://repository.lacnic.net/rpki/lacnic/a.cer", "lacnic"),
+        ] {
+            assert_eq!(built_in().max_by_key(|anchor| anchor.likeness(hint)).unwrap().name, expected);
+        }
+        let national = "rsync://rpki-repo.registro.br/repo/a.cer";
+        assert_eq!(built_in().max_by_key(|anchor| anchor.likeness(national)).unwrap().name, "lacnic");
+    }
+}

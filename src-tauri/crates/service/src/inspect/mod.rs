@@ -1,0 +1,86 @@
+//! Tells a file by its content, and makes every check that needs no issuer and no clock.
+
+mod objects;
+
+use std::path::{Path, PathBuf};
+
+use holdmark_objects::{Fault, Problem, ProblemKind, Result};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use ts_rs::TS;
+
+use crate::verify::received::{self, ARMOURED_LIMIT};
+use crate::{Service, archive, input};
+
+/// A protocol message, the largest thing that is read whole.
+const READ_LIMIT: u64 = 64 << 20;
+
+const UNKNOWN: Fault = Fault::refused("inspect.unknown-type", "Give an RPKI object, a TAL, a CCR, or a set-up, protocol or RRDP file.");
+
+/// What one file is.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Description {
+    /// Such as `checklist`, `manifest` or `unknown`.
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// With snake_case keys, in the order in which they are shown.
+    #[ts(type = "Record<string, unknown>")]
+    pub details: Map<String, Value>,
+    /// Empty if the file passes.
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Description {
+    pub(crate) fn new(kind: &str) -> Self {
+        Self { kind: kind.to_owned(), details: Map::new(), problems: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// Adds a detail, unless it is null.
+    pub(crate) fn with(mut self, key: &str, value: impl Serialize) -> Self {
+        self.details.extend(serde_json::to_value(value).ok().filter(|value| !value.is_null()).map(|value| (key.to_owned(), value)));
+        self
+    }
+
+    pub(crate) fn failed(mut self, problem: Problem) -> Self {
+        self.problems.push(problem);
+        self
+    }
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct Inspection {
+    pub file: PathBuf,
+    #[serde(flatten)]
+    pub description: Description,
+}
+
+impl Service {
+    /// A file that fails is still a report; `Err` means that it could not be read.
+    pub fn inspect(&self, path: &Path) -> Result<Inspection> {
+        let description = match describe(path) {
+            Err(problem) if problem.kind == ProblemKind::Refused => Description::new("unknown").failed(problem),
+            other => other?,
+        };
+        Ok(Inspection { file: path.to_string_lossy().into_owned().into(), description })
+    }
+}
+
+fn describe(path: &Path) -> Result<Description> {
+    if path.is_file() {
+        let head = input::read_head(path, 4096)?;
+        if archive::is_zip(&head) {
+            return Ok(objects::checklist(&received::read_checklist(path)?).with("container", "zip"));
+        }
+        if head.first() == Some(&0x30) && path.metadata().is_ok_and(|found| found.len() > ARMOURED_LIMIT) {
+            return Err(input::TOO_LARGE.because("The file is larger than the limit of 32 MiB for an RPKI object."));
+        }
+    }
+    let bytes = input::read(path, READ_LIMIT)?;
+    if received::is_openpgp(&bytes) {
+        return Ok(Description::new("openpgp").failed(UNKNOWN.because("This is an OpenPGP signature, not an RPKI object.")));
+    }
+    let unknown = || UNKNOWN.because(if bytes.is_empty() { "The file is empty." } else { "This is no file of the RPKI that Holdmark knows." });
+    objects::describe(&bytes).ok_or_else(unknown)
+}
