@@ -7,6 +7,7 @@ mod inspect;
 mod manual;
 mod page;
 mod settings;
+mod validate;
 mod verify;
 mod server;
 mod terminal;
@@ -63,6 +64,8 @@ enum Command {
     Ca(ca::Command),
     /// Say what a file is, and check its form
     Inspect(inspect::Arguments),
+    /// Validate the whole RPKI, and write its payloads or a CCR
+    Validate(validate::Arguments),
     /// List, add or remove trust anchors
     #[command(subcommand)]
     Anchor(settings::AnchorCommand),
@@ -106,6 +109,7 @@ fn run(arguments: Arguments) -> Result<Exit> {
     match command {
         Command::Verify(arguments) => verify::run(arguments, &context),
         Command::Inspect(arguments) => inspect::run(&arguments, &context),
+        Command::Validate(arguments) => validate::run(arguments, &context),
         Command::Anchor(command) => settings::anchor(command, &context),
         Command::Cache(command) => settings::cache(&command, &context),
         Command::Completions { shell } => manual::completions(Arguments::command(), shell),

@@ -26,6 +26,7 @@ const NATIONAL: [(&str, &str); 8] = [
 ];
 const PRACTICE_ROOT: &str = "rsync://practice.holdmark.invalid/";
 
+pub(crate) const NO_ANCHORS: Fault = Fault::local("anchor.none", "Add one with `holdmark anchor add`, or give --tal.");
 const EXISTS: Fault = Fault::refused("anchor.exists", "Remove that anchor first, or give a new key another name with --name.");
 const UNKNOWN: Fault = Fault::refused("anchor.unknown", "`holdmark anchor list` shows the names.");
 const BAD_NAME: Fault = Fault::local("anchor.name", "Use up to 64 letters, digits, '-' and '_'.");

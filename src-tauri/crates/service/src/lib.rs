@@ -7,6 +7,8 @@ mod archive;
 mod evidence;
 pub mod inspect;
 mod sources;
+mod lookups;
+pub mod validate;
 pub mod verify;
 pub mod ca;
 pub mod ccr;

@@ -1,7 +1,7 @@
 //! What every action needs: the home folder, the network settings and a way to ask for a passphrase.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use holdmark_fetch::NetworkSettings;
 use holdmark_objects::{Fault, Result, text};
@@ -39,6 +39,7 @@ pub struct Service {
     prompt: Arc<Prompt>,
     /// What outlives one action, such as unlocked and prepared keys.
     pub(crate) session: Arc<crate::ca::Session>,
+    pub(crate) validation: Arc<Mutex<Option<Arc<crate::validate::Validation>>>>,
 }
 
 impl Service {
@@ -51,7 +52,7 @@ impl Service {
         let https_roots = options.https_root.as_deref().map(|path| input::read(path, input::TEXT_LIMIT)).transpose()?;
         let network = NetworkSettings { allow_local: options.allow_local, https_roots };
         network.check()?;
-        Ok(Self { home, options, network, prompt: Arc::new(|_| Ok(None)), session: Arc::default() })
+        Ok(Self { home, options, network, prompt: Arc::new(|_| Ok(None)), session: Arc::default(), validation: Arc::default() })
     }
 
     #[must_use]

@@ -13,6 +13,6 @@ mod tree;
 pub use ca::{MAX_DEPTH, ValidCa};
 pub use files::{FileMatch, FileStatus, Listing};
 pub use point::Point;
-pub use search::{Link, Outcome, Search, Target, check_dates, find_path};
+pub use search::{Link, Outcome, Search, Target, check_dates, find_path, no_path_to};
 pub use source::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Source};
 pub use tree::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree, validate_trees};

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use body::check_deadline;
 use body::{Body, Limited, too_large, wait};
-use holdmark_objects::{Fault, HttpsUri, Problem, Result};
+use holdmark_objects::{Fault, HttpsUri, Problem, Result, Timestamp};
 use reqwest::{Client, RequestBuilder, Response, StatusCode, Url, header, redirect};
 use resolver::GuardedResolver;
 use tokio::runtime::Runtime;
@@ -109,6 +109,12 @@ impl Http {
             Ok(Reply { status, headers, body })
         };
         exchange().map_err(|problem: Problem| problem.about(url))
+    }
+
+    /// The server's clock, from the `Date` of any answer.
+    pub fn date(&self, url: &str, job: &Job) -> Option<Timestamp> {
+        let response = self.send(url, |client, url| client.head(url), Instant::now() + CONNECT_LIMIT, job).ok()?;
+        Some(jiff::fmt::rfc2822::parse(response.headers().get(header::DATE)?.to_str().ok()?).ok()?.timestamp())
     }
 
     /// `None` if the file has not changed since `known`. `limit` counts inflated bytes.

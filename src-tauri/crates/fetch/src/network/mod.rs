@@ -4,7 +4,7 @@ mod anchor;
 mod transport;
 
 use std::any::Any;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -85,9 +85,10 @@ impl Network {
     }
 
     /// Fetches a point of the user's own CA, whose addresses came from set-up XML, and returns it unchecked.
-    pub fn fetch_own(&self, access: &CaAccess) -> Result<Box<dyn Folder>> {
-        let repository = self.fetch_point(access)?;
-        Ok(Box::new(self.cache.current_folder(&repository, access.repository.as_str())?))
+    pub fn fetch_own(&self, access: &CaAccess) -> Result<BTreeMap<String, Vec<u8>>> {
+        let folder = self.cache.current_folder(&self.fetch_point(access)?, access.repository.as_str())?;
+        let read = |name: String| folder.read(&name, None).transpose().map(|bytes| Ok((name, bytes?)));
+        folder.digests()?.into_keys().filter_map(read).collect()
     }
 
     fn must_fetch(&self, freshness: Freshness, fetched_at: Option<Timestamp>) -> bool {
@@ -159,7 +160,8 @@ impl Source for Network {
 
     fn waits_for(&self, ca: &ValidCa) -> Option<String> {
         self.clients.as_ref()?;
-        self.next_transport(ca.access()).map(Transport::queue)
+        let next = self.next_transport(ca.access())?;
+        Some(if self.purpose == Purpose::Tree { next } else { Transport::Rsync(&ca.access().repository) }.queue())
     }
 
     fn keep(&self, ca: &ValidCa, point: &Point) {

@@ -50,8 +50,9 @@ impl Network {
 
     /// What a whole-tree run would still have to try.
     pub(super) fn next_transport<'a>(&self, access: &'a CaAccess) -> Option<Transport<'a>> {
-        let outcomes = Transport::all(access).map(|transport| (transport, self.outcome(transport)));
-        outcomes.take_while(|(_, outcome)| !matches!(outcome, Some(Ok(_)))).find(|(_, outcome)| outcome.is_none()).map(|found| found.0)
+        let outcomes: Vec<_> = Transport::all(access).map(|transport| (transport, self.outcome(transport))).collect();
+        let is_done = outcomes.iter().any(|(_, outcome)| matches!(outcome, Some(Ok(_))));
+        outcomes.into_iter().find(|(_, outcome)| outcome.is_none() && !is_done).map(|(transport, _)| transport)
     }
 
     fn stored(&self, transport: Transport<'_>) -> Result<Option<Repository>> {

@@ -98,7 +98,7 @@ impl Resources {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.asns.is_empty() && self.v4.is_empty() && self.v6.is_empty()
+        !self.has_asns() && !self.has_addresses()
     }
 
     pub fn contains(&self, other: &Self) -> bool {
@@ -119,6 +119,21 @@ impl Resources {
             (Family::V4, range) => self.v4.covers(range),
             (Family::V6, range) => self.v6.covers(range),
         }
+    }
+
+    pub fn overlaps_prefix(&self, prefix: IpNet) -> bool {
+        match Family::range_of(prefix) {
+            (Family::V4, range) => self.v4.overlaps(range),
+            (Family::V6, range) => self.v6.overlaps(range),
+        }
+    }
+
+    pub fn has_asns(&self) -> bool {
+        !self.asns.is_empty()
+    }
+
+    pub fn has_addresses(&self) -> bool {
+        !self.v4.is_empty() || !self.v6.is_empty()
     }
 
     fn combine(&self, other: &Self, operation: fn(&Ranges, &Ranges) -> Ranges) -> Self {

@@ -62,6 +62,10 @@ impl Ranges {
         self.from(range.first).first().is_some_and(|held| held.first <= range.first && range.last <= held.last)
     }
 
+    pub(crate) fn overlaps(&self, range: Range) -> bool {
+        self.from(range.first).first().is_some_and(|held| held.first <= range.last)
+    }
+
     pub(crate) fn contains(&self, other: &Self) -> bool {
         other.iter().all(|range| self.covers(range))
     }

@@ -78,11 +78,10 @@ pub(super) fn manifest(number: Number, period: Period, files: &BTreeMap<String, 
     Ok(content.to_der()?)
 }
 
-/// The content of a ROA, which is also a CCR's set of payloads.
 #[derive(Sequence)]
-pub(crate) struct PayloadSet {
-    asn: u32,
-    families: Vec<RoaFamily>,
+struct RoaContent {
+ asn: u32,
+ families: Vec<RoaFamily>,
 }
 
 #[derive(Sequence)]
@@ -97,21 +96,12 @@ struct RoaAddress {
     max_length: Option<u8>,
 }
 
-impl PayloadSet {
-    /// `payloads` must be sorted, and all of this AS.
-    pub(crate) fn new(asn: u32, payloads: &[Payload]) -> Result<Self> {
-        let family_of = |payload: &Payload| Family::of(payload.prefix.addr()).0;
-        let address = |payload: &Payload| {
-            let max_length = Some(payload.max_length).filter(|length| *length != payload.prefix.prefix_len());
-            Ok(RoaAddress { prefix: resources::prefix(payload.prefix)?, max_length })
-        };
-        let family = |same: &[Payload]| {
-            let afi = OctetString::new(family_of(&same[0]).afi())?;
-            Ok(RoaFamily { afi, addresses: same.iter().map(address).collect::<Result<_>>()? })
-        };
-        let families = payloads.chunk_by(|a, b| family_of(a) == family_of(b)).map(family).collect::<Result<_>>()?;
-        Ok(Self { asn, families })
-    }
+pub(super) fn roa(payload: Payload) -> Result<Vec<u8>> {
+    let Payload { asn, prefix, max_length } = Payload::new(payload.asn, payload.prefix, Some(payload.max_length.into()))?;
+    let max_length = Some(max_length).filter(|length| *length != prefix.prefix_len());
+    let addresses = vec![RoaAddress { prefix: resources::prefix(prefix)?, max_length }];
+    let afi = OctetString::new(Family::of(prefix.addr()).0.afi())?;
+    Ok(RoaContent { asn, families: vec![RoaFamily { afi, addresses }] }.to_der()?)
 }
 
 #[derive(Sequence)]

@@ -16,7 +16,7 @@ fn uri(text: &str) -> Result<GeneralName> {
     Ok(GeneralName::UniformResourceIdentifier(Ia5String::new(text)?))
 }
 
-pub(crate) fn location(access_method: Oid, text: &str) -> Result<AccessDescription> {
+fn location(access_method: Oid, text: &str) -> Result<AccessDescription> {
     Ok(AccessDescription { access_method, access_location: uri(text)? })
 }
 

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use der::{Decode, Encode};
+use der::Decode;
 use x509_cert::request::{CertReqInfo, Version};
 use x509_cert::spki::SubjectPublicKeyInfoOwned;
 
-use super::content::{self, PayloadSet};
+use super::content;
 use super::extensions;
 use super::pkix::{Signer, attribute, signed_data};
 use crate::{
@@ -84,8 +84,7 @@ impl<'a> Issuer<'a> {
 
     /// One prefix in each ROA, so that losing one prefix cannot take others with it (RFC 9455).
     pub fn roa(&self, ee: EndEntity, uri: &RsyncUri, payload: Payload) -> Result<Vec<u8>> {
-        let payload = Payload::new(payload.asn, payload.prefix, Some(payload.max_length.into()))?;
-        let content = PayloadSet::new(payload.asn, &[payload])?.to_der()?;
+        let content = content::roa(payload)?;
         self.sign(ee, ContentType::Roa, &content, &(&Resources::from_prefix(payload.prefix)).into(), Some(uri))
     }
 

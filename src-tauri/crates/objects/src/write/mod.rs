@@ -9,8 +9,6 @@ mod issuer;
 pub mod pkix;
 mod resources;
 
-pub(crate) use content::PayloadSet;
-pub(crate) use extensions::location;
 pub use issuer::{EndEntity, Issuer, certificate_request, trust_anchor};
 
 use crate::{Fault, Problem};

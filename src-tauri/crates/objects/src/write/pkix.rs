@@ -160,7 +160,7 @@ pub(super) fn attribute(oid: Oid, value: &(impl EncodeValue + Tagged)) -> Result
     Ok(Attribute { oid, values: vec![Any::encode_from(value)?].try_into()? })
 }
 
-pub(crate) fn sha256_algorithm() -> AlgorithmIdentifierOwned {
+pub(super) fn sha256_algorithm() -> AlgorithmIdentifierOwned {
     AlgorithmIdentifierOwned { oid: oid::SHA256, parameters: None }
 }
 
@@ -179,7 +179,7 @@ fn name_of(id: KeyId) -> Result<Name> {
     Ok(Name::from_der(&RdnSequence::from(vec![part]).to_der()?)?)
 }
 
-pub(crate) fn generalized_time(at: Timestamp) -> Result<GeneralizedTime> {
+pub(super) fn generalized_time(at: Timestamp) -> Result<GeneralizedTime> {
     let seconds = u64::try_from(at.as_second()).map_err(|_| der::Error::from(der::ErrorKind::DateTime))?;
     Ok(DateTime::from_unix_duration(std::time::Duration::from_secs(seconds))?.into())
 }

@@ -10,7 +10,8 @@ use holdmark_validator::FileStatus;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::{CHECKLIST, FORMAT, INDEX, Index, LISTED, NAMELESS, OBJECTS, REPORT_DATA, REPORT_PAGE, UNLISTED, html, without_scheme};
+use crate::validate::export::path_ccr;
+use super::{CCR, CHECKLIST, FORMAT, INDEX, Index, LISTED, NAMELESS, OBJECTS, REPORT_DATA, REPORT_PAGE, UNLISTED, html, without_scheme};
 use crate::output::{self, Output};
 use crate::verify::{Grounds, VerifyReport};
 use crate::hashing;
@@ -25,6 +26,7 @@ pub(crate) fn write(mut output: Output, report: &VerifyReport, grounds: &Grounds
     packer.add(REPORT_PAGE, html::page(report).as_bytes())?;
     packer.add(REPORT_DATA, &serde_json::to_vec_pretty(&shareable(report)).map_err(unwritable)?)?;
     packer.add(CHECKLIST, &grounds.checklist)?;
+    packer.add(CCR, &path_ccr(&grounds.links, report.checked_at).encode()?)?;
     packer.add_path(grounds)?;
     packer.add_files(report, grounds, job)?;
     let finished = packer.zip.finish().map_err(io::Error::from).and_then(|mut file| file.flush());

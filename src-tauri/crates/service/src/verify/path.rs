@@ -6,7 +6,7 @@ use holdmark_validator::{Link, Outcome, Search, Source, Target, find_path};
 
 use super::received::Received;
 use super::{LinkKind, PathLink, PointSummary, VerifyReport, VerifyRequest};
-use crate::anchors::NamedTal;
+use crate::anchors::{NO_ANCHORS, NamedTal};
 use crate::evidence::PackedObjects;
 use crate::{Service, dates};
 
@@ -17,7 +17,6 @@ const PRACTICE: Fault = Fault::refused(
     "Ask the sender to sign with their real CA. To check an exercise of your own, add --practice.",
 );
 const NO_PRACTICE: Fault = Fault::refused("practice.absent", "Only the installation that signed it can check it, or one that is given its export with --tal and --mirror.");
-const NO_ANCHORS: Fault = Fault::local("anchor.none", "Add one with `holdmark anchor add`, or give --tal.");
 const AS_OF: Fault = Fault::refused("evidence.as-of", "Verify without --offline to learn whether it has been revoked since.");
 const PATH_ONLY: Fault = Fault::refused("evidence.path-only", "Verify without --offline for the full check.").rule("RFC 9286 section 6.4");
 const OLD_DATA: Fault = Fault::refused("data.old", "Verify without --offline to learn whether it has been revoked since.");

@@ -1,6 +1,6 @@
 //! Weighs the ends of all paths tried into one outcome.
 
-use holdmark_objects::{Fault, Problem};
+use holdmark_objects::{Fault, KeyId, Problem};
 
 use super::{Link, Outcome, Search, Target};
 
@@ -11,6 +11,10 @@ const NO_ISSUER: Fault = Fault::refused(
 .rule("RFC 6487 section 7.2");
 const NOT_IN_EVIDENCE: Fault =
     Fault::refused("path.not-in-evidence", "Verify without --offline, to search the repositories themselves.");
+
+pub fn no_path_to(key: KeyId) -> Problem {
+    NO_ISSUER.because(format!("No valid path leads from a trust anchor to the CA key {key}."))
+}
 
 /// How much the end of a path says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,12 +81,7 @@ impl Findings {
             Rank::Nowhere if self.saw_part_only => Outcome::Undetermined(vec![
                 NOT_IN_EVIDENCE.because("The zip does not hold the certificate of the issuer."),
             ]),
-            _ => {
-                let key = target.issuer_key().map(|key| key.to_string()).unwrap_or_default();
-                let missing =
-                    NO_ISSUER.because(format!("No valid path leads from a trust anchor to the issuing key, {key}."));
-                Outcome::Invalid(problem.into_iter().chain([missing]).collect())
-            }
+            _ => Outcome::Invalid(problem.into_iter().chain([no_path_to(target.key)]).collect()),
         };
         let of_anchor =
             self.anchor_warnings.into_iter().filter(|(index, _)| Some(*index) == anchor).map(|(_, warning)| warning);

@@ -5,36 +5,37 @@ mod walk;
 
 use std::sync::Arc;
 
+pub use findings::no_path_to;
 use findings::{Findings, Rank};
 use holdmark_objects::{Certificate, Checklist, KeyId, Problem, Resources, Result, Tal, Timestamp};
 
 use crate::ca::check_validity;
 use crate::{Freshness, Point, Source, ValidCa};
 
-/// The certificate whose issuer is sought.
+/// The CA key that is sought.
 #[derive(Clone, Copy, Debug)]
 pub struct Target<'a> {
-    certificate: &'a Certificate,
+    key: KeyId,
+    /// A certificate that must be valid under that key.
+    issued: Option<&'a Certificate>,
     /// A CA that lacks any of these cannot be on the path.
     resources: &'a Resources,
+    /// The address of a certificate on the path, as claimed.
+    hint: &'a str,
 }
 
 impl<'a> Target<'a> {
+    /// The issuer of a checklist.
     pub fn checklist(checklist: &'a Checklist) -> Self {
-        Self { certificate: &checklist.envelope.certificate, resources: &checklist.claims.resources }
+        let certificate = &checklist.envelope.certificate;
+        let key = certificate.issuer.as_ref().map_or(certificate.key_id, |issuer| issuer.key_id);
+        Self { key, issued: Some(certificate), ..Self::ca(certificate, &checklist.claims.resources) }
     }
 
-    /// For finding where a CA certificate is published; `listed` are its own resources.
-    pub fn certificate(certificate: &'a Certificate, listed: &'a Resources) -> Self {
-        Self { certificate, resources: listed }
-    }
-
-    fn issuer_key(&self) -> Option<KeyId> {
-        self.certificate.issuer.as_ref().map(|issuer| issuer.key_id)
-    }
-
-    fn hint(&self) -> &str {
-        self.certificate.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri)
+    /// The published certificate for the key in `certificate`, which may be an older one.
+    pub fn ca(certificate: &'a Certificate, resources: &'a Resources) -> Self {
+        let hint = certificate.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri);
+        Self { key: certificate.key_id, issued: None, resources, hint }
     }
 }
 

@@ -56,7 +56,7 @@ impl Walk<'_> {
     }
 
     fn is_issuer(&self, ca: &ValidCa) -> bool {
-        Some(ca.key().id()) == self.target.issuer_key()
+        ca.key().id() == self.target.key
     }
 
     fn is_over(&self) -> bool {
@@ -109,7 +109,9 @@ impl Walk<'_> {
     }
 
     fn check_target(&mut self, issuer: &ValidCa) {
-        let certificate = self.target.certificate;
+        let Some(certificate) = self.target.issued else {
+            return self.open(issuer).map_or((), |_| self.end(Rank::Valid, None));
+        };
         if !certificate.is_signed_by(&issuer.key().verifier()) {
             let forged = BAD_SIGNATURE.because("The certificate was not signed by the CA that it names.");
             return self.end(Rank::Final, Some(forged));
@@ -129,7 +131,7 @@ impl Walk<'_> {
 
     fn descend(&mut self, ca: &ValidCa, point: &Point) {
         let hinted_name =
-            self.target.hint().strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
+            self.target.hint.strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
         let hinted = hinted_name.and_then(|hinted| point.manifest.files().position(|(name, _)| name == hinted));
         if let Some(index) = hinted {
             self.follow(ca, point, index, true);
@@ -173,7 +175,7 @@ impl Walk<'_> {
             Ok(found) if is_hinted && prospect(self.target, ca, &found).is_none() => return,
             Ok(found) => {
                 let rank =
-                    if Some(found.key_id) == self.target.issuer_key() { Rank::BadIssuer } else { Rank::BadBranch };
+                    if found.key_id == self.target.key { Rank::BadIssuer } else { Rank::BadBranch };
                 let checked = point.check_certificate(ca, &found, point.manifest.file(index).1, self.at);
                 (rank, checked.and_then(|()| ca.child(&found, uri.clone())))
             }
@@ -195,9 +197,9 @@ impl Walk<'_> {
 /// `None` if the certificate cannot be on the path; otherwise lower is likelier.
 fn prospect(target: Target<'_>, parent: &ValidCa, found: &Certificate) -> Option<u8> {
     let access = found.ca_access()?;
-    if Some(found.key_id) == target.issuer_key() {
+    if found.key_id == target.key {
         return Some(0);
     }
     let holds = found.resources.resolve(parent.resources()).contains(target.resources);
-    holds.then_some(if target.hint().starts_with(access.repository.as_str()) { 1 } else { 2 })
+    holds.then_some(if target.hint.starts_with(access.repository.as_str()) { 1 } else { 2 })
 }

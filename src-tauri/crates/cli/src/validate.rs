@@ -1,0 +1,56 @@
+//! `holdmark validate`.
+
+use std::path::PathBuf;
+
+use holdmark_service::Result;
+use holdmark_service::validate::{AnchorResult, SaveValidation, ValidateReport, ValidateRequest};
+
+use crate::context::{Context, Exit};
+use crate::page::{Page, Tone};
+use crate::verify::SourceArguments;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Arguments {
+    /// Write what was seen as a CCR, gzipped if the name ends in .gz
+    #[arg(long, value_name = "OUT")]
+    ccr: Option<PathBuf>,
+    /// Write the validated ROA payloads as CSV
+    #[arg(long, value_name = "OUT.csv")]
+    vrps: Option<PathBuf>,
+    #[command(flatten)]
+    source: SourceArguments,
+}
+
+pub(crate) fn run(Arguments { ccr, vrps, source }: Arguments, context: &Context) -> Result<Exit> {
+    let save = SaveValidation { ccr, vrps, force: context.force };
+    let report = context.service.validate(&ValidateRequest { source: source.into(), save, max_findings: None }, &context.job)?;
+    context.show(&report, describe)?;
+    Ok(report.problems.first().map_or(Exit::Done, Exit::from))
+}
+
+fn describe(report: &ValidateReport, page: &mut Page) {
+    for finding in &report.findings {
+        let (uri, problem) = (&finding.uri, &finding.problem);
+        let subject = if problem.message.starts_with(uri.as_str()) { String::new() } else { format!("{uri}: ") };
+        page.line(format_args!("{subject}{problem} ({})", problem.code));
+    }
+    page.gap();
+    page.table(["Trust anchor", "CAs", "Manifests", "ROAs", "Payloads", "ASPAs", "Routers", "Failed points", "Bad objects"], report.anchors.iter().map(row));
+    page.gap();
+    let (counts, tone) = (report.counts, if report.problems.is_empty() { Tone::Plain } else { Tone::Bad });
+    page.headline(tone, format_args!("Payloads: {}. Failed points: {}. Bad objects: {}.", report.payloads, counts.failed_points, counts.bad_objects));
+    report.saved.iter().for_each(|path| page.line(format_args!("Wrote {path}")));
+    page.findings(&report.problems, &[]);
+}
+
+fn row(anchor: &AnchorResult) -> [String; 9] {
+    let mark = match anchor {
+        AnchorResult { problem: Some(_), .. } => " (failed)",
+        AnchorResult { practice: true, .. } => " (practice)",
+        AnchorResult { test_bed: true, .. } => " (test bed)",
+        _ => "",
+    };
+    let counts = anchor.counts;
+    let numbers = [counts.certificates, counts.manifests, counts.roas, anchor.payloads, counts.aspas, counts.router_certificates, counts.failed_points, counts.bad_objects];
+    std::array::from_fn(|column| column.checked_sub(1).map_or_else(|| format!("{}{mark}", anchor.name), |column| numbers[column].to_string()))
+}

@@ -1,0 +1,53 @@
+//! Searches the payloads of a validation, a page at a time.
+
+use holdmark_objects::{Payload, Providers, Resources, Result};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::Validation;
+
+const MAX_ROWS: usize = 1000;
+
+#[derive(Clone, Debug, Deserialize, TS)]
+#[ts(export)]
+pub struct PayloadQuery {
+    /// AS numbers, addresses or prefixes. With both kinds, a payload must match both. Empty matches all.
+    pub text: String,
+    pub offset: usize,
+    pub limit: usize,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct PayloadRow {
+    #[serde(flatten)]
+    pub payload: Payload,
+    pub anchor: String,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct PayloadPage {
+    pub total: usize,
+    /// Payloads of these AS numbers, or that cover or lie within these addresses.
+    pub rows: Vec<PayloadRow>,
+    /// The ASPAs of these AS numbers.
+    pub aspas: Vec<Providers>,
+}
+
+pub(super) fn search(validation: &Validation, query: &PayloadQuery) -> Result<PayloadPage> {
+    let wanted: Resources = query.text.parse()?;
+    let (any_asn, any_address) = (!wanted.has_asns(), !wanted.has_addresses());
+    let matches = |payload: &&Payload| (any_asn || wanted.contains_asn(payload.asn)) && (any_address || wanted.overlaps_prefix(payload.prefix));
+    let mut page = PayloadPage { total: 0, rows: Vec::new(), aspas: Vec::new() };
+    for (anchor, tree) in &validation.trees {
+        for payload in tree.payloads.iter().filter(matches) {
+            if page.total >= query.offset && page.rows.len() < query.limit.min(MAX_ROWS) {
+                page.rows.push(PayloadRow { payload: *payload, anchor: anchor.name.clone() });
+            }
+            page.total += 1;
+        }
+        page.aspas.extend(tree.aspas.iter().filter(|aspa| wanted.contains_asn(aspa.customer)).cloned());
+    }
+    page.aspas.truncate(MAX_ROWS);
+    Ok(page)
+}
