@@ -23,7 +23,8 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(Arguments { ccr, vrps, source }: Arguments, context: &Context) -> Result<Exit> {
     let save = SaveValidation { ccr, vrps, force: context.force };
-    let report = context.service.validate(&ValidateRequest { source: source.into(), save, max_findings: None }, &context.job)?;
+    let report =
+        context.service.validate(&ValidateRequest { source: source.into(), save, max_findings: None }, &context.job)?;
     context.show(&report, describe)?;
     Ok(report.problems.first().map_or(Exit::Done, Exit::from))
 }
@@ -35,10 +36,19 @@ fn describe(report: &ValidateReport, page: &mut Page) {
         page.line(format_args!("{subject}{problem} ({})", problem.code));
     }
     page.gap();
-    page.table(["Trust anchor", "CAs", "Manifests", "ROAs", "Payloads", "ASPAs", "Routers", "Failed points", "Bad objects"], report.anchors.iter().map(row));
+    page.table(
+        ["Trust anchor", "CAs", "Manifests", "ROAs", "Payloads", "ASPAs", "Routers", "Failed points", "Bad objects"],
+        report.anchors.iter().map(row),
+    );
     page.gap();
     let (counts, tone) = (report.counts, if report.problems.is_empty() { Tone::Plain } else { Tone::Bad });
-    page.headline(tone, format_args!("Payloads: {}. Failed points: {}. Bad objects: {}.", report.payloads, counts.failed_points, counts.bad_objects));
+    page.headline(
+        tone,
+        format_args!(
+            "Payloads: {}. Failed points: {}. Bad objects: {}.",
+            report.payloads, counts.failed_points, counts.bad_objects
+        ),
+    );
     report.saved.iter().for_each(|path| page.line(format_args!("Wrote {path}")));
     page.findings(&report.problems, &[]);
 }
@@ -51,6 +61,17 @@ fn row(anchor: &AnchorResult) -> [String; 9] {
         _ => "",
     };
     let counts = anchor.counts;
-    let numbers = [counts.certificates, counts.manifests, counts.roas, anchor.payloads, counts.aspas, counts.router_certificates, counts.failed_points, counts.bad_objects];
-    std::array::from_fn(|column| column.checked_sub(1).map_or_else(|| format!("{}{mark}", anchor.name), |column| numbers[column].to_string()))
+    let numbers = [
+        counts.certificates,
+        counts.manifests,
+        counts.roas,
+        anchor.payloads,
+        counts.aspas,
+        counts.router_certificates,
+        counts.failed_points,
+        counts.bad_objects,
+    ];
+    std::array::from_fn(|column| {
+        column.checked_sub(1).map_or_else(|| format!("{}{mark}", anchor.name), |column| numbers[column].to_string())
+    })
 }

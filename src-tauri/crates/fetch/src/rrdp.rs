@@ -45,7 +45,10 @@ impl State {
     fn leads_to(&self, next: &Self) -> bool {
         self.session == next.session
             && (self.serial != next.serial || self.snapshot_hash == next.snapshot_hash)
-            && self.delta_hashes.iter().all(|(serial, hash)| next.delta_hashes.get(serial).is_none_or(|now| now == hash))
+            && self
+                .delta_hashes
+                .iter()
+                .all(|(serial, hash)| next.delta_hashes.get(serial).is_none_or(|now| now == hash))
     }
 }
 
@@ -72,19 +75,28 @@ impl Sync<'_> {
     fn attempt(&self) -> Result<bool> {
         let stored = self.cache.repository(self.address.as_str())?.map(|found| found.state);
         let known: State = stored.as_deref().and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
-        let commit = |state: &State, spool: Spool, apply: fn(&mut Update<'_>, Spool, &crate::Task) -> Result<(), Failure>| {
+        let commit = |state: &State,
+                      spool: Spool,
+                      apply: fn(&mut Update<'_>, Spool, &crate::Task) -> Result<(), Failure>| {
             let task = self.job.task(format!("Storing {}", self.address), Unit::Items, Some(spool.count()));
             let state = serde_json::to_string(state).unwrap_or_default();
             self.cache.update(self.address.as_str(), stored.as_deref(), &state, |update| apply(update, spool, &task))
         };
         let spool = || Spool::new(self.cache.folder());
-        let Some((notification, validators)) = self.notification(&known.validators).map_err(|problem| blame(problem, self.address))? else {
+        let Some((notification, validators)) =
+            self.notification(&known.validators).map_err(|problem| blame(problem, self.address))?
+        else {
             return commit(&known, spool()?, apply_changes);
         };
         let next = State::of(&notification, validators);
-        let deltas = notification.deltas_after(known.serial).filter(|deltas| known.leads_to(&next) && deltas.len() <= MAX_DELTAS);
+        let deltas = notification
+            .deltas_after(known.serial)
+            .filter(|deltas| known.leads_to(&next) && deltas.len() <= MAX_DELTAS);
         if let Some(deltas) = deltas {
-            match self.fetch_deltas(&notification, deltas, spool()?).and_then(|spool| commit(&next, spool, apply_changes)) {
+            match self
+                .fetch_deltas(&notification, deltas, spool()?)
+                .and_then(|spool| commit(&next, spool, apply_changes))
+            {
                 Err(problem) if problem.is(TOO_SLOW) => return Err(problem),
                 Err(_) => self.job.check()?,
                 done => return done,
@@ -92,15 +104,24 @@ impl Sync<'_> {
         }
         let mut spool = spool()?;
         self.download(&notification.snapshot, |body| {
-            read_snapshot(body, &notification.session, &notification.snapshot, |uri: &RsyncUri, content: &[u8]| spool.push(uri, None, Some(content)))
+            read_snapshot(body, &notification.session, &notification.snapshot, |uri: &RsyncUri, content: &[u8]| {
+                spool.push(uri, None, Some(content))
+            })
         })?;
         commit(&next, spool, apply_snapshot).map_err(|problem| blame(problem, &notification.snapshot.uri))
     }
 
     fn notification(&self, known: &Validators) -> Result<Option<(Notification, Validators)>> {
-        let Some(download) = self.http.get(self.address, known, MAX_RRDP_BYTES, self.deadline, self.job)? else { return Ok(None) };
+        let Some(download) = self.http.get(self.address, known, MAX_RRDP_BYTES, self.deadline, self.job)? else {
+            return Ok(None);
+        };
         let notification = Notification::read(BufReader::new(download.body))?;
-        if let Some(link) = notification.deltas.iter().chain([&notification.snapshot]).find(|link| link.uri.host_and_port() != self.address.host_and_port()) {
+        if let Some(link) = notification
+            .deltas
+            .iter()
+            .chain([&notification.snapshot])
+            .find(|link| link.uri.host_and_port() != self.address.host_and_port())
+        {
             return Err(OTHER_ORIGIN.because(format!("The notification points to another server: {}.", link.uri)));
         }
         Ok(Some((notification, download.validators)))
@@ -119,7 +140,10 @@ impl Sync<'_> {
     }
 
     fn download(&self, link: &Link, read: impl FnOnce(Box<dyn Read + Send + '_>) -> Result<()>) -> Result<()> {
-        self.http.get_whole(&link.uri, MAX_RRDP_BYTES, self.deadline, self.job).and_then(read).map_err(|problem| blame(problem, &link.uri))
+        self.http
+            .get_whole(&link.uri, MAX_RRDP_BYTES, self.deadline, self.job)
+            .and_then(read)
+            .map_err(|problem| blame(problem, &link.uri))
     }
 }
 
@@ -134,7 +158,9 @@ fn apply_snapshot(update: &mut Update<'_>, spool: Spool, task: &crate::Task) -> 
         let (folder, content) = (update.folder(uri)?, content.unwrap_or_default());
         let (old, digest) = (update.current(folder, name)?, sha256(content));
         if old.is_some_and(|old| old.digest != digest && kept.contains(&old.id)) {
-            return Err(CONFLICT.because(format!("The snapshot has {uri}{name} twice, with different contents.")).into());
+            return Err(CONFLICT
+                .because(format!("The snapshot has {uri}{name} twice, with different contents."))
+                .into());
         }
         kept.insert(update.put(folder, name, old, &digest, content)?);
         Ok(task.advance(1)?)

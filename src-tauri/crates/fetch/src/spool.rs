@@ -40,8 +40,16 @@ impl Spool {
         self.count += 1;
         let (folder, name) = uri.split();
         let flags = [u8::from(content.is_some())];
-        let fields = [&flags, folder.as_bytes(), name.as_bytes(), replaces.map_or(&[][..], |digest| digest), content.unwrap_or_default()];
-        let write = |field: &[u8]| self.file.write_all(&(field.len() as u32).to_le_bytes()).and_then(|()| self.file.write_all(field));
+        let fields = [
+            &flags[..],
+            folder.as_bytes(),
+            name.as_bytes(),
+            replaces.map_or(&[][..], |digest| digest),
+            content.unwrap_or_default(),
+        ];
+        let write = |field: &[u8]| {
+            self.file.write_all(&(field.len() as u32).to_le_bytes()).and_then(|()| self.file.write_all(field))
+        };
         fields.into_iter().try_for_each(write).map_err(|error| unusable(&self.folder, &error))
     }
 
@@ -54,7 +62,8 @@ impl Spool {
             fields.iter_mut().try_for_each(|field| read_field(&mut reader, field)).map_err(failed)?;
             let [flags, folder, name, replaces, content] = &fields;
             let text = |bytes| std::str::from_utf8(bytes).map_err(|error| failed(io::Error::other(error)));
-            let (replaces, content) = (replaces.as_slice().try_into().ok(), (flags == &[1]).then_some(content.as_slice()));
+            let (replaces, content) =
+                (replaces.as_slice().try_into().ok(), (flags == &[1]).then_some(content.as_slice()));
             each(Record { folder: text(folder)?, name: text(name)?, replaces, content })?;
         }
         Ok(())

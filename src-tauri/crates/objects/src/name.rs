@@ -12,13 +12,10 @@ const NAME: Fault = Fault::profile("certificate.name", "RFC 6487 section 4.4");
 pub struct Name(Vec<u8>);
 
 impl Name {
-    pub(crate) fn from_der(der: &[u8], allow_utf8: bool) -> Result<Self> {
-        common_name(der, allow_utf8)?;
-        Ok(Self(der.to_vec()))
-    }
-
     pub(crate) fn read(reader: &mut Reader<'_>) -> Result<Self> {
-        Self::from_der(reader.raw(tag::SEQUENCE, "name")?, false)
+        let der = reader.raw(tag::SEQUENCE, "name")?;
+        common_name(der)?;
+        Ok(Self(der.to_vec()))
     }
 
     pub(crate) fn der(&self) -> &[u8] {
@@ -26,7 +23,7 @@ impl Name {
     }
 }
 
-fn common_name(der: &[u8], allow_utf8: bool) -> Result<&[u8]> {
+fn common_name(der: &[u8]) -> Result<&[u8]> {
     let mut parts = Reader::sole_sequence(der, "name")?;
     let (mut common, mut serial) = (None, None);
     while !parts.is_empty() {
@@ -39,25 +36,25 @@ fn common_name(der: &[u8], allow_utf8: bool) -> Result<&[u8]> {
                 kind if kind == oid::SERIAL_NUMBER => &mut serial,
                 kind => return Err(NAME.because(format!("A name has the attribute {kind}, which is not allowed."))),
             };
-            NAME.unless(slot.replace(text(attribute, allow_utf8)?).is_none(), "A name has an attribute twice.")?;
+            NAME.unless(slot.replace(text(attribute)?).is_none(), "A name has an attribute twice.")?;
         }
     }
     common.ok_or_else(|| NAME.because("A name has no commonName."))
 }
 
-fn text(attribute: Reader<'_>, allow_utf8: bool) -> Result<&[u8]> {
-    if allow_utf8 && attribute.at(tag::UTF8_STRING) {
-        return Ok(attribute.last(tag::UTF8_STRING, "name")?.rest());
-    }
-    NAME.unless(attribute.at(tag::PRINTABLE_STRING), "A name is not a PrintableString.")?;
-    let value = attribute.last(tag::PRINTABLE_STRING, "name")?.rest();
-    let printable = |byte: &u8| byte.is_ascii_alphanumeric() || b" '()+,-./:=?".contains(byte);
-    NAME.unless(!value.is_empty() && value.iter().all(printable), "A name is empty or has unprintable characters.")?;
+/// The RFC asks for a PrintableString, but most published checklists have a UTF8String, and every validator lets them.
+fn text(attribute: Reader<'_>) -> Result<&[u8]> {
+    let is_utf8 = attribute.at(tag::UTF8_STRING);
+    NAME.unless(is_utf8 || attribute.at(tag::PRINTABLE_STRING), "A name is not a PrintableString.")?;
+    let value = attribute.last(if is_utf8 { tag::UTF8_STRING } else { tag::PRINTABLE_STRING }, "name")?.rest();
+    let printable = |byte: &u8| matches!(byte, b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b' ' | b'\''..=b')' | b'+'..=b'/' | b':' | b'=' | b'?');
+    let is_sound = if is_utf8 { std::str::from_utf8(value).is_ok() } else { value.iter().all(printable) };
+    NAME.unless(!value.is_empty() && is_sound, "A name is empty or has characters that its type does not allow.")?;
     Ok(value)
 }
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&String::from_utf8_lossy(common_name(&self.0, true).unwrap_or_default()))
+        f.write_str(&String::from_utf8_lossy(common_name(&self.0).unwrap_or_default()))
     }
 }

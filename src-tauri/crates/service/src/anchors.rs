@@ -22,15 +22,24 @@ const BUILT_IN: [(&str, &[u8]); 5] = [
 const TEST_BED_WORDS: [&str; 7] = ["testbed", "ote", "pilot", "localcert", "test", "staging", "beta"];
 /// National registries publish on hosts of their own, under these anchors.
 const NATIONAL: [(&str, &str); 8] = [
-    (".br", "lacnic"), (".mx", "lacnic"), (".jp", "apnic"), (".cn", "apnic"), (".tw", "apnic"), (".id", "apnic"), (".kr", "apnic"), (".vn", "apnic"),
+    (".br", "lacnic"),
+    (".mx", "lacnic"),
+    (".jp", "apnic"),
+    (".cn", "apnic"),
+    (".tw", "apnic"),
+    (".id", "apnic"),
+    (".kr", "apnic"),
+    (".vn", "apnic"),
 ];
 const PRACTICE_ROOT: &str = "rsync://practice.holdmark.invalid/";
 
 pub(crate) const NO_ANCHORS: Fault = Fault::local("anchor.none", "Add one with `holdmark anchor add`, or give --tal.");
-const EXISTS: Fault = Fault::refused("anchor.exists", "Remove that anchor first, or give a new key another name with --name.");
+const EXISTS: Fault =
+    Fault::refused("anchor.exists", "Remove that anchor first, or give a new key another name with --name.");
 const UNKNOWN: Fault = Fault::refused("anchor.unknown", "`holdmark anchor list` shows the names.");
 const BAD_NAME: Fault = Fault::local("anchor.name", "Use up to 64 letters, digits, '-' and '_'.");
-const PRACTICE: Fault = Fault::refused("anchor.practice", "Verify with --practice, or give this TAL with --tal for one run.");
+const PRACTICE: Fault =
+    Fault::refused("anchor.practice", "Verify with --practice, or give this TAL with --tal for one run.");
 
 #[derive(Clone, Debug)]
 pub(crate) struct NamedTal {
@@ -48,7 +57,8 @@ fn host_of(uri: &str) -> &str {
 
 impl NamedTal {
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        let tal = Tal::decode(&input::read(path, input::TEXT_LIMIT)?).map_err(|problem| problem.about(path.display()))?;
+        let tal =
+            Tal::decode(&input::read(path, input::TEXT_LIMIT)?).map_err(|problem| problem.about(path.display()))?;
         Ok(Self { name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), tal })
     }
 
@@ -121,7 +131,8 @@ impl Service {
     pub(crate) fn anchors_for(&self, files: &[PathBuf]) -> Result<Vec<NamedTal>> {
         if !files.is_empty() {
             // A bad TAL is wrong usage: exit 1 would say that the checklist is at fault.
-            let read = |path: &PathBuf| NamedTal::read(path).map_err(|problem| problem.with_kind(crate::ProblemKind::Local));
+            let read =
+                |path: &PathBuf| NamedTal::read(path).map_err(|problem| problem.with_kind(crate::ProblemKind::Local));
             return files.iter().map(read).collect();
         }
         let folder = self.home().join("anchors");
@@ -147,7 +158,10 @@ impl Service {
         let by_name = built_in().find(|known| Path::new(&known.name) == request.file && !request.file.exists());
         let anchor = by_name.map_or_else(|| NamedTal::read(&request.file), Ok)?;
         PRACTICE.unless(!anchor.is_practice(), "This is a practice anchor, which must never count by default.")?;
-        let name = request.name.clone().unwrap_or_else(|| anchor.name.chars().take(64).map(|c| if is_name_char(c) { c } else { '-' }).collect());
+        let name = request
+            .name
+            .clone()
+            .unwrap_or_else(|| anchor.name.chars().take(64).map(|c| if is_name_char(c) { c } else { '-' }).collect());
         if !(1..=64).contains(&name.len()) || !name.chars().all(is_name_char) {
             return Err(BAD_NAME.because(format!("\"{name}\" cannot be the name of an anchor.")));
         }
@@ -155,7 +169,9 @@ impl Service {
         if present.iter().any(|other| other.tal == anchor.tal) {
             return self.anchor_list();
         }
-        if let Some(other) = present.iter().find(|other| other.name.eq_ignore_ascii_case(&name) || other.tal.key == anchor.tal.key) {
+        if let Some(other) =
+            present.iter().find(|other| other.name.eq_ignore_ascii_case(&name) || other.tal.key == anchor.tal.key)
+        {
             return Err(EXISTS.because(format!("The anchor {} already has this name or this key.", other.name)));
         }
         match built_in().find(|known| known.tal == anchor.tal) {

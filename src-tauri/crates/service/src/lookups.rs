@@ -30,7 +30,8 @@ impl Service {
         anchors.sort_by_cached_key(|anchor| std::cmp::Reverse(anchor.likeness(hint)));
         let tals: Vec<Tal> = anchors.into_iter().map(|anchor| anchor.tal).collect();
         let (listed, at) = (ca.resources.listed(), options.time()?);
-        let search = self.with_source(options, Purpose::Path, job, |source| find_path(Target::ca(ca, &listed), &tals, source, at))?;
+        let search = self
+            .with_source(options, Purpose::Path, job, |source| find_path(Target::ca(ca, &listed), &tals, source, at))?;
         if let Outcome::Invalid(problems) | Outcome::Undetermined(problems) = search.outcome
             && let Some(problem) = problems.into_iter().next()
         {
@@ -38,7 +39,8 @@ impl Service {
         }
         let found = search.path.last().and_then(|link| link.ca.as_ref().zip(link.point.as_ref()));
         let (found, point) = found.ok_or_else(|| holdmark_validator::no_path_to(ca.key_id))?;
-        let in_tal = || search.anchor.and_then(|index| tals[index].uris.iter().find_map(|uri| uri.as_str().parse().ok()));
+        let in_tal =
+            || search.anchor.and_then(|index| tals[index].uris.iter().find_map(|uri| uri.as_str().parse().ok()));
         Ok(Located {
             certificate_uri: found.uri().parse().or_else(|problem| in_tal().ok_or(problem))?,
             crl_uri: found.access().repository.join(point.manifest.crl().0)?,
@@ -49,7 +51,12 @@ impl Service {
     /// The valid payloads and ASPAs within `resources`, whoever published them.
     ///
     /// Fails if there are none and a point that could hold some has failed. Otherwise such points are the third value.
-    pub(crate) fn published_routes(&self, resources: &Resources, options: &SourceOptions, job: &Job) -> Result<(Vec<Payload>, Vec<Providers>, Vec<crate::Problem>)> {
+    pub(crate) fn published_routes(
+        &self,
+        resources: &Resources,
+        options: &SourceOptions,
+        job: &Job,
+    ) -> Result<(Vec<Payload>, Vec<Providers>, Vec<crate::Problem>)> {
         let tals: Vec<Tal> = self.anchors_for(&options.tals)?.into_iter().map(|anchor| anchor.tal).collect();
         let at = options.time()?;
         let walk = |source: &dyn Source| validate_trees(&tals, source, at, Some(resources), &|_| ());
@@ -57,7 +64,10 @@ impl Service {
         for tree in self.with_source(options, Purpose::Path, job, walk)? {
             payloads.extend(tree.payloads.into_iter().filter(|payload| resources.contains_prefix(payload.prefix)));
             aspas.extend(tree.aspas.into_iter().filter(|aspa| resources.contains_asn(aspa.customer)));
-            let failed = tree.findings.into_iter().filter(|finding| finding.kind == holdmark_validator::FindingKind::FailedPoint);
+            let failed = tree
+                .findings
+                .into_iter()
+                .filter(|finding| finding.kind == holdmark_validator::FindingKind::FailedPoint);
             failures.extend(tree.failure.into_iter().chain(failed.map(|finding| finding.problem)));
         }
         payloads.sort_unstable();

@@ -52,7 +52,14 @@ impl Service {
         let https_roots = options.https_root.as_deref().map(|path| input::read(path, input::TEXT_LIMIT)).transpose()?;
         let network = NetworkSettings { allow_local: options.allow_local, https_roots };
         network.check()?;
-        Ok(Self { home, options, network, prompt: Arc::new(|_| Ok(None)), session: Arc::default(), validation: Arc::default() })
+        Ok(Self {
+            home,
+            options,
+            network,
+            prompt: Arc::new(|_| Ok(None)),
+            session: Arc::default(),
+            validation: Arc::default(),
+        })
     }
 
     #[must_use]

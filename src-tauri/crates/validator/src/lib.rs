@@ -5,8 +5,8 @@
 mod ca;
 mod files;
 mod point;
-mod search;
 mod proofs;
+mod search;
 mod source;
 mod tree;
 

@@ -51,10 +51,17 @@ pub struct Point {
 
 impl Point {
     /// Opens the current copy, or else the last good one. `read` must check every listed file, and may use them.
-    pub(crate) fn load<T>(source: &dyn Source, ca: &ValidCa, freshness: Freshness, at: Timestamp, read: impl Fn(&Self) -> Result<T>) -> Result<(Self, T)> {
+    pub(crate) fn load<T>(
+        source: &dyn Source,
+        ca: &ValidCa,
+        freshness: Freshness,
+        at: Timestamp,
+        read: impl Fn(&Self) -> Result<T>,
+    ) -> Result<(Self, T)> {
         check_same_folder(ca)?;
         let Copies { current, fetch_failure, mut last_good } = source.copies(ca, freshness);
-        let proved: Arc<[Digest]> = last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default().into();
+        let proved: Arc<[Digest]> =
+            last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default().into();
         let previous = last_good.as_ref().map(Position::of);
         let attempt = |folder| {
             let point = Self::open(ca, folder, at, Proofs::new(proved.clone()))?;
@@ -77,7 +84,8 @@ impl Point {
             }
         };
         let issued = point.manifest.period.start;
-        point.warning = cause.map(|cause| EARLIER_COPY.because(format!("An earlier copy, issued on {issued}, was used. {cause}")));
+        point.warning =
+            cause.map(|cause| EARLIER_COPY.because(format!("An earlier copy, issued on {issued}, was used. {cause}")));
         Ok((point, value))
     }
 
@@ -170,16 +178,30 @@ impl Point {
     }
 
     /// Every check on a certificate that is published here as the file with this `digest`.
-    pub(crate) fn check_certificate(&self, ca: &ValidCa, certificate: &Certificate, digest: &Digest, at: Timestamp) -> Result<()> {
+    pub(crate) fn check_certificate(
+        &self,
+        ca: &ValidCa,
+        certificate: &Certificate,
+        digest: &Digest,
+        at: Timestamp,
+    ) -> Result<()> {
         ca.check_issued(certificate, at)?;
         self.proofs.check(digest, || self.check_signed(certificate))?;
         self.check_against_crl(ca, certificate)
     }
 
     /// Every check on a signed object that is published here as `name`.
-    pub(crate) fn check_object(&self, ca: &ValidCa, envelope: &Envelope, name: &str, digest: &Digest, at: Timestamp) -> Result<()> {
+    pub(crate) fn check_object(
+        &self,
+        ca: &ValidCa,
+        envelope: &Envelope,
+        name: &str,
+        digest: &Digest,
+        at: Timestamp,
+    ) -> Result<()> {
         ca.check_issued(&envelope.certificate, at)?;
-        self.proofs.check(digest, || self.check_signed(&envelope.certificate).and_then(|()| envelope.check_signature()))?;
+        self.proofs
+            .check(digest, || self.check_signed(&envelope.certificate).and_then(|()| envelope.check_signature()))?;
         let location = envelope.location()?;
         if location.split() != (ca.access().repository.as_str(), name) {
             return Err(MOVED.because(format!("The object's certificate says that it belongs at {location}.")));
@@ -188,7 +210,8 @@ impl Point {
     }
 
     fn check_signed(&self, certificate: &Certificate) -> Result<()> {
-        BAD_SIGNATURE.unless(certificate.is_signed_by(&self.verifier), "The certificate was not signed by the CA that it names.")
+        BAD_SIGNATURE
+            .unless(certificate.is_signed_by(&self.verifier), "The certificate was not signed by the CA that it names.")
     }
 
     fn check_against_crl(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {

@@ -146,7 +146,9 @@ impl Cache {
         let connection = Connection::open(self.0.folder.join(FILE_NAME))?;
         connection.busy_timeout(Duration::from_secs(600))?;
         // A power cut may lose the last update, but not half of it.
-        connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 4194304")?;
+        connection.execute_batch(
+            "PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 4194304",
+        )?;
         connection.pragma_update(None, "query_only", self.0.read_only)?;
         Ok(connection)
     }
@@ -178,10 +180,22 @@ impl Cache {
     }
 
     fn explain(&self, error: &rusqlite::Error) -> Problem {
-        use ErrorCode::{CannotOpen, DatabaseBusy, DatabaseLocked, DiskFull, OutOfMemory, PermissionDenied, ReadOnly, SystemIoFailure};
+        use ErrorCode::{
+            CannotOpen, DatabaseBusy, DatabaseLocked, DiskFull, OutOfMemory, PermissionDenied, ReadOnly,
+            SystemIoFailure,
+        };
         let is_outside = matches!(
             error.sqlite_error_code(),
-            Some(CannotOpen | DatabaseBusy | DatabaseLocked | DiskFull | OutOfMemory | PermissionDenied | ReadOnly | SystemIoFailure)
+            Some(
+                CannotOpen
+                    | DatabaseBusy
+                    | DatabaseLocked
+                    | DiskFull
+                    | OutOfMemory
+                    | PermissionDenied
+                    | ReadOnly
+                    | SystemIoFailure
+            )
         );
         if !is_outside {
             self.mark_damaged();

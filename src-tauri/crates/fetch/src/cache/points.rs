@@ -60,7 +60,15 @@ pub(crate) struct GoodPoint {
 impl GoodPoint {
     pub(crate) fn new(ca: &ValidCa, point: &Point, place: Place, proved: Option<Vec<Digest>>) -> Self {
         let (name, manifest) = (ca.access().manifest.split().1.to_owned(), &point.manifest);
-        Self { key: key_of(ca), place, name, manifest: point.manifest_digest, number: manifest.number, this_update: manifest.period.start, proved }
+        Self {
+            key: key_of(ca),
+            place,
+            name,
+            manifest: point.manifest_digest,
+            number: manifest.number,
+            this_update: manifest.period.start,
+            proved,
+        }
     }
 }
 
@@ -74,20 +82,33 @@ fn key_of(ca: &ValidCa) -> Digest {
 
 impl Cache {
     fn cached_folder(&self, place: Option<Place>, fetched_at: Timestamp) -> CachedFolder {
-        CachedFolder { cache: self.clone(), place, fetched_at, pinned_manifest: None, checked_manifest: None, small: OnceLock::new() }
+        CachedFolder {
+            cache: self.clone(),
+            place,
+            fetched_at,
+            pinned_manifest: None,
+            checked_manifest: None,
+            small: OnceLock::new(),
+        }
     }
 
     /// The folder as `repository` has it now.
     pub(crate) fn current_folder(&self, repository: &Repository, uri: &str) -> Result<CachedFolder> {
         let place = self.read(|connection| {
-            let mut find = connection.prepare_cached("SELECT id, version FROM folder WHERE repository = ? AND uri = ?")?;
+            let mut find =
+                connection.prepare_cached("SELECT id, version FROM folder WHERE repository = ? AND uri = ?")?;
             find.query_row(params![repository.id, uri], |row| Ok(Place(row.get(0)?, row.get(1)?))).optional()
         })?;
         Ok(self.cached_folder(place, repository.fetched_at))
     }
 
     /// Also tells `current` if its files have been checked before.
-    pub(crate) fn last_good(&self, ca: &ValidCa, current: Option<&mut CachedFolder>, with_proofs: bool) -> Result<Option<LastGood>> {
+    pub(crate) fn last_good(
+        &self,
+        ca: &ValidCa,
+        current: Option<&mut CachedFolder>,
+        with_proofs: bool,
+    ) -> Result<Option<LastGood>> {
         let query = "SELECT folder, point.version, folder.version, manifest, number, this_update, fetched_at, iif(?2, proved, NULL)
             FROM point JOIN folder ON folder = folder.id JOIN repository ON repository = repository.id WHERE key = ?1";
         let read = |row: &Row<'_>| {
@@ -103,7 +124,9 @@ impl Cache {
             let proved = row.get_ref(7)?.as_blob_or_null()?.unwrap_or_default().as_chunks().0.to_vec();
             Ok(LastGood { number, this_update, manifest, folder: Box::new(folder), proved })
         };
-        self.read(|connection| connection.prepare_cached(query)?.query_row(params![key_of(ca), with_proofs], read).optional())
+        self.read(|connection| {
+            connection.prepare_cached(query)?.query_row(params![key_of(ca), with_proofs], read).optional()
+        })
     }
 
     pub(crate) fn keep(&self, points: &[GoodPoint]) -> Result<()> {
@@ -118,9 +141,19 @@ impl Cache {
             )?;
             for point in points {
                 let before: Option<i64> = find.query_row([point.key], |row| row.get(0)).optional()?;
-                let (Place(folder, version), proved) = (point.place, point.proved.as_ref().map(|all| all.as_flattened()));
+                let (Place(folder, version), proved) =
+                    (point.place, point.proved.as_ref().map(|all| all.as_flattened()));
                 let (number, issued) = (point.number.as_bytes(), point.this_update.as_millisecond());
-                store.execute(params![point.key, folder, version, point.name, point.manifest, number, issued, proved])?;
+                store.execute(params![
+                    point.key,
+                    folder,
+                    version,
+                    point.name,
+                    point.manifest,
+                    number,
+                    issued,
+                    proved
+                ])?;
                 before.map(|folder| prune(transaction, folder)).transpose()?;
             }
             Ok(())
@@ -158,7 +191,8 @@ impl CachedFolder {
     pub(crate) fn digests(&self) -> Result<HashMap<String, Digest>> {
         let Some(Place(folder, _)) = self.place else { return Ok(HashMap::new()) };
         self.cache.read(|connection| {
-            let mut all = connection.prepare_cached("SELECT name, digest FROM object WHERE folder = ? AND current = 1")?;
+            let mut all =
+                connection.prepare_cached("SELECT name, digest FROM object WHERE folder = ? AND current = 1")?;
             all.query_map([folder], |row| Ok((row.get(0)?, row.get(1)?)))?.collect()
         })
     }
@@ -168,7 +202,9 @@ impl CachedFolder {
         let Some(Place(folder, _)) = self.place else { return };
         let is_whole = self.cache.read(|connection| {
             let mut all = connection.prepare_cached(StoredFile::COLUMNS)?;
-            Ok(all.query_map([folder], StoredFile::read)?.all(|file| file.is_ok_and(|file| sha256(&file.bytes) == file.digest)))
+            Ok(all
+                .query_map([folder], StoredFile::read)?
+                .all(|file| file.is_ok_and(|file| sha256(&file.bytes) == file.digest)))
         });
         if is_whole == Ok(false) {
             self.cache.mark_damaged();
@@ -181,11 +217,14 @@ impl Folder for CachedFolder {
         let Some(Place(folder, _)) = self.place else { return Ok(None) };
         let pinned = self.pinned_manifest.as_ref().map(|manifest| digest.unwrap_or(manifest));
         if let Some(files) = self.small.get_or_init(|| self.read_small(folder)) {
-            let is_wanted = |file: &&StoredFile| file.name == name && pinned.map_or(file.is_current, |pinned| file.digest == *pinned);
+            let is_wanted = |file: &&StoredFile| {
+                file.name == name && pinned.map_or(file.is_current, |pinned| file.digest == *pinned)
+            };
             return Ok(files.iter().find(is_wanted).map(|file| file.bytes.clone()));
         }
         self.cache.read(|connection| {
-            let query = "SELECT bytes FROM object WHERE folder = ?1 AND name = ?2 AND iif(?3 IS NULL, current, digest = ?3)";
+            let query =
+                "SELECT bytes FROM object WHERE folder = ?1 AND name = ?2 AND iif(?3 IS NULL, current, digest = ?3)";
             connection.prepare_cached(query)?.query_row(params![folder, name, pinned], |row| row.get(0)).optional()
         })
     }

@@ -53,7 +53,10 @@ fn key_of(tal: &Tal) -> Digest {
 
 fn find(connection: &rusqlite::Connection, address: &str) -> rusqlite::Result<Option<Repository>> {
     let read = |row: &Row<'_>| Ok(Repository { id: row.get(0)?, fetched_at: time(row, 1)?, state: row.get(2)? });
-    connection.prepare_cached("SELECT id, fetched_at, state FROM repository WHERE address = ?")?.query_row([address], read).optional()
+    connection
+        .prepare_cached("SELECT id, fetched_at, state FROM repository WHERE address = ?")?
+        .query_row([address], read)
+        .optional()
 }
 
 impl Cache {
@@ -64,7 +67,13 @@ impl Cache {
     /// Changes one repository and notes its new `state`, all or nothing.
     ///
     /// `change` is not called, and `false` is returned, if another process has moved the state on from `from`.
-    pub(crate) fn update(&self, address: &str, from: Option<&str>, state: &str, change: impl FnOnce(&mut Update<'_>) -> Result<(), super::Failure>) -> Result<bool> {
+    pub(crate) fn update(
+        &self,
+        address: &str,
+        from: Option<&str>,
+        state: &str,
+        change: impl FnOnce(&mut Update<'_>) -> Result<(), super::Failure>,
+    ) -> Result<bool> {
         self.write(|transaction| {
             if find(transaction, address)?.map(|found| found.state).unwrap_or_default() != from.unwrap_or_default() {
                 return Ok(false);
@@ -102,7 +111,9 @@ impl Cache {
 
     pub(crate) fn store_anchor(&self, tal: &Tal, uri: &str, der: &[u8]) -> Result<()> {
         let values = params![key_of(tal), uri, Timestamp::now().as_millisecond(), der];
-        self.write(|transaction| Ok(transaction.execute("REPLACE INTO anchor VALUES (?, ?, ?, ?)", values).map(drop)?))
+        self.write(|transaction| {
+            Ok(transaction.execute("REPLACE INTO anchor VALUES (?, ?, ?, ?)", values).map(drop)?)
+        })
     }
 
     /// Forgets what has not been fetched for a month, then the oldest repositories while the cache is too large.
@@ -125,7 +136,9 @@ impl Cache {
     fn remove_abandoned_downloads(&self) {
         for entry in self.folder().read_dir().into_iter().flatten().flatten() {
             let age = entry.metadata().and_then(|found| found.modified()).ok().and_then(|time| time.elapsed().ok());
-            if entry.file_name().to_string_lossy().starts_with(crate::rsync::DOWNLOAD_PREFIX) && age > Some(Duration::from_secs(3600)) {
+            if entry.file_name().to_string_lossy().starts_with(crate::rsync::DOWNLOAD_PREFIX)
+                && age > Some(Duration::from_secs(3600))
+            {
                 std::fs::remove_dir_all(entry.path()).ok();
             }
         }

@@ -23,7 +23,13 @@ pub(crate) struct Update<'a> {
 
 impl<'a> Update<'a> {
     pub(super) fn new(connection: &'a Connection, repository: i64) -> Self {
-        Self { connection, repository, last_folder: Default::default(), changed: HashSet::new(), thinned: HashSet::new() }
+        Self {
+            connection,
+            repository,
+            last_folder: Default::default(),
+            changed: HashSet::new(),
+            thinned: HashSet::new(),
+        }
     }
 
     /// Finds or makes a folder.
@@ -33,7 +39,9 @@ impl<'a> Update<'a> {
             let mut find = self.connection.prepare_cached("SELECT id FROM folder WHERE repository = ? AND uri = ?")?;
             let id = match find.query_row(key, |row| row.get(0)).optional()? {
                 Some(id) => id,
-                None => self.connection.prepare_cached("INSERT INTO folder (repository, uri) VALUES (?, ?)")?.insert(key)?,
+                None => {
+                    self.connection.prepare_cached("INSERT INTO folder (repository, uri) VALUES (?, ?)")?.insert(key)?
+                }
             };
             self.last_folder = (uri.to_owned(), id);
         }
@@ -48,7 +56,14 @@ impl<'a> Update<'a> {
     }
 
     /// Puts a file in the place of `old`, and returns its id.
-    pub(crate) fn put(&mut self, folder: i64, name: &str, old: Option<Current>, digest: &Digest, bytes: &[u8]) -> Result<i64> {
+    pub(crate) fn put(
+        &mut self,
+        folder: i64,
+        name: &str,
+        old: Option<Current>,
+        digest: &Digest,
+        bytes: &[u8],
+    ) -> Result<i64> {
         match old {
             Some(old) if old.digest == *digest => return Ok(old.id),
             Some(old) => self.retire(folder, old.id)?,
@@ -75,13 +90,16 @@ impl<'a> Update<'a> {
         let all = "SELECT folder, object.id FROM folder JOIN object ON folder = folder.id WHERE repository = ? AND current = 1";
         let mut statement = self.connection.prepare_cached(all)?;
         let rows = statement.query_map([self.repository], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        let others: Vec<(i64, i64)> = rows.filter(|row| !matches!(row, Ok((_, id)) if kept.contains(id))).collect::<Result<_>>()?;
+        let others: Vec<(i64, i64)> =
+            rows.filter(|row| !matches!(row, Ok((_, id)) if kept.contains(id))).collect::<Result<_>>()?;
         others.into_iter().try_for_each(|(folder, id)| self.retire(folder, id))
     }
 
     pub(super) fn finish(self) -> Result<()> {
         for folder in self.changed {
-            self.connection.prepare_cached("UPDATE folder SET version = version + 1 WHERE id = ?")?.execute([folder])?;
+            self.connection
+                .prepare_cached("UPDATE folder SET version = version + 1 WHERE id = ?")?
+                .execute([folder])?;
         }
         self.thinned.into_iter().try_for_each(|folder| prune(self.connection, folder))
     }
@@ -103,7 +121,9 @@ pub(super) fn prune(connection: &Connection, folder: i64) -> Result<()> {
     for row in manifests.query_map([folder], |row| Ok((row.get::<_, Digest>(0)?, row.get::<_, Vec<u8>>(1)?)))? {
         let (digest, der) = row?;
         // A stale copy can never be used again.
-        if let Some(manifest) = Manifest::decode(&der).ok().filter(|found| !found.period.is_past(holdmark_objects::Timestamp::now())) {
+        if let Some(manifest) =
+            Manifest::decode(&der).ok().filter(|found| !found.period.is_past(holdmark_objects::Timestamp::now()))
+        {
             needed.extend(manifest.files().map(|(_, digest)| *digest).chain([digest]));
         }
     }

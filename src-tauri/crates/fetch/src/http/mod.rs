@@ -148,7 +148,13 @@ impl Http {
     }
 
     /// The body, with no conditions.
-    pub(crate) fn get_whole(&self, uri: &HttpsUri, limit: u64, deadline: Instant, job: &Job) -> Result<Box<dyn Read + Send + '_>> {
+    pub(crate) fn get_whole(
+        &self,
+        uri: &HttpsUri,
+        limit: u64,
+        deadline: Instant,
+        job: &Job,
+    ) -> Result<Box<dyn Read + Send + '_>> {
         let download = self.get(uri, &Validators::default(), limit, deadline, job)?;
         download.map(|download| download.body).ok_or_else(|| STATUS.because("The server sent no file."))
     }

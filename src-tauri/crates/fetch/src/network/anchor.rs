@@ -32,7 +32,8 @@ impl Network {
             return before.map(|(anchor, _)| anchor);
         }
         let earlier = lock(&self.anchors).get(&tal.encode()).cloned();
-        let outcome = earlier.unwrap_or_else(|| self.fetch_anchor(tal, before.as_ref().ok().map(|(anchor, _)| anchor), at));
+        let outcome =
+            earlier.unwrap_or_else(|| self.fetch_anchor(tal, before.as_ref().ok().map(|(anchor, _)| anchor), at));
         lock(&self.anchors).insert(tal.encode(), outcome.clone());
         match (outcome, before) {
             (Ok(()), _) => stored().map(|(anchor, _)| anchor),
@@ -47,7 +48,9 @@ impl Network {
         uris.sort_by_key(|uri| matches!(uri, TalUri::Rsync(_)));
         let mut failure: Option<Problem> = None;
         for uri in uris {
-            let check = |der: Vec<u8>| Ok((ValidCa::anchor(tal, uri.as_str(), &der, at).map_err(|problem| problem.about(uri))?, der));
+            let check = |der: Vec<u8>| {
+                Ok((ValidCa::anchor(tal, uri.as_str(), &der, at).map_err(|problem| problem.about(uri))?, der))
+            };
             match self.download(uri).and_then(check) {
                 Ok((ca, der)) => {
                     // An old certificate is still signed by the key, so it could be replayed.
@@ -61,13 +64,15 @@ impl Network {
     }
 
     fn download(&self, uri: &TalUri) -> Result<Vec<u8>> {
-        let (http, rsync) = self.clients.as_ref().ok_or_else(|| NOT_CACHED.because(format!("{uri} is not in the cache.")))?;
+        let (http, rsync) =
+            self.clients.as_ref().ok_or_else(|| NOT_CACHED.because(format!("{uri} is not in the cache.")))?;
         match uri {
             TalUri::Rsync(uri) => rsync.fetch_file(&self.cache, uri, &self.job),
             TalUri::Https(uri) => {
                 let mut der = Vec::new();
                 let body = http.get_whole(uri, MAX_OBJECT_BYTES as u64, Instant::now() + TOTAL_LIMIT, &self.job);
-                body.and_then(|mut body| body.read_to_end(&mut der).map_err(problem_of)).map_err(|problem| problem.about(uri))?;
+                body.and_then(|mut body| body.read_to_end(&mut der).map_err(problem_of))
+                    .map_err(|problem| problem.about(uri))?;
                 Ok(der)
             }
         }

@@ -137,7 +137,11 @@ impl Source for Network {
             let stored = self.fallback.as_ref().and_then(|fallback| fallback.read_copies(ca, freshness).ok());
             match stored {
                 Some(copies) => Copies { fetch_failure: Some(problem), ..copies },
-                None => Copies { current: Err(problem), fetch_failure: None, last_good: self.cache.last_good(ca, None, false).unwrap_or_default() },
+                None => Copies {
+                    current: Err(problem),
+                    fetch_failure: None,
+                    last_good: self.cache.last_good(ca, None, false).unwrap_or_default(),
+                },
             }
         });
         if let Some(fallback) = self.fallback.as_ref().filter(|_| copies.last_good.is_none()) {
@@ -154,7 +158,9 @@ impl Source for Network {
         if !is_incomplete || self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
             return None;
         }
-        let other = Transport::all(access).filter_map(|transport| self.fetch(transport, true).ok()).find(|other| other.id != failed.id)?;
+        let other = Transport::all(access)
+            .filter_map(|transport| self.fetch(transport, true).ok())
+            .find(|other| other.id != failed.id)?;
         Some(Box::new(self.cache.current_folder(&other, uri).ok()?))
     }
 

@@ -41,7 +41,8 @@ impl Rsync {
         let (host, port) = uri.host_and_port();
         let servers = || self.servers.lock().unwrap_or_else(PoisonError::into_inner);
         let reached = servers().entry((host.to_owned(), port)).or_default().clone();
-        let server = reached.get_or_init(|| Server::reach(host, port, self.allow_local, in_hurry, job).map(Arc::new)).clone();
+        let server =
+            reached.get_or_init(|| Server::reach(host, port, self.allow_local, in_hurry, job).map(Arc::new)).clone();
         let result = server.and_then(|server| process::run(&server, uri, wanted, into, job));
         if let Some(problem) = result.as_ref().err().filter(|problem| problem.is(TOO_SLOW)) {
             servers().insert((host.to_owned(), port), Arc::new(Err(problem.clone()).into()));
@@ -84,7 +85,13 @@ impl Rsync {
     }
 
     /// Fetches what the manifests in `into` list anew, and returns the other names. `None` if that did not work out.
-    fn fetch_listed(&self, uri: &RsyncUri, stored: &HashMap<String, Digest>, into: &Path, job: &Job) -> Option<Vec<String>> {
+    fn fetch_listed(
+        &self,
+        uri: &RsyncUri,
+        stored: &HashMap<String, Digest>,
+        into: &Path,
+        job: &Job,
+    ) -> Option<Vec<String>> {
         let (mut unchanged, mut changed) = (Vec::new(), Vec::new());
         for name in names_in(into) {
             for (name, digest) in Manifest::decode(&read_object(&into.join(name)).ok()??).ok()?.files() {
@@ -99,12 +106,14 @@ impl Rsync {
 }
 
 fn new_download(cache: &Cache) -> Result<TempDir> {
-    let folder = std::path::absolute(cache.folder()).and_then(|folder| tempfile::Builder::new().prefix(DOWNLOAD_PREFIX).tempdir_in(folder));
+    let folder = std::path::absolute(cache.folder())
+        .and_then(|folder| tempfile::Builder::new().prefix(DOWNLOAD_PREFIX).tempdir_in(folder));
     folder.map_err(|error| unusable(cache.folder(), &error))
 }
 
 /// Only names that a manifest could list.
 fn names_in(folder: &Path) -> Vec<String> {
-    let names = folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let names =
+        folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok());
     names.filter(|name| Manifest::check_name(name).is_ok()).collect()
 }

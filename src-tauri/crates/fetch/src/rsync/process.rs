@@ -17,7 +17,8 @@ use crate::{Job, Unit};
 const MAX_BYTES: u64 = 8 << 30;
 const MAX_FILES: usize = 1_000_000;
 
-const ABSENT: Fault = Fault::unreachable("rsync.absent", "Install rsync, which repositories without working RRDP need.");
+const ABSENT: Fault =
+    Fault::unreachable("rsync.absent", "Install rsync, which repositories without working RRDP need.");
 
 #[derive(Clone, Copy)]
 pub(super) enum Wanted<'a> {
@@ -33,7 +34,8 @@ pub(super) fn run(server: &Server, uri: &RsyncUri, wanted: Wanted<'_>, into: &Pa
     let mut command = Command::new("rsync");
     // Without --links and --devices only regular files arrive.
     command.args(["--dirs", "--exclude=*/", "--no-motd", "--max-size=33554432", "--chmod=u=rwX"]);
-    command.args([format!("--contimeout={}", CONNECT_LIMIT.as_secs()), format!("--timeout={}", SILENCE_LIMIT.as_secs())]);
+    command
+        .args([format!("--contimeout={}", CONNECT_LIMIT.as_secs()), format!("--timeout={}", SILENCE_LIMIT.as_secs())]);
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(errors.try_clone().map_err(local)?);
     match wanted {
         Wanted::All => &mut command,
@@ -42,7 +44,9 @@ pub(super) fn run(server: &Server, uri: &RsyncUri, wanted: Wanted<'_>, into: &Pa
     };
     // With a password at hand, rsync never asks for one.
     command.env("RSYNC_PASSWORD", "").arg("--").arg(server.locate(uri)).arg(into);
-    let child = command.spawn().map_err(|error| ABSENT.because(format!("The rsync program cannot be run: {}.", error.kind())))?;
+    let child = command
+        .spawn()
+        .map_err(|error| ABSENT.because(format!("The rsync program cannot be run: {}.", error.kind())))?;
     match Running(child).wait(server, uri, into, job)?.code() {
         // 24: a file vanished on the way, which the manifest will show if it matters.
         Some(0 | 24) => Ok(()),
@@ -72,7 +76,9 @@ impl Running {
         let task = job.task(format!("Fetching {uri}"), Unit::Bytes, None);
         let (mut measured, mut counted) = (Instant::now(), 0);
         loop {
-            if let Some(status) = self.0.try_wait().map_err(|error| FAILED.because(format!("rsync was lost: {error}.")))? {
+            if let Some(status) =
+                self.0.try_wait().map_err(|error| FAILED.because(format!("rsync was lost: {error}.")))?
+            {
                 return Ok(status);
             }
             let mut size = counted;
@@ -98,6 +104,9 @@ impl Drop for Running {
 fn measure(folder: &Path) -> Result<u64> {
     let sizes = folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| entry.metadata().ok());
     let (count, bytes) = sizes.fold((0, 0), |(count, bytes), found| (count + 1, bytes + found.len()));
-    TOO_LARGE.unless(count <= MAX_FILES && bytes <= MAX_BYTES, "The directory is beyond the limit of 8 GiB or a million files.")?;
+    TOO_LARGE.unless(
+        count <= MAX_FILES && bytes <= MAX_BYTES,
+        "The directory is beyond the limit of 8 GiB or a million files.",
+    )?;
     Ok(bytes)
 }

@@ -38,7 +38,8 @@ impl Server {
                 Err(mpsc::RecvTimeoutError::Disconnected) => break,
             }
         }
-        let silent = || TOO_SLOW.because(format!("No rsync server answered within the limit of {} seconds.", limit.as_secs()));
+        let silent =
+            || TOO_SLOW.because(format!("No rsync server answered within the limit of {} seconds.", limit.as_secs()));
         Err(failure.unwrap_or_else(silent))
     }
 
@@ -48,7 +49,13 @@ impl Server {
     }
 }
 
-fn try_all(host: &str, port: u16, allow_local: bool, limit: Duration, answers: &mpsc::Sender<Result<Option<SocketAddr>>>) {
+fn try_all(
+    host: &str,
+    port: u16,
+    allow_local: bool,
+    limit: Duration,
+    answers: &mpsc::Sender<Result<Option<SocketAddr>>>,
+) {
     let is_proxied = std::env::var_os("RSYNC_PROXY").is_some_and(|proxy| !proxy.is_empty());
     let answer = match guard::resolve(host, port, allow_local) {
         Err(problem) if problem.is(guard::LOCAL) || !is_proxied => Err(problem),
@@ -56,7 +63,9 @@ fn try_all(host: &str, port: u16, allow_local: bool, limit: Duration, answers: &
             for address in addresses.into_iter().take(4) {
                 let answers = answers.clone();
                 let failed = |error: io::Error| FAILED.because(format!("No rsync server answers: {}.", error.kind()));
-                std::thread::spawn(move || answers.send(greets(address, limit * 2).map(|()| Some(address)).map_err(failed)));
+                std::thread::spawn(move || {
+                    answers.send(greets(address, limit * 2).map(|()| Some(address)).map_err(failed))
+                });
             }
             return;
         }

@@ -16,6 +16,7 @@ const SERIAL: Fault = Fault::profile("certificate.serial", "RFC 6487 section 4.2
 const VALIDITY: Fault = Fault::profile("certificate.validity", "RFC 6487 section 4.6");
 const FIELDS: Fault = Fault::profile("certificate.extra-field", "RFC 6487 section 4");
 const KEY_ID: Fault = Fault::profile("certificate.key-identifier", "RFC 6487 section 4.8.2");
+const SELF_ISSUED: Fault = Fault::profile("certificate.self-issued", "RFC 6487 section 4.5");
 const ANCHOR: Fault = Fault::profile("certificate.trust-anchor", "RFC 8630 section 2.3");
 const ROUTER: Fault = Fault::profile("certificate.router", "RFC 8209 section 3.1");
 
@@ -61,7 +62,7 @@ impl Certificate {
         SignedBytes::check_algorithm(&mut fields, algorithm)?;
         let issuer_name = Name::read(&mut fields)?;
         let validity = read_validity(fields.sequence("validity")?)?;
-        let subject_name = fields.raw(tag::SEQUENCE, "subject name")?;
+        let subject_name = Name::read(&mut fields)?;
         let spki = fields.raw(tag::SEQUENCE, "public key")?;
         let unique_ids = fields.at(tag::implicit(1)) || fields.at(tag::implicit(2));
         FIELDS.unless(!unique_ids, "The certificate has a unique identifier field.")?;
@@ -73,7 +74,8 @@ impl Certificate {
         let (key, key_id) = if is_router { read_router_key(spki)? } else { read_rsa_key(spki)? };
         KEY_ID.unless(extensions.key_id()? == key_id, "The subject key identifier is not the hash of the key.")?;
         let issuer = extensions.issuer(key_id, &role)?;
-        let subject_name = Name::from_der(subject_name, is_router)?;
+        let is_self_issued = matches!(role, Role::EndEntity(_)) && issuer_name == subject_name;
+        SELF_ISSUED.unless(!is_self_issued, "The end-entity certificate has its issuer's name as its own.")?;
         let certificate =
             Self { serial, issuer_name, subject_name, validity, key, key_id, issuer, role, resources, signed };
         if certificate.issuer.is_none() {

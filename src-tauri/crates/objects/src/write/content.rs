@@ -80,8 +80,8 @@ pub(super) fn manifest(number: Number, period: Period, files: &BTreeMap<String, 
 
 #[derive(Sequence)]
 struct RoaContent {
- asn: u32,
- families: Vec<RoaFamily>,
+    asn: u32,
+    families: Vec<RoaFamily>,
 }
 
 #[derive(Sequence)]
@@ -97,7 +97,8 @@ struct RoaAddress {
 }
 
 pub(super) fn roa(payload: Payload) -> Result<Vec<u8>> {
-    let Payload { asn, prefix, max_length } = Payload::new(payload.asn, payload.prefix, Some(payload.max_length.into()))?;
+    let Payload { asn, prefix, max_length } =
+        Payload::new(payload.asn, payload.prefix, Some(payload.max_length.into()))?;
     let max_length = Some(max_length).filter(|length| *length != prefix.prefix_len());
     let addresses = vec![RoaAddress { prefix: resources::prefix(prefix)?, max_length }];
     let afi = OctetString::new(Family::of(prefix.addr()).0.afi())?;

@@ -10,17 +10,25 @@ use holdmark_validator::FileStatus;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::validate::export::path_ccr;
-use super::{CCR, CHECKLIST, FORMAT, INDEX, Index, LISTED, NAMELESS, OBJECTS, REPORT_DATA, REPORT_PAGE, UNLISTED, html, without_scheme};
-use crate::output::{self, Output};
-use crate::verify::{Grounds, VerifyReport};
+use super::{
+    CCR, CHECKLIST, FORMAT, INDEX, Index, LISTED, NAMELESS, OBJECTS, REPORT_DATA, REPORT_PAGE, UNLISTED, html,
+    without_scheme,
+};
 use crate::hashing;
+use crate::output::{self, Output};
+use crate::validate::export::path_ccr;
+use crate::verify::{Grounds, VerifyReport};
 
 const CHANGED: Fault = Fault::local("file.changing", "Wait until nothing writes to it, and verify again.");
 
 pub(crate) fn write(mut output: Output, report: &VerifyReport, grounds: &Grounds, job: &Job) -> Result<()> {
     let path = output.path().to_owned();
-    let mut packer = Packer { zip: ZipWriter::new(BufWriter::new(output.file())), path: &path, names: HashSet::new(), options: options(report) };
+    let mut packer = Packer {
+        zip: ZipWriter::new(BufWriter::new(output.file())),
+        path: &path,
+        names: HashSet::new(),
+        options: options(report),
+    };
     let unwritable = |error: serde_json::Error| output::unwritable(&path, &error.into());
     packer.add(INDEX, &serde_json::to_vec(&Index { version: FORMAT }).map_err(unwritable)?)?;
     packer.add(REPORT_PAGE, html::page(report).as_bytes())?;
@@ -29,7 +37,7 @@ pub(crate) fn write(mut output: Output, report: &VerifyReport, grounds: &Grounds
     packer.add(CCR, &path_ccr(&grounds.links, report.checked_at).encode()?)?;
     packer.add_path(grounds)?;
     packer.add_files(report, grounds, job)?;
-    let finished = packer.zip.finish().map_err(io::Error::from).and_then(|mut file| file.flush());
+    let finished = { packer }.zip.finish().map_err(io::Error::from).and_then(|mut file| file.flush());
     finished.map_err(|error| output::unwritable(&path, &error))?;
     output.finish()
 }
@@ -37,9 +45,12 @@ pub(crate) fn write(mut output: Output, report: &VerifyReport, grounds: &Grounds
 /// Without compression, so that no file can make the zip exceed the limit on inflation.
 fn options(report: &VerifyReport) -> SimpleFileOptions {
     let time = jiff::tz::Offset::UTC.to_datetime(report.checked_at);
-    let [month, day, hour, minute, second] = [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::cast_unsigned);
+    let [month, day, hour, minute, second] =
+        [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::cast_unsigned);
     let time = zip::DateTime::from_date_and_time(time.year().cast_unsigned(), month, day, hour, minute, second);
-    SimpleFileOptions::default().compression_method(CompressionMethod::Stored).last_modified_time(time.unwrap_or_default())
+    SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Stored)
+        .last_modified_time(time.unwrap_or_default())
 }
 
 /// The zip is passed on, and the reviewer's folders are nobody else's business.
@@ -65,7 +76,9 @@ impl Packer<'_> {
     fn start(&mut self, name: &str, size: u64) -> Result<bool> {
         let is_new = self.names.insert(name.to_owned());
         if is_new {
-            self.zip.start_file(name, self.options.large_file(size >= u32::MAX.into())).map_err(|error| self.failed(error))?;
+            self.zip
+                .start_file(name, self.options.large_file(size >= u32::MAX.into()))
+                .map_err(|error| self.failed(error))?;
         }
         Ok(is_new)
     }
@@ -91,7 +104,8 @@ impl Packer<'_> {
     }
 
     fn add_files(&mut self, report: &VerifyReport, grounds: &Grounds, job: &Job) -> Result<()> {
-        let task = job.task("Saving the evidence", Unit::Bytes, grounds.supplied.iter().map(|object| object.size()).sum());
+        let task =
+            job.task("Saving the evidence", Unit::Bytes, grounds.supplied.iter().map(|object| object.size()).sum());
         let mut objects: Vec<_> = grounds.supplied.iter().zip(&report.files).collect();
         // Of two files with one name, the one that fails decides the verdict.
         objects.sort_by_key(|(_, row)| row.status == FileStatus::Matches);
@@ -102,7 +116,9 @@ impl Packer<'_> {
                 (Some(name), FileStatus::Matches | FileStatus::Changed) => [LISTED, name].concat(),
                 (Some(name), _) => [UNLISTED, &name.replace(['/', '\\'], "_")].concat(),
             };
-            if self.start(&name, object.size().unwrap_or_default())? && object.copy(&mut buffer, &task, |piece| self.append(piece))? != object.digest {
+            if self.start(&name, object.size().unwrap_or_default())?
+                && object.copy(&mut buffer, &task, |piece| self.append(piece))? != object.digest
+            {
                 return Err(CHANGED.because(format!("{} changed while the evidence was being saved.", object.label)));
             }
         }

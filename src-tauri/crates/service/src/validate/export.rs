@@ -24,7 +24,8 @@ fn instance(seen: &ManifestSeen) -> ManifestInstance {
 /// All five states, even when empty, as rpki-client writes them.
 pub(super) fn ccr(validation: &Validation) -> Ccr {
     let trees = || validation.trees.iter().map(|(_, tree)| tree);
-    let router = |key: &holdmark_validator::RouterKey| RouterKey { asn: key.asn, id: key.key_id, spki: key.spki.clone() };
+    let router =
+        |key: &holdmark_validator::RouterKey| RouterKey { asn: key.asn, id: key.key_id, spki: key.spki.clone() };
     Ccr {
         produced_at: validation.at,
         manifests: Some(trees().flat_map(|tree| &tree.manifests).map(instance).collect()),
@@ -37,14 +38,16 @@ pub(super) fn ccr(validation: &Validation) -> Ccr {
 
 /// Only the manifests and the anchor: the rest of each point was not validated, so no child CAs are claimed.
 pub(crate) fn path_ccr(path: &[Link], produced_at: Timestamp) -> Ccr {
-    let seen = path.iter().filter_map(|link| Some(ManifestSeen::new(link.ca.as_ref()?, link.point.as_ref()?, Vec::new())));
+    let seen =
+        path.iter().filter_map(|link| Some(ManifestSeen::new(link.ca.as_ref()?, link.point.as_ref()?, Vec::new())));
     let anchor = path.first().and_then(|link| link.ca.as_ref()).map(|ca| ca.key().id());
     let (manifests, anchors) = (Some(seen.map(|seen| instance(&seen)).collect()), Some(anchor.into_iter().collect()));
     Ccr { produced_at, manifests, payloads: None, aspas: None, anchors, router_keys: None }
 }
 
 pub(super) fn write_vrps(validation: &Validation, mut output: Output) -> Result<()> {
-    write_rows(validation, BufWriter::with_capacity(1 << 18, output.file())).map_err(|error| output::unwritable(output.path(), &error))?;
+    write_rows(validation, BufWriter::with_capacity(1 << 18, output.file()))
+        .map_err(|error| output::unwritable(output.path(), &error))?;
     output.finish()
 }
 

@@ -9,8 +9,8 @@ use std::sync::{Arc, PoisonError};
 
 use holdmark_fetch::{Job, Purpose, Unit};
 use holdmark_objects::{Fault, Result, Tal, Timestamp};
-use holdmark_validator::{Tree, validate_trees};
 pub use holdmark_validator::{Counts, FindingKind};
+use holdmark_validator::{Tree, validate_trees};
 pub use report::{AgeBucket, AnchorResult, FindingRow, RepositoryResult, ValidateReport};
 pub use search::{PayloadPage, PayloadQuery, PayloadRow};
 use serde::Deserialize;
@@ -59,7 +59,9 @@ impl Service {
         let task = job.task("Validating objects", Unit::Items, None);
         // The walk asks the source whether it was cancelled.
         let progress = |files: usize| drop(task.advance(files as u64));
-        let trees = self.with_source(&request.source, Purpose::Tree, job, |source| validate_trees(&tals, source, at, None, &progress))?;
+        let trees = self.with_source(&request.source, Purpose::Tree, job, |source| {
+            validate_trees(&tals, source, at, None, &progress)
+        })?;
         let validation = Arc::new(Validation { at, trees: anchors.into_iter().zip(trees).collect() });
         *self.validation.lock().unwrap_or_else(PoisonError::into_inner) = Some(validation.clone());
         outputs.write(&validation)?;
@@ -87,13 +89,14 @@ struct Outputs {
 
 impl Outputs {
     fn create(request: &SaveValidation) -> Result<Self> {
-        let create = |path: &Option<PathBuf>| path.as_deref().map(|path| Output::create(path, request.force)).transpose();
+        let create =
+            |path: &Option<PathBuf>| path.as_deref().map(|path| Output::create(path, request.force)).transpose();
         Ok(Self { ccr: create(&request.ccr)?, vrps: create(&request.vrps)? })
     }
 
     fn write(self, validation: &Validation) -> Result<()> {
         let (ccr, vrps) = rayon::join(
-            || self.ccr.map_or(Ok(()), |output| crate::ccr::save(&mut export::ccr(validation), output)),
+            || self.ccr.map_or(Ok(()), |output| output.write(&export::ccr(validation).encode()?)),
             || self.vrps.map_or(Ok(()), |output| export::write_vrps(validation, output)),
         );
         ccr.and(vrps)

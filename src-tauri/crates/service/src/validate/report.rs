@@ -75,19 +75,25 @@ impl ValidateReport {
             let (name, practice, test_bed) = (&anchor.name, anchor.is_practice(), anchor.is_test_bed());
             let (counts, payloads, problem) = (total(tree), tree.payloads.len(), tree.failure.clone());
             anchors.push(AnchorResult { name: name.clone(), practice, test_bed, counts, payloads, problem });
-            let row = |(address, counts): (&String, &Counts)| RepositoryResult { anchor: name.clone(), address: address.clone(), counts: *counts };
+            let row = |(address, counts): (&String, &Counts)| RepositoryResult {
+                anchor: name.clone(),
+                address: address.clone(),
+                counts: *counts,
+            };
             repositories.extend(tree.repositories.iter().map(row));
             findings.extend(tree.findings.iter().map(|finding| (name, finding)));
         }
         findings.sort_by_key(|(_, finding)| finding.kind);
-        let rows = findings.iter().take(request.max_findings.unwrap_or(usize::MAX)).map(|(anchor, finding)| FindingRow {
-            kind: finding.kind,
-            anchor: (*anchor).clone(),
-            repository: finding.repository.clone(),
-            uri: finding.uri.clone(),
-            problem: finding.problem.clone(),
-        });
-        let failure = |anchor: &AnchorResult| Some(anchor.problem.clone()?.about(format_args!("Trust anchor {}", anchor.name)));
+        let rows =
+            findings.iter().take(request.max_findings.unwrap_or(usize::MAX)).map(|(anchor, finding)| FindingRow {
+                kind: finding.kind,
+                anchor: (*anchor).clone(),
+                repository: finding.repository.clone(),
+                uri: finding.uri.clone(),
+                problem: finding.problem.clone(),
+            });
+        let failure =
+            |anchor: &AnchorResult| Some(anchor.problem.clone()?.about(format_args!("Trust anchor {}", anchor.name)));
         Self {
             validated_at: validation.at,
             counts: anchors.iter().map(|anchor| anchor.counts).sum(),
@@ -98,7 +104,11 @@ impl ValidateReport {
             findings: rows.collect(),
             findings_total: findings.len(),
             manifest_ages: ages(validation),
-            saved: [&request.save.ccr, &request.save.vrps].into_iter().flatten().map(|path| path.display().to_string()).collect(),
+            saved: [&request.save.ccr, &request.save.vrps]
+                .into_iter()
+                .flatten()
+                .map(|path| path.display().to_string())
+                .collect(),
         }
     }
 }

@@ -37,7 +37,9 @@ pub struct PayloadPage {
 pub(super) fn search(validation: &Validation, query: &PayloadQuery) -> Result<PayloadPage> {
     let wanted: Resources = query.text.parse()?;
     let (any_asn, any_address) = (!wanted.has_asns(), !wanted.has_addresses());
-    let matches = |payload: &&Payload| (any_asn || wanted.contains_asn(payload.asn)) && (any_address || wanted.overlaps_prefix(payload.prefix));
+    let matches = |payload: &&Payload| {
+        (any_asn || wanted.contains_asn(payload.asn)) && (any_address || wanted.overlaps_prefix(payload.prefix))
+    };
     let mut page = PayloadPage { total: 0, rows: Vec::new(), aspas: Vec::new() };
     for (anchor, tree) in &validation.trees {
         for payload in tree.payloads.iter().filter(matches) {

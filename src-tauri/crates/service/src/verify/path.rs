@@ -16,11 +16,18 @@ const PRACTICE: Fault = Fault::refused(
     "checklist.practice",
     "Ask the sender to sign with their real CA. To check an exercise of your own, add --practice.",
 );
-const NO_PRACTICE: Fault = Fault::refused("practice.absent", "Only the installation that signed it can check it, or one that is given its export with --tal and --mirror.");
-const AS_OF: Fault = Fault::refused("evidence.as-of", "Verify without --offline to learn whether it has been revoked since.");
-const PATH_ONLY: Fault = Fault::refused("evidence.path-only", "Verify without --offline for the full check.").rule("RFC 9286 section 6.4");
-const OLD_DATA: Fault = Fault::refused("data.old", "Verify without --offline to learn whether it has been revoked since.");
-const TEST_BED: Fault = Fault::refused("anchor.test-bed", "Ask for a checklist from the real RPKI before you act on it.");
+const NO_PRACTICE: Fault = Fault::refused(
+    "practice.absent",
+    "Only the installation that signed it can check it, or one that is given its export with --tal and --mirror.",
+);
+const AS_OF: Fault =
+    Fault::refused("evidence.as-of", "Verify without --offline to learn whether it has been revoked since.");
+const PATH_ONLY: Fault =
+    Fault::refused("evidence.path-only", "Verify without --offline for the full check.").rule("RFC 9286 section 6.4");
+const OLD_DATA: Fault =
+    Fault::refused("data.old", "Verify without --offline to learn whether it has been revoked since.");
+const TEST_BED: Fault =
+    Fault::refused("anchor.test-bed", "Ask for a checklist from the real RPKI before you act on it.");
 
 pub(super) struct Found {
     pub(super) search: Search,
@@ -28,25 +35,40 @@ pub(super) struct Found {
 }
 
 impl Service {
-    pub(super) fn find_path(&self, request: &VerifyRequest, mut anchors: Vec<NamedTal>, received: &Received, checklist: &Checklist, job: &Job, report: &mut VerifyReport) -> Result<Found> {
+    pub(super) fn find_path(
+        &self,
+        request: &VerifyRequest,
+        mut anchors: Vec<NamedTal>,
+        received: &Received,
+        checklist: &Checklist,
+        job: &Job,
+        report: &mut VerifyReport,
+    ) -> Result<Found> {
         let (options, at) = (&request.source, report.checked_at);
-        let packed = received.archive.as_ref().filter(|_| received.is_evidence && options.offline && options.mirror.is_none());
+        let packed =
+            received.archive.as_ref().filter(|_| received.is_evidence && options.offline && options.mirror.is_none());
         let packed = packed.map(|(archive, checklist)| PackedObjects::new(archive, *checklist));
         let mut practice_objects = None;
         if report.practice {
             anchors.retain(|anchor| anchor.is_practice() && !options.tals.is_empty());
             let counts = request.practice || !anchors.is_empty();
-            PRACTICE.unless(counts, "This checklist was signed by a practice CA, which anyone can make for any resources.")?;
+            PRACTICE.unless(
+                counts,
+                "This checklist was signed by a practice CA, which anyone can make for any resources.",
+            )?;
             let world = if request.practice || options.mirror.is_none() { self.practice_world(job)? } else { None };
             let (tal, objects) = world.unzip();
             anchors.extend(tal.filter(|_| request.practice).map(|tal| NamedTal { name: "practice".into(), tal }));
-            NO_PRACTICE.unless(!anchors.is_empty(), "This checklist was signed by a practice CA, and there is none here.")?;
+            NO_PRACTICE
+                .unless(!anchors.is_empty(), "This checklist was signed by a practice CA, and there is none here.")?;
             practice_objects = options.mirror.is_none().then(|| objects.unwrap_or_default());
         }
         NO_ANCHORS.unless(!anchors.is_empty(), "There is no trust anchor.")?;
         let hint = checklist.envelope.certificate.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri);
         anchors.sort_by_cached_key(|anchor| std::cmp::Reverse(anchor.likeness(hint)));
-        if let Some(packed) = packed.as_ref().filter(|packed| anchors.iter().any(|anchor| packed.has_anchor(&anchor.tal))) {
+        if let Some(packed) =
+            packed.as_ref().filter(|packed| anchors.iter().any(|anchor| packed.has_anchor(&anchor.tal)))
+        {
             anchors.retain(|anchor| packed.has_anchor(&anchor.tal));
         }
 
@@ -67,7 +89,9 @@ impl Service {
         if let Some(age) = report.data_age_seconds.filter(|age| options.offline && *age > OLD_AFTER_SECONDS) {
             report.warnings.push(OLD_DATA.because(format!("The cached data is {} old.", dates::show_span(age))));
         }
-        let rsync_uri = |anchor: &NamedTal| anchor.tal.uris.iter().find(|uri| matches!(uri, TalUri::Rsync(_))).map(ToString::to_string);
+        let rsync_uri = |anchor: &NamedTal| {
+            anchor.tal.uris.iter().find(|uri| matches!(uri, TalUri::Rsync(_))).map(ToString::to_string)
+        };
         Ok(Found { anchor_uri: anchor.and_then(rsync_uri), search })
     }
 }
@@ -85,9 +109,16 @@ fn describe(report: &mut VerifyReport, search: &Search, anchor: Option<&NamedTal
     report.practice |= anchor.is_practice();
     report.test_bed = anchor.is_test_bed();
     if report.test_bed {
-        report.warnings.push(TEST_BED.because(format!("{} is a test bed, where anyone can get any resources.", anchor.name)));
+        report
+            .warnings
+            .push(TEST_BED.because(format!("{} is a test bed, where anyone can get any resources.", anchor.name)));
     }
-    report.path = search.path.iter().enumerate().map(|(depth, link)| path_link(link, (depth == 0).then_some(&anchor.name))).collect();
+    report.path = search
+        .path
+        .iter()
+        .enumerate()
+        .map(|(depth, link)| path_link(link, (depth == 0).then_some(&anchor.name)))
+        .collect();
     report.path.push(PathLink {
         kind: LinkKind::Checklist,
         label: "Checklist".into(),
@@ -130,8 +161,13 @@ fn path_link(link: &Link, anchor_name: Option<&String>) -> PathLink {
 fn mark_as_packed(report: &mut VerifyReport) {
     report.as_of = report.path.iter().filter_map(|link| Some(link.point.as_ref()?.this_update)).min();
     if let Some(time) = report.as_of {
-        let message = format!("This verdict is as of {}, the date of the oldest manifest in the zip. A later revocation would not show, and the report inside the zip is not signed.", dates::show(time));
+        let message = format!(
+            "This verdict is as of {}, the date of the oldest manifest in the zip. A later revocation would not show, and the report inside the zip is not signed.",
+            dates::show(time)
+        );
         report.warnings.push(AS_OF.because(message));
-        report.warnings.push(PATH_ONLY.because("The zip holds only the path, so the check of each manifest's other files was skipped."));
+        report.warnings.push(
+            PATH_ONLY.because("The zip holds only the path, so the check of each manifest's other files was skipped."),
+        );
     }
 }

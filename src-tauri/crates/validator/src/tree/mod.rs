@@ -26,13 +26,22 @@ const DUPLICATES: Fault =
 /// One tree for each TAL. With a `focus`, only CAs that hold some of it are entered.
 ///
 /// `progress` is given the number of files of each point done. `Err` means that the user cancelled.
-pub fn validate_trees(tals: &[Tal], source: &dyn Source, at: Timestamp, focus: Option<&Resources>, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<Tree>> {
+pub fn validate_trees(
+    tals: &[Tal],
+    source: &dyn Source,
+    at: Timestamp,
+    focus: Option<&Resources>,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Vec<Tree>> {
     let states: Vec<_> = tals.iter().map(|_| Mutex::<State>::default()).collect();
     let run = Run { tals, source, at, focus, progress, states: &states, queue: Queue::default() };
     (0..tals.len()).for_each(|anchor| run.queue.push(anchor.to_string(), Work::Anchor(anchor)));
     run.queue.drain(FETCHERS, |server, batch| run.work(server, batch));
     source.check_cancelled()?;
-    Ok(states.into_par_iter().map(|state| state.into_inner().unwrap_or_else(PoisonError::into_inner).tree.sorted()).collect())
+    Ok(states
+        .into_par_iter()
+        .map(|state| state.into_inner().unwrap_or_else(PoisonError::into_inner).tree.sorted())
+        .collect())
 }
 
 enum Work {
@@ -106,7 +115,9 @@ impl Run<'_> {
             return self.queue.push(server, Work::Ca(anchor, ca));
         }
         let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
-        let read = |point: &Point| point.map_files(|index| Ok(Product::of(point, &ca, index, &point.read(&ca, index)?, self.at)));
+        let read = |point: &Point| {
+            point.map_files(|index| Ok(Product::of(point, &ca, index, &point.read(&ca, index)?, self.at)))
+        };
         let mut children = match Point::load(self.source, &ca, Freshness::Now, self.at, read) {
             Ok((point, products)) => {
                 (self.progress)(products.len() + 1);
@@ -136,7 +147,8 @@ impl Run<'_> {
         }
         let is_duplicate = !ways.is_empty();
         if is_duplicate && is_spent {
-            let problem = DUPLICATES.because("The key is certified more than once, and the limit of work on such keys is reached.");
+            let problem = DUPLICATES
+                .because("The key is certified more than once, and the limit of work on such keys is reached.");
             state.tree.add_finding(ca, FindingKind::BadObject, ca.uri().to_owned(), problem);
             return None;
         }

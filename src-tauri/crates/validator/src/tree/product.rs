@@ -33,7 +33,11 @@ impl Product {
                 let certificate = Certificate::decode(der)?;
                 point.check_certificate(ca, &certificate, digest, at)?;
                 if let (Role::Router { asn }, SubjectKey::Router(spki)) = (&certificate.role, &certificate.key) {
-                    return Ok(Self::Router(Box::new(RouterKey { asn: *asn, key_id: certificate.key_id, spki: spki.clone() })));
+                    return Ok(Self::Router(Box::new(RouterKey {
+                        asn: *asn,
+                        key_id: certificate.key_id,
+                        spki: spki.clone(),
+                    })));
                 }
                 Ok(Self::Ca(Box::new(ca.child(&certificate, point.uri_of(ca, index))?)))
             }

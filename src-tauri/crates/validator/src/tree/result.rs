@@ -106,7 +106,10 @@ pub struct Tree {
 
 fn repository_of(ca: &ValidCa) -> &str {
     let (access, rsync) = (ca.access(), &ca.access().repository);
-    access.notify.as_ref().map_or(&rsync.as_str()[..rsync.as_str().len() - rsync.path().len()], |notify| notify.as_str())
+    access
+        .notify
+        .as_ref()
+        .map_or(&rsync.as_str()[..rsync.as_str().len() - rsync.path().len()], |notify| notify.as_str())
 }
 
 impl Tree {
@@ -142,7 +145,9 @@ impl Tree {
                     self.aspas.push(providers);
                 }
                 Product::Other => {}
-                Product::Bad(problem) => self.add_finding(ca, FindingKind::BadObject, point.uri_of(ca, index), *problem),
+                Product::Bad(problem) => {
+                    self.add_finding(ca, FindingKind::BadObject, point.uri_of(ca, index), *problem)
+                }
             }
         }
         if let Some(warning) = &point.warning {
