@@ -60,7 +60,12 @@ impl Publisher {
 
 impl Store {
     /// Adding a publisher again gives the same response. Only `replace` lets it come with another key.
-    pub fn add_publisher(&self, request: &PublisherRequest, quota: Quota, replace: bool) -> Result<RepositoryResponse> {
+    pub fn add_publisher(
+        &self,
+        request: &PublisherRequest,
+        quota: Quota,
+        replace: bool,
+    ) -> Result<(Publisher, RepositoryResponse)> {
         let (handle, identity) = (request.publisher.as_str(), &request.identity);
         let publisher = self.write(|db| {
             match self.select(db, "WHERE handle = ?", [handle])?.pop() {
@@ -77,14 +82,15 @@ impl Store {
             )?;
             self.named(db, handle)
         })?;
-        Ok(RepositoryResponse {
-            service: publisher.service,
-            publisher: publisher.handle,
-            sia_base: publisher.sia_base,
+        let response = RepositoryResponse {
+            service: publisher.service.clone(),
+            publisher: publisher.handle.clone(),
+            sia_base: publisher.sia_base.clone(),
             notification: Some(self.settings.bases.notification()?),
             tag: request.tag.clone(),
             identity: self.settings.identity.clone(),
-        })
+        };
+        Ok((publisher, response))
     }
 
     /// Withdraws all of its objects too. Returns it as it was.

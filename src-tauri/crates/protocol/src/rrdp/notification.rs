@@ -29,6 +29,11 @@ pub struct Notification {
 }
 
 impl Notification {
+    /// Whether a file that starts with `head` is a notification.
+    pub fn sniff(head: &[u8]) -> bool {
+        Reader::open(head, &RRDP).is_ok_and(|(_, root)| root.name == "notification")
+    }
+
     pub fn read(input: impl BufRead) -> Result<Self> {
         let (mut xml, root) = Reader::open(input, &RRDP)?;
         if root.name != "notification" {

@@ -1,0 +1,74 @@
+//! CCR files, plain or gzipped.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use holdmark_objects::ccr::{Ccr, DecodedCcr, MAX_CCR_BYTES};
+use holdmark_objects::{Fault, Result};
+
+use super::gzip::{inflated_head, inflating};
+use crate::output::{self, Output};
+use crate::{Job, Unit, input};
+
+const GZIP: Fault = Fault::refused("ccr.gzip", "Get the file again.").rule("RFC 1952 section 2.3");
+const HEAD: u64 = 4096;
+const STEP: u64 = 4 << 20;
+
+/// Whether a file that starts with `head` is a CCR, gzipped or not.
+pub(super) fn sniff(head: &[u8]) -> bool {
+    Ccr::sniff(&inflated_head(head))
+}
+
+/// The size that the file's first value claims, which lets one that is too large be refused unread.
+fn claimed_size(der: &[u8]) -> usize {
+    match der {
+        [_, count @ 0x81..=0x88, rest @ ..] => {
+            let digits = rest.iter().take(usize::from(count - 0x80));
+            digits.fold(0, |size: usize, digit| size.saturating_mul(256).saturating_add((*digit).into()))
+        }
+        _ => 0x7f,
+    }
+}
+
+pub(crate) fn load(path: &Path, job: &Job) -> Result<DecodedCcr> {
+    let (mut file, mut head) = (input::open(path)?, Vec::new());
+    file.by_ref().take(HEAD).read_to_end(&mut head).map_err(|error| input::unreadable(path, &error))?;
+    let start = inflated_head(&head);
+    let claimed = if Ccr::sniff(&start) { claimed_size(&start) } else { 0 };
+    Ccr::check_size(claimed)?;
+
+    // What follows the claimed end is wrong whatever it is, so a little of it is enough.
+    let mut stream = inflating(&head, head.chain(file)).take((claimed.min(MAX_CCR_BYTES) + 64) as u64);
+    let task = job.task(format!("Reading {}", input::file_name(path)), Unit::Bytes, Some(claimed as u64));
+    let mut der = Vec::new();
+    let broken = loop {
+        match stream.by_ref().take(STEP).read_to_end(&mut der) {
+            Ok(0) => break None,
+            Ok(count) => task.advance(count as u64)?,
+            Err(error) if error.raw_os_error().is_some() => return Err(input::unreadable(path, &error)),
+            Err(error) => break Some(GZIP.because(format!("The compression is damaged or cut off: {error}."))),
+        }
+    };
+    // What could be inflated tells which state is wrong.
+    match (Ccr::decode(&der), broken) {
+        (decoded, Some(broken)) if decoded.is_ok() || !Ccr::sniff(&der) => Err(broken),
+        (decoded, _) => decoded,
+    }
+}
+
+/// In layout G5, gzipped if the name ends in `.gz`.
+pub(crate) fn save(ccr: &mut Ccr, mut output: Output) -> Result<()> {
+    let der = ccr.encode()?;
+    if !output.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+        return output.write(&der);
+    }
+    let compress = |file| -> io::Result<()> {
+        let mut gzip = GzEncoder::new(file, Compression::new(3));
+        gzip.write_all(&der)?;
+        gzip.try_finish()
+    };
+    compress(output.file()).map_err(|error| output::unwritable(output.path(), &error))?;
+    output.finish()
+}
