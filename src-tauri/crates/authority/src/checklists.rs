@@ -46,6 +46,19 @@ pub enum ChecklistStatus {
     Ended,
 }
 
+impl ChecklistStatus {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Active => "active",
+            Self::Expired => "expired",
+            Self::Revoked => "revoked",
+            Self::RevocationPending => "revocation pending",
+            Self::ResourcesLost => "resources lost",
+            Self::Ended => "ended with its key",
+        }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct ChecklistInfo {
     pub serial: String,

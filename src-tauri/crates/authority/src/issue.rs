@@ -28,7 +28,7 @@ pub(crate) struct Plan {
 impl Ca {
     /// `None` when nothing is due.
     pub(crate) fn plan(&self, class: &Class, key: &Key, now: Timestamp) -> Option<Plan> {
-        let held = key.certified.as_ref().filter(|_| self.retired.is_none() && !class.is_gone(now) && !key.behind)?;
+        let held = key.certified.as_ref().filter(|_| self.retired.is_none() && !class.is_gone(now))?;
         // Keys that share a directory share file names, so only one of them can have the routes.
         let has_routes =
             key.stage == Stage::Current || class.current().is_some_and(|current| current.directory != key.directory);
@@ -51,7 +51,10 @@ impl Ca {
             (-BACKDATE..renewal).contains(&between(manifest.issued, now))
                 && between(manifest.issued, manifest.expires) == self.manifest_lifetime()
         };
-        key.outdated || key.revoked.iter().any(|entry| entry.listed.is_none()) || !key.manifest().is_some_and(is_fresh)
+        key.outdated
+            || key.renew
+            || key.revoked.iter().any(|entry| entry.listed.is_none())
+            || !key.manifest().is_some_and(is_fresh)
     }
 
     fn manifest_lifetime(&self) -> i64 {
@@ -63,13 +66,16 @@ impl Session<'_> {
     /// Copies revocations from the checklist records, where they are committed first, to their keys.
     pub(crate) fn collect_revocations(&self, ca: &mut Ca) -> Result<()> {
         let now = self.now();
+        let mut found = Vec::new();
         for key in ca.keys_mut() {
             for record in self.store.revoked_checklists(key.id)? {
                 if record.expires_at >= now && key.revocation(record.serial).is_none() {
                     key.revoke(record.serial, record.revoked_at.unwrap_or(now).min(now), record.expires_at);
+                    found.push(format!("Revoked the checklist {}.", record.serial.to_hex()));
                 }
             }
         }
+        found.into_iter().for_each(|message| ca.note(now, message));
         Ok(())
     }
 
@@ -174,6 +180,6 @@ fn sign_manifest(issuer: &Issuer<'_>, ee: EndEntity, key: &mut Key, unsaved: &mu
     let manifest = unsaved.keep(issuer.manifest(ee, &key.directory.join(&name)?, key.number, &listed)?);
     key.files.insert(name, product(Content::Manifest, manifest, Some(serial)));
     key.remember_manifest(&manifest);
-    (key.this_update, key.outdated) = (Some(period.start), false);
+    (key.this_update, key.outdated, key.renew) = (Some(period.start), false, false);
     Ok(())
 }

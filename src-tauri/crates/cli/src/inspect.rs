@@ -25,7 +25,11 @@ pub(crate) fn run(arguments: &Arguments, context: &Context) -> Result<Exit> {
 }
 
 fn describe(Inspection { file, description }: &Inspection, page: &mut Page) {
-    let (tone, result) = if description.problems.is_empty() { (Tone::Plain, "well-formed; issuer and dates not checked") } else { (Tone::Bad, "refused") };
+    let (tone, result) = if description.problems.is_empty() {
+        (Tone::Plain, "well-formed; issuer and dates not checked")
+    } else {
+        (Tone::Bad, "refused")
+    };
     page.gap();
     page.headline(tone, format_args!("{}: {}, {result}", file.display(), description.kind));
     describe_details(&description.details, page);
@@ -43,7 +47,10 @@ fn describe_details(details: &Map<String, Value>, page: &mut Page) {
                 page.gap();
             }
             Value::Array(items) if items.is_empty() => page.field(&label, "none"),
-            Value::Array(items) => items.iter().enumerate().for_each(|(index, item)| page.field(if index == 0 { &label } else { "" }, one_line(item))),
+            Value::Array(items) => items
+                .iter()
+                .enumerate()
+                .for_each(|(index, item)| page.field(if index == 0 { &label } else { "" }, one_line(item))),
             _ => page.field(&label, one_line(value)),
         }
     }

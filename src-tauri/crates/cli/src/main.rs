@@ -6,11 +6,11 @@ mod context;
 mod inspect;
 mod manual;
 mod page;
+mod server;
 mod settings;
+mod terminal;
 mod validate;
 mod verify;
-mod server;
-mod terminal;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -15,5 +15,6 @@ pub(crate) fn completions(mut command: clap::Command, shell: Shell) -> Result<Ex
 }
 
 pub(crate) fn man_pages(command: clap::Command, folder: &Path) -> Result<Exit> {
-    written(std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder))).map(|()| Exit::Done)
+    written(std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder)))
+        .map(|()| Exit::Done)
 }

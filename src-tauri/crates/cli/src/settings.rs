@@ -48,7 +48,9 @@ fn describe_anchors(list: &AnchorList, page: &mut Page) {
         AnchorRow { built_in: true, .. } => "built in",
         _ => "added",
     };
-    let row = |anchor: &AnchorRow| [anchor.name.clone(), kind(anchor).into(), anchor.uris.first().cloned().unwrap_or_default()];
+    let row = |anchor: &AnchorRow| {
+        [anchor.name.clone(), kind(anchor).into(), anchor.uris.first().cloned().unwrap_or_default()]
+    };
     page.table(["Name", "Kind", "Address"], list.anchors.iter().map(row));
     if !list.removed.is_empty() {
         page.gap();
@@ -68,9 +70,18 @@ fn describe_cache(status: &CacheStatus, page: &mut Page) {
     if status.repositories.is_empty() {
         return page.line(format_args!("The cache in {} is empty.", status.folder));
     }
-    page.line(format_args!("{} objects, {}, in {}", HumanCount(status.objects.cast_unsigned()), HumanBytes(status.bytes), status.folder));
+    page.line(format_args!(
+        "{} objects, {}, in {}",
+        HumanCount(status.objects.cast_unsigned()),
+        HumanBytes(status.bytes),
+        status.folder
+    ));
     page.gap();
-    let rows = status.repositories.iter().take(MAX_ROWS).map(|one| [one.objects.to_string(), dates::show(one.fetched_at), one.address.clone()]);
+    let rows = status
+        .repositories
+        .iter()
+        .take(MAX_ROWS)
+        .map(|one| [one.objects.to_string(), dates::show(one.fetched_at), one.address.clone()]);
     page.table(["Objects", "Fetched", "Repository"], rows);
     if status.repositories.len() > MAX_ROWS {
         page.line(format_args!("and {} more; --json lists all", status.repositories.len() - MAX_ROWS));

@@ -67,7 +67,19 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<Exit> {
     let Arguments { checklist, files, nameless, data, text, require, practice, evidence, source } = arguments;
     let require = (!require.is_empty()).then(|| require.join("\n"));
     let (source, force) = (source.into(), context.force);
-    let request = VerifyRequest { checklist, files, nameless, data, text, require, practice, source, evidence, force, ..Default::default() };
+    let request = VerifyRequest {
+        checklist,
+        files,
+        nameless,
+        data,
+        text,
+        require,
+        practice,
+        source,
+        evidence,
+        force,
+        ..Default::default()
+    };
     let report = context.service.verify(&request, &context.job)?;
     context.show(&report, describe)?;
     Ok(match report.verdict {
@@ -91,13 +103,24 @@ fn describe(report: &VerifyReport, page: &mut Page) {
         let claimed = if report.resources_validated { "" } else { " (claimed, not proved)" };
         page.field("Resources", format_args!("{}{claimed}", report.resources.join(", ")));
     }
-    if let Some(required) = report.required.as_ref().filter(|required| required.missing.is_empty() && report.resources_validated) {
+    if let Some(required) =
+        report.required.as_ref().filter(|required| required.missing.is_empty() && report.resources_validated)
+    {
         page.field("Covers", required.resources.join(", "));
     }
-    let step = |link: &holdmark_service::verify::PathLink| format!("{}{}", link.label, if link.problem.is_some() { " (fails)" } else { "" });
+    let step = |link: &holdmark_service::verify::PathLink| {
+        format!("{}{}", link.label, if link.problem.is_some() { " (fails)" } else { "" })
+    };
     let path = Some(report.path.iter().map(step).collect::<Vec<_>>().join(" > ")).filter(|path| !path.is_empty());
-    let age = report.data_age_seconds.map(|age| if age < 5 { "just now".into() } else { format!("{} ago", dates::show_span(age)) });
-    for (label, value) in [("Path", path), ("Expires", report.expires.map(dates::show)), ("Data fetched", age), ("Evidence", report.evidence.clone())] {
+    let age = report
+        .data_age_seconds
+        .map(|age| if age < 5 { "just now".into() } else { format!("{} ago", dates::show_span(age)) });
+    for (label, value) in [
+        ("Path", path),
+        ("Expires", report.expires.map(dates::show)),
+        ("Data fetched", age),
+        ("Evidence", report.evidence.clone()),
+    ] {
         value.into_iter().for_each(|value| page.field(label, value));
     }
     page.gap();
@@ -119,6 +142,9 @@ fn describe_files(report: &VerifyReport, good: Tone, page: &mut Page) {
         }
     }
     if quiet > MAX_QUIET_ROWS {
-        page.field("", format_args!("and {} more that match or were not supplied; --json lists all", quiet - MAX_QUIET_ROWS));
+        page.field(
+            "",
+            format_args!("and {} more that match or were not supplied; --json lists all", quiet - MAX_QUIET_ROWS),
+        );
     }
 }

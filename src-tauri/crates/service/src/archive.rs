@@ -18,7 +18,8 @@ const REPACK: &str = "Ask the sender for a plain zip without a password, or unpa
 const DAMAGED: Fault = Fault::refused("zip.damaged", REPACK);
 const AMBIGUOUS: Fault = Fault::refused("zip.ambiguous", "Do not rely on it. Ask the sender to make the zip again.");
 const TOO_MANY: Fault = Fault::refused("limit.zip-entries", REPACK);
-const BOMB: Fault = Fault::refused("limit.zip-inflation", "Do not unpack it. Ask the sender for the files without compression.");
+const BOMB: Fault =
+    Fault::refused("limit.zip-inflation", "Do not unpack it. Ask the sender for the files without compression.");
 
 pub(crate) fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
@@ -50,7 +51,8 @@ impl Archive {
         let unreadable = |error| input::unreadable(path, &error);
         let mut file = File::open(path).map_err(unreadable)?;
         let (length, declared) = declared_entries(&mut file).map_err(unreadable)?;
-        let few_enough = |count| TOO_MANY.unless(count <= MAX_ENTRIES, "The zip has more entries than the limit of 100,100.");
+        let few_enough =
+            |count| TOO_MANY.unless(count <= MAX_ENTRIES, "The zip has more entries than the limit of 100,100.");
         few_enough(declared)?;
         let mut zip = ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
         few_enough(zip.len() as u64)?;
@@ -63,7 +65,8 @@ impl Archive {
             let entry = zip.by_index_data(index).map_err(damaged)?;
             total = total.saturating_add(entry.size());
             check_ratio(entry.size(), entry.compressed_size())?;
-            AMBIGUOUS.unless(!entry.is_symlink(), "The zip holds a symbolic link, which would unpack as something else.")?;
+            AMBIGUOUS
+                .unless(!entry.is_symlink(), "The zip holds a symbolic link, which would unpack as something else.")?;
             if !entry.is_dir() {
                 members.push(Member { index, path: normalised(&entry.name().map_err(damaged)?), size: entry.size() });
             }
@@ -97,7 +100,9 @@ impl Archive {
     /// At most the first `count` bytes.
     pub(crate) fn read_head(&self, member: usize, count: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.stream(member, |stream| stream.take(count).read_to_end(&mut bytes).map_err(|error| error.downcast().unwrap_or_else(damaged)))?;
+        self.stream(member, |stream| {
+            stream.take(count).read_to_end(&mut bytes).map_err(|error| error.downcast().unwrap_or_else(damaged))
+        })?;
         Ok(bytes)
     }
 }
@@ -125,7 +130,8 @@ fn declared_entries(file: &mut File) -> io::Result<(u64, u64)> {
     file.rewind()?;
     // The Zip64 record of 56 bytes and its locator of 20 stand right before the end record.
     let end = tail.windows(4).rposition(|window| window == b"PK\x05\x06");
-    let record = end.and_then(|end| tail.get(end.checked_sub(76)?..end)).filter(|record| record.starts_with(b"PK\x06\x06"));
+    let record =
+        end.and_then(|end| tail.get(end.checked_sub(76)?..end)).filter(|record| record.starts_with(b"PK\x06\x06"));
     Ok((length, record.and_then(|record| record[32..].first_chunk().copied()).map_or(0, u64::from_le_bytes)))
 }
 

@@ -53,7 +53,13 @@ impl Service {
     }
 
     /// `work` runs a second time if the cache turns out to be damaged.
-    pub(crate) fn with_source<T>(&self, options: &SourceOptions, purpose: Purpose, job: &Job, work: impl Fn(&dyn Source) -> Result<T>) -> Result<T> {
+    pub(crate) fn with_source<T>(
+        &self,
+        options: &SourceOptions,
+        purpose: Purpose,
+        job: &Job,
+        work: impl Fn(&dyn Source) -> Result<T>,
+    ) -> Result<T> {
         if let Some(mirror) = &options.mirror {
             return work(&Local::new(Mirror(mirror.clone()), job));
         }
@@ -70,7 +76,13 @@ impl Service {
         }
     }
 
-    pub(crate) fn with_network<T>(&self, offline: bool, purpose: Purpose, job: &Job, work: impl Fn(&Network) -> Result<T>) -> Result<T> {
+    pub(crate) fn with_network<T>(
+        &self,
+        offline: bool,
+        purpose: Purpose,
+        job: &Job,
+        work: impl Fn(&Network) -> Result<T>,
+    ) -> Result<T> {
         let cache = self.open_cache()?;
         let run = || {
             let network = Network::new(cache.clone(), (!offline).then_some(&self.network), purpose, job);

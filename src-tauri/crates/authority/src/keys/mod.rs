@@ -5,6 +5,6 @@ mod keyring;
 mod one_time;
 mod vault;
 
-pub(crate) use cipher::SecretKey;
+pub(crate) use cipher::{SecretKey, Stretching};
 pub(crate) use one_time::SpareKey;
 pub use vault::KeyProtection;

@@ -111,14 +111,23 @@ impl Session<'_> {
     /// Seals the key, to be stored with the CA's next commit.
     pub(crate) fn keep_key(&self, ca: &mut Ca, key: &PrivateKey) -> Result<KeyId> {
         let id = key.public().id();
-        ca.unsaved.sealed_keys.push((id, self.master_key()?.seal(&id.0, key.expose_pkcs8())?));
+        ca.unsaved.sealed_keys.push((id, self.seal_key(key)?));
         Ok(id)
     }
 
     pub(crate) fn private_key(&self, ca: &Ca, id: KeyId) -> Result<PrivateKey> {
         let unsaved = ca.unsaved.sealed_keys.iter().find(|(new, _)| *new == id).map(|(_, sealed)| sealed.clone());
         let sealed = unsaved.map_or_else(|| self.store.sealed_key(&ca.name, id), Ok)?;
-        let plain = self.master_key()?.open(&id.0, &sealed);
+        self.unseal_key(id, &sealed)
+    }
+
+    /// Encrypts a key under this data folder's master key.
+    pub fn seal_key(&self, key: &PrivateKey) -> Result<Vec<u8>> {
+        self.master_key()?.seal(&key.public().id().0, key.expose_pkcs8())
+    }
+
+    pub fn unseal_key(&self, id: KeyId, sealed: &[u8]) -> Result<PrivateKey> {
+        let plain = self.master_key()?.open(&id.0, sealed);
         PrivateKey::from_der(&plain.ok_or_else(|| damaged(&format!("the key {id} cannot be decrypted")))?)
     }
 }

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::encoding;
 
+const MANIFESTS_REMEMBERED: usize = 200;
+
 const UNCERTIFIED: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.");
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,8 +41,12 @@ pub(crate) struct Key {
     pub published_until: Option<Timestamp>,
     /// Everything must be issued again, because the certificate's name or address has changed.
     pub outdated: bool,
-    /// It came from a backup, and may not publish before it has read what it published since.
-    pub behind: bool,
+    /// A new manifest is due, whatever its age.
+    #[serde(default)]
+    pub renew: bool,
+    /// When the repository was last known to have the point as issued.
+    #[serde(default)]
+    pub confirmed_at: Option<Timestamp>,
 }
 
 /// RFC 6489 section 2.
@@ -117,7 +123,8 @@ impl Key {
             manifests: Vec::new(),
             published_until: None,
             outdated: false,
-            behind: false,
+            renew: false,
+            confirmed_at: None,
         })
     }
 
@@ -173,16 +180,23 @@ impl Key {
 
     pub(crate) fn remember_manifest(&mut self, digest: &Digest) {
         self.manifests.push(hex::encode(&digest[..8]));
-        self.manifests.drain(..self.manifests.len().saturating_sub(200));
+        self.manifests.drain(..self.manifests.len().saturating_sub(MANIFESTS_REMEMBERED));
     }
 
     pub(crate) fn made_manifest(&self, digest: &Digest) -> bool {
         self.manifests.contains(&hex::encode(&digest[..8]))
     }
 
+    /// Whether a manifest with this number is older than any whose fingerprint is kept.
+    pub(crate) fn has_forgotten(&self, number: Number) -> bool {
+        let age = self.number.to_u64().zip(number.to_u64()).map(|(last, other)| last.saturating_sub(other));
+        age.is_some_and(|age| age >= MANIFESTS_REMEMBERED as u64)
+    }
+
     /// Notes that the point, as last issued, is in the repository.
     pub(crate) fn confirm(&mut self, now: Timestamp) {
         self.published_until = self.manifest().map(|manifest| manifest.expires);
+        self.confirmed_at = Some(now);
         for entry in &mut self.revoked {
             entry.published = entry.listed.is_some();
         }

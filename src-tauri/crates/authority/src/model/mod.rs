@@ -9,7 +9,7 @@ mod peers;
 use std::collections::{BTreeMap, BTreeSet};
 
 use holdmark_objects::{Digest, Fault, KeyId, Payload, Problem, Providers, Resources, Result, Timestamp, sha256};
-pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
+pub(crate) use key::{Certified, Content, Key, Product, Stage};
 pub(crate) use peers::{Identity, Parent, Peer, Repository};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -46,7 +46,7 @@ pub(crate) struct Ca {
     pub repositories: Vec<Repository>,
     pub classes: Vec<Class>,
     pub routes: Routes,
-    /// The routes as a backup had them, until every key has caught up with what is published.
+    /// The routes as a backup had them, until the CA has caught up with what is published. Till then it sends no change.
     pub restored: Option<Routes>,
     pub backup: Option<BackupNote>,
     pub retired: Option<Timestamp>,
@@ -193,6 +193,32 @@ impl Class {
 }
 
 impl Routes {
+    pub(crate) fn contains(&self, route: &Content) -> bool {
+        match route {
+            Content::Roa(payload) => self.roas.contains(payload),
+            Content::Aspa(aspa) => self.aspas.get(&aspa.customer) == Some(&aspa.providers),
+            Content::Manifest | Content::Crl | Content::Certificate => false,
+        }
+    }
+
+    /// Ignores what is not a route.
+    pub(crate) fn insert(&mut self, route: Content) {
+        match route {
+            Content::Roa(payload) => self.roas.extend([payload]),
+            Content::Aspa(aspa) => self.aspas.extend([(aspa.customer, aspa.providers)]),
+            Content::Manifest | Content::Crl | Content::Certificate => {}
+        }
+    }
+
+    /// Returns whether it was there.
+    pub(crate) fn remove(&mut self, route: &Content) -> bool {
+        match route {
+            Content::Roa(payload) => self.roas.remove(payload),
+            Content::Aspa(aspa) => self.contains(route) && self.aspas.remove(&aspa.customer).is_some(),
+            Content::Manifest | Content::Crl | Content::Certificate => false,
+        }
+    }
+
     pub(crate) fn contents(&self) -> impl Iterator<Item = Content> {
         let aspa = |(customer, providers): (&u32, &Vec<u32>)| {
             Content::Aspa(Providers { customer: *customer, providers: providers.clone() })

@@ -65,7 +65,7 @@ impl Ca {
         if let Some(step) = unfinished {
             let next = UNENROLLED.because(format!("Enrolment is not finished. Next: {}.", step.title.to_lowercase()));
             problems.push(next.with_remedy(format!("{} Run `{}`.", step.detail, step.commands.join("`, then `"))));
-        } else if self.keys().any(|key| key.behind) {
+        } else if self.restored.is_some() {
             problems.push(RESTORED.because("This CA came from a backup and has not yet read what is published."));
         } else if self.is_pending(now) {
             problems.push(PENDING.because("Changes are waiting to be published."));

@@ -3,79 +3,111 @@
 use std::path::PathBuf;
 
 use holdmark_service::Result;
-use holdmark_service::ca::{CaReport, CaRequest, ImportRequest, ImportSource};
+use holdmark_service::ca::{CaRequest, CreateRequest};
 
-use super::status;
+use super::{Care, enrol, import, log, recovery, status, sync};
 use crate::context::{Context, Exit};
-use crate::page::Page;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
     /// List the CAs
     List,
+    /// Make a CA to enrol with a registry
+    Create(Settings),
     /// Import the key of a CA that another program runs, for signing only
-    Import(Import),
+    Import(import::Arguments),
+    /// Print the XML that asks a repository to publish for this CA
+    PublisherRequest { name: String },
+    /// Accept a repository's response. Another repository than the present one starts a move
+    SetRepository(enrol::Response),
+    /// Print the XML that asks a registry to be this CA's parent
+    ChildRequest { name: String },
+    /// Accept a parent's response
+    AddParent(enrol::Response),
     /// Show the next deadline, and exit with 1 if anything needs attention
     Status { name: Option<String> },
+    /// Do all that is due: certificates, renewals, routes, revocations and key rolls
+    Sync(sync::Arguments),
+    /// Fetch the CA's objects as a validator would, and say whether the world can see them
+    Check(sync::Check),
+    /// List the files that a CA publishes
+    Files { name: String },
     /// Show what a CA has done
-    Log { name: String },
+    Log(log::Arguments),
+    /// Change how long a CA's manifests last
+    Configure(Settings),
+    /// Replace a CA's key, which ends the checklists that it signed
+    Roll {
+        name: String,
+        /// Skip the 24 hours of staging, for a key that may be stolen
+        #[arg(long)]
+        now: bool,
+        #[command(flatten)]
+        care: Care,
+    },
+    /// Withdraw everything and have the parent revoke the key; delete a practice or imported CA
+    Retire {
+        name: String,
+        #[command(flatten)]
+        care: Care,
+    },
+    /// Write a CA, with its keys, to one encrypted file
+    Backup {
+        name: String,
+        #[command(flatten)]
+        file: BackupFile,
+    },
+    /// Bring a CA back from a backup, and catch up with what it has published since
+    Restore(BackupFile),
 }
 
 #[derive(Debug, clap::Args)]
-pub(crate) struct Import {
+pub(crate) struct Settings {
     name: String,
-    /// The CA's private key: PEM or DER, PKCS #1 or PKCS #8, encrypted or not
-    #[arg(long, value_name = "FILE", requires = "cert", required_unless_present = "krill")]
-    key: Option<PathBuf>,
-    /// The CA's certificate, as PEM or DER
-    #[arg(long, value_name = "FILE", requires = "key")]
-    cert: Option<PathBuf>,
-    /// Where the certificate is published
-    #[arg(long, value_name = "URI")]
-    cert_uri: Option<String>,
-    /// Where the CA's CRL is published
-    #[arg(long, value_name = "URI")]
-    crl_uri: Option<String>,
-    /// The passphrase of an encrypted key, if it is not the one in HOLDMARK_PASSPHRASE_FILE
+    /// How long a manifest lasts, and so how long the CA may be offline [default: 7]
+    #[arg(long, value_name = "DAYS")]
+    manifest_days: Option<u16>,
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct BackupFile {
+    pub(super) file: PathBuf,
+    /// The backup's passphrase, if it is not the one in HOLDMARK_PASSPHRASE_FILE
     #[arg(long, value_name = "FILE")]
-    key_passphrase_file: Option<PathBuf>,
-    /// Krill's data folder, which is only read
-    #[arg(long, value_name = "DATA_DIR", conflicts_with_all = ["key", "cert", "cert_uri", "crl_uri", "key_passphrase_file"])]
-    krill: Option<PathBuf>,
-    /// Which of Krill's CAs [default: the one called NAME, or the only one]
-    #[arg(long, value_name = "HANDLE", requires = "krill")]
-    krill_ca: Option<String>,
+    pub(super) backup_passphrase_file: Option<PathBuf>,
 }
 
 pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
     let Context { service, job, .. } = context;
+    let settings = |Settings { name, manifest_days }| CreateRequest { name, manifest_days };
     match command {
         Command::List => context.show(&service.ca_list(job)?, status::list)?,
-        Command::Import(import) => context.show(&service.ca_import(&import.request(context.force), job)?, describe)?,
+        Command::Create(given) => context.show(&service.ca_create(&settings(given), job)?, status::report)?,
+        Command::Configure(given) => context.show(&service.ca_configure(&settings(given), job)?, status::report)?,
+        Command::Import(arguments) => import::run(arguments, context)?,
+        Command::PublisherRequest { name } => {
+            enrol::request(&service.ca_publisher_request(&CaRequest { name }, job)?, context)?
+        }
+        Command::ChildRequest { name } => {
+            enrol::request(&service.ca_child_request(&CaRequest { name }, job)?, context)?
+        }
+        Command::SetRepository(response) => {
+            response.accept(context, |request| service.ca_set_repository(request, job))?
+        }
+        Command::AddParent(response) => response.accept(context, |request| service.ca_add_parent(request, job))?,
         Command::Status { name } => {
             let list = name.map_or_else(|| service.ca_list(job), |name| service.ca_status(&CaRequest { name }, job))?;
             context.show(&list, status::statuses)?;
             return Ok(if list.needs_attention { Exit::Refused } else { Exit::Done });
         }
-        Command::Log { name } => context
-            .show(&service.ca_log(&CaRequest { name }, job)?, |history, page| status::log(&history.entries, page))?,
+        Command::Sync(arguments) => return sync::run(arguments, context),
+        Command::Check(arguments) => return sync::check(arguments, context),
+        Command::Files { name } => context.show(&service.ca_files(&CaRequest { name }, job)?, status::files)?,
+        Command::Log(arguments) => log::run(arguments, context)?,
+        Command::Roll { name, now, care } => return recovery::roll(&name, now, &care, context),
+        Command::Retire { name, care } => return recovery::retire(&name, &care, context),
+        Command::Backup { name, file } => recovery::backup(name, file, context)?,
+        Command::Restore(file) => recovery::restore(file, context)?,
     }
     Ok(Exit::Done)
-}
-
-impl Import {
-    fn request(self, force: bool) -> ImportRequest {
-        let Self { name, key, cert, cert_uri, crl_uri, key_passphrase_file: passphrase_file, krill, krill_ca } = self;
-        let (key, cert) = (key.unwrap_or_default(), cert.unwrap_or_default());
-        let source = match krill {
-            Some(folder) => ImportSource::Krill { folder, ca: krill_ca },
-            None => ImportSource::Files { key, cert, cert_uri, crl_uri, passphrase_file },
-        };
-        ImportRequest { name, source, force }
-    }
-}
-
-fn describe(report: &CaReport, page: &mut Page) {
-    status::status(&report.ca, page);
-    page.findings(&[], &report.warnings);
 }

@@ -5,14 +5,18 @@ use std::path::PathBuf;
 use holdmark_service::ca::{ChecklistInfo, ChecklistStatus, RevokeReport, RevokeRequest, SaveRequest};
 use holdmark_service::{Result, dates};
 
-use super::{Care, confirm, count, exit_for};
+use super::{Care, count, exit_for};
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
     /// List the checklists signed here, newest first
-    List,
+    List {
+        /// Print CSV
+        #[arg(long)]
+        csv: bool,
+    },
     /// Revoke a checklist, and publish that at once
     Revoke {
         #[arg(value_name = "SERIAL|FILE")]
@@ -27,10 +31,13 @@ pub(crate) enum Command {
 pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
     let Context { service, job, .. } = context;
     match command {
-        Command::List => context.show(&service.checklist_list(job)?, |list, page| match &list.checklists[..] {
-            [] => page.line("No checklist has been signed here."),
-            checklists => table(checklists, page),
-        })?,
+        Command::List { csv } => {
+            context.show(&service.checklist_list(job)?, |list, page| match &list.checklists[..] {
+                _ if csv => page.lines(&list.as_csv()),
+                [] => page.line("No checklist has been signed here."),
+                checklists => table(checklists, page),
+            })?
+        }
         Command::Save { serial, file } => {
             let request = SaveRequest { serial, out: Some(file), force: context.force, ..SaveRequest::default() };
             let saved = service.checklist_save(&request, job)?;
@@ -40,13 +47,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::Revoke { checklist, care } => {
             let revoke =
                 |dry_run| service.checklist_revoke(&RevokeRequest { checklist: checklist.clone(), dry_run }, job);
-            if care.should_ask(context) {
-                let preview = revoke(true)?;
-                confirm(context, |page| describe(&preview, page))?;
-            }
-            let report = revoke(care.dry_run)?;
-            context.show(&report, describe)?;
-            return Ok(exit_for(&report.problems));
+            return Ok(exit_for(&care.run(context, revoke, describe)?.problems));
         }
     }
     Ok(Exit::Done)
@@ -61,21 +62,13 @@ fn describe(report: &RevokeReport, page: &mut Page) {
 
 pub(super) fn table(checklists: &[ChecklistInfo], page: &mut Page) {
     let row = |checklist: &ChecklistInfo| {
-        let status = match checklist.status {
-            ChecklistStatus::Active => "active",
-            ChecklistStatus::Expired => "expired",
-            ChecklistStatus::Revoked => "revoked",
-            ChecklistStatus::RevocationPending => "revocation pending",
-            ChecklistStatus::ResourcesLost => "resources lost",
-            ChecklistStatus::Ended => "ended with its key",
-        };
         let contents = match (checklist.names.first(), checklist.entries) {
             (Some(name), 1) => name.clone(),
             (Some(name), entries) => format!("{name} and {} more", entries - 1),
             (None, entries) => count(entries, "nameless item"),
         };
         let (serial, ca, expires) = (checklist.serial.clone(), checklist.ca.clone(), dates::show(checklist.expires_at));
-        [serial, status.into(), ca, expires, checklist.resources.summary(), contents]
+        [serial, checklist.status.name().into(), ca, expires, checklist.resources.summary(), contents]
     };
     page.table(["Serial", "Status", "CA", "Expires", "Resources", "Contents"], checklists.iter().map(row));
 }

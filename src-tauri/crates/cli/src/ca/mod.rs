@@ -2,8 +2,14 @@
 
 mod authority;
 mod checklist;
+mod enrol;
+mod import;
+mod log;
+mod recovery;
+mod routes;
 mod sign;
 mod status;
+mod sync;
 
 use std::io::{self, IsTerminal, Write};
 
@@ -27,6 +33,13 @@ pub(crate) enum Command {
     /// Make, enrol, run and recover CAs
     #[command(subcommand)]
     Ca(authority::Command),
+    /// Say which AS may announce which prefix
+    Roa(routes::Arguments<routes::Roa>),
+    /// Say which providers an AS has
+    Aspa(routes::Arguments<routes::Aspa>),
+    /// Keep the CAs valid while the app is closed
+    #[command(subcommand)]
+    Schedule(sync::Schedule),
 }
 
 pub(crate) fn run(command: Command, context: &Context) -> Result<Exit> {
@@ -35,6 +48,9 @@ pub(crate) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::Practice(arguments) => sign::practice(arguments, context),
         Command::Checklist(command) => checklist::run(command, context),
         Command::Ca(command) => authority::run(command, context),
+        Command::Roa(arguments) => routes::roa(arguments, context),
+        Command::Aspa(arguments) => routes::aspa(arguments, context),
+        Command::Schedule(command) => sync::schedule(&command, context),
     }
 }
 
@@ -50,16 +66,36 @@ pub(crate) struct Care {
 }
 
 impl Care {
-    fn should_ask(&self, context: &Context) -> bool {
-        !self.dry_run && !self.yes && !context.json && io::stdin().is_terminal() && io::stderr().is_terminal()
+    /// At a terminal, first shows the effect and asks. `act` is told whether it is a dry run.
+    fn run<T: serde::Serialize>(
+        &self,
+        context: &Context,
+        act: impl Fn(bool) -> Result<T>,
+        describe: fn(&T, &mut Page),
+    ) -> Result<T> {
+        if !self.dry_run && !self.yes && !context.json && io::stdin().is_terminal() && io::stderr().is_terminal() {
+            let (preview, mut answer) = (act(true)?, String::new());
+            context.aside(|page| describe(&preview, page));
+            let asked = write!(io::stderr(), "\nGo ahead? [y/N] ").and_then(|()| io::stdin().read_line(&mut answer));
+            DECLINED.unless(asked.is_ok() && matches!(answer.trim(), "y" | "Y" | "yes"), "Nothing was changed.")?;
+        }
+        let report = act(self.dry_run)?;
+        context.show(&report, |report, page| {
+            describe(report, page);
+            if self.dry_run {
+                page.gap();
+                page.line("This was a dry run: nothing was changed.");
+            }
+        })?;
+        Ok(report)
     }
 }
 
-fn confirm(context: &Context, effect: impl FnOnce(&mut Page)) -> Result<()> {
-    context.aside(effect);
-    let mut answer = String::new();
-    let asked = write!(io::stderr(), "\nGo ahead? [y/N] ").and_then(|()| io::stdin().read_line(&mut answer));
-    DECLINED.unless(asked.is_ok() && matches!(answer.trim(), "y" | "Y" | "yes"), "Nothing was changed.")
+/// Ends a list that was cut short.
+fn rest(all: usize, shown: usize, page: &mut Page) {
+    if all > shown {
+        page.field("", format_args!("and {} more", all - shown));
+    }
 }
 
 fn exit_for(problems: &[Problem]) -> Exit {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use holdmark_service::ca::{PracticeRequest, SignReport, SignRequest};
 use holdmark_service::{Result, dates};
 
-use super::count;
+use super::{count, rest};
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
 
@@ -77,9 +77,7 @@ fn describe(report: &SignReport, page: &mut Page) {
             (None, source) => page.field("Nameless", source.as_ref().unwrap_or(&file.sha256)),
         }
     }
-    if files.len() > FILES_SHOWN {
-        page.field("", format!("and {} more", files.len() - FILES_SHOWN));
-    }
+    rest(files.len(), FILES_SHOWN, page);
     saved.out.iter().chain(&saved.zip).for_each(|path| page.field("Written to", path));
     saved.copies.iter().for_each(|path| page.field("Renamed copy", path));
     page.findings(&[], warnings);

@@ -1,6 +1,6 @@
-//! `ca list`, `ca status` and `ca log`.
+//! `ca list`, `ca status` and `ca files`.
 
-use holdmark_service::ca::{CaKind, CaList, CaStatus, HistoryItem, KeyInfo, KeyStage};
+use holdmark_service::ca::{CaKind, CaList, CaReport, CaStatus, FileList, KeyInfo, KeyStage};
 use holdmark_service::dates;
 
 use super::count;
@@ -76,7 +76,7 @@ fn key(key: &KeyInfo, page: &mut Page) {
         .for_each(|at| page.field("", format_args!("takes over at the first sync after {}", dates::show(*at))));
 }
 
-pub(super) fn steps(ca: &CaStatus, page: &mut Page) {
+fn steps(ca: &CaStatus, page: &mut Page) {
     page.gap();
     for step in &ca.steps {
         page.line(format_args!("  [{}] {}", if step.done { 'x' } else { ' ' }, step.title));
@@ -84,9 +84,12 @@ pub(super) fn steps(ca: &CaStatus, page: &mut Page) {
     }
 }
 
-pub(super) fn log(entries: &[HistoryItem], page: &mut Page) {
-    for entry in entries {
-        let messages = if entry.has_messages { format!(" [{}]", entry.id) } else { String::new() };
-        page.line(format_args!("{}  {}{messages}", entry.at.strftime("%Y-%m-%d %H:%M:%SZ"), entry.message));
-    }
+pub(super) fn report(report: &CaReport, page: &mut Page) {
+    status(&report.ca, page);
+    page.findings(&[], &report.warnings);
+}
+
+pub(super) fn files(list: &FileList, page: &mut Page) {
+    let rows = list.files.iter().map(|file| [file.what.clone(), dates::show(file.expires_at), file.uri.clone()]);
+    page.table(["Object", "Expires", "Address"], rows);
 }

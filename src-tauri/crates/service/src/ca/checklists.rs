@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use holdmark_authority::ChecklistRef;
-use holdmark_objects::{MAX_OBJECT_BYTES, Number, Problem, Result, text};
+use holdmark_objects::{Number, Problem, Result, text};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{ChecklistInfo, ChecklistStatus};
-use crate::{Job, Service, dates, input};
+use super::{ChecklistInfo, ChecklistStatus, Publication};
+use crate::verify::received::read_checklist;
+use crate::{Job, Service, dates};
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
 #[ts(export)]
@@ -53,19 +54,35 @@ impl Service {
             }
         };
         self.with_cas(job, |cas| {
-            let (problems, warnings) = (Vec::new(), Vec::new());
-            if cas.revoke(which, request.dry_run)?.is_some() {
-                cas.practice_world()?;
-            }
+            let published =
+                cas.revoke(which, request.dry_run)?.map(|name| self.publish(cas, &name, job)).transpose()?;
+            let Publication { problems, warnings, .. } = published.unwrap_or_default();
             let (checklist, _) = cas.checklist(which)?;
             Ok(RevokeReport { summary: summary(&checklist), checklist, problems, warnings })
         })
     }
 }
 
-fn read_checklist(path: &Path) -> Result<Vec<u8>> {
-    let bytes = input::read(path, 2 * MAX_OBJECT_BYTES as u64)?;
-    Ok(text::unarmour(&bytes, "").unwrap_or(bytes))
+impl ChecklistList {
+    pub fn as_csv(&self) -> String {
+        let row = |item: &ChecklistInfo| {
+            let (signed, expires) = (item.signed_at.to_string(), item.expires_at.to_string());
+            [
+                item.serial.clone(),
+                item.status.name().into(),
+                item.ca.clone(),
+                signed,
+                expires,
+                item.resources.to_string(),
+                item.entries.to_string(),
+                item.names.join(" "),
+            ]
+        };
+        super::csv(
+            ["Serial", "Status", "CA", "Signed", "Expires", "Resources", "Entries", "First names"],
+            self.checklists.iter().map(row),
+        )
+    }
 }
 
 fn summary(checklist: &ChecklistInfo) -> String {

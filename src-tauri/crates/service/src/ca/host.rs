@@ -70,7 +70,7 @@ impl Service {
         self.session.0.get_or_init(|| Authority::new(self.home().into()))
     }
 
-    pub(super) fn with_cas<T>(&self, job: &Job, action: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
+    pub(crate) fn with_cas<T>(&self, job: &Job, action: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
         self.make_home()?;
         action(&self.authority().open(&JobHost { service: self, job, shown: Mutex::default() })?)
     }

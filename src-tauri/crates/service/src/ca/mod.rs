@@ -1,27 +1,43 @@
 //! What a CA does: signing, enrolment, publication and recovery.
 
 mod checklists;
+mod enrol;
 mod host;
 mod import;
 mod krill;
 mod practice;
+mod recovery;
+mod route_lists;
+mod routes;
+mod schedule;
 mod sign;
 mod status;
+mod sync;
+mod transport;
 
 use std::sync::OnceLock;
 
 pub use checklists::{ChecklistList, RevokeReport, RevokeRequest};
+pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SetupXml};
 use holdmark_authority::Authority;
+pub use holdmark_authority::lists::{RoaList, RoaRow, UnusableRow};
 pub use holdmark_authority::{
-    CaKind, CaStatus, ChecklistInfo, ChecklistStatus, HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage,
-    PublishedFile, ServerInfo, Step, StepKind,
+    AspaInfo, CaKind, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistStatus, Ending, HistoryItem, HistoryKind,
+    KeyInfo, KeyProtection, KeyStage, PointVisibility, PublishedFile, RoaInfo, RouteChanges, RouteState, ServerInfo,
+    SetupPreview, Step, StepKind, SyncOptions, SyncOutcome,
 };
 use holdmark_objects::Problem;
+pub use holdmark_objects::{Payload, Providers};
 pub use import::{ImportRequest, ImportSource};
 pub use practice::{PracticeReport, PracticeRequest};
+pub use recovery::{BackupRequest, EndingReport, RestoreReport, RestoreRequest, RetireRequest, RollRequest};
+pub use route_lists::{RoaCopyRequest, RoaImportReport, RoaImportRequest};
+pub use routes::{AspaInput, RoaInput, RouteEditReport, RouteEditRequest, RouteList, RouteListRequest};
+pub use schedule::{ScheduleAction, ScheduleReport, ScheduleRequest};
 use serde::{Deserialize, Serialize};
 pub use sign::{SaveRequest, Saved, SignReport, SignRequest, SignedFile};
-pub use status::{CaList, FileList, History};
+pub use status::{CaList, FileList, History, MessagesRequest, MessagesSaved};
+pub use sync::{Publication, SyncReport, SyncRequest, Visibility, VisibilityRequest};
 use ts_rs::TS;
 
 /// What is kept in memory between actions: the unlocked master key and a prepared one-time key.
@@ -40,4 +56,12 @@ pub struct CaRequest {
 pub struct CaReport {
     pub ca: CaStatus,
     pub warnings: Vec<Problem>,
+}
+
+/// No cell can be run as a formula.
+fn csv<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let quoted =
+        |cell: String| if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
+    let lines = rows.map(|row| row.map(|cell| quoted(crate::output::csv_text(&cell))).join(",") + "\n");
+    header.join(",") + "\n" + &lines.collect::<String>()
 }

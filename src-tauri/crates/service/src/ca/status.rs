@@ -1,10 +1,13 @@
 //! The CAs as they stand. None of this unlocks a key or asks a server.
 
+use std::path::PathBuf;
+
 use holdmark_objects::{Problem, Result};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{CaRequest, CaStatus, HistoryItem, KeyProtection, PublishedFile};
+use crate::output::Output;
 use crate::{Job, Service};
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -30,6 +33,24 @@ pub struct FileList {
     pub files: Vec<PublishedFile>,
 }
 
+#[derive(Clone, Debug, Deserialize, TS)]
+#[ts(export)]
+pub struct MessagesRequest {
+    pub name: String,
+    /// Of an entry in the history.
+    #[ts(type = "number")]
+    pub id: i64,
+    pub folder: PathBuf,
+    #[serde(default)]
+    pub force: bool,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct MessagesSaved {
+    pub files: Vec<String>,
+}
+
 impl CaList {
     fn new(cas: Vec<CaStatus>, key_protection: Option<KeyProtection>) -> Self {
         let named = cas.iter().flat_map(|ca| ca.problems.iter().map(|problem| problem.clone().about(&ca.name)));
@@ -50,6 +71,17 @@ impl Service {
 
     pub fn ca_log(&self, request: &CaRequest, job: &Job) -> Result<History> {
         self.with_cas(job, |cas| Ok(History { entries: cas.history(&request.name)? }))
+    }
+
+    /// Writes the signed request and reply of one exchange.
+    pub fn ca_messages(&self, request: &MessagesRequest, job: &Job) -> Result<MessagesSaved> {
+        let (sent, reply) = self.with_cas(job, |cas| cas.messages(&request.name, request.id))?;
+        let save = |(part, der): (&str, Vec<u8>)| {
+            let path = request.folder.join(format!("{}-{part}.der", request.id));
+            Output::create(&path, request.force)?.write(&der).map(|()| path.display().to_string())
+        };
+        let parts = [("request", sent)].into_iter().chain(reply.map(|reply| ("reply", reply)));
+        Ok(MessagesSaved { files: parts.map(save).collect::<Result<_>>()? })
     }
 
     pub fn ca_files(&self, request: &CaRequest, job: &Job) -> Result<FileList> {

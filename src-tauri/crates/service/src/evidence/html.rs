@@ -21,7 +21,11 @@ th, td { border-bottom: 1px solid #d8dde3; padding: .35rem .75rem .35rem 0; vert
 
 /// Every piece of text enters the page through here.
 fn element(tag: &str, content: impl Display) -> String {
-    let escaped = text::printable(&content.to_string()).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    let escaped = text::printable(&content.to_string())
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;");
     format!("<{tag}>{escaped}</{}>", tag.split(' ').next().unwrap_or(tag))
 }
 
@@ -30,18 +34,32 @@ fn table<const N: usize>(title: &str, header: [&str; N], rows: impl Iterator<Ite
     if rows.is_empty() {
         return rows;
     }
-    format!("{}<table><tr>{}</tr>\n{rows}</table>\n", element("h2", title), header.map(|cell| element("th", cell)).concat())
+    format!(
+        "{}<table><tr>{}</tr>\n{rows}</table>\n",
+        element("h2", title),
+        header.map(|cell| element("th", cell)).concat()
+    )
 }
 
 fn problems(title: &str, all: &[Problem]) -> String {
-    let row = |problem: &Problem| [problem.message.clone(), problem.remedy.to_string(), problem.rule.as_deref().unwrap_or_default().to_owned()];
+    let row = |problem: &Problem| {
+        [problem.message.clone(), problem.remedy.to_string(), problem.rule.as_deref().unwrap_or_default().to_owned()]
+    };
     table(title, ["What", "What to do", "Rule"], all.iter().map(row))
 }
 
 fn link_row(link: &PathLink) -> [String; 4] {
-    let manifest = link.point.as_ref().map(|point| format!("number {}, {} to {}", point.manifest_number, point.this_update, point.next_update));
+    let manifest = link
+        .point
+        .as_ref()
+        .map(|point| format!("number {}, {} to {}", point.manifest_number, point.this_update, point.next_update));
     let place = [Some(&link.label), link.uri.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>().join(": ");
-    [place, link.key_id.clone().unwrap_or_default(), link.expires.map(|time| time.to_string()).unwrap_or_default(), manifest.unwrap_or_default()]
+    [
+        place,
+        link.key_id.clone().unwrap_or_default(),
+        link.expires.map(|time| time.to_string()).unwrap_or_default(),
+        manifest.unwrap_or_default(),
+    ]
 }
 
 pub(super) fn page(report: &VerifyReport) -> String {
@@ -61,8 +79,12 @@ pub(super) fn page(report: &VerifyReport) -> String {
         ("Serial number", report.serial.clone()),
         ("Checked with", Some(concat!("Holdmark ", env!("CARGO_PKG_VERSION")).to_owned())),
     ];
-    let facts: String = facts.into_iter().filter_map(|(label, value)| Some(format!("<tr>{}{}</tr>\n", element("th", label), element("td", value?)))).collect();
-    let files = report.files.iter().map(|file| [file.name.clone(), file.status.words().to_owned(), file.digest.clone()]);
+    let facts: String = facts
+        .into_iter()
+        .filter_map(|(label, value)| Some(format!("<tr>{}{}</tr>\n", element("th", label), element("td", value?))))
+        .collect();
+    let files =
+        report.files.iter().map(|file| [file.name.clone(), file.status.words().to_owned(), file.digest.clone()]);
     let practice = if report.practice { " --practice" } else { "" };
     [
         HEAD.to_owned(),

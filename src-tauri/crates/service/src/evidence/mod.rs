@@ -46,7 +46,8 @@ impl Part {
     /// `path` starts at the checklist's folder.
     pub(crate) fn of(path: &str) -> Option<Self> {
         let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
-        let is_object = || Manifest::check_name(name).is_ok() && [".cer", ".mft", ".crl"].iter().any(|end| name.ends_with(end));
+        let is_object =
+            || Manifest::check_name(name).is_ok() && [".cer", ".mft", ".crl"].iter().any(|end| name.ends_with(end));
         match folder {
             "" if [INDEX, REPORT_PAGE, REPORT_DATA, CCR].contains(&name) => Some(Self::Own),
             LISTED => Some(Self::Listed),
@@ -72,7 +73,9 @@ pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<usize>> {
 
 /// Old evidence has expired by now, which is no reason to doubt it.
 pub(crate) fn suggest_time(problems: &mut [Problem]) {
-    for problem in problems.iter_mut().filter(|problem| problem.code.ends_with(".stale") || problem.code.ends_with(".expired")) {
+    for problem in
+        problems.iter_mut().filter(|problem| problem.code.ends_with(".stale") || problem.code.ends_with(".expired"))
+    {
         problem.remedy = "To repeat the check as it was made, give --at with the time in the zip's report.html.".into();
     }
 }

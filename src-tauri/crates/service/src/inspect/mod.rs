@@ -15,7 +15,8 @@ use crate::{Service, archive, input};
 /// A protocol message, the largest thing that is read whole.
 const READ_LIMIT: u64 = 64 << 20;
 
-const UNKNOWN: Fault = Fault::refused("inspect.unknown-type", "Give an RPKI object, a TAL, a CCR, or a set-up, protocol or RRDP file.");
+const UNKNOWN: Fault =
+    Fault::refused("inspect.unknown-type", "Give an RPKI object, a TAL, a CCR, or a set-up, protocol or RRDP file.");
 
 /// What one file is.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -38,7 +39,9 @@ impl Description {
 
     /// Adds a detail, unless it is null.
     pub(crate) fn with(mut self, key: &str, value: impl Serialize) -> Self {
-        self.details.extend(serde_json::to_value(value).ok().filter(|value| !value.is_null()).map(|value| (key.to_owned(), value)));
+        self.details.extend(
+            serde_json::to_value(value).ok().filter(|value| !value.is_null()).map(|value| (key.to_owned(), value)),
+        );
         self
     }
 
@@ -79,8 +82,16 @@ fn describe(path: &Path) -> Result<Description> {
     }
     let bytes = input::read(path, READ_LIMIT)?;
     if received::is_openpgp(&bytes) {
-        return Ok(Description::new("openpgp").failed(UNKNOWN.because("This is an OpenPGP signature, not an RPKI object.")));
+        return Ok(
+            Description::new("openpgp").failed(UNKNOWN.because("This is an OpenPGP signature, not an RPKI object."))
+        );
     }
-    let unknown = || UNKNOWN.because(if bytes.is_empty() { "The file is empty." } else { "This is no file of the RPKI that Holdmark knows." });
+    let unknown = || {
+        UNKNOWN.because(if bytes.is_empty() {
+            "The file is empty."
+        } else {
+            "This is no file of the RPKI that Holdmark knows."
+        })
+    };
     objects::describe(&bytes).ok_or_else(unknown)
 }

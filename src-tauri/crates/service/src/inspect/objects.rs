@@ -13,19 +13,28 @@ pub(super) fn describe(bytes: &[u8]) -> Option<Description> {
     let der = unarmoured.as_deref().unwrap_or(bytes);
     if der.first() != Some(&0x30) {
         let start = text::decode(&bytes[..bytes.len().min(1 << 16)]).to_ascii_lowercase();
-        let is_tal = start.lines().any(|line| ["rsync://", "https://", "http://"].iter().any(|scheme| line.trim().starts_with(scheme)));
+        let is_tal = start
+            .lines()
+            .any(|line| ["rsync://", "https://", "http://"].iter().any(|scheme| line.trim().starts_with(scheme)));
         return is_tal.then(|| described("tal", Tal::decode(bytes), tal));
     }
     Some(match ContentType::sniff(der) {
         Some(ContentType::Checklist | ContentType::DraftChecklist) => checklist(der),
         Some(ContentType::Manifest) => described("manifest", Manifest::decode(der), manifest),
-        Some(ContentType::Roa) => described("roa", Roa::decode(der), |page, roa| envelope(page.with("payloads", &roa.payloads), &roa.envelope)),
+        Some(ContentType::Roa) => described("roa", Roa::decode(der), |page, roa| {
+            envelope(page.with("payloads", &roa.payloads), &roa.envelope)
+        }),
         Some(ContentType::Aspa) => described("aspa", Aspa::decode(der), |page, aspa| {
-            envelope(page.with("customer", aspa.content.customer).with("providers", &aspa.content.providers), &aspa.envelope)
+            envelope(
+                page.with("customer", aspa.content.customer).with("providers", &aspa.content.providers),
+                &aspa.envelope,
+            )
         }),
-        Some(kind @ ContentType::Ghostbusters) => described("ghostbusters", Envelope::decode(der, kind), |page, (signed, card)| {
-            envelope(page.with("vcard", String::from_utf8_lossy(card).lines().collect::<Vec<_>>()), signed)
-        }),
+        Some(kind @ ContentType::Ghostbusters) => {
+            described("ghostbusters", Envelope::decode(der, kind), |page, (signed, card)| {
+                envelope(page.with("vcard", String::from_utf8_lossy(card).lines().collect::<Vec<_>>()), signed)
+            })
+        }
         Some(ContentType::Xml) => return None,
         // The first field of the signed part: a certificate's version is tagged, a CRL's is not.
         None => match first_field(der) {
@@ -53,20 +62,32 @@ fn described<T>(kind: &str, decoded: Result<T>, fill: impl FnOnce(Description, &
 
 pub(super) fn checklist(der: &[u8]) -> Description {
     described("checklist", Checklist::decode(der), |page, checklist| {
-        let entries = checklist.claims.entries.iter().map(|entry| json!({ "digest": hex::encode(entry.digest), "name": entry.name }));
-        envelope(page.with("resources", &checklist.claims.resources).with("entries", entries.collect::<Vec<_>>()), &checklist.envelope)
+        let entries = checklist
+            .claims
+            .entries
+            .iter()
+            .map(|entry| json!({ "digest": hex::encode(entry.digest), "name": entry.name }));
+        envelope(
+            page.with("resources", &checklist.claims.resources).with("entries", entries.collect::<Vec<_>>()),
+            &checklist.envelope,
+        )
     })
 }
 
 fn manifest(page: Description, manifest: &Manifest) -> Description {
-    let files: Vec<_> = manifest.files().map(|(name, digest)| json!({ "digest": hex::encode(digest), "name": name })).collect();
-    let page = page.with("number", manifest.number.to_string()).with("this_update", manifest.period.start).with("next_update", manifest.period.end);
+    let files: Vec<_> =
+        manifest.files().map(|(name, digest)| json!({ "digest": hex::encode(digest), "name": name })).collect();
+    let page = page
+        .with("number", manifest.number.to_string())
+        .with("this_update", manifest.period.start)
+        .with("next_update", manifest.period.end);
     envelope(page.with("files", files), &manifest.envelope)
 }
 
 fn envelope(mut page: Description, signed: &Envelope) -> Description {
     page.problems.extend(signed.check_signature().err());
-    page.with("signing_time", signed.signing_time).with("certificate", certificate(Description::new(""), &signed.certificate).details)
+    page.with("signing_time", signed.signing_time)
+        .with("certificate", certificate(Description::new(""), &signed.certificate).details)
 }
 
 fn certificate(page: Description, certificate: &Certificate) -> Description {
@@ -106,5 +127,6 @@ fn crl(page: Description, crl: &Crl) -> Description {
 }
 
 fn tal(page: Description, tal: &Tal) -> Description {
-    page.with("uris", tal.uris.iter().map(|uri| uri.as_str()).collect::<Vec<_>>()).with("key_id", tal.key.id().to_string())
+    page.with("uris", tal.uris.iter().map(|uri| uri.as_str()).collect::<Vec<_>>())
+        .with("key_id", tal.key.id().to_string())
 }

@@ -20,7 +20,9 @@ pub(super) fn compare(listing: &Listing<'_>, gathered: &Gathered, report: &mut V
             report.refute(problem);
         }
         if let Some(name) = object.name.as_ref().filter(|name| **name != object.label) {
-            report.warnings.push(CHECKED_AS.because(format!("{} was checked as if it were named {name}.", object.label)));
+            report
+                .warnings
+                .push(CHECKED_AS.because(format!("{} was checked as if it were named {name}.", object.label)));
         }
         found.entry.into_iter().for_each(|entry| is_used[entry] = true);
         report.files.push(FileRow {
@@ -45,7 +47,8 @@ pub(super) fn compare(listing: &Listing<'_>, gathered: &Gathered, report: &mut V
 fn left_over(rows: &[FileRow]) -> Option<Problem> {
     let names = rows.iter().take(5).map(|row| row.name.as_str()).collect::<Vec<_>>().join(", ");
     let more = if rows.len() > 5 { format!(" and {} more", rows.len() - 5) } else { String::new() };
-    (!rows.is_empty()).then(|| NOT_SUPPLIED.because(format!("The checklist also lists {names}{more}, which was not checked.")))
+    (!rows.is_empty())
+        .then(|| NOT_SUPPLIED.because(format!("The checklist also lists {names}{more}, which was not checked.")))
 }
 
 fn not_signed(listing: &Listing<'_>, object: &Supplied) -> Problem {

@@ -36,7 +36,9 @@ impl Origin {
     /// `None` for what can be read only once.
     fn size(&self) -> Option<u64> {
         match self {
-            Self::File(path) => path.metadata().ok().filter(|found| found.is_file() && !input::is_stdin(path)).map(|found| found.len()),
+            Self::File(path) => {
+                path.metadata().ok().filter(|found| found.is_file() && !input::is_stdin(path)).map(|found| found.len())
+            }
             Self::Member(archive, member) => Some(archive.members()[*member].size),
             Self::Text(text) => Some(text.len() as u64),
             Self::Kept(file) => Some(file.path().metadata().ok()?.len()),
@@ -75,7 +77,13 @@ pub(crate) struct Supplied {
 
 impl Supplied {
     fn new(label: &str, is_named: bool, origin: Origin, role: Role) -> Self {
-        Self { label: label.to_owned(), name: is_named.then(|| label.to_owned()), digest: Digest::default(), origin, role }
+        Self {
+            label: label.to_owned(),
+            name: is_named.then(|| label.to_owned()),
+            digest: Digest::default(),
+            origin,
+            role,
+        }
     }
 
     pub(crate) fn size(&self) -> Option<u64> {
@@ -89,7 +97,9 @@ impl Supplied {
     pub(super) fn small_content(&self) -> Option<Vec<u8>> {
         self.size().filter(|size| *size <= HINT_BYTES)?;
         let mut content = Vec::new();
-        self.origin.stream(|stream, path| stream.read_to_end(&mut content).map_err(|error| input::unreadable(path, &error))).ok()?;
+        self.origin
+            .stream(|stream, path| stream.read_to_end(&mut content).map_err(|error| input::unreadable(path, &error)))
+            .ok()?;
         Some(content)
     }
 
@@ -118,11 +128,19 @@ pub(super) struct Gathered {
 /// A wrong path is wrong usage, whatever the checklist turns out to be.
 pub(super) fn check_present(request: &VerifyRequest) -> Result<()> {
     let all = || request.files.iter().chain(&request.data).chain([&request.checklist]);
-    STDIN_TWICE.unless(all().filter(|path| input::is_stdin(path)).count() < 2, "Standard input can be read only once.")?;
-    all().filter(|path| !input::is_stdin(path)).try_for_each(|path| path.metadata().map(drop).map_err(|error| input::unreadable(path, &error)))
+    STDIN_TWICE
+        .unless(all().filter(|path| input::is_stdin(path)).count() < 2, "Standard input can be read only once.")?;
+    all()
+        .filter(|path| !input::is_stdin(path))
+        .try_for_each(|path| path.metadata().map(drop).map_err(|error| input::unreadable(path, &error)))
 }
 
-pub(super) fn gather(request: &VerifyRequest, received: &Received, listing: &Listing<'_>, job: &Job) -> Result<Gathered> {
+pub(super) fn gather(
+    request: &VerifyRequest,
+    received: &Received,
+    listing: &Listing<'_>,
+    job: &Job,
+) -> Result<Gathered> {
     let mut all = from_arguments(request, listing)?;
     if let Some((archive, checklist)) = &received.archive {
         all.extend(from_zip(archive, *checklist, received.is_evidence, request.nameless, listing));
@@ -136,11 +154,13 @@ pub(super) fn gather(request: &VerifyRequest, received: &Received, listing: &Lis
         all.iter_mut().try_for_each(Supplied::keep_if_fleeting)?;
     }
     let could_be_renamed = all.iter().filter(|object| object.role == Role::Checked).count() < listing.entries().len();
-    let is_wanted = |object: &Supplied| object.role != Role::Unsigned || could_be_renamed && object.size() <= Some(HINT_BYTES);
+    let is_wanted =
+        |object: &Supplied| object.role != Role::Unsigned || could_be_renamed && object.size() <= Some(HINT_BYTES);
     hash(all.iter_mut().filter(|object| is_wanted(object)).collect(), job)?;
 
     let counts = |object: &Supplied| {
-        object.role == Role::Checked || object.role == Role::IfNameless && listing.find(None, &object.digest).status == FileStatus::Matches
+        object.role == Role::Checked
+            || object.role == Role::IfNameless && listing.find(None, &object.digest).status == FileStatus::Matches
     };
     let (supplied, unsigned): (Vec<_>, Vec<_>) = all.into_iter().partition(counts);
     Ok(Gathered { supplied, unsigned: if is_beside { Vec::new() } else { unsigned } })
@@ -164,13 +184,15 @@ fn hash(mut objects: Vec<&mut Supplied>, job: &Job) -> Result<()> {
 }
 
 fn is_same_file(one: &Path, other: &Path) -> bool {
-    one.file_name() == other.file_name() && one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+    one.file_name() == other.file_name()
+        && one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
 fn from_arguments(request: &VerifyRequest, listing: &Listing<'_>) -> Result<Vec<Supplied>> {
     let file = |path: &PathBuf, is_named: bool| {
         let label = if input::is_stdin(path) { "(standard input)".to_owned() } else { input::file_name(path) };
-        let object = Supplied::new(&label, is_named && !input::is_stdin(path), Origin::File(path.clone()), Role::Checked);
+        let object =
+            Supplied::new(&label, is_named && !input::is_stdin(path), Origin::File(path.clone()), Role::Checked);
         Supplied { name: request.checked_as.get(path).cloned().or(object.name), ..object }
     };
     let mut all = Vec::new();
@@ -183,7 +205,9 @@ fn from_arguments(request: &VerifyRequest, listing: &Listing<'_>) -> Result<Vec<
         }
     }
     all.extend(request.data.iter().map(|path| file(path, false)));
-    all.extend(request.text.iter().map(|text| Supplied::new("(text)", false, Origin::Text(text.clone()), Role::Checked)));
+    all.extend(
+        request.text.iter().map(|text| Supplied::new("(text)", false, Origin::Text(text.clone()), Role::Checked)),
+    );
     Ok(all)
 }
 
@@ -200,16 +224,28 @@ fn found(name: &str, origin: Origin, nameless: bool, may_be_nameless: bool, list
 
 fn from_folder(folder: &Path, request: &VerifyRequest, listing: &Listing<'_>) -> Result<Vec<Supplied>> {
     let files = input::files_in(folder)?.into_iter().filter(|path| !is_same_file(path, &request.checklist));
-    Ok(files.map(|path| found(&input::file_name(&path), Origin::File(path), request.nameless, request.nameless, listing)).collect())
+    Ok(files
+        .map(|path| found(&input::file_name(&path), Origin::File(path), request.nameless, request.nameless, listing))
+        .collect())
 }
 
 /// The files that count lie in the checklist's own folder. A zip cannot hold an object without a name.
-fn from_zip(archive: &Arc<Archive>, checklist: usize, is_evidence: bool, nameless: bool, listing: &Listing<'_>) -> Vec<Supplied> {
+fn from_zip(
+    archive: &Arc<Archive>,
+    checklist: usize,
+    is_evidence: bool,
+    nameless: bool,
+    listing: &Listing<'_>,
+) -> Vec<Supplied> {
     let home = archive.members()[checklist].split().0;
     let members = archive.members().iter().enumerate().filter(|(index, _)| *index != checklist);
     let objects = members.filter_map(|(index, member)| {
         let (origin, (folder, name)) = (Origin::Member(archive.clone(), index), member.split());
-        let part = if is_evidence { Part::of(&member.path[home.len().min(member.path.len())..]).filter(|_| folder.starts_with(home)) } else { (folder == home).then_some(Part::Listed) };
+        let part = if is_evidence {
+            Part::of(&member.path[home.len().min(member.path.len())..]).filter(|_| folder.starts_with(home))
+        } else {
+            (folder == home).then_some(Part::Listed)
+        };
         Some(match part {
             Some(Part::Own) => return None,
             Some(Part::Listed) => found(name, origin, nameless, true, listing),

@@ -23,10 +23,13 @@ use crate::output::Output;
 use crate::{Service, SourceOptions, evidence};
 
 const NOT_COVERED: Fault = Fault::refused("require.not-covered", "Ask the sender to sign with these resources too.");
-const NOTHING_REQUIRED: Fault = Fault::local("input.resources", "Name the AS numbers or prefixes that must be covered.");
-const NO_FILES: Fault =
-    Fault::refused("files.none", "Give the signed files, or put them beside the checklist. For a challenge, give --text.")
-        .rule("RFC 9323 section 6");
+const NOTHING_REQUIRED: Fault =
+    Fault::local("input.resources", "Name the AS numbers or prefixes that must be covered.");
+const NO_FILES: Fault = Fault::refused(
+    "files.none",
+    "Give the signed files, or put them beside the checklist. For a challenge, give --text.",
+)
+.rule("RFC 9323 section 6");
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
@@ -66,7 +69,8 @@ impl Service {
     /// A checklist that fails is still a report; `Err` means that the check could not run.
     pub fn verify(&self, request: &VerifyRequest, job: &Job) -> Result<VerifyReport> {
         let required = request.require.as_deref().map(str::parse::<Resources>).transpose()?;
-        NOTHING_REQUIRED.unless(required.as_ref().is_none_or(|required| !required.is_empty()), "Nothing is named as required.")?;
+        NOTHING_REQUIRED
+            .unless(required.as_ref().is_none_or(|required| !required.is_empty()), "Nothing is named as required.")?;
         request.source.check_mirror()?;
         let output = request.evidence.as_deref().map(|path| Output::create(path, request.force)).transpose()?;
         let mut report = VerifyReport::new(&request.checklist, request.source.time()?);
@@ -89,7 +93,14 @@ impl Service {
     }
 
     /// A refusal shows that the checklist is invalid.
-    fn check(&self, request: &VerifyRequest, required: Option<Resources>, job: &Job, report: &mut VerifyReport, grounds: &mut Grounds) -> Result<()> {
+    fn check(
+        &self,
+        request: &VerifyRequest,
+        required: Option<Resources>,
+        job: &Job,
+        report: &mut VerifyReport,
+        grounds: &mut Grounds,
+    ) -> Result<()> {
         let anchors = self.anchors_for(&request.source.tals)?;
         gather::check_present(request)?;
         let received = Received::read(&request.checklist)?;
@@ -122,7 +133,9 @@ impl Service {
             Outcome::Undetermined(problems) => report.problems.extend(problems),
             Outcome::Valid if is_refuted => {}
             Outcome::Valid if grounds.supplied.is_empty() => {
-                report.problems.push(NO_FILES.because("The checklist is valid, but none of its files was there to check."));
+                report
+                    .problems
+                    .push(NO_FILES.because("The checklist is valid, but none of its files was there to check."));
             }
             Outcome::Valid => report.verdict = Verdict::Valid,
         }

@@ -14,10 +14,13 @@ use crate::{evidence, input};
 pub(crate) const ARMOURED_LIMIT: u64 = 46 << 20;
 const HEAD_BYTES: u64 = 4096;
 
-const OPENPGP: Fault = Fault::refused("checklist.openpgp", "Check it with `gpg --verify`, or ask for an RPKI checklist.");
-const UNKNOWN: Fault = Fault::refused("checklist.unrecognised", "Give the checklist first; its name usually ends in .sig.");
+const OPENPGP: Fault =
+    Fault::refused("checklist.openpgp", "Check it with `gpg --verify`, or ask for an RPKI checklist.");
+const UNKNOWN: Fault =
+    Fault::refused("checklist.unrecognised", "Give the checklist first; its name usually ends in .sig.");
 const TOO_LARGE: Fault = Fault::refused("limit.object-size", "Give the checklist first, then the files that it lists.");
-const NOT_ONE: Fault = Fault::refused("zip.no-single-checklist", "Unpack the zip and give the checklist that you mean.");
+const NOT_ONE: Fault =
+    Fault::refused("zip.no-single-checklist", "Unpack the zip and give the checklist that you mean.");
 
 pub(super) struct Received {
     pub(super) der: Vec<u8>,
@@ -40,7 +43,11 @@ impl Received {
     fn from_zip(archive: Archive) -> Result<Self> {
         let packed = evidence::checklist_in(&archive)?;
         let member = packed.map_or_else(|| find_member(&archive), Ok)?;
-        Ok(Self { der: read_member(&archive, member)?, archive: Some((Arc::new(archive), member)), is_evidence: packed.is_some() })
+        Ok(Self {
+            der: read_member(&archive, member)?,
+            archive: Some((Arc::new(archive), member)),
+            is_evidence: packed.is_some(),
+        })
     }
 }
 
@@ -92,7 +99,11 @@ fn find_member(archive: &Archive) -> Result<usize> {
     let members = archive.members();
     let search = |is_sig: bool| -> Result<Vec<usize>> {
         let named = (0..members.len()).filter(|index| members[*index].path.ends_with(".sig") == is_sig);
-        named.filter_map(|index| archive.read_head(index, HEAD_BYTES).map(|head| is_checklist(&head).then_some(index)).transpose()).collect()
+        named
+            .filter_map(|index| {
+                archive.read_head(index, HEAD_BYTES).map(|head| is_checklist(&head).then_some(index)).transpose()
+            })
+            .collect()
     };
     let mut found = search(true)?;
     if found.is_empty() {
@@ -101,13 +112,20 @@ fn find_member(archive: &Archive) -> Result<usize> {
     // A checklist may sign other checklists.
     let lists_the_others = |index: &&usize| {
         let Ok(checklist) = read_member(archive, **index).and_then(|der| Checklist::decode(&der)) else { return false };
-        let is_listed = |other: usize| checklist.claims.entries.iter().any(|entry| entry.name.as_deref() == Some(members[other].split().1));
+        let is_listed = |other: usize| {
+            checklist.claims.entries.iter().any(|entry| entry.name.as_deref() == Some(members[other].split().1))
+        };
         found.iter().all(|other| other == *index || is_listed(*other))
     };
     match found.as_slice() {
         [] => Err(NOT_ONE.because("The zip holds no checklist.")),
         [only] => Ok(*only),
-        several => several.iter().take(20).find(lists_the_others).copied().ok_or_else(|| NOT_ONE.because(format!("The zip holds {} checklists.", several.len()))),
+        several => several
+            .iter()
+            .take(20)
+            .find(lists_the_others)
+            .copied()
+            .ok_or_else(|| NOT_ONE.because(format!("The zip holds {} checklists.", several.len()))),
     }
 }
 
@@ -121,7 +139,8 @@ pub struct Dropped {
 
 /// Tells the checklist from its files, in whatever order they came. A lone folder is searched for its checklist.
 pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
-    let head = |path: &Path| if path.is_file() { input::read_head(path, HEAD_BYTES).unwrap_or_default() } else { Vec::new() };
+    let head =
+        |path: &Path| if path.is_file() { input::read_head(path, HEAD_BYTES).unwrap_or_default() } else { Vec::new() };
     let is_sig = |path: &Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sig"));
     let holds_checklist = |path: &Path| is_zip(&head(path)) && (paths.len() == 1 || Received::read(path).is_ok());
     let tests: [&dyn Fn(&Path) -> bool; 3] = [&|path| is_checklist(&head(path)), &holds_checklist, &is_sig];

@@ -164,14 +164,25 @@ impl VerifyReport {
         };
         let proves_nothing = format!("{matching} as signed, but this proves nothing about real resources.");
         (self.headline, self.summary) = match self.verdict {
-            Verdict::Valid if self.practice => (format!("Practice only: valid under the practice anchor{as_of}"), proves_nothing),
-            Verdict::Valid if self.test_bed => (format!("Test bed only: valid under a test anchor{as_of}"), proves_nothing),
-            Verdict::Valid => (format!("Valid{as_of}"), format!("{matching} exactly as signed by someone who controls these resources.")),
-            Verdict::Invalid if self.resources_validated => {
-                ("Invalid".into(), "The checklist itself is genuine, but it does not vouch for what you gave or asked for.".into())
+            Verdict::Valid if self.practice => {
+                (format!("Practice only: valid under the practice anchor{as_of}"), proves_nothing)
             }
+            Verdict::Valid if self.test_bed => {
+                (format!("Test bed only: valid under a test anchor{as_of}"), proves_nothing)
+            }
+            Verdict::Valid => (
+                format!("Valid{as_of}"),
+                format!("{matching} exactly as signed by someone who controls these resources."),
+            ),
+            Verdict::Invalid if self.resources_validated => (
+                "Invalid".into(),
+                "The checklist itself is genuine, but it does not vouch for what you gave or asked for.".into(),
+            ),
             Verdict::Invalid => ("Invalid".into(), "Do not rely on this checklist.".into()),
-            Verdict::Undetermined => ("Undetermined".into(), "The check could not be finished, so this is neither a pass nor a failure.".into()),
+            Verdict::Undetermined => (
+                "Undetermined".into(),
+                "The check could not be finished, so this is neither a pass nor a failure.".into(),
+            ),
         };
     }
 }

@@ -1,0 +1,170 @@
+//! Enrolment (RFC 8183): our identity, the two requests, and the two responses.
+
+use holdmark_objects::{Fault, PrivateKey, Problem, Result};
+use holdmark_protocol::setup::{ChildRequest, ParentResponse, PublisherRequest, RepositoryResponse, ServiceUri};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::Session;
+use crate::model::{Ca, CaKind, Identity, Parent, Peer, Repository, Stage};
+use crate::roll::Ending;
+use crate::store::damaged;
+
+/// To be shown before anyone enrols.
+pub const HOSTED_ROAS: (Fault, &str) = (
+    Fault::refused("ca.hosted-roas", "Bring them along first, with `holdmark roa copy` or `holdmark roa import`."),
+    "Going delegated can end your hosted ROAs: at RIPE NCC it ends the hosted CA, and ARIN and APNIC switch on request. \
+     Your routes then have no ROAs until this CA publishes them.",
+);
+const DAYS: Fault = Fault::local("ca.manifest-days", "Choose from 1 to 90 days.");
+
+/// What a response says, and what accepting it does.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct SetupPreview {
+    /// The parent's handle, or the repository's base address.
+    pub name: String,
+    pub service_uri: String,
+    pub our_handle: String,
+    pub rrdp_uri: Option<String>,
+    pub identity_subject: String,
+    pub identity_key: String,
+    #[serde(flatten)]
+    pub ending: Ending,
+}
+
+impl Session<'_> {
+    pub fn create(&self, name: &str, manifest_days: Option<u16>) -> Result<()> {
+        let (mut ca, now) = (Ca::new(name, CaKind::Delegated)?, self.now());
+        ca.manifest_days = manifest_days.map_or(Ok(ca.manifest_days), checked_days)?;
+        let _lock = self.claim(name)?;
+        let key = PrivateKey::generate()?;
+        let certificate = holdmark_protocol::Identity::create(&key, now)?.der().to_vec();
+        ca.identity = Some(Identity { key: self.keep_key(&mut ca, &key)?, certificate });
+        ca.note(now, "Made the CA and its identity.");
+        self.store.save(&mut ca)
+    }
+
+    pub fn set_manifest_days(&self, name: &str, days: u16) -> Result<()> {
+        let (_lock, mut ca) = self.edit(name)?;
+        ca.check_ours()?;
+        ca.manifest_days = checked_days(days)?;
+        ca.note(self.now(), format!("Manifests now last {days} days."));
+        self.store.save(&mut ca)
+    }
+
+    pub fn child_request(&self, name: &str) -> Result<String> {
+        let (name, identity) = self.identity(name)?;
+        Ok(ChildRequest { child: name.parse()?, tag: None, identity }.to_xml())
+    }
+
+    pub fn publisher_request(&self, name: &str) -> Result<String> {
+        let (name, identity) = self.identity(name)?;
+        Ok(PublisherRequest { publisher: name.parse()?, tag: None, identity }.to_xml())
+    }
+
+    fn identity(&self, name: &str) -> Result<(String, holdmark_protocol::Identity)> {
+        let ca = self.load(name)?;
+        ca.check_delegated()?;
+        let identity = ca.identity.ok_or_else(|| damaged("the CA has no identity"))?;
+        Ok((ca.name, holdmark_protocol::Identity::from_der(&identity.certificate)?))
+    }
+
+    /// A new response from a parent that we have replaces the old one in place, and keeps the keys.
+    pub fn add_parent(&self, name: &str, xml: &[u8], dry_run: bool) -> Result<(SetupPreview, Vec<Problem>)> {
+        let (_lock, mut ca) = self.edit(name)?;
+        ca.check_delegated()?;
+        let response = ParentResponse::read(xml)?;
+        let (handle, peer) =
+            (response.parent.as_str(), peer(&response.service, response.child.as_str(), &response.identity));
+        // Handles alone do not tell registries apart: every Krill testbed has the same.
+        let is_same = |old: &Parent| {
+            let same_server = old.peer.service_uri == peer.service_uri || old.peer.certificate == peer.certificate;
+            old.handle == handle && old.peer.our_handle == peer.our_handle && same_server
+        };
+        let mut preview = preview(handle, &peer, &response.identity);
+        if let Some(old) = ca.parents.iter_mut().find(|old| is_same(old)) {
+            preview.ending.effect = format!("Replaces the details of the parent {}. Keys stay as they are.", old.name);
+            old.peer = Peer { last_sent: old.peer.last_sent, ..peer };
+        } else {
+            let candidates =
+                std::iter::once(handle.to_owned()).chain((2..).map(|count: u32| format!("{handle}-{count}")));
+            let name = { candidates }.find(|name| ca.parents.iter().all(|old| old.name != *name)).unwrap_or_default();
+            preview.ending.effect = format!("Adds the parent {name}, which is then asked for a certificate.");
+            ca.parents.push(Parent { name, handle: handle.into(), peer });
+        }
+        self.accept(ca, preview, "parent", dry_run).map(|preview| (preview, response.identity.warnings(self.now())))
+    }
+
+    /// Another repository than the present one means a move, which is a key roll.
+    pub fn set_repository(&self, name: &str, xml: &[u8], dry_run: bool) -> Result<(SetupPreview, Vec<Problem>)> {
+        let (_lock, mut ca) = self.edit(name)?;
+        ca.check_delegated()?;
+        let RepositoryResponse { service, publisher, sia_base: base, notification: notify, identity, .. } =
+            RepositoryResponse::read(xml)?;
+        let peer = peer(&service, publisher.as_str(), &identity);
+        let mut preview = preview(base.as_str(), &peer, &identity);
+        preview.rrdp_uri = notify.as_ref().map(ToString::to_string);
+        let repository = match ca.repositories.iter().position(|old| old.base == base) {
+            Some(index) => {
+                let old = ca.repositories.remove(index);
+                Repository { peer: Peer { last_sent: old.peer.last_sent, ..peer }, notify, ..old }
+            }
+            None => Repository { peer, base, notify, dropped: Default::default(), pending: false, unknown: Vec::new() },
+        };
+        // The key that each class will end up with: its new one, or else its current one.
+        let heirs = ca
+            .classes
+            .iter()
+            .map(|class| class.keys.iter().find(|key| matches!(key.stage, Stage::New { .. })).or(class.current()));
+        let moving = heirs.enumerate().filter(|(_, heir)| heir.is_some_and(|key| !repository.hosts(key)));
+        let moving: Vec<usize> = moving.map(|(index, _)| index).collect();
+        preview.ending = if moving.is_empty() {
+            Ending { effect: format!("The CA publishes at {}.", repository.base), ..Ending::default() }
+        } else {
+            let effect = "The CA moves there with a key roll: after 24 hours it leaves the old repository.";
+            self.ending(&ca, effect)?
+        };
+        // A key that is asked for under other details must not wait a day to be asked for again.
+        ca.keys_mut().for_each(|key| key.asked = None);
+        ca.repositories
+            .retain(|old| old.pending || ca.classes.iter().flat_map(|class| &class.keys).any(|key| old.hosts(key)));
+        ca.repositories.push(repository);
+        for class in moving.into_iter().filter(|_| !dry_run) {
+            self.start_roll(&mut ca, class, false)?;
+        }
+        self.accept(ca, preview, "repository", dry_run).map(|preview| (preview, identity.warnings(self.now())))
+    }
+
+    fn accept(&self, mut ca: Ca, preview: SetupPreview, role: &str, dry_run: bool) -> Result<SetupPreview> {
+        if !dry_run {
+            ca.note(
+                self.now(),
+                format!("Accepted the {role} response of {} at {}.", preview.name, preview.service_uri),
+            );
+            ca.schedule.attempted = None;
+            self.store.save(&mut ca)?;
+        }
+        Ok(preview)
+    }
+}
+
+fn peer(service: &ServiceUri, our_handle: &str, identity: &holdmark_protocol::Identity) -> Peer {
+    let (service_uri, our_handle, certificate) = (service.as_str().into(), our_handle.into(), identity.der().to_vec());
+    Peer { service_uri, our_handle, certificate, last_sent: None, last_received: None }
+}
+
+fn checked_days(days: u16) -> Result<u16> {
+    DAYS.unless((1..=90).contains(&days), &format!("A manifest cannot last {days} days.")).map(|()| days)
+}
+
+fn preview(name: &str, peer: &Peer, identity: &holdmark_protocol::Identity) -> SetupPreview {
+    SetupPreview {
+        name: name.into(),
+        service_uri: peer.service_uri.clone(),
+        our_handle: peer.our_handle.clone(),
+        rrdp_uri: None,
+        identity_subject: identity.subject(),
+        identity_key: identity.key().id().to_string(),
+        ending: Ending::default(),
+    }
+}

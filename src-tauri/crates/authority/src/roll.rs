@@ -1,0 +1,138 @@
+//! Decides to roll a CA's keys (RFC 6489) or to retire it. Syncs carry the decision out, however many it takes.
+
+use holdmark_objects::{Fault, KeyId, PrivateKey, Result, Timestamp};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::Session;
+use crate::checklists::{ChecklistInfo, ChecklistStatus};
+use crate::model::{Ca, CaKind, Class, Key, Stage};
+use crate::store::damaged;
+
+const NO_KEY: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.");
+pub(crate) const RESTORED: Fault = Fault::refused("ca.restored", "Run `holdmark ca sync` first.");
+
+/// What a roll, a move or a retirement ends.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Ending {
+    /// Such as "A new key takes over after 24 hours."
+    pub effect: String,
+    /// They stop verifying, and cannot be reissued into their recipients' hands.
+    pub checklists: Vec<ChecklistInfo>,
+    /// The ROAs and ASPAs that are withdrawn for good.
+    pub routes: Vec<String>,
+}
+
+impl Class {
+    pub(crate) fn promote(&mut self, id: KeyId, now: Timestamp) {
+        for key in &mut self.keys {
+            if key.id == id {
+                key.stage = Stage::Current;
+            } else if key.stage == Stage::Current {
+                key.stage = Stage::Old { since: now };
+            }
+        }
+    }
+
+    fn is_rolling(&self) -> bool {
+        self.keys.iter().any(|key| key.stage != Stage::Current)
+    }
+}
+
+impl Session<'_> {
+    /// Starts a roll, or leaves one under way as it is. `hurry` skips the staging, for a key that may be stolen.
+    pub fn roll(&self, name: &str, hurry: bool, dry_run: bool) -> Result<Ending> {
+        let (_lock, mut ca) = self.edit(name)?;
+        ca.check_delegated()?;
+        ca.check_caught_up()?;
+        NO_KEY.unless(ca.signers(self.now()).next().is_some(), "The CA has no certified key to roll.")?;
+        let is_rolling = ca.classes.iter().any(|class| class.missing_since.is_none() && class.is_rolling());
+        let effect = match (hurry, is_rolling) {
+            (true, _) => "A new key takes over without staging. Validators may miss the routes until their next fetch.",
+            (false, true) => "A roll is under way, and goes on.",
+            (false, false) => {
+                "A new key takes over at the first sync after 24 hours. Routes stay published throughout."
+            }
+        };
+        let ending = self.ending(&ca, effect)?;
+        if dry_run {
+            return Ok(ending);
+        }
+        for class in 0..ca.classes.len() {
+            if !is_rolling && ca.classes[class].missing_since.is_none() && ca.classes[class].current().is_some() {
+                self.start_roll(&mut ca, class, hurry)?;
+            }
+        }
+        for key in ca.keys_mut().filter(|_| hurry) {
+            match &mut key.stage {
+                Stage::New { hurry, .. } => *hurry = true,
+                Stage::Old { since } => *since = Timestamp::UNIX_EPOCH,
+                Stage::Current => {}
+            }
+        }
+        self.store.save(&mut ca).map(|()| ending)
+    }
+
+    /// A delegated CA is then withdrawn and revoked by syncs. Any other is simply forgotten.
+    pub fn retire(&self, name: &str, dry_run: bool) -> Result<Ending> {
+        let (_lock, mut ca) = self.edit(name)?;
+        let effect = match ca.kind {
+            CaKind::Delegated => "Everything the CA has published is withdrawn, and its parents revoke its keys.",
+            CaKind::Practice => "The practice CA and its trust anchor are deleted.",
+            CaKind::Imported => "Holdmark's copy of the key is deleted. The CA and its checklists are not affected.",
+        };
+        let mut ending = self.ending(&ca, effect)?;
+        ending.checklists.retain(|_| ca.kind != CaKind::Imported);
+        ending.routes = ca.routes.contents().filter(|_| ca.retired.is_none()).map(|route| route.to_string()).collect();
+        if dry_run || ca.retired.is_some() {
+            return Ok(ending);
+        }
+        if ca.kind != CaKind::Delegated {
+            return self.store.delete(&ca.name).map(|()| ending);
+        }
+        ca.check_caught_up()?;
+        self.unlock()?;
+        let now = self.now();
+        ca.retired = Some(now);
+        ca.keys_mut().for_each(|key| key.stage = Stage::Old { since: now });
+        ca.classes.retain(|class| !class.keys.is_empty());
+        ca.note(now, "Decided to retire the CA.");
+        self.store.save(&mut ca).map(|()| ending)
+    }
+
+    pub(crate) fn ending(&self, ca: &Ca, effect: &str) -> Result<Ending> {
+        let mut checklists = self.checklists_of(ca)?;
+        checklists
+            .retain(|checklist| matches!(checklist.status, ChecklistStatus::Active | ChecklistStatus::ResourcesLost));
+        Ok(Ending { effect: effect.into(), checklists, routes: Vec::new() })
+    }
+
+    /// A key that is still being staged makes way.
+    pub(crate) fn start_roll(&self, ca: &mut Ca, class: usize, hurry: bool) -> Result<()> {
+        let now = self.now();
+        for key in ca.classes[class].keys.iter_mut().filter(|key| matches!(key.stage, Stage::New { .. })) {
+            key.stage = Stage::Old { since: Timestamp::UNIX_EPOCH };
+        }
+        ca.note(now, "Started a key roll.");
+        self.add_key(ca, class, Stage::New { staged: None, hurry })
+    }
+
+    /// A successor shares the current key's directory, unless the CA has moved. Else a directory is named after its
+    /// first key, so that it cannot collide with anything that was published before.
+    pub(crate) fn add_key(&self, ca: &mut Ca, class: usize, stage: Stage) -> Result<()> {
+        let id = self.keep_key(ca, &PrivateKey::generate()?)?;
+        let repository = ca.repositories.last().ok_or_else(|| damaged("a CA with keys has no repository"))?;
+        let directory = match ca.classes[class].current().filter(|key| repository.hosts(key)) {
+            Some(current) => current.directory.clone(),
+            None => repository.base.join(&format!("{}/", hex::encode(&id.0[..4])))?,
+        };
+        ca.classes[class].keys.push(Key::new(id, stage, directory)?);
+        Ok(())
+    }
+}
+
+impl Ca {
+    pub(crate) fn check_caught_up(&self) -> Result<()> {
+        RESTORED.unless(self.restored.is_none(), "The CA came from a backup and has not yet read what is published.")
+    }
+}

@@ -1,0 +1,225 @@
+//! One sync: ask every server how things stand, make sure no other copy of the CA is at work, then do what is due.
+//!
+//! A server that fails costs only the steps that need it. Nothing is issued for a repository that did not answer.
+
+mod catch_up;
+mod exchange;
+mod parent;
+mod point;
+mod repository;
+mod rollover;
+mod twin;
+
+use holdmark_objects::{Fault, PrivateKey, Problem, Result};
+use holdmark_protocol::updown;
+pub use point::PointVisibility;
+use repository::Listing;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::history::{Entry, HistoryKind};
+use crate::model::{Ca, CaKind};
+use crate::{Session, Transport};
+
+const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "`holdmark ca status` shows the next step.");
+const NOT_UNKNOWN: Fault = Fault::refused("sync.not-unknown", "`holdmark ca status` lists the unknown keys.");
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct SyncOptions {
+    /// Ask the servers, and report what would be done.
+    pub dry_run: bool,
+    /// For timers: do nothing within ten minutes of the last sync, or while backing off after a failure.
+    pub routine: bool,
+    /// Unknown files that the user has agreed to withdraw, by address.
+    pub withdraw: Vec<String>,
+    pub withdraw_unknown: bool,
+    /// Unknown keys that the user has agreed to revoke.
+    pub revoke_keys: Vec<String>,
+    /// Carry on from what another copy of this CA has published.
+    pub take_over: bool,
+    /// With `take_over`: even if that cannot be read, which may lose its revocations.
+    pub force: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct SyncOutcome {
+    pub ca: String,
+    /// What was done or, in a dry run, would be.
+    pub changes: Vec<Change>,
+    /// A routine sync that came too soon.
+    pub skipped: bool,
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum ChangeKind {
+    Publish,
+    Replace,
+    Withdraw,
+    Certify,
+    Revoke,
+    /// A change to the CA's own state.
+    Update,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Change {
+    pub kind: ChangeKind,
+    pub what: String,
+    pub uri: Option<String>,
+}
+
+struct Run<'a> {
+    session: &'a Session<'a>,
+    transport: &'a dyn Transport,
+    options: &'a SyncOptions,
+    ca: Ca,
+    identity_key: PrivateKey,
+    /// Signs this run's messages.
+    message_key: PrivateKey,
+    /// For each repository and each parent, its answer, or `None` if it gave none.
+    listings: Vec<Option<Listing>>,
+    offers: Vec<Option<Vec<updown::Class>>>,
+    outcome: SyncOutcome,
+}
+
+impl Session<'_> {
+    /// The CAs that a sync may have work for.
+    pub fn syncable(&self) -> Result<Vec<String>> {
+        let cas = self.store.cas()?.into_iter().filter(|ca| ca.kind == CaKind::Delegated && !ca.is_finished());
+        Ok(cas.map(|ca| ca.name).collect())
+    }
+
+    /// What servers did wrong is in the outcome. `Err` means that the sync could not run here.
+    pub fn sync(&self, name: &str, options: &SyncOptions, transport: &dyn Transport) -> Result<SyncOutcome> {
+        let (_lock, mut ca) = self.edit(name)?;
+        let mut outcome = SyncOutcome { ca: ca.name.clone(), ..SyncOutcome::default() };
+        if ca.kind == CaKind::Practice {
+            if !options.dry_run && self.renew_practice(&mut ca, None)? {
+                outcome.changes.push(Change {
+                    kind: ChangeKind::Update,
+                    what: "Renewed the practice tree".into(),
+                    uri: None,
+                });
+            }
+            return Ok(outcome);
+        }
+        let Some(identity) = ca.identity.as_ref().map(|identity| identity.key).filter(|_| !ca.is_finished()) else {
+            return if ca.retired.is_some() { Ok(outcome) } else { ca.check_ours().map(|()| outcome) };
+        };
+        if ca.parents.is_empty() || ca.repositories.is_empty() {
+            let lacks = if ca.repositories.is_empty() { "repository" } else { "parent" };
+            outcome.warnings.push(UNENROLLED.because(format!("Nothing is published yet: the CA has no {lacks}.")));
+            return Ok(outcome);
+        }
+        self.collect_revocations(&mut ca)?;
+        let now = self.now();
+        let is_soon = ca.schedule.attempted <= Some(now) && Some(now) < ca.next_sync();
+        if options.routine && is_soon && (ca.schedule.failures > 0 || !ca.is_pending(now)) {
+            return Ok(SyncOutcome { skipped: true, ..outcome });
+        }
+        self.authority.prepare_key();
+        let identity_key = self.private_key(&ca, identity)?;
+        let message_key = self.authority.spare_key.take()?;
+        if !options.dry_run
+            && ca.classes.iter().any(|class| class.keys.iter().any(|key| ca.plan(class, key, now).is_some()))
+        {
+            self.authority.prepare_key();
+        }
+        let (listings, offers) = (Vec::new(), Vec::new());
+        let mut run =
+            Run { session: self, transport, options, ca, identity_key, message_key, listings, offers, outcome };
+        let result = run.steps();
+        run.tolerate(result)?;
+        run.finish()
+    }
+}
+
+impl Run<'_> {
+    fn steps(&mut self) -> Result<()> {
+        for index in 0..self.ca.repositories.len() {
+            let listing = self.list_repository(index);
+            let listing = self.tolerate(listing)?;
+            self.listings.push(listing);
+        }
+        for index in 0..self.ca.parents.len() {
+            let offer = self.list_parent(index);
+            let offer = self.tolerate(offer)?;
+            self.offers.push(offer);
+        }
+        let must_catch_up = self.ca.restored.is_some() || self.options.take_over;
+        if !must_catch_up {
+            self.check_alone()?;
+        }
+        for parent in 0..self.ca.parents.len() {
+            self.take_offers(parent)?;
+        }
+        if must_catch_up {
+            self.catch_up()?;
+        }
+        self.request_certificates()?;
+        self.switch_keys();
+        self.publish()?;
+        // An urgent roll is staged by the step above.
+        if self.switch_keys() {
+            self.publish()?;
+        }
+        if self.revoke_keys()? && !self.options.dry_run {
+            self.publish()?;
+        }
+        Ok(())
+    }
+
+    /// Notes a server's failure and carries on. Trouble with our own state, or a cancel, ends the run.
+    fn tolerate<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(problem) if problem.code.starts_with("state.") || problem.code == "cancelled" => Err(problem),
+            Err(problem) => {
+                if !self.outcome.problems.contains(&problem) {
+                    self.outcome.problems.push(problem);
+                }
+                Ok(None)
+            }
+        }
+    }
+
+    fn warn(&mut self, warning: Problem) {
+        if !self.outcome.warnings.contains(&warning) {
+            self.outcome.warnings.push(warning);
+        }
+    }
+
+    /// Reports a change, and writes it into the history.
+    fn record(&mut self, kind: ChangeKind, what: String) {
+        self.ca.note(self.session.now(), format!("{what}."));
+        self.outcome.changes.push(Change { kind, what, uri: None });
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        if self.options.dry_run { Ok(()) } else { self.session.store.save(&mut self.ca) }
+    }
+
+    fn finish(mut self) -> Result<SyncOutcome> {
+        let now = self.session.now();
+        self.forget_repositories();
+        let (schedule, outcome) = (&mut self.ca.schedule, &self.outcome);
+        let is_new = |problem: &&Problem| !schedule.problems.iter().any(|old| old.code == problem.code);
+        let entry =
+            |problem: &Problem| Entry { kind: HistoryKind::Problem, ..Entry::event(now, problem.message.clone()) };
+        self.ca.unsaved.history.extend(outcome.problems.iter().filter(is_new).map(entry));
+        (schedule.problems, schedule.warnings) = (outcome.problems.clone(), outcome.warnings.clone());
+        schedule.attempted = Some(now);
+        if outcome.problems.is_empty() {
+            (schedule.succeeded, schedule.failures) = (Some(now), 0);
+        } else {
+            schedule.failures = schedule.failures.saturating_add(1);
+        }
+        self.commit()?;
+        self.outcome.warnings.extend(self.ca.strangers());
+        Ok(self.outcome)
+    }
+}

@@ -1,0 +1,113 @@
+//! The later steps of a key roll (RFC 6489 section 2): the new key takes over, and the old one is revoked.
+
+use holdmark_objects::{Fault, KeyId, Result};
+use holdmark_protocol::updown::{Advice, Payload};
+
+use super::parent::{WRONG_REPLY, certificate_for};
+use super::point::LAGGING;
+use super::{ChangeKind, NOT_UNKNOWN, Run};
+use crate::model::{Class, Key, Stage};
+use crate::time::{DAY, HOUR, between};
+
+const KEPT: Fault =
+    Fault::refused("ca.old-key-kept", "A later sync revokes it. `holdmark ca roll --now` does not wait.");
+
+impl Run<'_> {
+    /// Step 5. It needs the parent to confirm the new certificate, and the new key's repository to be answering.
+    pub(super) fn switch_keys(&mut self) -> bool {
+        let now = self.session.now();
+        let ready = |(index, class): (usize, &Class)| {
+            let key = class.keys.iter().find(|key| key.takes_over().is_some_and(|at| at <= now))?;
+            certificate_for(self.offer_for(class)?, key.id).and(self.listing_for(key)).map(|_| (index, key.id))
+        };
+        let ready: Vec<_> = self.ca.classes.iter().enumerate().filter_map(ready).collect();
+        for (index, id) in &ready {
+            self.ca.classes[*index].promote(*id, now);
+            self.record(ChangeKind::Update, format!("The key {id} takes over"));
+        }
+        !ready.is_empty()
+    }
+
+    /// Step 6, and the unknown keys that the user has agreed to revoke. Returns whether a key of ours has gone.
+    pub(super) fn revoke_keys(&mut self) -> Result<bool> {
+        for wanted in &self.options.revoke_keys {
+            let is_wanted = |key: &String| key.eq_ignore_ascii_case(wanted);
+            let Some(class) = self.ca.classes.iter().position(|class| class.unknown_keys.iter().any(is_wanted)) else {
+                self.warn(NOT_UNKNOWN.because(format!("No parent lists {wanted} as an unknown key.")));
+                continue;
+            };
+            if self.revoke_key(class, wanted.parse()?)? {
+                self.ca.classes[class].unknown_keys.retain(|key| !is_wanted(key));
+            }
+        }
+        let mut any = false;
+        for class in 0..self.ca.classes.len() {
+            for mut key in self.ca.classes[class].keys.clone() {
+                if self.may_revoke(class, &key)? && self.revoke_key(class, key.id)? {
+                    let id = key.id;
+                    key.files.clear();
+                    self.ca.replace_key(key, self.session.now());
+                    self.ca.classes[class].keys.retain(|key| key.id != id);
+                    any = true;
+                }
+            }
+        }
+        if self.ca.retired.is_some() {
+            self.ca.classes.retain(|class| !class.keys.is_empty());
+        }
+        Ok(any)
+    }
+
+    /// Not before the world can see the routes under the new key.
+    fn may_revoke(&mut self, index: usize, old: &Key) -> Result<bool> {
+        let (class, now) = (&self.ca.classes[index], self.session.now());
+        let Stage::Old { since } = old.stage else { return Ok(false) };
+        let Some(new) = class.current().filter(|_| old.certified.is_some() && !self.options.dry_run) else {
+            return Ok(true);
+        };
+        let is_issued = self.ca.plan(class, new, now).is_none();
+        let digest = new.manifest().map(|manifest| manifest.digest);
+        if !is_issued || digest.is_none() || self.published_manifest(new) != digest {
+            return Ok(false);
+        }
+        // After a move the old key's point is whole, and worth keeping while the new one cannot be fetched.
+        let has_moved = old.directory != new.directory;
+        if between(since, now) >= if has_moved { 30 * DAY } else { HOUR } {
+            return Ok(true);
+        }
+        match self.await_point(&new.certificate()?, digest) {
+            Err(problem) if problem.code == "cancelled" => Err(problem),
+            Err(problem) if has_moved || problem.is(LAGGING) => {
+                self.warn(
+                    KEPT.because(format!("The old key stays until the new one's objects can be seen. {problem}")),
+                );
+                Ok(false)
+            }
+            _ => Ok(true),
+        }
+    }
+
+    /// Returns whether the parent has now no certificate for the key.
+    fn revoke_key(&mut self, class: usize, key: KeyId) -> Result<bool> {
+        let class = &self.ca.classes[class];
+        let Some(parent) = self.parent_of(class).filter(|parent| self.offers[*parent].is_some()) else {
+            return Ok(false);
+        };
+        let (name, revoke) = (class.parent.clone(), Payload::Revoke { class: class.name.clone(), key });
+        if !self.options.dry_run {
+            self.commit()?;
+            let result = match self.ask_parent(parent, revoke, format!("Asking {name} to revoke the key {key}")) {
+                Ok(Payload::RevokeResponse { key: revoked, .. }) if revoked == key => Ok(()),
+                Ok(Payload::Error(refusal)) if refusal.advice() == Advice::CountAsRevoked => Ok(()),
+                Ok(Payload::Error(refusal)) => Err(refusal.problem()),
+                Ok(_) => Err(WRONG_REPLY.because("The parent did not confirm the revocation of that key.")),
+                Err(problem) => Err(problem),
+            };
+            if self.tolerate(result)?.is_none() {
+                return Ok(false);
+            }
+        }
+        self.record(ChangeKind::Revoke, format!("Revocation of the key {key} by {name}"));
+        Ok(true)
+    }
+}

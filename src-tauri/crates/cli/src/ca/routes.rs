@@ -1,0 +1,180 @@
+//! `roa` and `aspa`.
+
+use std::path::PathBuf;
+
+use holdmark_service::Result;
+use holdmark_service::ca::{
+    AspaInfo, AspaInput, Providers, RoaCopyRequest, RoaImportReport, RoaImportRequest, RoaInfo, RoaInput,
+    RouteEditReport, RouteEditRequest, RouteListRequest,
+};
+
+use super::{count, exit_for, rest};
+use crate::context::{Context, Exit};
+use crate::page::{Page, Tone};
+use crate::verify::SourceArguments;
+
+const ROWS_SHOWN: usize = 200;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Arguments<C: clap::Subcommand> {
+    #[command(subcommand)]
+    command: C,
+    /// The CA, if there are several
+    #[arg(long, global = true, value_name = "NAME")]
+    ca: Option<String>,
+    /// Show what would change, and change nothing
+    #[arg(long, global = true)]
+    dry_run: bool,
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Roa {
+    /// List the ROAs
+    List {
+        /// Print CSV, which `roa import` reads again
+        #[arg(long)]
+        csv: bool,
+    },
+    /// Authorise an AS to announce a prefix, in place of any ROA for the same two
+    Add(Route),
+    /// Remove the ROA for an AS and a prefix
+    Remove(Route),
+    /// Add every ROA in a CSV, JSON or Krill list, or none
+    Import {
+        file: PathBuf,
+        /// Import the other rows although some cannot be used
+        #[arg(long)]
+        skip_unusable: bool,
+    },
+    /// Add the ROAs and ASPAs that are published now for your resources, such as your hosted ones
+    Copy {
+        /// [default: what the CA holds]
+        #[arg(long)]
+        resources: Vec<String>,
+        #[command(flatten)]
+        source: SourceArguments,
+    },
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Route {
+    asn: String,
+    prefix: String,
+    /// The longest prefix within it that may be announced
+    #[arg(long, value_name = "N")]
+    max_length: Option<String>,
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Aspa {
+    /// List the ASPAs
+    List,
+    /// Name all the providers of an AS; AS0 alone says that it has none
+    Set {
+        customer: String,
+        #[arg(required = true, value_name = "PROVIDER")]
+        providers: Vec<String>,
+    },
+    /// Remove the ASPA of an AS
+    Remove { customer: String },
+}
+
+pub(super) fn roa(Arguments { command, ca, dry_run }: Arguments<Roa>, context: &Context) -> Result<Exit> {
+    let Context { service, job, .. } = context;
+    let edit = RouteEditRequest { ca: ca.clone(), dry_run, ..RouteEditRequest::default() };
+    let input =
+        |Route { asn, prefix, max_length }| vec![RoaInput { asn, prefix, max_length: max_length.unwrap_or_default() }];
+    let report = match command {
+        Roa::List { csv } => {
+            let row = |RoaInfo { ca, payload: roa, state }: &RoaInfo| {
+                [
+                    format!("AS{}", roa.asn),
+                    roa.prefix.to_string(),
+                    roa.max_length.to_string(),
+                    state.name().into(),
+                    ca.clone(),
+                ]
+            };
+            context.show(&service.route_list(&RouteListRequest { ca }, job)?, |list, page| match &list.roas[..] {
+                _ if csv => page.lines(&list.roas_as_csv()),
+                [] => page.line("There are no ROAs."),
+                roas => page.table(["ASN", "Prefix", "Max length", "State", "CA"], roas.iter().map(row)),
+            })?;
+            return Ok(Exit::Done);
+        }
+        Roa::Add(route) => service.route_edit(&RouteEditRequest { add: input(route), ..edit }, job)?,
+        Roa::Remove(route) => service.route_edit(&RouteEditRequest { remove: input(route), ..edit }, job)?,
+        Roa::Copy { resources, source } => service
+            .roa_copy(&RoaCopyRequest { ca, resources: resources.join("\n"), source: source.into(), dry_run }, job)?,
+        Roa::Import { file, skip_unusable } => {
+            let request = RoaImportRequest { ca, file: Some(file), text: String::new(), skip_unusable, dry_run };
+            let report = service.roa_import(&request, job)?;
+            context.show(&report, describe_import)?;
+            return Ok(exit_for(&report.edit.publication.problems));
+        }
+    };
+    finish(&report, context)
+}
+
+pub(super) fn aspa(Arguments { command, ca, dry_run }: Arguments<Aspa>, context: &Context) -> Result<Exit> {
+    let mut edit = RouteEditRequest { ca: ca.clone(), dry_run, ..RouteEditRequest::default() };
+    match command {
+        Aspa::List => {
+            let row = |AspaInfo { ca, content, state }: &AspaInfo| {
+                [format!("AS{}", content.customer), providers(content), state.name().into(), ca.clone()]
+            };
+            let list = context.service.route_list(&RouteListRequest { ca }, &context.job)?;
+            context.show(&list, |list, page| match &list.aspas[..] {
+                [] => page.line("There are no ASPAs."),
+                aspas => page.table(["Customer", "Providers", "State", "CA"], aspas.iter().map(row)),
+            })?;
+            return Ok(Exit::Done);
+        }
+        Aspa::Set { customer, providers } => {
+            edit.set_aspas.push(AspaInput { customer, providers: providers.join(" ") })
+        }
+        Aspa::Remove { customer } => edit.remove_aspas.push(customer),
+    }
+    finish(&context.service.route_edit(&edit, &context.job)?, context)
+}
+
+fn providers(aspa: &Providers) -> String {
+    aspa.providers.iter().map(|asn| format!("AS{asn}")).collect::<Vec<_>>().join(", ")
+}
+
+fn finish(report: &RouteEditReport, context: &Context) -> Result<Exit> {
+    context.show(report, describe)?;
+    Ok(exit_for(&report.publication.problems))
+}
+
+fn describe(RouteEditReport { applied, changes, publication }: &RouteEditReport, page: &mut Page) {
+    let aspa = |aspa: &Providers| format!("ASPA AS{} => {}", aspa.customer, providers(aspa));
+    let removed = changes.removed.iter().map(|roa| format!("ROA {roa}")).chain(changes.aspas_removed.iter().map(aspa));
+    let added = changes.added.iter().map(|roa| format!("ROA {roa}")).chain(changes.aspas_set.iter().map(aspa));
+    let lines: Vec<_> = removed
+        .map(|line| (Tone::Warning, "remove", line))
+        .chain(added.map(|line| (Tone::Plain, "add", line)))
+        .collect();
+    let (tone, state) = match count(lines.len(), "change") {
+        _ if lines.is_empty() => (Tone::Plain, "nothing changes".into()),
+        changes if !applied => (Tone::Warning, format!("{changes}, not made")),
+        changes if publication.pending => (Tone::Warning, format!("{changes}, stored but not published yet")),
+        changes => (Tone::Good, format!("made {changes}")),
+    };
+    page.headline(tone, format_args!("{}: {state}", changes.ca));
+    let shown = if *applied { ROWS_SHOWN } else { lines.len() };
+    lines.iter().take(shown).for_each(|(tone, verb, line)| page.status(*tone, verb, line));
+    rest(lines.len(), shown, page);
+    page.findings(&publication.problems, &publication.warnings);
+}
+
+fn describe_import(RoaImportReport { list, edit }: &RoaImportReport, page: &mut Page) {
+    page.line(format_args!("Understood {}; {} cannot be used.", count(list.rows.len(), "row"), list.unusable.len()));
+    list.skipped.iter().for_each(|text| page.field("not ROAs", text));
+    for row in list.unusable.iter().take(ROWS_SHOWN) {
+        page.status(Tone::Bad, &format!("row {}", row.row), format_args!("{}  ({})", row.problem, row.text));
+    }
+    rest(list.unusable.len(), ROWS_SHOWN, page);
+    page.gap();
+    describe(edit, page);
+}

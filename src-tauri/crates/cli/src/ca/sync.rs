@@ -1,0 +1,131 @@
+//! `ca sync`, `ca check` and `schedule`.
+
+use holdmark_service::Result;
+use holdmark_service::ca::{
+    Change, ChangeKind, ScheduleAction, ScheduleRequest, SyncOptions, SyncReport, SyncRequest, VisibilityRequest,
+};
+
+use super::{count, exit_for, rest};
+use crate::context::{Context, Exit};
+use crate::page::{Page, Tone};
+
+const CHANGES_SHOWN: usize = 50;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Arguments {
+    /// [default: every delegated CA]
+    name: Option<String>,
+    /// Ask the servers and show what would be done, but change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// For timers: do nothing within ten minutes of the last sync, or while backing off
+    #[arg(long)]
+    routine: bool,
+    /// Withdraw this file, although the CA did not publish it
+    #[arg(long, value_name = "URI")]
+    withdraw: Vec<String>,
+    /// Withdraw every file that the CA did not publish
+    #[arg(long)]
+    withdraw_unknown: bool,
+    /// Have the parent revoke this key, which the CA does not have
+    #[arg(long, value_name = "KEY")]
+    revoke_key: Vec<String>,
+    /// Carry on from what another copy of the CA has published; with --force, even if that cannot be read
+    #[arg(long)]
+    take_over: bool,
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Check {
+    name: String,
+    /// Keep looking for this long until the public copy matches
+    #[arg(long, value_name = "SECONDS", default_value_t = 0)]
+    wait: u32,
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Schedule {
+    /// Have the system sync every 15 minutes, as this user
+    On,
+    /// Remove the schedule
+    Off,
+    /// Say whether it is on, and whether it can unlock the keys
+    Status,
+}
+
+pub(super) fn run(arguments: Arguments, context: &Context) -> Result<Exit> {
+    let Arguments { name, dry_run, routine, withdraw, withdraw_unknown, revoke_key: revoke_keys, take_over } =
+        arguments;
+    let options =
+        SyncOptions { dry_run, routine, withdraw, withdraw_unknown, revoke_keys, take_over, force: context.force };
+    let report = context.service.ca_sync(&SyncRequest { name, options }, &context.job)?;
+    context.show(&report, describe)?;
+    Ok(exit_for(&report.problems))
+}
+
+fn describe(report: &SyncReport, page: &mut Page) {
+    if report.cas.is_empty() {
+        page.line("There is no delegated CA to sync.");
+    }
+    for ca in &report.cas {
+        let (tone, state) = match ca.changes.len() {
+            _ if ca.skipped => (Tone::Plain, "too soon after the last sync".into()),
+            _ if !ca.problems.is_empty() => (Tone::Bad, "not finished".into()),
+            0 => (Tone::Good, "nothing is due".into()),
+            changes if report.dry_run => (Tone::Warning, format!("a sync would make {}", count(changes, "change"))),
+            changes => (Tone::Good, format!("made {}", count(changes, "change"))),
+        };
+        page.headline(tone, format_args!("{}: {state}", ca.ca));
+        changes(&ca.changes, report.dry_run, page);
+    }
+    page.findings(&report.problems, &report.warnings);
+}
+
+pub(super) fn changes(changes: &[Change], in_full: bool, page: &mut Page) {
+    let shown = if in_full { changes.len() } else { CHANGES_SHOWN };
+    for Change { kind, what, uri } in changes.iter().take(shown) {
+        let verb = match kind {
+            ChangeKind::Publish => "publish",
+            ChangeKind::Replace => "replace",
+            ChangeKind::Withdraw => "withdraw",
+            ChangeKind::Certify => "certify",
+            ChangeKind::Revoke => "revoke",
+            ChangeKind::Update => "update",
+        };
+        let tone = if matches!(kind, ChangeKind::Withdraw | ChangeKind::Revoke) { Tone::Warning } else { Tone::Plain };
+        page.status(
+            tone,
+            verb,
+            uri.as_ref().filter(|_| in_full).map_or(what.clone(), |uri| format!("{what}  ({uri})")),
+        );
+    }
+    rest(changes.len(), shown, page);
+}
+
+pub(super) fn check(Check { name, wait }: Check, context: &Context) -> Result<Exit> {
+    let report = context.service.ca_visibility(&VisibilityRequest { name, wait_seconds: wait }, &context.job)?;
+    let problems: Vec<_> = report.points.iter().filter_map(|point| point.problem.clone()).collect();
+    context.show(&report, |report, page| {
+        page.headline(if report.visible { Tone::Good } else { Tone::Warning }, &report.summary);
+        report
+            .points
+            .iter()
+            .for_each(|point| page.field(&format!("Manifest {}", point.manifest_number), &point.manifest_uri));
+        page.findings(&problems, &[]);
+    })?;
+    Ok(if report.visible { Exit::Done } else { problems.first().map_or(Exit::Refused, Exit::from) })
+}
+
+pub(super) fn schedule(command: &Schedule, context: &Context) -> Result<Exit> {
+    let action = match command {
+        Schedule::On => ScheduleAction::On,
+        Schedule::Off => ScheduleAction::Off,
+        Schedule::Status => ScheduleAction::Status,
+    };
+    context.show(&context.service.schedule(&ScheduleRequest { action }, &context.job)?, |report, page| {
+        page.headline(if report.unattended { Tone::Good } else { Tone::Plain }, &report.summary);
+        report.files.iter().for_each(|path| page.field("File", path));
+        page.findings(&[], &report.warnings);
+    })?;
+    Ok(Exit::Done)
+}

@@ -1,0 +1,108 @@
+//! Enrolment: make the CA, hand over two requests, and accept two responses.
+
+use std::path::PathBuf;
+
+use holdmark_authority::{HOSTED_ROAS, Session};
+use holdmark_objects::{Problem, Result};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{CaReport, CaRequest, CaStatus, SetupPreview};
+use crate::{Job, Service, input};
+
+#[derive(Clone, Debug, Deserialize, TS)]
+#[ts(export)]
+pub struct CreateRequest {
+    pub name: String,
+    /// How long a manifest lasts, and so how long the CA may stay offline. 7 by default.
+    pub manifest_days: Option<u16>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct SetupXml {
+    pub xml: String,
+    /// A name to save it under.
+    pub file_name: String,
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[ts(export)]
+pub struct ResponseRequest {
+    pub name: String,
+    /// The response as a file, or else as pasted `text`.
+    pub file: Option<PathBuf>,
+    pub text: String,
+    pub dry_run: bool,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[ts(export)]
+pub struct ResponseReport {
+    pub accepted: bool,
+    pub response: SetupPreview,
+    pub ca: CaStatus,
+    /// About the response, and why the sync that followed did not finish.
+    pub warnings: Vec<Problem>,
+}
+
+type Accept = fn(&Session<'_>, &str, &[u8], bool) -> Result<(SetupPreview, Vec<Problem>)>;
+
+impl Service {
+    /// What going delegated does to hosted ROAs, to be shown before enrolment.
+    pub fn enrolment_warning(&self) -> Problem {
+        HOSTED_ROAS.0.because(HOSTED_ROAS.1)
+    }
+
+    pub fn ca_create(&self, request: &CreateRequest, job: &Job) -> Result<CaReport> {
+        self.with_cas(job, |cas| {
+            cas.create(&request.name, request.manifest_days)?;
+            Ok(CaReport { ca: cas.status(&request.name)?, warnings: vec![self.enrolment_warning()] })
+        })
+    }
+
+    /// Changes the settings of [`Service::ca_create`] that are given.
+    pub fn ca_configure(&self, request: &CreateRequest, job: &Job) -> Result<CaReport> {
+        self.with_cas(job, |cas| {
+            request.manifest_days.map(|days| cas.set_manifest_days(&request.name, days)).transpose()?;
+            let published = self.publish(cas, &request.name, job)?;
+            Ok(CaReport { ca: cas.status(&request.name)?, warnings: [published.problems, published.warnings].concat() })
+        })
+    }
+
+    pub fn ca_child_request(&self, request: &CaRequest, job: &Job) -> Result<SetupXml> {
+        let xml = self.with_cas(job, |cas| cas.child_request(&request.name))?;
+        Ok(SetupXml { xml, file_name: "child-request.xml".into(), warnings: vec![self.enrolment_warning()] })
+    }
+
+    pub fn ca_publisher_request(&self, request: &CaRequest, job: &Job) -> Result<SetupXml> {
+        let xml = self.with_cas(job, |cas| cas.publisher_request(&request.name))?;
+        Ok(SetupXml { xml, file_name: "publisher-request.xml".into(), warnings: Vec::new() })
+    }
+
+    pub fn ca_add_parent(&self, request: &ResponseRequest, job: &Job) -> Result<ResponseReport> {
+        self.take_response(request, job, |cas, name, xml, dry_run| cas.add_parent(name, xml, dry_run))
+    }
+
+    pub fn ca_set_repository(&self, request: &ResponseRequest, job: &Job) -> Result<ResponseReport> {
+        self.take_response(request, job, |cas, name, xml, dry_run| cas.set_repository(name, xml, dry_run))
+    }
+
+    fn take_response(&self, request: &ResponseRequest, job: &Job, accept: Accept) -> Result<ResponseReport> {
+        let ResponseRequest { name, file, text, dry_run } = request;
+        let xml = file
+            .as_deref()
+            .map_or_else(|| Ok(text.clone().into_bytes()), |path| input::read(path, input::TEXT_LIMIT))?;
+        self.with_cas(job, |cas| {
+            let (response, mut warnings) = accept(cas, name, &xml, *dry_run)?;
+            let ca = cas.status(name)?;
+            if !dry_run && ca.repository.is_some() && !ca.parents.is_empty() {
+                let published = self.publish(cas, name, job)?;
+                warnings.extend(published.problems.into_iter().chain(published.warnings));
+            }
+            Ok(ResponseReport { accepted: !dry_run, response, ca: cas.status(name)?, warnings })
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! ROAs and ASPAs: the lists, and edits that are previewed and then published as one change.
+
+use holdmark_authority::{Issued, RoaMatch, RouteEdit, Session};
+use holdmark_objects::{Fault, Payload, Providers, Result, parse_asn, parse_prefix, text};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{AspaInfo, Publication, RoaInfo, RouteChanges, RouteState};
+use crate::{Job, Service};
+
+const MAX_LENGTH: Fault = Fault::local("input.max-length", "Give one maximum length, such as 24.");
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[ts(export)]
+pub struct RouteListRequest {
+    /// By default, every CA.
+    pub ca: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+#[ts(export)]
+pub struct RouteList {
+    pub roas: Vec<RoaInfo>,
+    pub aspas: Vec<AspaInfo>,
+}
+
+/// As typed.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct RoaInput {
+    pub asn: String,
+    pub prefix: String,
+    /// If empty: the prefix's own length when adding, and any when removing.
+    pub max_length: String,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct AspaInput {
+    pub customer: String,
+    /// AS numbers, separated in any way.
+    pub providers: String,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[ts(export)]
+pub struct RouteEditRequest {
+    pub ca: Option<String>,
+    /// Each replaces any ROA for the same AS and prefix.
+    pub add: Vec<RoaInput>,
+    pub remove: Vec<RoaInput>,
+    pub set_aspas: Vec<AspaInput>,
+    pub remove_aspas: Vec<String>,
+    pub dry_run: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+#[ts(export)]
+pub struct RouteEditReport {
+    pub applied: bool,
+    #[serde(flatten)]
+    pub changes: RouteChanges,
+    #[serde(flatten)]
+    pub publication: Publication,
+}
+
+impl RouteList {
+    /// In the columns that validators write, which `roa import` reads again.
+    pub fn roas_as_csv(&self) -> String {
+        let row = |RoaInfo { ca, payload, state }: &RoaInfo| {
+            let Payload { asn, prefix, max_length } = payload;
+            [
+                format!("AS{asn}"),
+                prefix.to_string(),
+                max_length.to_string(),
+                ca.clone(),
+                RouteState::name(*state).into(),
+            ]
+        };
+        super::csv(["ASN", "IP Prefix", "Max Length", "CA", "State"], self.roas.iter().map(row))
+    }
+}
+
+impl RoaInput {
+    /// The prefix may carry the maximum length, as Krill writes it.
+    fn parse(&self) -> Result<RoaMatch> {
+        let (prefix, apart) = (text::plain(&self.prefix), text::plain(&self.max_length));
+        let (prefix, attached) =
+            prefix.split_once('-').filter(|(start, _)| start.contains('/')).unwrap_or((&prefix, ""));
+        let length = |text: &str| {
+            let digits = Some(text.trim().trim_start_matches('/')).filter(|digits| !digits.is_empty());
+            digits
+                .map(str::parse::<u8>)
+                .transpose()
+                .map_err(|_| MAX_LENGTH.because(format!("\"{text}\" is not a prefix length.")))
+        };
+        let (attached, apart) = (length(attached)?, length(&apart)?);
+        MAX_LENGTH
+            .unless(attached.zip(apart).is_none_or(|(one, other)| one == other), "There are two maximum lengths.")?;
+        Ok(RoaMatch { asn: parse_asn(&self.asn)?, prefix: parse_prefix(prefix)?, max_length: attached.or(apart) })
+    }
+}
+
+impl AspaInput {
+    fn parse(&self) -> Result<Providers> {
+        let providers = text::plain(&self.providers).to_uppercase().replace("ASN ", "AS").replace("AS ", "AS");
+        let words = providers.split(|c: char| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty());
+        Providers::new(parse_asn(&self.customer)?, words.map(parse_asn).collect::<Result<_>>()?)
+    }
+}
+
+impl Service {
+    pub fn route_list(&self, request: &RouteListRequest, job: &Job) -> Result<RouteList> {
+        let list = |cas: &Session<'_>| cas.routes(request.ca.as_deref()).map(|(roas, aspas)| RouteList { roas, aspas });
+        if request.ca.is_some() { self.with_cas(job, list) } else { self.with_any_cas(job, list) }
+    }
+
+    pub fn route_edit(&self, request: &RouteEditRequest, job: &Job) -> Result<RouteEditReport> {
+        let payload = |roa: RoaMatch| Payload::new(roa.asn, roa.prefix, roa.max_length.map(Into::into));
+        let edit = RouteEdit {
+            add: request.add.iter().map(|roa| payload(roa.parse()?)).collect::<Result<_>>()?,
+            keep_others: false,
+            remove: request.remove.iter().map(RoaInput::parse).collect::<Result<_>>()?,
+            set_aspas: request.set_aspas.iter().map(AspaInput::parse).collect::<Result<_>>()?,
+            remove_aspas: request.remove_aspas.iter().map(|asn| parse_asn(asn)).collect::<Result<_>>()?,
+        };
+        self.with_cas(job, |cas| {
+            let (name, _) = cas.route_ca(request.ca.as_deref(), &edit)?;
+            self.apply_routes(cas, &name, &edit, request.dry_run, job)
+        })
+    }
+
+    pub(super) fn apply_routes(
+        &self,
+        cas: &Session<'_>,
+        name: &str,
+        edit: &RouteEdit,
+        dry_run: bool,
+        job: &Job,
+    ) -> Result<RouteEditReport> {
+        let (changes, mut warnings) = cas.edit_routes(name, edit, dry_run)?;
+        let mut publication = if dry_run { Publication::default() } else { self.publish(cas, name, job)? };
+        warnings.append(&mut publication.warnings);
+        Ok(RouteEditReport { applied: !dry_run, changes, publication: Publication { warnings, ..publication } })
+    }
+
+    /// A CA's name, with its current manifests, payloads and ASPAs. Without a name, those of the only CA.
+    pub(crate) fn ca_issued(&self, name: Option<&str>, job: &Job) -> Result<(String, Issued)> {
+        self.with_cas(job, |cas| {
+            let (name, _) = cas.route_ca(name, &RouteEdit::default())?;
+            cas.issued(&name).map(|issued| (name, issued))
+        })
+    }
+}
