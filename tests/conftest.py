@@ -5,6 +5,7 @@ pytest.register_assert_rewrite("support")
 from support import shared_path  # noqa: E402
 from support.krill import Registry  # noqa: E402
 from support.product import Holdmark  # noqa: E402
+from support.servers import Web  # noqa: E402
 
 
 @pytest.fixture
@@ -25,3 +26,28 @@ def registry(tmp_path_factory):
         yield registry
     finally:
         registry.down()
+
+
+@pytest.fixture(scope="session")
+def tls(tmp_path_factory):
+    return tmp_path_factory.mktemp("tls")
+
+
+@pytest.fixture
+def web(tls):
+    with Web(tls) as web:
+        yield web
+
+
+@pytest.fixture
+def served(holdmark, web):
+    from support.served import Served  # Importing it skips the test where the generator is missing.
+
+    return Served(holdmark, web)
+
+
+@pytest.fixture
+def world(holdmark):
+    from support.forge import World
+
+    return World(holdmark.folder / ".world")

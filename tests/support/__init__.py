@@ -17,7 +17,7 @@ def lacking(what):
     """A user's clone skips; CI must have everything."""
     if os.environ.get("CI") == "true":
         pytest.fail(f"{what} is missing")
-    pytest.skip(f"{what} is missing")
+    pytest.skip(f"{what} is missing", allow_module_level=True)
 
 
 def shared_path(*parts):

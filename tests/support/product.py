@@ -7,6 +7,9 @@ from pathlib import Path
 
 from support import BINARIES
 
+# Give it as `under`: at most 400 MiB of memory and 20 seconds of processor time.
+CAPPED = ["prlimit", f"--data={400 << 20}", "--cpu=20"]
+
 
 class Holdmark:
     def __init__(self, folder, *flags):
