@@ -1,12 +1,11 @@
 """A forged RPKI behind an RRDP server whose every file a test can tamper with."""
 
 import base64
-import sqlite3
 import uuid
-from contextlib import closing
 from hashlib import sha256
 
 from support import free_port
+from support.cache import age_cache
 from support.forge import LETTER, World, reseal, sign
 from support.servers import Rsyncd
 
@@ -92,18 +91,3 @@ class Served:
         """The RRDP files that the last run asked for, without the notification."""
         names = [path.rsplit("/")[-1].removesuffix(".xml") for path in self.web.requests]
         return [name for name in names if name not in ("notification", "ta.cer")]
-
-
-def cache_file(holdmark):
-    return holdmark.home / "cache" / "cache.sqlite"
-
-
-def query_cache(holdmark, sql, *values):
-    with closing(sqlite3.connect(cache_file(holdmark), timeout=60)) as connection, connection:
-        return connection.execute(sql, values).fetchall()
-
-
-def age_cache(holdmark, seconds):
-    if cache_file(holdmark).exists():
-        for table in ("repository", "anchor"):
-            query_cache(holdmark, f"UPDATE {table} SET fetched_at = fetched_at - ?", seconds * 1000)

@@ -469,7 +469,6 @@ INVALID = {
     },
     "certificate.beyond-issuer": {
         "ee-beyond-issuer-in-what-is-not-named": lambda c: c.sign(ee_asns=[c.asn(1, 60)]),
-        "issuer-inherits-too-little": inherits_too_little,
     },
     "certificate.other-crl": {"issuer-names-another-crl": ca("crldp", "2.5.29.31", der.seq(point(o.uri(SOMEWHERE))))},
     "certificate.revoked": {"revoked-beside-a-failed-point": revoked_beside_a_failed_point},
@@ -477,6 +476,7 @@ INVALID = {
     "certificate.loop": {"loop": loop},
     "file.changed": {"wrong-file-and-a-failed-point": failed_point_and(wrong_file)},
     "path.no-issuer": {
+        "issuer-inherits-too-little": inherits_too_little,
         "unknown-issuer": sign(extensions={"aki": o.authority_key(keys.fresh())}),
         "failed-sibling-without-the-resources": failed_sibling(lambda c: c.v4("128.0/20")),
     },

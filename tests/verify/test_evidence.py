@@ -7,7 +7,7 @@ import pytest
 
 from support.forge import LETTER, add_roa, hours, reseal, sign
 from support.product import Holdmark, codes
-from support.served import cache_file
+from support.cache import cache_file
 
 
 @pytest.fixture

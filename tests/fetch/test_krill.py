@@ -1,0 +1,62 @@
+"""A fresh home verifies a checklist under a real Krill, over each transport alone."""
+
+import json
+
+import pytest
+
+from support import wait_for
+from support.product import Holdmark, codes
+from support.cache import age_cache, query_cache
+
+NO_RSYNC = {"PATH": "/nonexistent"}
+
+
+@pytest.fixture(scope="module")
+def checklist(registry, tmp_path_factory):
+    """Signed with the key of Krill's own test-bed CA."""
+    signer = Holdmark(tmp_path_factory.mktemp("signer"))
+    wait_for(lambda: signer.run("ca", "import", "testbed", "--krill", registry.data, exit=None).returncode == 0, "Krill")
+    signer.run("sign", signer.write("letter.txt", "Hello\n"), "--resources", "AS64496, 192.0.2.0/24")
+    watcher = Holdmark(tmp_path_factory.mktemp("watcher"), "--tal", registry.tal, *registry.flags)
+    wait_for(lambda: watcher.run("verify", signer.folder / "checklist.sig", exit=None).returncode == 0, "publication")
+    return signer.folder / "checklist.sig"
+
+
+def rrdp_state(holdmark):
+    [(state,)] = query_cache(holdmark, "SELECT state FROM repository")
+    return json.loads(state)
+
+
+def test_over_rsync_alone(holdmark, registry, checklist):
+    """Without Krill's root certificate, nothing can come over HTTPS."""
+    report = holdmark.json("verify", checklist, "--tal", registry.tal, "--allow-local")
+    assert (report["trust_anchor"], codes(report, "warnings")) == ("registry", [])
+    assert all(row["address"].startswith("rsync://") for row in holdmark.json("cache", "status")["repositories"])
+
+
+def test_over_rrdp_alone_through_deltas_and_a_session_reset(holdmark, registry, checklist):
+    def manifest_number():
+        age_cache(holdmark, 660)
+        report = holdmark.json("verify", checklist, "--tal", registry.tal, *registry.flags, env=NO_RSYNC)
+        assert report["warnings"] == []
+        return int(report["path"][-2]["point"]["manifest_number"])
+
+    def change(asn):
+        before = manifest_number()
+        registry.krillc("roas", "update", "--ca", "testbed", "--add", f"192.0.2.0/24 => {asn}")
+        wait_for(lambda: manifest_number() > before, "a new manifest")
+        return rrdp_state(holdmark)
+
+    first = change(64496)
+    # Without the snapshot, only the deltas can bring the change.
+    registry.krillc("roas", "update", "--ca", "testbed", "--add", "192.0.2.0/24 => 64497")
+    rrdp = registry.data / "repo/rrdp"
+    wait_for(lambda: f'serial="{first["serial"] + 1}"' in (rrdp / "notification.xml").read_text(), "a delta")
+    for snapshot in rrdp.rglob("snapshot.xml"):
+        snapshot.unlink()
+    manifest_number()
+    second = rrdp_state(holdmark)
+    assert (second["session"], second["serial"]) == (first["session"], first["serial"] + 1)
+
+    registry.krillc("pubserver", "server", "session-reset")
+    assert change(64498)["session"] != first["session"]

@@ -1,0 +1,140 @@
+"""What is contacted, over which transport, and what never is."""
+
+import os
+import signal
+import subprocess
+
+from support import wait_for
+from support.forge import LETTER, World, add_roa, der, keys, objects, reseal, sign
+from support.product import codes
+from support.servers import Listener
+
+
+def test_one_path_is_fetched_over_rsync_a_directory_at_a_time(served):
+    bystander = served.world.add(served.world.registry, ["192.0.3.0/24"], [])
+    below = served.world.registry.child(f"{served.world.registry.base}below/", ["192.0.4.0/24"], [])
+    served.world.cas.append(below)
+    reseal(served.world.registry)
+    served.publish()
+    with served.rsyncd() as rsyncd:
+        served.verify()
+    assert served.web.requests == ["/ta.cer"]
+    sent = rsyncd.sent()
+    assert any(name.endswith(served.holder.manifest_name) for name in sent)
+    assert not any(name.endswith((bystander.manifest_name, below.manifest_name)) for name in sent)
+
+
+def test_of_a_large_directory_only_what_changed_is_fetched_again(served):
+    served.holder.files.update({f"{n}.roa": bytes([n]) for n in range(150)})
+    reseal(served.holder)
+    served.publish()
+    with served.rsyncd() as rsyncd:
+        served.verify()
+        before = len(rsyncd.sent())
+        served.holder.files.update({"7.roa": b"new", "-new.roa": b"new"})
+        del served.holder.files["8.roa"]
+        served.revoke()
+        assert codes(served.verify(exit=1)) == ["certificate.revoked"]
+    again = [name.rsplit("/")[-1] for name in rsyncd.sent()[before:]]
+    assert sorted(name for name in again if name.endswith(".roa")) == ["-new.roa", "7.roa"]
+
+
+def test_a_whole_tree_prefers_rrdp_and_falls_back_to_rsync(holdmark, served):
+    add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
+    reseal(served.holder)
+    served.publish()
+    with served.rsyncd() as rsyncd:
+        assert holdmark.json("validate", *served.flags)["payloads"] == 1 and not rsyncd.sent()
+        holdmark.run("cache", "clear")
+        served.web.files.clear()
+        report = holdmark.json("validate", *served.flags)
+    assert (report["payloads"], report["findings"]) == (1, [])
+
+
+def test_rrdp_is_used_when_rsync_is_absent_blocked_or_incomplete(holdmark, served):
+    with served.rsyncd():
+        served.verify(env={"PATH": "/nonexistent"})
+        assert served.fetched() == ["snapshot-1"]
+        holdmark.run("cache", "clear")
+        next(served.world.mirror.rglob(served.holder.crl_name)).unlink()
+        assert served.verify()["warnings"] == [] and served.fetched() == ["snapshot-1"]
+    holdmark.run("cache", "clear")
+    with Listener(served.rsync_port) as silent:
+        assert served.verify()["warnings"] == []
+        assert silent.was_contacted() and not silent.was_contacted()
+
+
+def test_rsync_brings_no_links(served):
+    crl = next(served.world.mirror.rglob(served.holder.crl_name))
+    outside = crl.rename(served.holdmark.folder / "outside.crl")
+    crl.symlink_to(outside)
+    del served.web.files["/rrdp/notification.xml"]
+    with served.rsyncd():
+        assert codes(served.verify(exit=3)) == ["manifest.file-missing"]
+
+
+def test_the_addresses_in_a_checklist_are_never_contacted(holdmark, served):
+    with Listener() as listener:
+        uris = [f"{scheme}://127.0.0.1:{listener.port}/repo/a" for scheme in ("rsync", "https", "http")]
+        locations = (der.seq(der.oid("1.3.6.1.5.5.7.48.2"), objects.uri(f"{uri}.cer")) for uri in uris)
+        names = der.tagged(0, der.tagged(0, *(objects.uri(f"{uri}.crl") for uri in uris)))
+        hints = {
+            "aia": objects.extension("1.3.6.1.5.5.7.1.1", der.seq(*locations)),
+            "crldp": objects.extension("2.5.29.31", der.seq(der.seq(names))),
+        }
+        for more, exit in (({}, 0), ({"aki": objects.authority_key(keys.fresh())}, 1)):
+            holdmark.write("checklist.sig", sign(served.holder, {"letter.txt": LETTER}, extensions={**hints, **more}))
+            served.verify(exit=exit)
+        assert not listener.was_contacted()
+
+
+def test_the_addresses_in_an_invalid_certificate_are_never_contacted(holdmark, served):
+    with Listener() as listener:
+        registry = served.world.registry
+        expired = registry.child(f"rsync://localhost:{listener.port}/repo/", ["192.0.2.0/24"], ["64496"], objects.PAST)
+        reseal(registry)
+        served.publish()
+        holdmark.write("checklist.sig", sign(expired, {"letter.txt": LETTER}))
+        assert codes(served.verify(exit=1)) == ["certificate.expired"]
+        assert not listener.was_contacted()
+
+
+def test_local_addresses_need_allow_local(served):
+    served.flags.remove("--allow-local")
+    with Listener(served.rsync_port) as rsync:
+        report = served.verify(exit=3)
+        assert codes(report) == ["fetch.local-address"] and "--allow-local" in report["problems"][0]["remedy"]
+        assert not served.web.requests and not rsync.was_contacted()
+
+
+def test_nothing_is_fetched_for_a_checklist_that_is_invalid_by_itself(holdmark, served):
+    assert codes(served.verify("--at", "2041-01-01", exit=1)) == ["certificate.expired"] and not served.web.requests
+    signed = (holdmark.folder / "checklist.sig").read_bytes()
+    holdmark.write("checklist.sig", signed[:-1] + bytes([signed[-1] ^ 1]))
+    assert codes(served.verify(exit=1)) == ["signed-object.bad-signature"] and not served.web.requests
+
+
+def test_the_likeliest_anchor_is_tried_first(holdmark, served):
+    with Listener() as other:
+        unlikely = World(holdmark.folder / "other", f"127.0.0.1:{other.port}").write()
+        served.flags = ["--tal", unlikely.tal, *served.flags]
+        served.verify()
+        served.revoke()
+        assert codes(served.verify(exit=1)) == ["certificate.revoked"]
+        assert not other.was_contacted()
+
+
+def test_a_fetch_shows_progress_and_can_be_cancelled(holdmark, served):
+    def slow(request):
+        request.begin(200, {"Content-Length": 100_000})
+        while not served.web.closing.wait(0.02):
+            request.wfile.write(b" " * 10)
+
+    served.web.files["/rrdp/snapshot-1.xml"] = slow
+    arguments = ["verify", "checklist.sig", "--evidence", "evidence.zip", "--json", *served.flags]
+    with holdmark.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        line = wait_for(lambda: next((line for line in process.stderr if " left" in line), None), "progress")
+        assert f"Fetching {served.web.url}/rrdp/snapshot-1.xml" in line and "of 97.66 KiB" in line
+        process.send_signal(signal.SIGINT)
+        assert '"cancelled"' in process.stdout.read()
+    assert not [name for name in os.listdir(holdmark.folder) if "evidence" in name or name.startswith(".holdmark")]
