@@ -163,16 +163,22 @@ def test_a_broken_repository_is_undetermined_with_its_address_and_cause(holdmark
     assert query_cache(holdmark, "SELECT count(*) FROM object") == [(0,)]
 
 
-@pytest.mark.parametrize("drips, cause", [(False, "60 seconds"), (True, "30 minutes")])
-def test_a_silent_or_trickling_server_meets_its_limit(served, drips, cause):
+@pytest.mark.parametrize("drip, step, cause", [(b"", 61, "60 seconds"), (b" ", 1801, "30 minutes")])
+def test_a_silent_or_trickling_server_meets_its_limit(holdmark, served, drip, step, cause):
+    """The server moves the client's clock on, so that the test need not wait."""
+    clock = holdmark.write("clock", "+0")
+
     def slow(request):
         request.begin(200)
-        while not served.web.closing.wait(0.01):
-            request.wfile.write(b" " * drips)
+        for steps in range(1, 25):
+            request.wfile.write(drip)
+            if served.web.closing.wait(0.5):
+                return
+            holdmark.write("next", f"+{steps * step}").replace(clock)
 
     snapshot_is(served, slow)
-    report = served.verify(exit=3, under=["faketime", "-f", "+0 x150" if drips else "+0 x10"], timeout=120)
-    assert cause in report["problems"][0]["message"]
+    faked = ["faketime", "-m", "now", "env", "-u", "FAKETIME", f"FAKETIME_TIMESTAMP_FILE={clock}", "FAKETIME_NO_CACHE=1"]
+    assert cause in served.verify(exit=3, under=faked)["problems"][0]["message"]
 
 
 def test_a_server_that_never_shakes_hands_meets_the_limit_on_connecting(served):

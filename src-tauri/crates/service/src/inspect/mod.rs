@@ -76,6 +76,12 @@ fn describe(path: &Path) -> Result<Description> {
         if archive::is_zip(&head) {
             return Ok(objects::checklist(&received::read_checklist(path)?).with("container", "zip"));
         }
+        if let Some(found) = crate::ccr::describe(path, &head)? {
+            return Ok(found);
+        }
+        if let Some(found) = crate::message::describe(path, &head)? {
+            return Ok(found);
+        }
         if head.first() == Some(&0x30) && path.metadata().is_ok_and(|found| found.len() > ARMOURED_LIMIT) {
             return Err(input::TOO_LARGE.because("The file is larger than the limit of 32 MiB for an RPKI object."));
         }
@@ -93,5 +99,5 @@ fn describe(path: &Path) -> Result<Description> {
             "This is no file of the RPKI that Holdmark knows."
         })
     };
-    objects::describe(&bytes).ok_or_else(unknown)
+    crate::message::describe_bytes(&bytes).or_else(|| objects::describe(&bytes)).ok_or_else(unknown)
 }

@@ -96,7 +96,7 @@ impl Outputs {
 
     fn write(self, validation: &Validation) -> Result<()> {
         let (ccr, vrps) = rayon::join(
-            || self.ccr.map_or(Ok(()), |output| output.write(&export::ccr(validation).encode()?)),
+            || self.ccr.map_or(Ok(()), |output| crate::ccr::save(&mut export::ccr(validation), output)),
             || self.vrps.map_or(Ok(()), |output| export::write_vrps(validation, output)),
         );
         ccr.and(vrps)

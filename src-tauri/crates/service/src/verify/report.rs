@@ -160,6 +160,7 @@ impl VerifyReport {
         let as_of = self.as_of.map(|time| format!(" as of {}", dates::show(time))).unwrap_or_default();
         let matching = match self.files.iter().filter(|file| file.status == FileStatus::Matches).count() {
             1 => "The file is".to_owned(),
+            2 => "Both files are".to_owned(),
             count => format!("All {count} files are"),
         };
         let proves_nothing = format!("{matching} as signed, but this proves nothing about real resources.");
