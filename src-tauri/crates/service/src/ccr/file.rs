@@ -5,7 +5,7 @@ use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use holdmark_objects::ccr::{Ccr, DecodedCcr, MAX_CCR_BYTES};
+use holdmark_objects::ccr::{Ccr, DecodedCcr};
 use holdmark_objects::{Fault, Result};
 
 use super::gzip::{inflated_head, inflating};
@@ -26,9 +26,10 @@ fn claimed_size(der: &[u8]) -> usize {
     match der {
         [_, count @ 0x81..=0x88, rest @ ..] => {
             let digits = rest.iter().take(usize::from(count - 0x80));
-            digits.fold(0, |size: usize, digit| size.saturating_mul(256).saturating_add((*digit).into()))
+            let header = 2 + digits.len();
+            digits.fold(0, |size: usize, digit| size.saturating_mul(256) | usize::from(*digit)).saturating_add(header)
         }
-        _ => 0x7f,
+        _ => 2 + 0x7f,
     }
 }
 
@@ -40,7 +41,7 @@ pub(crate) fn load(path: &Path, job: &Job) -> Result<DecodedCcr> {
     Ccr::check_size(claimed)?;
 
     // What follows the claimed end is wrong whatever it is, so a little of it is enough.
-    let mut stream = inflating(&head, head.chain(file)).take((claimed.min(MAX_CCR_BYTES) + 64) as u64);
+    let mut stream = inflating(&head, head.chain(file)).take(claimed as u64 + 64);
     let task = job.task(format!("Reading {}", input::file_name(path)), Unit::Bytes, Some(claimed as u64));
     let mut der = Vec::new();
     let broken = loop {

@@ -2,12 +2,14 @@
 
 mod diff;
 mod file;
+mod find;
 pub(crate) mod gzip;
 mod manifests;
 mod summary;
 
 pub use diff::{CcrDiff, CcrDiffRequest, Changes, ProvidersChange, StateTally};
 pub(crate) use file::{load, save};
+pub use find::{CcrFindReport, CcrFindRequest, HeldManifest, Holding};
 pub use holdmark_objects::Providers;
 pub use holdmark_objects::ccr::{Layout, State};
 pub use manifests::{ManifestChange, ManifestChanges, ManifestInfo};
