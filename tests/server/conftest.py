@@ -1,0 +1,30 @@
+import itertools
+
+import pytest
+
+from server.harness import Server, make_tls
+
+NAMES = (f"p{number}" for number in itertools.count())
+
+
+@pytest.fixture(scope="session")
+def tls(tmp_path_factory):
+    return make_tls(tmp_path_factory.mktemp("tls"))
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory, tls):
+    with Server(tmp_path_factory.mktemp("server"), tls) as server:
+        yield server
+
+
+@pytest.fixture
+def own_server(tmp_path, tls):
+    with Server(tmp_path, tls) as server:
+        yield server
+
+
+@pytest.fixture
+def alice(server):
+    """A new publisher, added while the server runs."""
+    return server.add(next(NAMES))
