@@ -8,9 +8,9 @@ from contextlib import nullcontext
 import pytest
 
 from support import program
+from support.cache import age_cache, cache_file, query_cache
 from support.forge import LETTER, hours, reseal, sign
 from support.product import codes
-from support.cache import age_cache, cache_file, query_cache
 
 
 def test_recent_data_is_reused_and_its_age_is_given(holdmark, served):
@@ -71,7 +71,9 @@ def test_a_manifest_whose_number_or_time_does_not_rise_cannot_undo_a_revocation(
     served.rrdp.reset()
     served.publish()
     report = served.verify(exit=1)
-    assert codes(report) == ["certificate.revoked"] and "does not follow manifest 10" in report["warnings"][0]["message"]
+    assert (
+        codes(report) == ["certificate.revoked"] and "does not follow manifest 10" in report["warnings"][0]["message"]
+    )
 
 
 def test_a_revocation_already_fetched_is_not_forgotten_when_the_server_goes_down(holdmark, served):

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from support import wait_for
-from support.product import Holdmark, codes
 from support.cache import age_cache, query_cache
+from support.product import Holdmark, codes
 
 NO_RSYNC = {"PATH": "/nonexistent"}
 
@@ -15,7 +15,9 @@ NO_RSYNC = {"PATH": "/nonexistent"}
 def checklist(registry, tmp_path_factory):
     """Signed with the key of Krill's own test-bed CA."""
     signer = Holdmark(tmp_path_factory.mktemp("signer"))
-    wait_for(lambda: signer.run("ca", "import", "testbed", "--krill", registry.data, exit=None).returncode == 0, "Krill")
+    wait_for(
+        lambda: signer.run("ca", "import", "testbed", "--krill", registry.data, exit=None).returncode == 0, "Krill"
+    )
     signer.run("sign", signer.write("letter.txt", "Hello\n"), "--resources", "AS64496, 192.0.2.0/24")
     watcher = Holdmark(tmp_path_factory.mktemp("watcher"), "--tal", registry.tal, *registry.flags)
     wait_for(lambda: watcher.run("verify", signer.folder / "checklist.sig", exit=None).returncode == 0, "publication")

@@ -8,9 +8,9 @@ import zlib
 
 import pytest
 
+from support.cache import query_cache
 from support.forge import LETTER, reseal, sign
 from support.product import CAPPED, codes
-from support.cache import query_cache
 from support.served import Rrdp, publish, withdraw
 from support.servers import Listener, Web
 
@@ -56,7 +56,9 @@ def replaced(served, path, old, new):
 
 
 BAD_DELTAS = {
-    "one-uri-twice": lambda s: s.revoke(edit=lambda changes: [*changes, publish(s.holder.base + s.holder.crl_name, b"x")]),
+    "one-uri-twice": lambda s: s.revoke(
+        edit=lambda changes: [*changes, publish(s.holder.base + s.holder.crl_name, b"x")]
+    ),
     "fails-half-way": lambda s: s.revoke(edit=lambda changes: [changes[0], withdraw(s.holder.base + "no.roa", b"x")]),
     "wrong-hash": lambda s: (s.revoke(), replaced(s, "/rrdp/delta-2.xml", b"</delta>", b" </delta>")),
     "gone": lambda s: (s.revoke(), s.web.files.pop("/rrdp/delta-2.xml")),
@@ -144,7 +146,10 @@ FAULTS = {
     "snapshot-altered": (lambda s: replaced(s, "/rrdp/snapshot-1.xml", b"</snapshot>", b" </snapshot>"), "hash"),
     "cut-off": (lambda s: snapshot_is(s, cut_off), "snapshot-1.xml"),
     "redirect-loop": (lambda s: snapshot_is(s, redirect("/rrdp/snapshot-1.xml")), "redirects more than"),
-    "huge-object": (lambda s: snapshot_is(s, endless(opening(s) + b'<publish uri="rsync://a/b/c.roa">', b"A")), "32 MiB"),
+    "huge-object": (
+        lambda s: snapshot_is(s, endless(opening(s) + b'<publish uri="rsync://a/b/c.roa">', b"A")),
+        "32 MiB",
+    ),
     "huge-tag": (lambda s: snapshot_is(s, endless(opening(s) + b'<publish uri="', b"a")), "limit"),
     "huge-file": (lambda s: snapshot_is(s, lambda r: r.begin(200, {"Content-Length": (8 << 30) + 1})), "8 GiB"),
     "bad-base64": (extra('<publish uri="BASE/a.roa">!!!!</publish>'), "base64"),
@@ -177,13 +182,24 @@ def test_a_silent_or_trickling_server_meets_its_limit(holdmark, served, drip, st
             holdmark.write("next", f"+{steps * step}").replace(clock)
 
     snapshot_is(served, slow)
-    faked = ["faketime", "-m", "now", "env", "-u", "FAKETIME", f"FAKETIME_TIMESTAMP_FILE={clock}", "FAKETIME_NO_CACHE=1"]
+    faked = [
+        "faketime",
+        "-m",
+        "now",
+        "env",
+        "-u",
+        "FAKETIME",
+        f"FAKETIME_TIMESTAMP_FILE={clock}",
+        "FAKETIME_NO_CACHE=1",
+    ]
     assert cause in served.verify(exit=3, under=faked)["problems"][0]["message"]
 
 
 def test_a_server_that_never_shakes_hands_meets_the_limit_on_connecting(served):
     with Listener() as silent:
-        served.world.tal.write_text(served.world.tal.read_text().replace(served.web.url, f"https://localhost:{silent.port}"))
+        served.world.tal.write_text(
+            served.world.tal.read_text().replace(served.web.url, f"https://localhost:{silent.port}")
+        )
         report = served.verify(exit=3, under=["faketime", "-f", "+0 x10"])
     assert "10 seconds" in report["problems"][0]["message"]
 
@@ -244,5 +260,7 @@ def test_the_systems_proxy_and_roots_are_used(served):
     served.flags = served.flags[:3]
     assert codes(served.verify(exit=3)) == ["fetch.untrusted-certificate"]
     with proxy:
-        served.verify(env={"HTTPS_PROXY": f"http://127.0.0.1:{proxy.getsockname()[1]}", "SSL_CERT_FILE": served.web.root})
+        served.verify(
+            env={"HTTPS_PROXY": f"http://127.0.0.1:{proxy.getsockname()[1]}", "SSL_CERT_FILE": served.web.root}
+        )
     assert seen and all(request == [b"CONNECT", served.web.url[8:].encode()] for request in seen)

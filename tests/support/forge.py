@@ -46,7 +46,9 @@ def add_roa(ca, name, asn, *prefixes, period=objects.CURRENT, serial=None, **opt
     options = {"ips": prefixes, "asns": [], "content": objects.roa_content(asn, prefixes), "file": name, **options}
     change = {"serial": der.integer(serial)} if serial else {}
     certificate = ca.end_entity(key, options["ips"], options["asns"], options["file"], period, change=change)
-    ca.files[name] = objects.signed_object(options.get("kind", objects.ROA), options["content"], key, certificate, period[0])
+    ca.files[name] = objects.signed_object(
+        options.get("kind", objects.ROA), options["content"], key, certificate, period[0]
+    )
 
 
 class World:
@@ -68,7 +70,9 @@ class World:
 
     def certify_again(self, parent, ca, name, ips=None, asns=None, base=None, **options):
         """Another certificate for the key of `ca`."""
-        twin = authority.Authority(base or ca.base, "", ips or ca.ips, ca.asns if asns is None else asns, ca.notify, ca.key)
+        twin = authority.Authority(
+            base or ca.base, "", ips or ca.ips, ca.asns if asns is None else asns, ca.notify, ca.key
+        )
         extensions = {**twin._own_extensions(), **parent._issuer_extensions()}
         period, change = options.get("period", objects.CURRENT), options.get("change", {})
         parent.files[name] = objects.certificate(parent.key, ca.key, period, extensions, change)

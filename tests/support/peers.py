@@ -81,8 +81,13 @@ class Fort(Peer):
             self._run("openssl", "rehash", roots)
             transport.append(f"--http.ca-path={roots}")
         self._run(
-            program("fort"), "--mode=standalone", f"--tal={self.tal}", f"--local-repository={self.cache}",
-            f"--output.roa={self.out / 'csv'}", "--validation-log.enabled=true", *transport,
+            program("fort"),
+            "--mode=standalone",
+            f"--tal={self.tal}",
+            f"--local-repository={self.cache}",
+            f"--output.roa={self.out / 'csv'}",
+            "--validation-log.enabled=true",
+            *transport,
         )
         return read_payloads(self.out / "csv")
 
@@ -91,8 +96,16 @@ class Routinator(Peer):
     def run(self, *args):
         transport = ["--rrdp-root-cert", self.https_root] if self.https_root else ["--disable-rrdp"]
         return self._run(
-            program("routinator"), "--no-rir-tals", "--extra-tals-dir", self.tal.parent, "-r", self.cache,
-            "--allow-dubious-hosts", "--enable-aspa", *transport, *args,
+            program("routinator"),
+            "--no-rir-tals",
+            "--extra-tals-dir",
+            self.tal.parent,
+            "-r",
+            self.cache,
+            "--allow-dubious-hosts",
+            "--enable-aspa",
+            *transport,
+            *args,
         )
 
     def payloads(self):

@@ -34,7 +34,11 @@ class Holdmark:
         """`exit=None` accepts any documented code. `under` is a wrapper such as faketime."""
         done = subprocess.run(
             [*map(str, under), *self.command(*args)],
-            cwd=self.folder, env={**self.env, **(env or {})}, input=stdin, capture_output=True, timeout=timeout,
+            cwd=self.folder,
+            env={**self.env, **(env or {})},
+            input=stdin,
+            capture_output=True,
+            timeout=timeout,
         )
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
         said = f"holdmark {args} exited {done.returncode}\n{done.stdout[:4000]}\n{done.stderr[:4000]}"

@@ -98,10 +98,10 @@ class Web:
 class Rsyncd:
     """Serves `folder` as the module `repo`."""
 
-    def __init__(self, work, folder, port):
+    def __init__(self, work, folder, port, log_files=True):
         self.log, config = Path(work) / "rsyncd.log", Path(work) / "rsyncd.conf"
         owner = "uid = 0\ngid = 0\n" if os.geteuid() == 0 else ""
-        options = f"use chroot = no\nreverse lookup = no\nlog file = {self.log}\ntransfer logging = yes\n"
+        options = f"use chroot = no\nreverse lookup = no\nlog file = {self.log}\ntransfer logging = {log_files}\n"
         config.write_text(f"{options}{owner}[repo]\npath = {folder}\n")
         command = [program("rsync"), "--daemon", "--no-detach", "--address=127.0.0.1", f"--port={port}"]
         self.process = subprocess.Popen([*command, f"--config={config}"], stdin=subprocess.DEVNULL)

@@ -29,7 +29,12 @@ def test_the_ripe_pilot_gives_the_same_ccr_and_payloads_as_rpki_client(holdmark,
     assert (holdmark.folder / "a.ccr").read_bytes() == expected
     payloads = read_payloads(holdmark.folder / "a.csv")
     assert payloads == read_payloads(f"{pilot}.expected-vrps.csv") and len(payloads) == report["payloads"] == 782
-    assert [report["counts"][key] for key in ("certificates", "manifests", "roas", "failed_points")] == [506, 505, 250, 1]
+    assert [report["counts"][key] for key in ("certificates", "manifests", "roas", "failed_points")] == [
+        506,
+        505,
+        250,
+        1,
+    ]
     holdmark.run("validate", *flags, "--ccr", "a.ccr.gz")
     assert gzip.decompress((holdmark.folder / "a.ccr.gz").read_bytes()) == expected
 
@@ -39,7 +44,9 @@ def roa(*families, asn=64496):
 
 
 def family(afi, *addresses):
-    return der.seq(der.octets(afi), der.seq(*(der.seq(resources.prefix(p), *map(der.integer, m)) for p, *m in addresses)))
+    return der.seq(
+        der.octets(afi), der.seq(*(der.seq(resources.prefix(p), *map(der.integer, m)) for p, *m in addresses))
+    )
 
 
 def add_aspa(ca, name, content, asns=("64496",), ips=()):
@@ -189,6 +196,9 @@ def test_repositories_are_fetched_at_once_so_that_a_stalling_one_holds_up_no_oth
         for repository in repositories:
             repository.update(world.objects())
             body = repository.web.files["/rrdp/notification.xml"]
-            repository.web.files["/rrdp/notification.xml"] = lambda r, body=body: (both_asked.wait(), r.answer(200, body))
+            repository.web.files["/rrdp/notification.xml"] = lambda r, body=body: (
+                both_asked.wait(),
+                r.answer(200, body),
+            )
         report = holdmark.json("validate", *served.flags)
     assert (report["payloads"], report["findings"], len(report["repositories"])) == (2, [], 3)

@@ -5,9 +5,9 @@ import zipfile
 
 import pytest
 
+from support.cache import cache_file
 from support.forge import LETTER, add_roa, hours, reseal, sign
 from support.product import Holdmark, codes
-from support.cache import cache_file
 
 
 @pytest.fixture

@@ -122,7 +122,12 @@ def test_wrong_usage_is_exit_2_and_no_verdict(verify, args, code):
 
 @pytest.mark.parametrize(
     "at, exit",
-    [("2026-01-01T00:59:59Z", 3), ("2026-01-01T01:00:00Z", 0), ("2040-01-01T00:00:00Z", 0), ("2040-01-01T00:00:01Z", 1)],
+    [
+        ("2026-01-01T00:59:59Z", 3),
+        ("2026-01-01T01:00:00Z", 0),
+        ("2040-01-01T00:00:00Z", 0),
+        ("2040-01-01T00:00:01Z", 1),
+    ],
 )
 def test_both_ends_of_a_period_count(verify, at, exit):
     assert verify("--at", at, exit=exit)["checked_at"] == at

@@ -8,7 +8,6 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use holdmark_objects::{Digest, Fault, Manifest, Result, RsyncUri, sha256};
-use process::Wanted;
 use server::Server;
 use tempfile::TempDir;
 
@@ -20,6 +19,8 @@ use crate::local::read_object;
 pub(crate) const DOWNLOAD_PREFIX: &str = "rsync-";
 /// Of a directory this large, only what its manifests newly list is fetched again.
 const LARGE: usize = 100;
+/// As many names as fit on any system's command line.
+const MAX_NAMED: usize = 300;
 
 const FAILED: Fault = Fault::unreachable("rsync.failed", TRY_LATER);
 
@@ -37,13 +38,13 @@ impl Rsync {
     }
 
     /// `in_hurry` means that RRDP could be used instead.
-    fn transfer(&self, uri: &RsyncUri, wanted: Wanted<'_>, into: &Path, in_hurry: bool, job: &Job) -> Result<()> {
+    fn transfer(&self, uri: &RsyncUri, only: &[String], into: &Path, in_hurry: bool, job: &Job) -> Result<()> {
         let (host, port) = uri.host_and_port();
         let servers = || self.servers.lock().unwrap_or_else(PoisonError::into_inner);
         let reached = servers().entry((host.to_owned(), port)).or_default().clone();
         let server =
             reached.get_or_init(|| Server::reach(host, port, self.allow_local, in_hurry, job).map(Arc::new)).clone();
-        let result = server.and_then(|server| process::run(&server, uri, wanted, into, job));
+        let result = server.and_then(|server| process::run(&server, uri, only, into, job));
         if let Some(problem) = result.as_ref().err().filter(|problem| problem.is(TOO_SLOW)) {
             servers().insert((host.to_owned(), port), Arc::new(Err(problem.clone()).into()));
         }
@@ -52,7 +53,7 @@ impl Rsync {
 
     pub(crate) fn fetch_file(&self, cache: &Cache, uri: &RsyncUri, job: &Job) -> Result<Vec<u8>> {
         let download = new_download(cache)?;
-        self.transfer(uri, Wanted::All, download.path(), false, job)?;
+        self.transfer(uri, &[], download.path(), false, job)?;
         let missing = || FAILED.because(format!("{uri}: The server has no such file within the limit of 32 MiB."));
         read_object(&download.path().join(uri.split().1))?.ok_or_else(missing)
     }
@@ -63,12 +64,12 @@ impl Rsync {
         let mut download = new_download(cache)?;
         let mut unchanged = None;
         if stored.len() > LARGE {
-            self.transfer(uri, Wanted::Manifests, download.path(), in_hurry, job)?;
+            self.transfer(uri, &["*.mft".into()], download.path(), in_hurry, job)?;
             unchanged = self.fetch_listed(uri, &stored, download.path(), job);
         }
         if unchanged.is_none() {
             download = new_download(cache)?;
-            self.transfer(uri, Wanted::All, download.path(), in_hurry, job)?;
+            self.transfer(uri, &[], download.path(), in_hurry, job)?;
         }
         cache.update(uri.as_str(), None, "", |update| {
             let (folder, mut kept) = (update.folder(uri.as_str())?, HashSet::new());
@@ -98,8 +99,11 @@ impl Rsync {
                 (if stored.get(name) == Some(digest) { &mut unchanged } else { &mut changed }).push(name.to_owned());
             }
         }
+        if changed.len() > MAX_NAMED {
+            return None;
+        }
         if !changed.is_empty() {
-            self.transfer(uri, Wanted::Named(&changed), into, true, job).ok()?;
+            self.transfer(uri, &changed, into, true, job).ok()?;
         }
         Some(unchanged)
     }

@@ -1,7 +1,7 @@
 //! Runs rsync, without a shell and within the limits.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
@@ -20,14 +20,8 @@ const MAX_FILES: usize = 1_000_000;
 const ABSENT: Fault =
     Fault::unreachable("rsync.absent", "Install rsync, which repositories without working RRDP need.");
 
-#[derive(Clone, Copy)]
-pub(super) enum Wanted<'a> {
-    All,
-    Manifests,
-    Named(&'a [String]),
-}
-
-pub(super) fn run(server: &Server, uri: &RsyncUri, wanted: Wanted<'_>, into: &Path, job: &Job) -> Result<()> {
+/// `only` are file names or patterns; with none, everything is fetched.
+pub(super) fn run(server: &Server, uri: &RsyncUri, only: &[String], into: &Path, job: &Job) -> Result<()> {
     check_deadline(server.deadline)?;
     let local = |error: io::Error| unusable(into, &error);
     let mut errors = tempfile::tempfile_in(into).map_err(local)?;
@@ -37,11 +31,9 @@ pub(super) fn run(server: &Server, uri: &RsyncUri, wanted: Wanted<'_>, into: &Pa
     command
         .args([format!("--contimeout={}", CONNECT_LIMIT.as_secs()), format!("--timeout={}", SILENCE_LIMIT.as_secs())]);
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(errors.try_clone().map_err(local)?);
-    match wanted {
-        Wanted::All => &mut command,
-        Wanted::Manifests => command.args(["--include=*.mft", "--exclude=*"]),
-        Wanted::Named(names) => command.arg("--files-from=-").stdin(list(names, into).map_err(local)?),
-    };
+    if !only.is_empty() {
+        command.args(only.iter().map(|name| format!("--include=/{name}"))).arg("--exclude=*");
+    }
     // With a password at hand, rsync never asks for one.
     command.env("RSYNC_PASSWORD", "").arg("--").arg(server.locate(uri)).arg(into);
     let child = command
@@ -53,13 +45,6 @@ pub(super) fn run(server: &Server, uri: &RsyncUri, wanted: Wanted<'_>, into: &Pa
         Some(30 | 35) => Err(TOO_SLOW.because("The server was silent for the limit of 60 seconds.")),
         _ => Err(FAILED.because(format!("The transfer failed: {}", first_line(&mut errors)))),
     }
-}
-
-fn list(names: &[String], folder: &Path) -> io::Result<File> {
-    let mut file = tempfile::tempfile_in(folder)?;
-    file.write_all((names.join("\n") + "\n").as_bytes())?;
-    file.rewind()?;
-    Ok(file)
 }
 
 fn first_line(errors: &mut File) -> String {

@@ -101,7 +101,7 @@ fn parse_line(line: &str) -> Result<Vec<Item>> {
     let line = line.trim_start().strip_prefix("- ").unwrap_or(line);
     let separator = |c: char| c.is_whitespace() || ",;|&+*•·\"'“”‘’()[]{}".contains(c);
     let mut words: Vec<String> = Vec::new();
-    for word in line.split(separator).filter(|word| !word.is_empty() && !word.eq_ignore_ascii_case("and")) {
+    for word in line.split(separator).filter(|word| !matches!(*word, "" | ".") && !word.eq_ignore_ascii_case("and")) {
         let word = if word.eq_ignore_ascii_case("to") { "-" } else { word };
         match words.last_mut() {
             Some(last) if word.starts_with(['-', '/']) || is_unfinished(last) => last.push_str(word),
@@ -137,6 +137,12 @@ fn strip_as(word: &str) -> Option<&str> {
     strip("asn").or_else(|| strip("as"))
 }
 
+/// As in `192.0.2.0 255.255.255.0`, or a router's inverted `0.0.0.255`.
+fn is_netmask(word: &str) -> bool {
+    let is_mask = |bits: u32| (8..=29).contains(&bits.leading_ones()) && bits.leading_ones() == bits.count_ones();
+    word.parse::<std::net::Ipv4Addr>().is_ok_and(|address| is_mask(address.to_bits()) || is_mask(!address.to_bits()))
+}
+
 fn parse_item(word: &str) -> Result<Item> {
     if let Some(asn) = strip_as(word).and_then(|rest| rest.strip_prefix('-')) {
         return parse_item(&format!("AS{asn}"));
@@ -144,6 +150,9 @@ fn parse_item(word: &str) -> Result<Item> {
     if word.contains('/') {
         let (family, range) = Family::range_of(parse_prefix(word)?);
         return Ok((Some(family), range));
+    }
+    if is_netmask(word) {
+        return Err(AMBIGUOUS.because(format!("{word} looks like a netmask; write the prefix with its length.")));
     }
     let (first, last) =
         word.split_once('-').map_or((word, word), |(first, last)| (first, last.trim_start_matches('-')));
