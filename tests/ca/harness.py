@@ -23,6 +23,7 @@ class Relay(ThreadingHTTPServer):
     def __init__(self, registry):
         super().__init__(("127.0.0.1", 0), Forward)
         self.registry, self.fault, self.requests = registry, lambda path, body: None, []
+        self.busy = set()
         self.tls = ssl.create_default_context(cafile=registry.root)
         self.tls.verify_flags &= ~ssl.VERIFY_X509_STRICT
         threading.Thread(target=self.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
@@ -31,17 +32,31 @@ class Relay(ThreadingHTTPServer):
         connection = http.client.HTTPSConnection("localhost", self.registry.port, context=self.tls)
         connection.request(method, path, body, headers or {"Authorization": "Bearer test"})
         reply = connection.getresponse()
+        self.date = reply.getheader("Date")
         return reply.status, reply.read()
 
     def reroute(self, xml):
         here = f"http://127.0.0.1:{self.server_port}"
         return re.sub(r'service_uri="([^"]*)"', lambda found: f'service_uri="{here}{urlsplit(found[1]).path}"', xml)
 
+    def process_request(self, request, address):
+        self.busy.add(request)
+        super().process_request(request, address)
+
+    def close_request(self, request):
+        super().close_request(request)
+        self.busy.discard(request)
+
     def handle_error(self, *_):
         """A client that was killed leaves a broken pipe."""
 
 
 class Forward(BaseHTTPRequestHandler):
+    def do_HEAD(self):
+        self.send_response_only(self.server.ask_krill("HEAD", self.path)[0])
+        self.send_header("Date", self.server.date)
+        self.end_headers()
+
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.requests.append((self.path, body))

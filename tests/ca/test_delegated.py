@@ -139,6 +139,9 @@ def test_a_second_parent_gives_a_second_certificate(ca, registry):
     assert codes(both) == ["sign.several-certificates"]
     with RpkiClient(registry.tal) as client:
         wait_for(lambda: ca.own(client.payloads()) == wanted, "both ROAs")
+        ca.run("ca", "remove-parent", ca.name, "nir")
+        wait_for(lambda: ca.own(client.payloads()) == {ca.route(1)}, "one ROA")
+    assert [parent["name"] for parent in ca.status()["parents"]] == ["testbed"] and len(ca.stored()) == 3
 
 
 def test_every_message_sent_passes_the_schemas(ca, relay, shared):

@@ -84,13 +84,13 @@ impl Session<'_> {
         let mut preview = preview(handle, &peer, &response.identity);
         if let Some(old) = ca.parents.iter_mut().find(|old| is_same(old)) {
             preview.ending.effect = format!("Replaces the details of the parent {}. Keys stay as they are.", old.name);
-            old.peer = Peer { last_sent: old.peer.last_sent, ..peer };
+            (old.peer, old.leaving) = (Peer { last_sent: old.peer.last_sent, ..peer }, false);
         } else {
             let candidates =
                 std::iter::once(handle.to_owned()).chain((2..).map(|count: u32| format!("{handle}-{count}")));
             let name = { candidates }.find(|name| ca.parents.iter().all(|old| old.name != *name)).unwrap_or_default();
             preview.ending.effect = format!("Adds the parent {name}, which is then asked for a certificate.");
-            ca.parents.push(Parent { name, handle: handle.into(), peer });
+            ca.parents.push(Parent { name, handle: handle.into(), peer, leaving: false });
         }
         self.accept(ca, preview, "parent", dry_run).map(|preview| (preview, response.identity.warnings(self.now())))
     }

@@ -6,7 +6,6 @@
 mod backup;
 mod checklists;
 mod enrol;
-mod faults;
 mod history;
 mod host;
 mod import;
@@ -22,12 +21,13 @@ mod sign;
 mod status;
 mod store;
 mod sync;
+#[cfg(test)]
+mod tests;
 mod time;
 
 pub use backup::Backup;
 pub use checklists::{ChecklistInfo, ChecklistRef, ChecklistStatus};
 pub use enrol::{HOSTED_ROAS, SetupPreview};
-pub use faults::crash_point;
 pub use history::{HistoryItem, HistoryKind, Messages};
 pub use host::{Host, PointFiles, Purpose, Transport};
 pub use import::ImportedKey;

@@ -10,7 +10,8 @@ use crate::model::{Ca, CaKind, Class, Key, Stage};
 use crate::store::damaged;
 
 const NO_KEY: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.");
-pub(crate) const RESTORED: Fault = Fault::refused("ca.restored", "Run `holdmark ca sync` first.");
+const NO_PARENT: Fault = Fault::refused("ca.unknown-parent", "`holdmark ca status` shows its parents.");
+const RESTORED: Fault = Fault::refused("ca.restored", "Run `holdmark ca sync` first.");
 
 /// What a roll, a move or a retirement ends.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -19,7 +20,7 @@ pub struct Ending {
     pub effect: String,
     /// They stop verifying, and cannot be reissued into their recipients' hands.
     pub checklists: Vec<ChecklistInfo>,
-    /// The ROAs and ASPAs that are withdrawn for good.
+    /// The ROAs and ASPAs that are withdrawn.
     pub routes: Vec<String>,
 }
 
@@ -100,6 +101,35 @@ impl Session<'_> {
         self.store.save(&mut ca).map(|()| ending)
     }
 
+    /// Retires what one parent has certified. With `force` its keys are destroyed without waiting for it to revoke them.
+    pub fn remove_parent(&self, name: &str, parent: &str, force: bool, dry_run: bool) -> Result<Ending> {
+        let ((_lock, mut ca), now) = (self.edit(name)?, self.now());
+        let found = ca.parents.iter_mut().find(|found| found.name == parent);
+        found.ok_or_else(|| NO_PARENT.because(format!("The CA has no parent named {parent}.")))?.leaving = true;
+        let mut part = ca.clone();
+        part.classes.retain(|class| class.parent == parent);
+        let mut ending =
+            self.ending(&part, "What is published under this parent is withdrawn, and it revokes our keys.")?;
+        let files = part.keys().flat_map(|key| key.files.values()).filter(|file| file.content.is_route());
+        ending.routes = files.map(|file| file.content.to_string()).collect();
+        if dry_run {
+            return Ok(ending);
+        }
+        for mut key in part.classes.into_iter().flat_map(|class| class.keys) {
+            key.stage = Stage::Old { since: now };
+            key.files.retain(|_, _| !force);
+            ca.replace_key(key, now);
+        }
+        ca.classes.retain(|class| class.parent != parent || !(force || class.keys.is_empty()));
+        ca.classes
+            .iter_mut()
+            .filter(|class| class.parent == parent)
+            .for_each(|class| class.missing_since = Some(Timestamp::UNIX_EPOCH));
+        ca.forget_parents();
+        ca.note(now, format!("Decided to leave the parent {parent}."));
+        self.store.save(&mut ca).map(|()| ending)
+    }
+
     pub(crate) fn ending(&self, ca: &Ca, effect: &str) -> Result<Ending> {
         let mut checklists = self.checklists_of(ca)?;
         checklists
@@ -132,7 +162,18 @@ impl Session<'_> {
 }
 
 impl Ca {
+    pub(crate) fn has_servers(&self) -> bool {
+        !self.parents.is_empty() && !self.repositories.is_empty()
+    }
+
+    pub(crate) fn forget_parents(&mut self) {
+        self.parents.retain(|parent| !parent.leaving || self.classes.iter().any(|class| class.parent == parent.name));
+    }
+
     pub(crate) fn check_caught_up(&self) -> Result<()> {
-        RESTORED.unless(self.restored.is_none(), "The CA came from a backup and has not yet read what is published.")
+        RESTORED.unless(
+            self.restored.is_none() || !self.has_servers(),
+            "The CA came from a backup and has not yet read what is published.",
+        )
     }
 }

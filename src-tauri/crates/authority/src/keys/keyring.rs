@@ -37,6 +37,10 @@ fn with_entry<T: Send + 'static>(
     account: &str,
     action: impl FnOnce(Entry) -> keyring::Result<T> + Send + 'static,
 ) -> Result<T> {
+    // Unit tests must not write into their developer's keyring.
+    if cfg!(test) {
+        return Err(explain(Error::NoDefaultStore));
+    }
     let (account, (sender, receiver)) = (account.to_owned(), mpsc::channel());
     std::thread::spawn(move || sender.send(Entry::new(SERVICE, &account).and_then(action)).is_ok());
     let answer = receiver.recv_timeout(PATIENCE);

@@ -5,8 +5,6 @@ use std::thread::JoinHandle;
 
 use holdmark_objects::{PrivateKey, Result};
 
-use crate::faults::stock_key;
-
 /// At most one key, in memory only, handed out once.
 #[derive(Default)]
 pub(crate) struct SpareKey(Mutex<Option<JoinHandle<Result<PrivateKey>>>>);
@@ -22,6 +20,14 @@ impl SpareKey {
     }
 }
 
+#[cfg(not(test))]
 fn generate() -> Result<PrivateKey> {
-    stock_key().map_or_else(PrivateKey::generate, Ok)
+    PrivateKey::generate()
+}
+
+/// Making keys would be nearly all the cost of a simulated year.
+#[cfg(test)]
+fn generate() -> Result<PrivateKey> {
+    static STOCK: std::sync::LazyLock<Result<PrivateKey>> = std::sync::LazyLock::new(PrivateKey::generate);
+    PrivateKey::from_der(STOCK.as_ref().map_err(Clone::clone)?.expose_pkcs8())
 }

@@ -34,6 +34,9 @@ pub(crate) struct Parent {
     pub name: String,
     pub handle: String,
     pub peer: Peer,
+    /// It is kept only until it has revoked our keys.
+    #[serde(default)]
+    pub leaving: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

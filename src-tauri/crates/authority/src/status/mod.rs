@@ -14,7 +14,6 @@ use crate::model::{Ca, CaKind, Class, Key, Peer, Stage};
 use crate::time::{DAY, HOUR, MINUTE, plus};
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct CaStatus {
     pub name: String,
     pub kind: CaKind,

@@ -13,8 +13,6 @@ use holdmark_objects::{Fault, Problem, Result};
 pub(crate) use lock::Lock;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Transaction, TransactionBehavior};
 
-use crate::faults::crash_point;
-
 const FILE: &str = "state.sqlite";
 /// The state's version is the number of these that have been applied.
 const MIGRATIONS: [&str; 1] = [include_str!("001.sql")];
@@ -110,9 +108,7 @@ impl Store {
         self.read(|db| {
             let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate)?;
             let value = change(&transaction)?;
-            crash_point();
             transaction.commit()?;
-            crash_point();
             Ok(value)
         })
     }

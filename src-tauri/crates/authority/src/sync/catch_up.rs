@@ -181,8 +181,11 @@ impl Run<'_> {
         }
         for key in keys.iter_mut().filter(|key| found.ended.contains(&key.id)) {
             self.record(ChangeKind::Update, format!("Give up the key {}, which has been replaced or revoked", key.id));
-            // Its routes' file names may now be another key's.
-            key.files.retain(|_, file| !file.content.is_route());
+            // Only its manifest and CRL are withdrawn: its routes' file names may now be another key's.
+            let own = std::mem::take(&mut key.files).into_iter().filter(|(_, file)| !file.content.is_route());
+            if let Some(repository) = self.ca.repositories.iter_mut().find(|repository| repository.hosts(key)) {
+                repository.dropped.extend(own.map(|(name, _)| (key.uri_of(&name), now)));
+            }
             (key.stage, key.certified) = (Stage::Old { since: Timestamp::UNIX_EPOCH }, None);
         }
         let current = keys.iter().find(|key| key.stage == Stage::Current).map(|key| key.directory.clone());

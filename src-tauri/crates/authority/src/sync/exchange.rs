@@ -4,7 +4,6 @@ use holdmark_objects::{Fault, Problem, Result, Timestamp};
 use holdmark_protocol::{Identity, Sealed, publication, seal, updown};
 
 use super::Run;
-use crate::faults::crash_point;
 use crate::history::{Entry, HistoryKind};
 use crate::model::Peer;
 use crate::time::{BACKDATE, between, plus};
@@ -42,9 +41,7 @@ impl Run<'_> {
         let request = seal(xml, &self.identity_key, &self.message_key, at)?;
         self.peer(server).last_sent = Some(at);
         let media_type = if matches!(server, Server::Parent(_)) { updown::MEDIA_TYPE } else { publication::MEDIA_TYPE };
-        crash_point();
         let reply = self.transport.post(&peer.service_uri, media_type, &request);
-        crash_point();
         let checked =
             reply.as_ref().map_err(Problem::clone).and_then(|reply| self.check_reply(server, &peer, reply, ahead));
         let message = format!("{summary}{}", if checked.is_ok() { "." } else { ": no usable reply." });

@@ -22,7 +22,6 @@ use crate::model::{Ca, CaKind};
 use crate::{Session, Transport};
 
 const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "`holdmark ca status` shows the next step.");
-const NOT_UNKNOWN: Fault = Fault::refused("sync.not-unknown", "`holdmark ca status` lists the unknown keys.");
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
@@ -110,7 +109,7 @@ impl Session<'_> {
         let Some(identity) = ca.identity.as_ref().map(|identity| identity.key).filter(|_| !ca.is_finished()) else {
             return if ca.retired.is_some() { Ok(outcome) } else { ca.check_ours().map(|()| outcome) };
         };
-        if ca.parents.is_empty() || ca.repositories.is_empty() {
+        if !ca.has_servers() && !ca.repositories.iter().any(|repository| repository.pending) {
             let lacks = if ca.repositories.is_empty() { "repository" } else { "parent" };
             outcome.warnings.push(UNENROLLED.because(format!("Nothing is published yet: the CA has no {lacks}.")));
             return Ok(outcome);
@@ -206,6 +205,7 @@ impl Run<'_> {
     fn finish(mut self) -> Result<SyncOutcome> {
         let now = self.session.now();
         self.forget_repositories();
+        self.ca.forget_parents();
         let (schedule, outcome) = (&mut self.ca.schedule, &self.outcome);
         let is_new = |problem: &&Problem| !schedule.problems.iter().any(|old| old.code == problem.code);
         let entry =

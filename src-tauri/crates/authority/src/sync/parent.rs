@@ -45,7 +45,8 @@ impl Run<'_> {
 
     /// Brings the classes in line with one parent's list. No key and no route is ever removed for it.
     pub(super) fn take_offers(&mut self, parent: usize) -> Result<()> {
-        let Some(offers) = self.offers[parent].clone().filter(|_| self.ca.retired.is_none()) else { return Ok(()) };
+        let is_wanted = self.ca.retired.is_none() && !self.ca.parents[parent].leaving;
+        let Some(offers) = self.offers[parent].clone().filter(|_| is_wanted) else { return Ok(()) };
         let (name, now) = (self.ca.parents[parent].name.clone(), self.session.now());
         if offers.is_empty() {
             self.warn(NOTHING.because(format!("The parent {name} lists no resources for this CA.")));
@@ -136,6 +137,9 @@ impl Run<'_> {
         let (Some(parent), Some(offer)) = (self.parent_of(class), self.offer_for(class).cloned()) else {
             return Ok(false);
         };
+        if self.ca.parents[parent].leaving {
+            return Ok(false);
+        }
         let would = format!("Ask {} for a certificate for {}", class.parent, offer.resources.summary());
         if class.current().is_none() {
             if self.options.dry_run {

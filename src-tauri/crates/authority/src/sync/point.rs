@@ -9,7 +9,6 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::Run;
-use crate::faults::crash_point;
 use crate::model::{Content, Key, Product};
 use crate::{PointFiles, Session, Transport};
 
@@ -116,7 +115,6 @@ impl Run<'_> {
                 self.session.host.wait(PAUSE)?;
             }
             self.session.host.progress("Reading the public copy", 0, 0)?;
-            crash_point();
             let files = self.transport.public_point(certificate)?;
             if digest.is_none() || files.get(manifest_name(certificate)).map(|der| sha256(der)) == digest {
                 return Ok(files);

@@ -1,14 +1,15 @@
 //! The later steps of a key roll (RFC 6489 section 2): the new key takes over, and the old one is revoked.
 
 use holdmark_objects::{Fault, KeyId, Result};
-use holdmark_protocol::updown::{Advice, Payload};
+use holdmark_protocol::updown::{self, Advice, Payload};
 
 use super::parent::{WRONG_REPLY, certificate_for};
 use super::point::LAGGING;
-use super::{ChangeKind, NOT_UNKNOWN, Run};
+use super::{ChangeKind, Run};
 use crate::model::{Class, Key, Stage};
 use crate::time::{DAY, HOUR, between};
 
+const NOT_UNKNOWN: Fault = Fault::refused("sync.not-unknown", "`holdmark ca status` lists the unknown keys.");
 const KEPT: Fault =
     Fault::refused("ca.old-key-kept", "A later sync revokes it. `holdmark ca roll --now` does not wait.");
 
@@ -52,9 +53,10 @@ impl Run<'_> {
                 }
             }
         }
-        if self.ca.retired.is_some() {
-            self.ca.classes.retain(|class| !class.keys.is_empty());
-        }
+        let leaving = |name: &String| self.ca.parents.iter().any(|parent| parent.leaving && parent.name == *name);
+        self.ca
+            .classes
+            .retain(|class| !class.keys.is_empty() || (self.ca.retired.is_none() && !leaving(&class.parent)));
         Ok(any)
     }
 
@@ -103,6 +105,10 @@ impl Run<'_> {
                 Ok(_) => Err(WRONG_REPLY.because("The parent did not confirm the revocation of that key.")),
                 Err(problem) => Err(problem),
             };
+            // Krill answers with a bare HTTP error for a key that it has already revoked, so its list decides.
+            let is_gone = |offers: Vec<updown::Class>| offers.iter().all(|offer| certificate_for(offer, key).is_none());
+            let result = result
+                .or_else(|problem| if self.list_parent(parent).is_ok_and(is_gone) { Ok(()) } else { Err(problem) });
             if self.tolerate(result)?.is_none() {
                 return Ok(false);
             }

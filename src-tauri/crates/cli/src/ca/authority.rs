@@ -24,6 +24,13 @@ pub(crate) enum Command {
     ChildRequest { name: String },
     /// Accept a parent's response
     AddParent(enrol::Response),
+    /// Leave a parent: withdraw what it certified, and have it revoke the keys; --force does not wait for that
+    RemoveParent {
+        name: String,
+        parent: String,
+        #[command(flatten)]
+        care: Care,
+    },
     /// Show the next deadline, and exit with 1 if anything needs attention
     Status { name: Option<String> },
     /// Do all that is due: certificates, renewals, routes, revocations and key rolls
@@ -105,6 +112,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::Files { name } => context.show(&service.ca_files(&CaRequest { name }, job)?, status::files)?,
         Command::Log(arguments) => log::run(arguments, context)?,
         Command::Roll { name, now, care } => return recovery::roll(&name, now, &care, context),
+        Command::RemoveParent { name, parent, care } => return recovery::remove_parent(name, parent, &care, context),
         Command::Retire { name, care } => return recovery::retire(&name, &care, context),
         Command::Backup { name, file } => recovery::backup(name, file, context)?,
         Command::Restore(file) => recovery::restore(file, context)?,

@@ -1,7 +1,9 @@
 //! `ca backup`, `restore`, `roll` and `retire`.
 
 use holdmark_service::Result;
-use holdmark_service::ca::{BackupRequest, Ending, EndingReport, RestoreRequest, RetireRequest, RollRequest};
+use holdmark_service::ca::{
+    BackupRequest, Ending, EndingReport, RemoveParentRequest, RestoreRequest, RetireRequest, RollRequest,
+};
 
 use super::authority::BackupFile;
 use super::{Care, checklist, count, exit_for, rest, status, sync};
@@ -37,6 +39,13 @@ pub(super) fn roll(name: &str, now: bool, care: &Care, context: &Context) -> Res
 pub(super) fn retire(name: &str, care: &Care, context: &Context) -> Result<Exit> {
     let retire = |dry_run| context.service.ca_retire(&RetireRequest { name: name.into(), dry_run }, &context.job);
     Ok(exit_for(&care.run(context, retire, describe)?.publication.problems))
+}
+
+pub(super) fn remove_parent(name: String, parent: String, care: &Care, context: &Context) -> Result<Exit> {
+    let request = RemoveParentRequest { name, parent, force: context.force, dry_run: false };
+    let remove =
+        |dry_run| context.service.ca_remove_parent(&RemoveParentRequest { dry_run, ..request.clone() }, &context.job);
+    Ok(exit_for(&care.run(context, remove, describe)?.publication.problems))
 }
 
 fn describe(report: &EndingReport, page: &mut Page) {

@@ -131,7 +131,7 @@ pub(super) fn aspa(Arguments { command, ca, dry_run }: Arguments<Aspa>, context:
             return Ok(Exit::Done);
         }
         Aspa::Set { customer, providers } => {
-            edit.set_aspas.push(AspaInput { customer, providers: providers.join(" ") })
+            edit.set_aspas.push(AspaInput { customer, providers: providers.join("\n") })
         }
         Aspa::Remove { customer } => edit.remove_aspas.push(customer),
     }

@@ -12,14 +12,12 @@ use crate::verify::received::read_checklist;
 use crate::{Job, Service, dates};
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct ChecklistList {
     /// Newest first.
     pub checklists: Vec<ChecklistInfo>,
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct RevokeRequest {
     /// A serial number, or the path of the checklist.
     pub checklist: String,
@@ -29,7 +27,6 @@ pub struct RevokeRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct RevokeReport {
     pub checklist: ChecklistInfo,
     /// What happened, or what would.

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{CaReport, CaRequest, CaStatus, SetupPreview};
+use crate::output::Output;
 use crate::{Job, Service, input};
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct CreateRequest {
     pub name: String,
     /// How long a manifest lasts, and so how long the CA may stay offline. 7 by default.
@@ -19,7 +19,6 @@ pub struct CreateRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct SetupXml {
     pub xml: String,
     /// A name to save it under.
@@ -27,9 +26,18 @@ pub struct SetupXml {
     pub warnings: Vec<Problem>,
 }
 
+#[derive(Clone, Debug, Deserialize, TS)]
+pub struct SaveXmlRequest {
+    pub name: String,
+    /// The child request, or else the publisher request.
+    pub for_parent: bool,
+    pub out: PathBuf,
+    #[serde(default)]
+    pub force: bool,
+}
+
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct ResponseRequest {
     pub name: String,
     /// The response as a file, or else as pasted `text`.
@@ -39,7 +47,6 @@ pub struct ResponseRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct ResponseReport {
     pub accepted: bool,
     pub response: SetupPreview,
@@ -80,6 +87,12 @@ impl Service {
     pub fn ca_publisher_request(&self, request: &CaRequest, job: &Job) -> Result<SetupXml> {
         let xml = self.with_cas(job, |cas| cas.publisher_request(&request.name))?;
         Ok(SetupXml { xml, file_name: "publisher-request.xml".into(), warnings: Vec::new() })
+    }
+
+    pub fn ca_save_request(&self, request: &SaveXmlRequest, job: &Job) -> Result<SetupXml> {
+        let make = if request.for_parent { Self::ca_child_request } else { Self::ca_publisher_request };
+        let made = make(self, &CaRequest { name: request.name.clone() }, job)?;
+        Output::create(&request.out, request.force)?.write(made.xml.as_bytes()).map(|()| made)
     }
 
     pub fn ca_add_parent(&self, request: &ResponseRequest, job: &Job) -> Result<ResponseReport> {

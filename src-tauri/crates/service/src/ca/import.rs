@@ -23,7 +23,6 @@ const TEST_HOSTS: [&str; 7] = ["localhost", "test", "invalid", "example", "examp
 const SIGN_ONLY: Fault = Fault::refused("ca.sign-only", "Prefer a short expiry when you sign.");
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct ImportRequest {
     pub name: String,
     pub source: ImportSource,

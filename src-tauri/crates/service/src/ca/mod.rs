@@ -18,7 +18,7 @@ mod transport;
 use std::sync::OnceLock;
 
 pub use checklists::{ChecklistList, RevokeReport, RevokeRequest};
-pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SetupXml};
+pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
 use holdmark_authority::Authority;
 pub use holdmark_authority::lists::{RoaList, RoaRow, UnusableRow};
 pub use holdmark_authority::{
@@ -30,7 +30,9 @@ use holdmark_objects::Problem;
 pub use holdmark_objects::{Payload, Providers};
 pub use import::{ImportRequest, ImportSource};
 pub use practice::{PracticeReport, PracticeRequest};
-pub use recovery::{BackupRequest, EndingReport, RestoreReport, RestoreRequest, RetireRequest, RollRequest};
+pub use recovery::{
+    BackupRequest, EndingReport, RemoveParentRequest, RestoreReport, RestoreRequest, RetireRequest, RollRequest,
+};
 pub use route_lists::{RoaCopyRequest, RoaImportReport, RoaImportRequest};
 pub use routes::{AspaInput, RoaInput, RouteEditReport, RouteEditRequest, RouteList, RouteListRequest};
 pub use schedule::{ScheduleAction, ScheduleReport, ScheduleRequest};
@@ -45,14 +47,12 @@ use ts_rs::TS;
 pub(crate) struct Session(OnceLock<Authority>);
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct CaRequest {
     pub name: String,
 }
 
 /// A CA as it is after an action.
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct CaReport {
     pub ca: CaStatus,
     pub warnings: Vec<Problem>,

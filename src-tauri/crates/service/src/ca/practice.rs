@@ -14,7 +14,6 @@ use crate::{Job, Service, input};
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct PracticeRequest {
     /// By default, what it already holds, or else the ranges kept for documentation.
     pub resources: Option<String>,
@@ -23,7 +22,6 @@ pub struct PracticeRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct PracticeReport {
     pub created: bool,
     pub ca: CaStatus,

@@ -16,7 +16,6 @@ const BACKUP_LIMIT: u64 = 2 << 30;
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct BackupRequest {
     pub name: String,
     pub file: PathBuf,
@@ -27,14 +26,12 @@ pub struct BackupRequest {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RestoreRequest {
     pub file: PathBuf,
     pub passphrase_file: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct RestoreReport {
     #[serde(flatten)]
     pub report: CaReport,
@@ -44,7 +41,6 @@ pub struct RestoreReport {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RollRequest {
     pub name: String,
     /// Skip the 24 hours of staging, for a key that may be stolen.
@@ -54,14 +50,22 @@ pub struct RollRequest {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RetireRequest {
     pub name: String,
     pub dry_run: bool,
 }
 
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct RemoveParentRequest {
+    pub name: String,
+    pub parent: String,
+    /// Do not wait for the parent to revoke the keys, for one that no longer answers.
+    pub force: bool,
+    pub dry_run: bool,
+}
+
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct EndingReport {
     #[serde(flatten)]
     pub ending: Ending,
@@ -109,6 +113,13 @@ impl Service {
     pub fn ca_roll(&self, request: &RollRequest, job: &Job) -> Result<EndingReport> {
         let RollRequest { name, now, dry_run } = request;
         self.with_cas(job, |cas| self.carry_out(cas, name, cas.roll(name, *now, *dry_run)?, *dry_run, job))
+    }
+
+    pub fn ca_remove_parent(&self, request: &RemoveParentRequest, job: &Job) -> Result<EndingReport> {
+        let RemoveParentRequest { name, parent, force, dry_run } = request;
+        self.with_cas(job, |cas| {
+            self.carry_out(cas, name, cas.remove_parent(name, parent, *force, *dry_run)?, *dry_run, job)
+        })
     }
 
     pub fn ca_retire(&self, request: &RetireRequest, job: &Job) -> Result<EndingReport> {

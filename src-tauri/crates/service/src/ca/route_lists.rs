@@ -21,7 +21,6 @@ const NONE: Fault = Fault::refused("roa.none-published", "Export them from your 
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RoaImportRequest {
     pub ca: Option<String>,
     /// The list as a file, or else as pasted `text`.
@@ -33,7 +32,6 @@ pub struct RoaImportRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct RoaImportReport {
     #[serde(flatten)]
     pub list: RoaList,
@@ -43,7 +41,6 @@ pub struct RoaImportReport {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RoaCopyRequest {
     pub ca: Option<String>,
     /// If empty, what the CA holds.

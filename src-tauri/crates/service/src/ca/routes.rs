@@ -12,14 +12,12 @@ const MAX_LENGTH: Fault = Fault::local("input.max-length", "Give one maximum len
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RouteListRequest {
     /// By default, every CA.
     pub ca: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct RouteList {
     pub roas: Vec<RoaInfo>,
     pub aspas: Vec<AspaInfo>,
@@ -45,7 +43,6 @@ pub struct AspaInput {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct RouteEditRequest {
     pub ca: Option<String>,
     /// Each replaces any ROA for the same AS and prefix.
@@ -57,7 +54,6 @@ pub struct RouteEditRequest {
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct RouteEditReport {
     pub applied: bool,
     #[serde(flatten)]
@@ -106,6 +102,8 @@ impl RoaInput {
 impl AspaInput {
     fn parse(&self) -> Result<Providers> {
         let providers = text::plain(&self.providers).to_uppercase().replace("ASN ", "AS").replace("AS ", "AS");
+        // Reading it as resources first refuses what could be one number or two, such as AS64,500.
+        providers.parse::<holdmark_objects::Resources>()?;
         let words = providers.split(|c: char| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty());
         Providers::new(parse_asn(&self.customer)?, words.map(parse_asn).collect::<Result<_>>()?)
     }

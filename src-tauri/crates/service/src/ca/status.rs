@@ -11,7 +11,6 @@ use crate::output::Output;
 use crate::{Job, Service};
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct CaList {
     pub cas: Vec<CaStatus>,
     pub needs_attention: bool,
@@ -21,20 +20,17 @@ pub struct CaList {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct History {
     /// Oldest first.
     pub entries: Vec<HistoryItem>,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct FileList {
     pub files: Vec<PublishedFile>,
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct MessagesRequest {
     pub name: String,
     /// Of an entry in the history.
@@ -46,7 +42,6 @@ pub struct MessagesRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct MessagesSaved {
     pub files: Vec<String>,
 }

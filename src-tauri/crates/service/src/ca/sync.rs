@@ -12,7 +12,6 @@ use crate::{Job, Service, Unit};
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct SyncRequest {
     /// By default, every delegated CA.
     pub name: Option<String>,
@@ -21,7 +20,6 @@ pub struct SyncRequest {
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct SyncReport {
     pub dry_run: bool,
     pub cas: Vec<SyncOutcome>,
@@ -41,7 +39,6 @@ pub struct Publication {
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct VisibilityRequest {
     pub name: String,
     /// Keep looking for this long while the public copy differs.
@@ -50,7 +47,6 @@ pub struct VisibilityRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct Visibility {
     pub visible: bool,
     pub summary: String,

@@ -34,13 +34,11 @@ pub enum ScheduleAction {
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct ScheduleRequest {
     pub action: ScheduleAction,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct ScheduleReport {
     pub enabled: bool,
     pub summary: String,

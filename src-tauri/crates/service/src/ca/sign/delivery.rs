@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use holdmark_authority::{crash_point, lists};
+use holdmark_authority::lists;
 use holdmark_objects::{Fault, Problem, Result};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
@@ -97,11 +97,8 @@ impl Delivery {
             copies: self.copies.iter().map(shown).collect(),
         };
         self.copies.into_iter().try_for_each(Output::finish)?;
-        crash_point();
         self.zip.map(|archive| archive.finish(checklist)).transpose()?;
-        crash_point();
         self.out.map(|out| out.write(checklist)).transpose()?;
-        crash_point();
         Ok(saved)
     }
 }

@@ -17,7 +17,6 @@ use crate::{Job, Service, dates};
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct SignRequest {
     /// Files, and folders whose files are meant.
     pub files: Vec<PathBuf>,
@@ -38,7 +37,6 @@ pub struct SignRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct SignReport {
     #[serde(flatten)]
     pub checklist: ChecklistInfo,
@@ -61,7 +59,6 @@ pub struct SignedFile {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct SaveRequest {
     pub serial: String,
     pub out: Option<PathBuf>,
@@ -72,7 +69,6 @@ pub struct SaveRequest {
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct Saved {
     pub out: Option<String>,
     pub zip: Option<String>,

@@ -1,0 +1,54 @@
+//! Stored formats that have been released must keep opening. Both fixtures hold a CA in the middle of a key roll.
+
+use holdmark_objects::{ChecklistEntry, Payload, Timestamp};
+
+use super::{Clock, NAME, START};
+use crate::{Authority, Backup, ChecklistStatus, KeyStage, RouteEdit, Session};
+
+fn with_home(home: &std::path::Path, action: impl FnOnce(&Session<'_>)) {
+    let clock = Clock(START.parse::<Timestamp>().unwrap().as_second().into());
+    action(&Authority::new(home.into()).open(&clock).unwrap());
+}
+
+fn check_contents(session: &Session<'_>) {
+    let keys = session.status(NAME).unwrap().keys;
+    let found: Vec<_> = keys.iter().map(|key| (key.stage, key.roas, key.aspas)).collect();
+    assert_eq!(found, [(KeyStage::Current, 1, 1), (KeyStage::New, 0, 0)]);
+    assert_eq!(session.checklists().unwrap()[0].status, ChecklistStatus::Revoked);
+    assert_eq!(session.issued(NAME).unwrap().manifests.len(), 2);
+    let signer = session.signer(Some(NAME), &"AS64496".parse().unwrap(), None).unwrap();
+    session.sign(signer, vec![ChecklistEntry { name: None, digest: [2; 32] }]).unwrap();
+}
+
+#[test]
+fn a_state_of_version_1_opens() {
+    let home = tempfile::tempdir().unwrap();
+    std::fs::write(home.path().join("state.sqlite"), include_bytes!("../../fixtures/state-1.sqlite")).unwrap();
+    with_home(home.path(), |session| {
+        check_contents(session);
+        assert_eq!(session.practice_world().unwrap().unwrap().1.len(), 6);
+    });
+}
+
+#[test]
+fn a_backup_of_version_1_restores() {
+    with_home(tempfile::tempdir().unwrap().path(), |session| {
+        session.restore(&Backup::parse(include_bytes!("../../fixtures/backup-1")).unwrap(), "backup").unwrap();
+        check_contents(session);
+    });
+}
+
+/// For `scripts/bench/routes.py --stock-keys`: issues the ROAs of a list without the minutes of making their keys.
+#[test]
+#[ignore = "a benchmark runs it"]
+fn fill_for_benchmark() {
+    let [home, list] = ["BENCH_HOME", "BENCH_LIST"].map(|name| std::env::var(name).unwrap());
+    let add: Vec<Payload> =
+        crate::lists::read_roas(&std::fs::read(list).unwrap()).unwrap().rows.iter().map(|row| row.payload).collect();
+    let (authority, clock) = (Authority::new(home.into()), Clock(Timestamp::now().as_second().into()));
+    let session = authority.open(&clock).unwrap();
+    session.edit_routes(NAME, &RouteEdit { add, ..RouteEdit::default() }, false).unwrap();
+    let mut ca = session.load(NAME).unwrap();
+    assert!(session.issue_due(&mut ca, |_| true).unwrap());
+    session.store.save(&mut ca).unwrap();
+}

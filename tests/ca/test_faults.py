@@ -1,0 +1,146 @@
+"""Kills and a full disk at every write and network step, against a real Krill. See faults.c."""
+
+import base64
+import hashlib
+import itertools
+import re
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from ca.harness import is_change, manifest_number, revoked
+from support import program, wait_for
+from support.peers import RpkiClient
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    path = tmp_path_factory.mktemp("faults") / "faults.so"
+    subprocess.run([program("cc"), "-shared", "-fPIC", "-o", path, Path(__file__).with_name("faults.c")], check=True)
+    return path
+
+
+class Trial:
+    def __init__(self, ca, library, variable, stride):
+        self.ca, self.library, self.variable, self.stride = ca, library, variable, stride
+        self.manifests, self.revocations, self.count = {}, set(), 0
+
+    def points(self):
+        return itertools.count(1, self.stride)
+
+    def strike(self, point, *args):
+        """Returns whether the command got as far as that point."""
+        reached = self.ca.folder / "reached"
+        reached.unlink(missing_ok=True)
+        env = {"LD_PRELOAD": str(self.library), self.variable: str(point), "REACHED": str(reached)}
+        run = self.ca.start(*args, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        said = run.communicate(timeout=180)[0]
+        allowed = [0] if not reached.exists() else [-signal.SIGKILL] if self.variable == "KILL_AT" else [0, 2, 3]
+        assert run.returncode in allowed, said
+        self.count += reached.exists()
+        wait_for(lambda: not self.ca.relay.busy, "the last request to be answered")
+        return reached.exists()
+
+    def converge(self):
+        """One sync must put everything right. Returns the CA's status and what the server holds."""
+        self.ca.sync()
+        status, files = self.ca.status(), self.ca.stored()
+        assert not (status["problems"] or status["pending"] or status["unknown_keys"] or status["unknown_files"]), status
+        manifests = b"".join(der for uri, der in files.items() if uri.endswith(".mft"))
+        assert all(uri.endswith(".mft") or hashlib.sha256(der).digest() in manifests for uri, der in files.items())
+        assert len(files) == sum(2 + key["roas"] for key in status["keys"])
+        assert revoked(files) >= self.revocations
+        # Every manifest that was ever sent counts, whether or not the server took it.
+        while self.ca.relay.requests:
+            for uri, text in re.findall(rb'uri="([^"]*\.mft)"[^>/]*>([^<]+)</', self.ca.relay.requests.pop()[1]):
+                der = base64.b64decode(text)
+                assert self.manifests.setdefault((uri, manifest_number(der)), der) == der
+        return status, files
+
+
+def signing(trial):
+    for point in trial.points():
+        out = trial.ca.folder / f"{point}.sig"
+        reached = trial.strike(point, "sign", "--text", "x", "--resources", trial.ca.asn, "--out", out)
+        newest = trial.ca.json("checklist", "list")["checklists"][:1]
+        if out.exists():
+            trial.ca.run("checklist", "save", newest[0]["serial"], "recorded.sig", "--force")
+            assert out.read_bytes() == (trial.ca.folder / "recorded.sig").read_bytes()
+        if not reached:
+            return
+
+
+def revoking(trial):
+    for point in trial.points():
+        if point == 1 or trial.serial in trial.revocations:
+            trial.serial = trial.ca.sign(f"{point}.sig")
+        reached = trial.strike(point, "checklist", "revoke", trial.serial)
+        if trial.ca.json("checklist", "list")["checklists"][0]["status"] != "active":
+            trial.revocations.add(trial.serial)
+        _, files = trial.converge()
+        assert (trial.serial in revoked(files)) == (trial.serial in trial.revocations)
+        if not reached:
+            return
+
+
+def syncing(trial):
+    """Each sync finds the resources changed, and so needs a certificate, and a ROA withdrawn or restored."""
+    for point, length in zip(trial.points(), itertools.cycle((17, 16))):
+        trial.ca.entitle(f"{trial.ca.net}.0.0/{length}")
+        reached = trial.strike(point, "ca", "sync")
+        assert trial.converge()[0]["keys"][0]["roas"] == (length == 16)
+        if not reached:
+            trial.ca.entitle(trial.ca.v4)
+            return
+
+
+def rolling(trial):
+    """An urgent roll goes through every step of RFC 6489 in one run."""
+    for point in trial.points():
+        reached = trial.strike(point, "ca", "roll", trial.ca.name, "--now")
+        status, _ = trial.converge()
+        assert [(key["stage"], key["roas"]) for key in status["keys"]] == [("current", 1)]
+        if not reached:
+            return
+
+
+@pytest.mark.parametrize("scenario, least", [(signing, 10), (revoking, 40), (syncing, 60), (rolling, 90)])
+@pytest.mark.parametrize("variable, stride", [("KILL_AT", 1), ("FULL_AT", 9)], ids=["killed", "disk-full"])
+def test_the_next_sync_converges(ca, library, record_property, scenario, least, variable, stride):
+    ca.add(ca.route(200))
+    trial = Trial(ca, library, variable, stride)
+    scenario(trial)
+    record_property("points", trial.count)
+    trial.converge()
+    assert trial.count >= least // stride and trial.manifests
+    with RpkiClient(ca.registry.tal) as client:
+        wait_for(lambda: ca.own(client.payloads()) == {ca.route(200)}, "rpki-client to see the ROA")
+
+
+def test_a_roll_converges_whichever_reply_is_lost(ca, relay):
+    ca.add(ca.route(1))
+    trial = Trial(ca, None, None, 1)
+    for point in trial.points():
+        (old,), numbers = ca.status()["keys"], itertools.count(1)
+        relay.fault = lambda *_, point=point, numbers=numbers: "lose-reply" if next(numbers) == point else None
+        ca.run("ca", "roll", ca.name, "--now", exit=None)
+        relay.fault = lambda *_: None
+        (new,) = trial.converge()[0]["keys"]
+        assert new["key_id"] != old["key_id"] and new["roas"] == 1
+        if next(numbers) <= point:
+            break
+    assert point > 6
+
+
+def test_processes_at_once_lose_nothing(ca, relay):
+    serials, trial = [ca.sign(f"{number}.sig") for number in range(2)], Trial(ca, None, None, 1)
+    commands = [("checklist", "revoke", serial) for serial in serials] + [("ca", "sync")] * 2
+    commands += [("roa", "add", *ca.route(third)[:2]) for third in range(2)]
+    commands += [("sign", "--text", "x", "--resources", ca.asn, "--out", f"new{number}.sig") for number in range(2)]
+    runs = [ca.start(*command, stdout=subprocess.DEVNULL) for command in commands]
+    assert [run.wait(180) for run in runs] == [0] * len(commands)
+    sent = sum(is_change(body) for _, body in relay.requests)
+    trial.revocations = set(serials)
+    assert trial.converge()[0]["keys"][0]["roas"] == 2 and len(trial.manifests) == sent
+    assert len(ca.json("checklist", "list")["checklists"]) == 4
