@@ -98,6 +98,13 @@ def test_3_6_an_error_about_the_whole_query_has_no_pdu(alice, query):
     assert alice.list() == {}
 
 
+def test_an_invalid_pdu_is_named_by_its_tag_but_not_quoted(alice):
+    good, bad = (publish(f"{alice.base}{tag}", ALICE, tag=tag) for tag in ("good", "bad"))
+    reply = alice.query(good, bad.replace(">SG", ">S*"))
+    assert (result(reply), reply[0].get("tag"), len(reply[0])) == ("xml_error", "bad", 1)
+    assert alice.query(good, "<list/>")[0].get("tag") is None
+
+
 def test_3_7_1_and_3_7_2_a_multi_element_query_succeeds(alice):
     base = alice.base
     assert alice.change(publish(f"{base}Bob/b.cer", BOB), publish(f"{base}Dave/d.cer", DAVE)) == "success"

@@ -45,9 +45,9 @@ impl Endpoint {
             Err(problem) => return Ok(Outcome::Undecodable(problem)),
         };
         drop(body);
-        let (asked, judged) = match verified.map(|message| (Query::read(&message.xml), message)) {
+        let (asked, judged) = match verified.map(|message| (Query::read_or_report(&message.xml), message)) {
             Err(problem) => ("unauthenticated".into(), refuse(ErrorCode::BadCmsSignature, problem.message)?),
-            Ok((Err(problem), _)) => ("malformed".into(), refuse(ErrorCode::XmlError, problem.message)?),
+            Ok((Err(report), _)) => ("malformed".into(), Err(report)),
             Ok((Ok(query), message)) => match self.carry_out(claimed, &query, &message, now)? {
                 Some(judged) => (describe(&query), judged),
                 None => return Ok(Outcome::UnknownPublisher),

@@ -78,6 +78,18 @@ fn start(kind: &str) -> Writer {
 impl Query {
     /// Holds the query to the schema.
     pub fn read(bytes: &[u8]) -> Result<Self> {
+        Self::read_noting(bytes, &mut None)
+    }
+
+    /// For a server: a refusal has the tag of the PDU at fault, if one is. An invalid PDU may not be quoted.
+    pub fn read_or_report(bytes: &[u8]) -> Result<Self, Box<ErrorReport>> {
+        let mut tag = None;
+        let read = Self::read_noting(bytes, &mut tag);
+        read.map_err(|problem| ErrorReport { tag, ..ErrorReport::new(ErrorCode::XmlError, problem.message) }.into())
+    }
+
+    /// `tag` is set while a PDU is being read.
+    fn read_noting(bytes: &[u8], tag: &mut Option<String>) -> Result<Self> {
         let (mut xml, root) = open(bytes)?;
         root.value("type", "query", |kind| (kind == "query").then_some(()))?;
         root.only(&["version", "type"])?;
@@ -88,9 +100,11 @@ impl Query {
                 element.only(&[])?;
                 xml.close()?;
             } else {
+                *tag = element.optional_label("tag")?;
                 pdus.push(Pdu::read(&element, &mut xml)?);
                 element.required("tag")?;
                 element.only(&["tag", "uri", "hash"])?;
+                *tag = None;
             }
         }
         xml.finish()?;

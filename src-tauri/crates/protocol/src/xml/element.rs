@@ -12,7 +12,7 @@ pub(crate) struct Element {
 
 impl Element {
     pub(crate) fn optional(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.trim())
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.trim_ascii())
     }
 
     pub(crate) fn required(&self, name: &str) -> Result<&str> {

@@ -84,7 +84,7 @@ proptest! {
 
     #[test]
     fn any_tag_and_content_stay_what_they_were(tag in "[<>&\"'\\]\n\t -~é€😀]{0,20}", content: Vec<u8>) {
-        let (tag, uri) = (tag.trim().to_owned(), "rsync://a.example/m/a&b".to_owned());
+        let (tag, uri) = (tag.trim_ascii().to_owned(), "rsync://a.example/m/a&b".to_owned());
         let query = Query::Change(vec![Pdu::Publish { tag, uri, replaces: None, content }]);
         prop_assert_eq!(Query::read(query.to_xml().as_bytes()), Ok(query));
     }
