@@ -1,4 +1,5 @@
 import pytest
+
 from ca.harness import Delegated, Relay
 
 

@@ -11,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 from cryptography import x509
+
 from support import wait_for
 from support.product import Holdmark
 
@@ -64,7 +65,9 @@ class Forward(BaseHTTPRequestHandler):
         if isinstance(fault, int):
             status, reply = fault, b"<html><style>p{}</style><h1>Back  soon</h1>\x1b[2J</html>"
         elif fault != "hang-up":
-            status, reply = self.server.ask_krill("POST", self.path, body, {"Content-Type": self.headers["Content-Type"]})
+            status, reply = self.server.ask_krill(
+                "POST", self.path, body, {"Content-Type": self.headers["Content-Type"]}
+            )
         if fault not in ("hang-up", "lose-reply"):
             self.send_response(status)
             self.send_header("Content-Length", str(len(reply)))

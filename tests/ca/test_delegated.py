@@ -3,6 +3,7 @@
 import subprocess
 
 import pytest
+
 from ca.harness import crls, is_change, manifest_number, revoked
 from support import program, wait_for
 from support.peers import Fort, RpkiClient
@@ -124,7 +125,9 @@ def test_a_second_parent_gives_a_second_certificate(ca, registry):
     krillc("add", "--ca", "nir")
     response = registry.publisher(ca.write("nir.xml", krillc("repo", "request", "--ca", "nir")))
     krillc("repo", "configure", "--ca", "nir", "--response", ca.write("nir.xml", response))
-    response = registry.child("nir", ca.write("nir.xml", krillc("parents", "request", "--ca", "nir")), "", "172.16.0.0/12", "")
+    response = registry.child(
+        "nir", ca.write("nir.xml", krillc("parents", "request", "--ca", "nir")), "", "172.16.0.0/12", ""
+    )
     krillc("parents", "add", "--ca", "nir", "--parent", "testbed", "--response", ca.write("nir.xml", response))
     wait_for(lambda: "172.16.0.0/12" in krillc("show", "--ca", "nir"), "the second parent's certificate")
     request = ("--request", ca.folder / "child.xml", "--ipv4", "172.16.0.0/16")

@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from ca.harness import is_change, manifest_number, revoked
 from support import program, wait_for
 from support.peers import RpkiClient
@@ -46,7 +47,9 @@ class Trial:
         """One sync must put everything right. Returns the CA's status and what the server holds."""
         self.ca.sync()
         status, files = self.ca.status(), self.ca.stored()
-        assert not (status["problems"] or status["pending"] or status["unknown_keys"] or status["unknown_files"]), status
+        assert not (status["problems"] or status["pending"] or status["unknown_keys"] or status["unknown_files"]), (
+            status
+        )
         manifests = b"".join(der for uri, der in files.items() if uri.endswith(".mft"))
         assert all(uri.endswith(".mft") or hashlib.sha256(der).digest() in manifests for uri, der in files.items())
         assert len(files) == sum(2 + key["roas"] for key in status["keys"])

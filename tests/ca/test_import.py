@@ -5,6 +5,7 @@ import json
 import subprocess
 
 import pytest
+
 from support.peers import RpkiClient
 from support.product import codes
 

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+
 from ca.harness import Delegated, Relay, is_change, revoked
 from support import program, wait_for
 from support.krill import Registry
@@ -48,7 +49,10 @@ def test_validators_see_exactly_the_intended_routes_at_every_step(tmp_path, cloc
 
         def aspas():
             routinator.run("vrps", "-f", "json", "-o", tmp_path / "vrps.json")
-            return [(aspa["customer"], aspa["providers"]) for aspa in json.loads((tmp_path / "vrps.json").read_text())["aspas"]]
+            return [
+                (aspa["customer"], aspa["providers"])
+                for aspa in json.loads((tmp_path / "vrps.json").read_text())["aspas"]
+            ]
 
         def pass_hours(hours):
             """Krill's own manifests last a day, so it renews them on the way."""

@@ -1,6 +1,7 @@
 """Backups of any age, and two copies of one CA."""
 
 import pytest
+
 from ca.harness import manifest_number, revoked
 from support.peers import RpkiClient
 from support.product import codes

@@ -3,6 +3,7 @@
 import csv
 
 import pytest
+
 from support.peers import RpkiClient
 from support.product import codes
 

@@ -6,6 +6,7 @@ import zipfile
 from datetime import datetime, timedelta
 
 import pytest
+
 from support import program
 from support.peers import RpkiClient
 from support.product import codes
@@ -81,7 +82,9 @@ def test_each_checklist_has_a_new_key_and_no_sia(practice):
     keys = set()
     for _ in range(2):
         sign(practice, "loa.txt", "--force")
-        command = "openssl cms -inform DER -in checklist.sig -cmsout -certsout ee.pem -noout; openssl x509 -text <ee.pem"
+        command = (
+            "openssl cms -inform DER -in checklist.sig -cmsout -certsout ee.pem -noout; openssl x509 -text <ee.pem"
+        )
         shown = subprocess.check_output(command, shell=True, cwd=practice.folder, text=True)
         assert "Subject Information Access" not in shown and "64496" in shown and "sbgp-ipAddrBlock" not in shown
         keys.add(shown.split("Modulus:")[1].split("Exponent")[0])
