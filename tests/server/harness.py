@@ -53,7 +53,9 @@ class Server:
 
     def launch(self, tls=True, env=None):
         with self.log.open("ab") as log:
-            self.process = self.holdmark.start(*self.arguments(tls), env=env, stdout=subprocess.PIPE, stderr=log)
+            # Python ignores SIGXFSZ. Passed on, that makes a limit on file sizes act as a full disk does.
+            options = {"stdout": subprocess.PIPE, "stderr": log, "restore_signals": False}
+            self.process = self.holdmark.start(*self.arguments(tls), env=env, **options)
 
     def start(self, tls=True, env=None):
         self.launch(tls, env)

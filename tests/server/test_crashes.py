@@ -1,13 +1,15 @@
-"""Kills the server at random moments under load."""
+"""Kills the server at random moments under load, and fills its disk."""
 
 import http.client
 import random
+import resource
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 from server.harness import RelyingParty
-from server.publisher import publish, sha256, withdraw
+from server.publisher import message, publish, sha256, withdraw
+from support import wait_for
 
 KILLS = 100
 
@@ -87,3 +89,21 @@ def test_no_acknowledged_change_is_lost_and_the_public_files_are_always_whole(ow
     print(f"{acknowledged} queries, {party.serial} serials, {interrupted} kills in the middle of an export")
     assert party.session == session, "a crash must not cost relying parties a snapshot"
     assert acknowledged > KILLS and party.deltas_applied > KILLS / 2 and interrupted > 0
+
+
+def test_a_full_disk_is_never_a_success_and_leaves_the_public_files_whole(own_server):
+    def limit_files(size):
+        resource.prlimit(own_server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+    party, alice = RelyingParty(own_server), own_server.add("alice")
+    uri, fits_only_the_database = f"{alice.base}a", bytes(4 << 20)
+    limit_files(5 << 20)
+    status, _, said = alice.post(alice.identity.sign(message(publish(uri, bytes(6 << 20)))))
+    assert (status, said, alice.list()) == (500, b"The server has failed.\n", {})
+
+    assert alice.change(publish(uri, fits_only_the_database)) == "success"
+    wait_for(lambda: "could not be updated" in own_server.log.read_text(), "the snapshot to fail")
+    assert party.look() == own_server.tree() == {}
+    limit_files(resource.RLIM_INFINITY)
+    wait_for(lambda: party.look() == own_server.tree() == {uri: fits_only_the_database}, "the next attempt")
+    assert party.serial == 2

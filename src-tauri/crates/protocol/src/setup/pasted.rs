@@ -49,7 +49,8 @@ fn next_root(pasted: &str, mut from: usize) -> Option<(usize, &str)> {
         }
         let name = pasted[from..].split(|c: char| c.is_whitespace() || "<>/".contains(c)).next()?;
         // A letter may mention <parent_response>; a real one has attributes.
-        let has_attributes = pasted[from + name.len()..].starts_with(char::is_whitespace);
+        let has_attributes =
+            pasted[from..].split(['<', '>']).next()?.contains('=') || pasted[from + name.len()..].starts_with('\n');
         if has_attributes && ROOTS.contains(&name.rsplit(':').next()?) {
             return Some((start, name));
         }

@@ -50,3 +50,42 @@ impl<R: BufRead> Read for Metered<R> {
         Ok(count)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// So many bytes, none of which is ever touched.
+    struct Filler(u64);
+
+    impl Read for Filler {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::Unsupported.into())
+        }
+    }
+
+    impl BufRead for Filler {
+        fn fill_buf(&mut self) -> io::Result<&[u8]> {
+            Ok(&[b' '; 1 << 16][..self.0.min(1 << 16) as usize])
+        }
+
+        fn consume(&mut self, count: usize) {
+            self.0 -= count as u64;
+        }
+    }
+
+    fn drain(size: u64) -> io::Result<()> {
+        let mut input = Metered::new(Filler(size), &crate::rrdp::RRDP);
+        while let count @ 1.. = input.fill_buf()?.len() {
+            input.allowance = usize::MAX;
+            input.consume(count);
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn an_rrdp_file_may_have_8_gibibytes_and_no_more() {
+        drain(8 << 30).unwrap();
+        assert!(drain((8 << 30) + 1).unwrap_err().to_string().contains("limit of 8192 MiB"));
+    }
+}

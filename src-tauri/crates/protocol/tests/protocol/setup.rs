@@ -71,7 +71,10 @@ fn xml_is_found_however_it_was_saved_or_pasted() {
         ("UTF-16 with no mark", utf16(&xml, u16::to_be_bytes)),
         ("a code page", [b"Gr\xfc\xdfe\n", xml.replace("<offer", "<!-- --><offer").as_bytes()].concat()),
         ("old line ends", xml.replace('\n', "\r").into_bytes()),
-        ("in a letter", format!("From: A <a@b.example>\n\nHere is the <parent_response>:\n{xml}-- \nA & B").into()),
+        (
+            "in a letter",
+            format!("From: A <a@b.example>\n\nHere is the <parent_response>, <error free>:\n{xml}-- \nA & B").into(),
+        ),
         ("quoted", quote(&xml, "> ").into()),
         ("quoted twice", quote(&quote(&xml, ">"), "> ").into()),
         ("with the request quoted below", format!("{xml}\nYou wrote:\n{}", quote(&request, "> ")).into()),
