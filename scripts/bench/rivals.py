@@ -44,23 +44,16 @@ class RpkiClient:
 
 class Routinator:
     def __init__(self, world: Path, work: Path) -> None:
-        cache, self.vrps = work / "routinator", work / "routinator.csv"
-        (cache / "rsync").mkdir(parents=True)
-        copy_mirror(world, cache / "rsync")
+        cache, self.vrps = world / "routinator", work / "routinator.csv"
         options = "--no-rir-tals --allow-dubious-hosts --disable-rrdp --rsync-command true --enable-aspa".split()
-        self.command = [
-            "routinator",
-            *options,
-            "--extra-tals-dir",
-            world / "tals",
-            "-r",
-            cache,
-            "vrps",
-            "-o",
-            self.vrps,
-        ]
-        # The first run fills its store; the timed ones only validate.
-        measure(self.command)
+        where = ["--extra-tals-dir", world / "tals", "-r", cache]
+        self.command = ["routinator", *options, *where, "vrps", "-o", self.vrps]
+        # One run fills its store, which is kept with the world; the timed runs only validate.
+        if not (cache / "filled").exists():
+            (cache / "rsync").mkdir(parents=True, exist_ok=True)
+            copy_mirror(world, cache / "rsync")
+            measure(self.command)
+            (cache / "filled").touch()
 
     def validate(self) -> Cost:
         return measure([*self.command, "--noupdate"])

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Installs what is missing on Debian 12 or later, saying what it installs. Needs tools.sh first.
 
-build_packages=(build-essential ca-certificates curl git libwebkit2gtk-4.1-dev librsvg2-dev pkg-config rsync)
+build_packages=(build-essential ca-certificates curl git libdbus-1-dev libwebkit2gtk-4.1-dev librsvg2-dev pkg-config rsync)
 
 say() { printf '\n== %s\n' "$*"; }
 

@@ -10,7 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
-BINARIES = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / os.environ.get("HOLDMARK_PROFILE", "debug")
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / os.environ.get("HOLDMARK_PROFILE", "debug")
+BINARIES = Path(os.environ.get("HOLDMARK_BINARIES", BUILT))
 
 
 def lacking(what):

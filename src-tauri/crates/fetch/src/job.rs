@@ -19,7 +19,6 @@ pub enum Unit {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct Progress {
     /// Such as "Fetching https://rrdp.example/snapshot.xml".
     pub activity: String,

@@ -84,7 +84,6 @@ impl NamedTal {
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct AddAnchorRequest {
     /// A TAL, or the name of a built-in anchor that was removed.
     pub file: PathBuf,
@@ -103,7 +102,6 @@ pub struct AnchorRow {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct AnchorList {
     pub anchors: Vec<AnchorRow>,
     /// Built-in anchors that are switched off.

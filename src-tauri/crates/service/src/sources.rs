@@ -34,7 +34,6 @@ impl SourceOptions {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct CacheStatus {
     pub folder: String,
     pub bytes: u64,

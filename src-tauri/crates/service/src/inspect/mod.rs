@@ -52,7 +52,6 @@ impl Description {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct Inspection {
     pub file: PathBuf,
     #[serde(flatten)]

@@ -25,7 +25,6 @@ const NOT_YET: Fault = Fault::refused("validate.not-run", "Validate first.");
 /// Files to write from a validation.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct SaveValidation {
     /// Gzipped if the name ends in `.gz`.
     pub ccr: Option<PathBuf>,
@@ -35,7 +34,6 @@ pub struct SaveValidation {
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct ValidateRequest {
     pub source: SourceOptions,
     pub save: SaveValidation,

@@ -45,7 +45,6 @@ pub struct AgeBucket {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct ValidateReport {
     #[ts(type = "string")]
     pub validated_at: Timestamp,

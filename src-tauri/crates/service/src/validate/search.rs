@@ -9,7 +9,6 @@ use super::Validation;
 const MAX_ROWS: usize = 1000;
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct PayloadQuery {
     /// AS numbers, addresses or prefixes. With both kinds, a payload must match both. Empty matches all.
     pub text: String,
@@ -25,7 +24,6 @@ pub struct PayloadRow {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct PayloadPage {
     pub total: usize,
     /// Payloads of these AS numbers, or that cover or lie within these addresses.

@@ -33,7 +33,6 @@ const NO_FILES: Fault = Fault::refused(
 
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
-#[ts(export)]
 pub struct VerifyRequest {
     /// DER, base64, PEM or a zip.
     pub checklist: PathBuf,

@@ -130,7 +130,6 @@ fn find_member(archive: &Archive) -> Result<usize> {
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
-#[ts(export)]
 pub struct Dropped {
     /// Checklists by content or, if there are none, zips and other `.sig` files.
     pub checklists: Vec<PathBuf>,

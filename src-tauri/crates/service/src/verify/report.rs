@@ -75,7 +75,6 @@ pub struct Requirement {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct VerifyReport {
     pub verdict: Verdict,
     /// The verdict in a few words, and a sentence that goes with it.
