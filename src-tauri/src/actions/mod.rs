@@ -1,0 +1,132 @@
+//! Everything that the window can ask of the service, and what it gets back.
+//!
+//! A reply has the name of its action, which is how the UI's types pair them.
+
+mod authorise;
+mod perform;
+
+use std::path::PathBuf;
+
+use holdmark_service::{AddAnchorRequest, AnchorList, CacheStatus, Problem, ca, ccr, inspect, validate, verify};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::settings::{Settings, SettingsReport};
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(tag = "action", content = "request", rename_all = "snake_case")]
+pub(crate) enum Action {
+    SortDropped(Vec<PathBuf>),
+    Verify(verify::VerifyRequest),
+    Inspect(PathBuf),
+
+    PrepareSigning(()),
+    Sign(ca::SignRequest),
+    ChecklistSave(ca::SaveRequest),
+    ChecklistList(()),
+    ChecklistRevoke(ca::RevokeRequest),
+    ExportChecklists(PathBuf),
+
+    Practice(ca::PracticeRequest),
+    CaImport(ca::ImportRequest),
+    CaList(()),
+    CaLog(ca::CaRequest),
+    CaFiles(ca::CaRequest),
+    EnrolmentWarning(()),
+    CaCreate(ca::CreateRequest),
+    CaConfigure(ca::CreateRequest),
+    CaChildRequest(ca::CaRequest),
+    CaPublisherRequest(ca::CaRequest),
+    CaSaveRequest(ca::SaveXmlRequest),
+    CaAddParent(ca::ResponseRequest),
+    CaSetRepository(ca::ResponseRequest),
+    CaSync(ca::SyncRequest),
+    CaVisibility(ca::VisibilityRequest),
+    CaMessages(ca::MessagesRequest),
+    CaBackup(ca::BackupRequest),
+    CaRestore(ca::RestoreRequest),
+    CaRoll(ca::RollRequest),
+    CaRetire(ca::RetireRequest),
+    CaRemoveParent(ca::RemoveParentRequest),
+    Schedule(ca::ScheduleRequest),
+
+    RouteList(ca::RouteListRequest),
+    RouteEdit(ca::RouteEditRequest),
+    RoaImport(ca::RoaImportRequest),
+    RoaCopy(ca::RoaCopyRequest),
+    ExportRoas { ca: String, out: PathBuf },
+
+    Validate(validate::ValidateRequest),
+    SaveValidation(validate::SaveValidation),
+    SearchPayloads(validate::PayloadQuery),
+    OpenCcr(ccr::CcrRequest),
+    DiffCcrs(ccr::CcrDiffRequest),
+    FindInCcr(ccr::CcrFindRequest),
+
+    AnchorList(()),
+    AnchorAdd(AddAnchorRequest),
+    AnchorRemove(String),
+    CacheStatus(()),
+    CacheClear(()),
+    Settings(()),
+    ChangeSettings(Settings),
+}
+
+#[derive(Debug, Serialize, TS)]
+#[serde(tag = "action", content = "report", rename_all = "snake_case")]
+pub(crate) enum Reply {
+    SortDropped(verify::Dropped),
+    Verify(verify::VerifyReport),
+    Inspect(inspect::Inspection),
+
+    PrepareSigning(()),
+    Sign(ca::SignReport),
+    ChecklistSave(ca::Saved),
+    ChecklistList(ca::ChecklistList),
+    ChecklistRevoke(ca::RevokeReport),
+    ExportChecklists(()),
+
+    Practice(ca::PracticeReport),
+    CaImport(ca::CaReport),
+    CaList(ca::CaList),
+    CaLog(ca::History),
+    CaFiles(ca::FileList),
+    EnrolmentWarning(Problem),
+    CaCreate(ca::CaReport),
+    CaConfigure(ca::CaReport),
+    CaChildRequest(ca::SetupXml),
+    CaPublisherRequest(ca::SetupXml),
+    CaSaveRequest(ca::SetupXml),
+    CaAddParent(ca::ResponseReport),
+    CaSetRepository(ca::ResponseReport),
+    CaSync(ca::SyncReport),
+    CaVisibility(ca::Visibility),
+    CaMessages(ca::MessagesSaved),
+    CaBackup(ca::CaReport),
+    CaRestore(ca::RestoreReport),
+    CaRoll(ca::EndingReport),
+    CaRetire(ca::EndingReport),
+    CaRemoveParent(ca::EndingReport),
+    Schedule(ca::ScheduleReport),
+
+    RouteList(ca::RouteList),
+    RouteEdit(ca::RouteEditReport),
+    RoaImport(ca::RoaImportReport),
+    RoaCopy(ca::RouteEditReport),
+    ExportRoas(()),
+
+    Validate(validate::ValidateReport),
+    SaveValidation(()),
+    SearchPayloads(validate::PayloadPage),
+    OpenCcr(ccr::CcrSummary),
+    DiffCcrs(ccr::CcrDiff),
+    FindInCcr(ccr::CcrFindReport),
+
+    AnchorList(AnchorList),
+    AnchorAdd(AnchorList),
+    AnchorRemove(AnchorList),
+    CacheStatus(CacheStatus),
+    CacheClear(CacheStatus),
+    Settings(SettingsReport),
+    ChangeSettings(SettingsReport),
+}

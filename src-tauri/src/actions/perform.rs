@@ -1,0 +1,79 @@
+//! Each action is one call.
+
+use holdmark_service::ca::RouteListRequest;
+use holdmark_service::{Job, Result, Service, verify};
+
+use super::{Action, Reply};
+use crate::app::App;
+use crate::output::write_whole;
+
+impl Action {
+    pub(crate) fn perform(self, app: &App, service: &Service, job: &Job) -> Result<Reply> {
+        Ok(match self {
+            Self::SortDropped(paths) => Reply::SortDropped(verify::sort_dropped(&paths)),
+            Self::Verify(request) => Reply::Verify(service.verify(&request, job)?),
+            Self::Inspect(path) => Reply::Inspect(service.inspect(&path)?),
+
+            Self::PrepareSigning(()) => {
+                service.prepare_signing();
+                Reply::PrepareSigning(())
+            }
+            Self::Sign(request) => Reply::Sign(service.sign(&request, job)?),
+            Self::ChecklistSave(request) => Reply::ChecklistSave(service.checklist_save(&request, job)?),
+            Self::ChecklistList(()) => Reply::ChecklistList(service.checklist_list(job)?),
+            Self::ChecklistRevoke(request) => Reply::ChecklistRevoke(service.checklist_revoke(&request, job)?),
+            Self::ExportChecklists(out) => {
+                Reply::ExportChecklists(write_whole(&out, service.checklist_list(job)?.as_csv().as_bytes())?)
+            }
+
+            Self::Practice(request) => Reply::Practice(service.practice(&request, job)?),
+            Self::CaImport(request) => Reply::CaImport(service.ca_import(&request, job)?),
+            Self::CaList(()) => Reply::CaList(service.ca_list(job)?),
+            Self::CaLog(request) => Reply::CaLog(service.ca_log(&request, job)?),
+            Self::CaFiles(request) => Reply::CaFiles(service.ca_files(&request, job)?),
+            Self::EnrolmentWarning(()) => Reply::EnrolmentWarning(service.enrolment_warning()),
+            Self::CaCreate(request) => Reply::CaCreate(service.ca_create(&request, job)?),
+            Self::CaConfigure(request) => Reply::CaConfigure(service.ca_configure(&request, job)?),
+            Self::CaChildRequest(request) => Reply::CaChildRequest(service.ca_child_request(&request, job)?),
+            Self::CaPublisherRequest(request) => {
+                Reply::CaPublisherRequest(service.ca_publisher_request(&request, job)?)
+            }
+            Self::CaSaveRequest(request) => Reply::CaSaveRequest(service.ca_save_request(&request, job)?),
+            Self::CaAddParent(request) => Reply::CaAddParent(service.ca_add_parent(&request, job)?),
+            Self::CaSetRepository(request) => Reply::CaSetRepository(service.ca_set_repository(&request, job)?),
+            Self::CaSync(request) => Reply::CaSync(service.ca_sync(&request, job)?),
+            Self::CaVisibility(request) => Reply::CaVisibility(service.ca_visibility(&request, job)?),
+            Self::CaMessages(request) => Reply::CaMessages(service.ca_messages(&request, job)?),
+            Self::CaBackup(request) => Reply::CaBackup(service.ca_backup(&request, job)?),
+            Self::CaRestore(request) => Reply::CaRestore(service.ca_restore(&request, job)?),
+            Self::CaRoll(request) => Reply::CaRoll(service.ca_roll(&request, job)?),
+            Self::CaRetire(request) => Reply::CaRetire(service.ca_retire(&request, job)?),
+            Self::CaRemoveParent(request) => Reply::CaRemoveParent(service.ca_remove_parent(&request, job)?),
+            Self::Schedule(request) => Reply::Schedule(service.schedule(&request, job)?),
+
+            Self::RouteList(request) => Reply::RouteList(service.route_list(&request, job)?),
+            Self::RouteEdit(request) => Reply::RouteEdit(service.route_edit(&request, job)?),
+            Self::RoaImport(request) => Reply::RoaImport(service.roa_import(&request, job)?),
+            Self::RoaCopy(request) => Reply::RoaCopy(service.roa_copy(&request, job)?),
+            Self::ExportRoas { ca, out } => {
+                let routes = service.route_list(&RouteListRequest { ca: Some(ca) }, job)?;
+                Reply::ExportRoas(write_whole(&out, routes.roas_as_csv().as_bytes())?)
+            }
+
+            Self::Validate(request) => Reply::Validate(service.validate(&request, job)?),
+            Self::SaveValidation(request) => Reply::SaveValidation(service.save_validation(&request)?),
+            Self::SearchPayloads(query) => Reply::SearchPayloads(service.search_payloads(&query)?),
+            Self::OpenCcr(request) => Reply::OpenCcr(service.open_ccr(&request, job)?),
+            Self::DiffCcrs(request) => Reply::DiffCcrs(service.diff_ccrs(&request, job)?),
+            Self::FindInCcr(request) => Reply::FindInCcr(service.find_in_ccr(&request, job)?),
+
+            Self::AnchorList(()) => Reply::AnchorList(service.anchor_list()?),
+            Self::AnchorAdd(request) => Reply::AnchorAdd(service.anchor_add(&request)?),
+            Self::AnchorRemove(name) => Reply::AnchorRemove(service.anchor_remove(&name)?),
+            Self::CacheStatus(()) => Reply::CacheStatus(service.cache_status()?),
+            Self::CacheClear(()) => Reply::CacheClear(service.cache_clear()?),
+            Self::Settings(()) => Reply::Settings(app.settings_report()),
+            Self::ChangeSettings(settings) => Reply::ChangeSettings(app.change_settings(settings)?),
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! All that the web view can call.
+
+use std::sync::Arc;
+
+use holdmark_service::{Fault, Result};
+use tauri::ipc::Channel;
+use tauri::{State, Window};
+use zeroize::Zeroizing;
+
+use crate::actions::{Action, Reply};
+use crate::app::{App, Notice};
+use crate::dialogs::Dialog;
+
+const INTERNAL: Fault = Fault::local("internal", "Try again, and please report it as a bug.");
+
+#[tauri::command]
+pub(crate) fn subscribe(app: State<'_, Arc<App>>, channel: Channel<Notice>) {
+    app.subscribe(channel);
+}
+
+/// A checklist that fails is still a reply; `Err` means that the action could not run.
+#[tauri::command]
+pub(crate) async fn run(app: State<'_, Arc<App>>, job: u32, action: Action) -> Result<Reply> {
+    let app = app.inner().clone();
+    let work = tauri::async_runtime::spawn_blocking(move || app.run(job, action));
+    work.await.map_err(|error| INTERNAL.because(format!("Holdmark failed unexpectedly: {error}.")))?
+}
+
+#[tauri::command]
+pub(crate) fn cancel(app: State<'_, Arc<App>>, job: u32) {
+    app.cancel(job);
+}
+
+#[tauri::command]
+pub(crate) fn answer(app: State<'_, Arc<App>>, job: u32, passphrase: String) {
+    app.answer(job, Zeroizing::new(passphrase));
+}
+
+/// Gives nothing if the user cancels.
+#[tauri::command]
+pub(crate) async fn pick(app: State<'_, Arc<App>>, window: Window, dialog: Dialog) -> Result<Vec<String>> {
+    let paths = dialog.show(&window).await;
+    Ok(if dialog.is_for_writing() { app.grants().allow_writing(paths) } else { app.grants().allow_reading(paths) })
+}

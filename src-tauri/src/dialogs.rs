@@ -1,0 +1,39 @@
+//! The system's file dialogs.
+
+use std::path::{Path, PathBuf};
+
+use rfd::AsyncFileDialog;
+use serde::Deserialize;
+use tauri::Window;
+use ts_rs::TS;
+
+#[derive(Debug, Deserialize, TS)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub(crate) enum Dialog {
+    File { title: String },
+    Files { title: String },
+    Folder { title: String },
+    Save { title: String, name: String },
+    SaveFolder { title: String },
+}
+
+impl Dialog {
+    pub(crate) fn is_for_writing(&self) -> bool {
+        matches!(self, Self::Save { .. } | Self::SaveFolder { .. })
+    }
+
+    pub(crate) async fn show(&self, parent: &Window) -> Vec<PathBuf> {
+        let titled = |title| AsyncFileDialog::new().set_parent(parent).set_title(title);
+        let picked = match self {
+            Self::File { title } => Vec::from_iter(titled(title).pick_file().await),
+            Self::Files { title } => titled(title).pick_files().await.unwrap_or_default(),
+            Self::Folder { title } | Self::SaveFolder { title } => Vec::from_iter(titled(title).pick_folder().await),
+            Self::Save { title, name } => {
+                // The web view may suggest a name, but not a folder.
+                let name = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
+                Vec::from_iter(titled(title).set_file_name(name).save_file().await)
+            }
+        };
+        picked.into_iter().map(PathBuf::from).collect()
+    }
+}

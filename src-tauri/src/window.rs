@@ -1,0 +1,55 @@
+//! The one window, and what the desktop does to it.
+
+use std::sync::Arc;
+
+use tauri::{AppHandle, DragDropEvent, Manager, RunEvent, WebviewWindowBuilder, Window, WindowEvent};
+
+use crate::app::{App, Notice};
+
+pub(crate) fn create(shell: &AppHandle) -> tauri::Result<()> {
+    for config in &shell.config().app.windows {
+        // The content security policy does not govern navigation.
+        WebviewWindowBuilder::from_config(shell, config)?
+            .on_navigation(|url| url.scheme() == "tauri" || url.host_str() == Some("tauri.localhost"))
+            .build()?;
+    }
+    Ok(())
+}
+
+pub(crate) fn show(shell: &AppHandle) {
+    if let Some(window) = shell.get_webview_window("main") {
+        // A desktop may refuse any of these, and there is nothing else to try.
+        window.show().and_then(|()| window.unminimize()).and_then(|()| window.set_focus()).ok();
+    }
+}
+
+pub(crate) fn on_event(window: &Window, event: &WindowEvent) {
+    let app = window.state::<Arc<App>>();
+    match event {
+        WindowEvent::DragDrop(DragDropEvent::Enter { .. }) => app.notify(Notice::Dragging { over: true }),
+        WindowEvent::DragDrop(DragDropEvent::Leave) => app.notify(Notice::Dragging { over: false }),
+        WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }) => {
+            app.notify(Notice::Dropped { paths: app.grants().allow_reading(paths.iter().cloned()) });
+        }
+        WindowEvent::CloseRequested { api, .. } if app.settings().stay_in_tray && window.hide().is_ok() => {
+            api.prevent_close();
+        }
+        _ => {}
+    }
+}
+
+/// macOS opens files, and an app that is running, by event.
+#[cfg(target_os = "macos")]
+pub(crate) fn on_run_event(shell: &AppHandle, event: RunEvent) {
+    match event {
+        RunEvent::Opened { urls } => {
+            shell.state::<Arc<App>>().open(urls.iter().filter_map(|url| url.to_file_path().ok()));
+            show(shell);
+        }
+        RunEvent::Reopen { .. } => show(shell),
+        _ => {}
+    }
+}
+
+#[cfg(not(target_os = "macos"))]
+pub(crate) fn on_run_event(_: &AppHandle, _: RunEvent) {}

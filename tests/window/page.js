@@ -1,0 +1,49 @@
+// What driver.py runs inside the page.
+
+const named = (element) => (element.getAttribute("aria-label") ?? (element.labels?.[0] ?? element).innerText).trim();
+
+window.page = {
+  scope: () => [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.querySelector(".screen:not([hidden])"),
+
+  /** By the first line of its name. "Group > Name" looks within a labelled group. */
+  control(path) {
+    const [name, group] = path.split(" > ").reverse();
+    const within = group ? page.scope().querySelector(`[role=group][aria-label="${group}"]`) : page.scope();
+    return [...(within?.querySelectorAll("button, input, textarea, select, summary") ?? [])].find(
+      (element) => element.checkVisibility() && !element.disabled && named(element).split("\n")[0].trim() === name,
+    );
+  },
+
+  paste(name, text) {
+    const field = page.control(name);
+    field.focus();
+    field.select();
+    document.execCommand(text ? "insertText" : "delete", false, text);
+  },
+
+  tone(headline) {
+    const banner = page.scope().querySelector(".banner");
+    return banner?.querySelector("h2").innerText.startsWith(headline) ? banner.classList[1] : null;
+  },
+
+  invoke: (command, args) => window.__TAURI_INTERNALS__.invoke(command, args).catch((error) => ({ error })),
+
+  settle: () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done()))),
+
+  theme(name) {
+    page.dark ??= [...document.styleSheets[0].cssRules].find((rule) => rule.media?.mediaText.includes("dark"));
+    page.dark.media.mediaText = name === "dark" ? "all" : "not all";
+    document.documentElement.style.colorScheme = name;
+  },
+
+  async faults(onlyContrast) {
+    const { violations } = await axe.run(document, onlyContrast ? { runOnly: ["color-contrast"] } : {});
+    const wide = [...document.querySelectorAll("html, .screen, .card, dialog .body")].filter(
+      (element) => element.scrollWidth > element.clientWidth + 1,
+    );
+    return [
+      ...violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`)),
+      ...wide.map((element) => `too wide: ${element.innerText.slice(0, 80)}`),
+    ];
+  },
+};

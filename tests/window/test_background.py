@@ -1,0 +1,79 @@
+"""What the app does while nobody looks: sync on start, on wake and from the tray, and warn of a deadline."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from ca.harness import Delegated, Relay
+from support import lacking, wait_for
+from window.desktop import Desktop
+from window.driver import APP, Window
+
+
+@pytest.fixture
+def ca(tmp_path, registry):
+    with Relay(registry) as relay:
+        yield Delegated(tmp_path / "laptop", relay).enrol()
+        relay.shutdown()
+
+
+@pytest.fixture
+def laptop(ca):
+    """Its keys are under the passphrase file."""
+    with Desktop(ca.env) as desktop:
+        desktop.env.update(ca.env)
+        yield desktop.open(keyring=False)
+
+
+def notifications(desktop, path):
+    with path.open("wb") as log:
+        desktop.start("dbus-monitor", "interface=org.freedesktop.Notifications", stdout=log)
+    wait_for(path.read_text, "the bus monitor")
+    return path.read_text
+
+
+def choose_in_tray(desktop, label):
+    name = wait_for(lambda: re.search(r"org\.kde\.StatusNotifierItem[\d-]+", desktop.bus_names()), "the tray icon")[0]
+    menu = ("gdbus", "call", "--session", "--dest", name, "--object-path", "/MenuBar", "--method")
+    layout = desktop.run(*menu, "com.canonical.dbusmenu.GetLayout", "0", "1", "['label']")
+    item = re.search(rf"\((\d+), {{'label': <'{label}'>", layout)[1]
+    desktop.run(*menu, "com.canonical.dbusmenu.Event", item, "clicked", "<0>", "0", check=False)
+
+
+def test_it_syncs_on_waking_and_warns_before_the_deadline(ca, laptop, tmp_path):
+    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None) or lacking("libfaketime")
+    clock, said = tmp_path / "clock", notifications(laptop, tmp_path / "bus.log")
+    clock.write_text("+11m")
+    ca.relay.fault = lambda path, body: 503
+    ca.relay.requests.clear()
+    # As in sleep, the wall clock jumps and the monotonic one does not.
+    env = {"FAKETIME_TIMESTAMP_FILE": str(clock), "FAKETIME_CACHE_DURATION": "1", "DONT_FAKE_MONOTONIC": "1"}
+    laptop.start(APP, *ca.flags, env={**env, "LD_PRELOAD": str(library)})
+    wait_for(lambda: ca.status()["needs_attention"] and ca.relay.requests, "a sync on start")
+    assert "needs attention" not in said()
+    ca.relay.requests.clear()
+    clock.write_text("+5d")
+    wait_for(lambda: ca.relay.requests, "a sync on waking", seconds=30)
+    wait_for(lambda: "Be online before" in said(), "the notification")
+
+
+def test_the_tray_syncs_what_is_pending_and_quits(ca, laptop, tmp_path):
+    said = notifications(laptop, tmp_path / "bus.log")
+    ca.relay.fault = lambda path, body: 503
+    ca.add(ca.route(1), exit=None)
+    window = Window(laptop, *ca.flags)
+    window.go("Authority")
+    assert window.verdict("This CA needs attention") == "warn"
+    window.audit("authority-attention")
+    ca.relay.fault = lambda path, body: None
+    choose_in_tray(laptop, "Sync now")
+    assert window.verdict("Be online before") == "good"
+    assert any(uri.endswith(".roa") for uri in ca.stored())
+    wait_for(lambda: "Everything is published." in said(), "the notification")
+    window.close()
+
+    wait_for(lambda: "StatusNotifierItem" not in laptop.bus_names(), "the app to end")
+    app = laptop.start(APP, *ca.flags)
+    choose_in_tray(laptop, "Quit")
+    assert app.wait(30) == 0

@@ -1,0 +1,100 @@
+<script lang="ts">
+  import type { Component } from "svelte";
+  import Authority from "./authority/Authority.svelte";
+  import Cache from "./cache/Cache.svelte";
+  import Checklists from "./checklists/Checklists.svelte";
+  import Inspect from "./inspect/Inspect.svelte";
+  import { subscribe } from "./lib/backend";
+  import { cas } from "./lib/cas.svelte";
+  import type { Notice } from "./lib/generated";
+  import { drop, open, view, visited, type Screen } from "./lib/navigation.svelte";
+  import { running } from "./lib/task.svelte";
+  import Passphrase from "./parts/Passphrase.svelte";
+  import Routes from "./routes/Routes.svelte";
+  import Settings from "./settings/Settings.svelte";
+  import Sidebar from "./Sidebar.svelte";
+  import Sign from "./sign/Sign.svelte";
+  import Verify from "./verify/Verify.svelte";
+
+  const SCREENS: Record<Screen, Component> = { Verify, Sign, Checklists, Authority, Routes, Cache, Inspect, Settings };
+
+  const asking = $derived([...running.values()].find((task) => task.question));
+
+  function hear(notice: Notice): void {
+    const task = "job" in notice ? running.get(notice.job) : undefined;
+    switch (notice.notice) {
+      case "progress":
+        if (task?.job === notice.job) task.progress = notice.progress;
+        break;
+      case "passphrase":
+        if (task?.job === notice.job) task.question = { prompt: notice.prompt, isNew: notice.is_new };
+        break;
+      case "dragging":
+        view.dragging = notice.over;
+        break;
+      case "dropped":
+        view.dragging = false;
+        if (notice.paths.length > 0) drop(notice.paths);
+        break;
+      case "opened":
+        void open(notice.paths.every((path) => /\.ccr(\.gz)?$/i.test(path)) ? "Cache" : "Verify", notice.paths);
+        break;
+      case "synced":
+        cas.failure = notice.failure;
+        void cas.refresh();
+    }
+  }
+
+  /** The web view's own menu is a browser's, and of use only on text. */
+  function oncontextmenu(event: MouseEvent): void {
+    const isField = event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement;
+    if (!isField && getSelection()?.type !== "Range") event.preventDefault();
+  }
+
+  subscribe(hear);
+  void cas.refresh();
+</script>
+
+<svelte:window {oncontextmenu} />
+
+<div class="window">
+  <Sidebar />
+  <main class:dragging={view.dragging}>
+    {#each visited as name (name)}
+      {@const Shown = SCREENS[name]}
+      <div class="screen" hidden={view.screen !== name}><Shown /></div>
+    {/each}
+  </main>
+</div>
+{#if asking?.question}
+  <Passphrase task={asking} prompt={asking.question.prompt} isNew={asking.question.isNew} />
+{/if}
+
+<style>
+  .window {
+    display: grid;
+    grid-template-columns: auto minmax(0, 1fr);
+    height: 100vh;
+  }
+
+  main {
+    position: relative;
+    min-height: 0;
+  }
+
+  .screen {
+    position: relative;
+    height: 100%;
+    overflow-y: auto;
+  }
+
+  .dragging::after {
+    content: "";
+    position: absolute;
+    inset: 6px;
+    border: 2px solid var(--accent);
+    border-radius: var(--radius);
+    background: color-mix(in srgb, var(--accent) 7%, transparent);
+    pointer-events: none;
+  }
+</style>

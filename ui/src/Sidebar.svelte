@@ -1,0 +1,88 @@
+<script lang="ts">
+  import { cas } from "./lib/cas.svelte";
+  import { go, view, type Screen } from "./lib/navigation.svelte";
+  import Icon, { type IconName } from "./parts/Icon.svelte";
+
+  const ENTRIES: [Screen, IconName][] = [
+    ["Verify", "shield"],
+    ["Sign", "pen"],
+    ["Checklists", "list"],
+    ["Authority", "key"],
+    ["Routes", "route"],
+    ["Cache", "database"],
+    ["Inspect", "inspect"],
+    ["Settings", "settings"],
+  ];
+
+  function onkeydown(event: KeyboardEvent): void {
+    const entry = ENTRIES[Number(event.key) - 1];
+    if (entry && (event.ctrlKey || event.metaKey) && !event.altKey && !document.querySelector("dialog[open]")) {
+      event.preventDefault();
+      go(entry[0]);
+    }
+  }
+</script>
+
+<svelte:window {onkeydown} />
+
+<nav aria-label="Screens">
+  {#each ENTRIES as [screen, icon], index (screen)}
+    <button
+      aria-current={view.screen === screen ? "page" : undefined}
+      aria-keyshortcuts="Control+{index + 1}"
+      onclick={() => go(screen)}
+    >
+      <Icon name={icon} />
+      {screen}
+      {#if screen === "Authority" && cas.all.some((ca) => ca.needs_attention)}
+        <span class="dot" role="img" aria-label="needs attention"></span>
+      {/if}
+    </button>
+  {/each}
+</nav>
+
+<style>
+  nav {
+    display: flex;
+    flex-direction: column;
+    gap: 2px;
+    width: clamp(150px, 17vw, 190px);
+    padding: 20px 10px 12px;
+    border-right: 1px solid var(--line);
+    background: var(--side);
+  }
+
+  button {
+    justify-content: start;
+    gap: 10px;
+    min-height: 36px;
+    padding: 0 10px;
+    border: none;
+    background: none;
+    outline-offset: -2px;
+  }
+
+  button:nth-child(4),
+  button:nth-child(6) {
+    margin-top: 14px;
+  }
+
+  button:last-child {
+    margin-top: auto;
+  }
+
+  button[aria-current],
+  button[aria-current]:hover {
+    background: var(--accent-soft);
+    color: var(--accent-text);
+    font-weight: 600;
+  }
+
+  .dot {
+    width: 8px;
+    height: 8px;
+    margin-left: auto;
+    border-radius: 50%;
+    background: var(--warn);
+  }
+</style>

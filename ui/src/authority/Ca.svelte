@@ -1,0 +1,101 @@
+<script lang="ts">
+  import { cas } from "../lib/cas.svelte";
+  import { count, moment } from "../lib/format";
+  import type { CaStatus, Problem, SyncRequest } from "../lib/generated";
+  import { Task } from "../lib/task.svelte";
+  import Activity from "../parts/Activity.svelte";
+  import Banner from "../parts/Banner.svelte";
+  import Done from "../parts/Done.svelte";
+  import Problems from "../parts/Problems.svelte";
+  import Tabs from "../parts/Tabs.svelte";
+  import Enrolment from "./Enrolment.svelte";
+  import History from "./History.svelte";
+  import Manage from "./Manage.svelte";
+  import { distinct, Outcome } from "../lib/outcome.svelte";
+  import Overview from "./Overview.svelte";
+  import Published from "./Published.svelte";
+  import Sync, { PLAIN_SYNC } from "./Sync.svelte";
+
+  const TABS = ["Overview", "Published", "History", "Manage"] as const;
+  /** The list of steps says these. */
+  const STEPS = ["ca.not-enrolled", "ca.no-backup"];
+
+  const { ca, remarks }: { ca: CaStatus; remarks: Problem[] } = $props();
+
+  const task = new Task();
+  const outcome = new Outcome();
+  let tab = $state<(typeof TABS)[number]>("Overview");
+  let asked = $state.raw<[string, Partial<SyncRequest>] | null>(null);
+
+  const canSync = $derived(ca.kind === "delegated" && ca.repository !== null && ca.parents.length > 0);
+  const isEnrolling = $derived(ca.problems[0]?.code === "ca.not-enrolled");
+  const isNews = (problem: Problem): boolean => !STEPS.includes(problem.code);
+  const problems = $derived(distinct([...ca.problems, ...outcome.problems]).filter(isNews));
+  const warnings = $derived.by(() => {
+    const failure = canSync && cas.failure ? [cas.failure] : [];
+    return distinct([...failure, ...ca.warnings, ...outcome.warnings, ...remarks], problems).filter(isNews);
+  });
+  const tone = $derived.by(() => {
+    if (ca.kind === "practice") return "practice";
+    if (ca.needs_attention && !isEnrolling) return "warn";
+    return ca.kind === "delegated" && !ca.retired && !isEnrolling ? "good" : "plain";
+  });
+
+  async function sync(): Promise<void> {
+    const done = (await task.run("ca_sync", { ...PLAIN_SYNC, name: ca.name }))?.cas[0];
+    if (done) cas.failure = null;
+    const said = done?.changes.length
+      ? `Synced, with ${count(done.changes.length, "change")}.`
+      : "Synced. Nothing was due.";
+    await outcome.show(done ? said : null, done ?? {});
+  }
+
+  function remedyOf({ code }: Problem): [string, Partial<SyncRequest>] | undefined {
+    const remedies: Partial<Record<string, [string, Partial<SyncRequest>]>> = {
+      "repository.unknown-files": ["Withdraw them", { withdraw: ca.unknown_files }],
+      "parent.unknown-key": ["Revoke it", { revoke_keys: ca.unknown_keys }],
+      "ca.another-copy": ["Take over", { take_over: true }],
+      "restore.key-revoked": ["Take over", { take_over: true }],
+      "restore.not-read": ["Take over without it", { take_over: true, force: true }],
+    };
+    return remedies[code];
+  }
+</script>
+
+<Banner
+  {tone}
+  headline={tone === "warn" ? "This CA needs attention" : ca.headline}
+  detail={tone === "warn" && ca.deadline
+    ? `What it has published runs out on ${moment(ca.deadline)}.`
+    : ca.synced_at
+      ? `Last synced ${moment(ca.synced_at)}.`
+      : undefined}
+>
+  {#if canSync}<button class:primary={ca.needs_attention} disabled={task.busy} onclick={sync}>Sync now</button>{/if}
+</Banner>
+<Activity {task} doing="Syncing" />
+<Done text={task.busy ? null : outcome.done} />
+<Problems {problems} {warnings}>
+  {#snippet fix(problem: Problem)}
+    {@const remedy = remedyOf(problem)}
+    {#if remedy}<button onclick={() => (asked = remedy)}>{remedy[0]}…</button>{/if}
+  {/snippet}
+</Problems>
+{#if ca.steps.some((step) => !step.done)}<Enrolment {ca} {outcome} onsync={sync} />{/if}
+
+<Tabs
+  label="Views of the CA"
+  names={ca.kind === "imported" ? TABS.filter((name) => name !== "Published") : TABS}
+  bind:value={tab}
+/>
+{#if tab === "Overview"}
+  <Overview {ca} />
+{:else if tab === "Published"}
+  <Published {ca} onpreview={canSync ? () => (asked = ["Sync", {}]) : null} />
+{:else if tab === "History"}
+  <History {ca} />
+{:else}
+  <Manage {ca} {outcome} />
+{/if}
+
+{#if asked}<Sync {ca} {outcome} verb={asked[0]} options={asked[1]} onclose={() => (asked = null)} />{/if}

@@ -1,0 +1,95 @@
+<!-- @component The four ways to have a CA. -->
+<script lang="ts">
+  import { pickOne } from "../lib/backend";
+  import { cas } from "../lib/cas.svelte";
+  import type { CaReport } from "../lib/generated";
+  import { Task } from "../lib/task.svelte";
+  import Activity from "../parts/Activity.svelte";
+  import Icon, { type IconName } from "../parts/Icon.svelte";
+  import Create from "./Create.svelte";
+  import Import from "./Import.svelte";
+
+  const { onadded }: { onadded: (report: CaReport) => unknown } = $props();
+
+  const task = new Task();
+  let dialog = $state<"create" | "import" | null>(null);
+  const onclose = (): void => void (dialog = null);
+
+  async function practice(): Promise<void> {
+    const report = await task.run("practice", { resources: null, export: null, force: false });
+    if (report) onadded({ ca: report.ca, warnings: [] });
+  }
+
+  async function restore(): Promise<void> {
+    const file = await pickOne("file", "Choose a backup");
+    const report = file && (await task.run("ca_restore", { file, passphrase_file: null }));
+    if (report) onadded(report);
+  }
+</script>
+
+{#snippet way(icon: IconName, title: string, detail: string, verb: string, onclick: () => unknown)}
+  <li class="row unbroken">
+    <span class="mark"><Icon name={icon} size={22} /></span>
+    <div class="grow">
+      <h2>{title}</h2>
+      <p class="muted">{detail}</p>
+    </div>
+    <button disabled={task.busy} {onclick}>{verb}</button>
+  </li>
+{/snippet}
+
+<p class="muted">A CA (certificate authority) holds the key that signs for your IP addresses and AS numbers.</p>
+<ul class="card divided">
+  {#if !cas.all.some((ca) => ca.kind === "practice")}
+    {@render way(
+      "practice",
+      "Try it out",
+      "Sign and verify within a minute, with example resources. Nobody else will trust it.",
+      "Make a practice CA",
+      practice,
+    )}
+  {/if}
+  {@render way(
+    "enrol",
+    "Run your own CA",
+    "The keys stay on this computer. Your registry certifies them and hosts what you publish.",
+    "Enrol…",
+    () => (dialog = "create"),
+  )}
+  {@render way(
+    "key",
+    "Use a CA that you already run",
+    "Sign checklists with a key from Krill or from files. That program goes on publishing.",
+    "Import…",
+    () => (dialog = "import"),
+  )}
+  {@render way(
+    "restore",
+    "Bring a CA back",
+    "From a Holdmark backup. It catches up with what was published since.",
+    "Restore…",
+    restore,
+  )}
+</ul>
+<Activity {task} />
+
+{#if dialog === "create"}<Create {onadded} {onclose} />{:else if dialog === "import"}<Import {onadded} {onclose} />{/if}
+
+<style>
+  li {
+    gap: 14px;
+    padding-bottom: 4px;
+  }
+
+  .mark {
+    display: flex;
+    padding: 10px;
+    border-radius: 50%;
+    background: var(--accent-soft);
+    color: var(--accent-text);
+  }
+
+  button {
+    min-width: 100px;
+  }
+</style>

@@ -1,0 +1,61 @@
+<!-- @component A sync whose changes are shown first. -->
+<script lang="ts" module>
+  import type { SyncRequest } from "../lib/generated";
+
+  export const PLAIN_SYNC: SyncRequest = {
+    name: null,
+    dry_run: false,
+    routine: false,
+    withdraw: [],
+    withdraw_unknown: false,
+    revoke_keys: [],
+    take_over: false,
+    force: false,
+  };
+</script>
+
+<script lang="ts">
+  import { sentenceCase } from "../lib/format";
+  import type { CaStatus, ChangeKind, SyncOutcome } from "../lib/generated";
+  import type { Task } from "../lib/task.svelte";
+  import Confirm from "../parts/Confirm.svelte";
+  import Lines from "../parts/Lines.svelte";
+  import Problems from "../parts/Problems.svelte";
+  import type { Outcome } from "../lib/outcome.svelte";
+
+  const KINDS: ChangeKind[] = ["withdraw", "revoke", "certify", "publish", "replace", "update"];
+
+  interface Props {
+    ca: CaStatus;
+    outcome: Outcome;
+    verb: string;
+    options: Partial<SyncRequest>;
+    onclose: () => void;
+  }
+  const { ca, outcome, verb, options, onclose }: Props = $props();
+
+  async function act(task: Task, dry_run: boolean): Promise<SyncOutcome | undefined> {
+    return (await task.run("ca_sync", { ...PLAIN_SYNC, ...options, name: ca.name, dry_run }))?.cas[0];
+  }
+</script>
+
+<Confirm
+  title="What this will change"
+  {verb}
+  danger={verb !== "Sync"}
+  {act}
+  ondone={(done: SyncOutcome) => outcome.show("Synced.", done)}
+  {onclose}
+>
+  {#snippet effect({ changes, problems, warnings }: SyncOutcome)}
+    {#each KINDS as kind (kind)}
+      <Lines
+        title={sentenceCase(kind)}
+        tone={kind === "withdraw" || kind === "revoke" ? "bad" : "plain"}
+        lines={changes.filter((change) => change.kind === kind).map((change) => change.what)}
+      />
+    {/each}
+    {#if changes.length === 0 && problems.length === 0}<p>Nothing is due.</p>{/if}
+    <Problems {problems} {warnings} />
+  {/snippet}
+</Confirm>

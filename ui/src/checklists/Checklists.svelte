@@ -1,0 +1,137 @@
+<script lang="ts">
+  import { pickOne, pickTarget } from "../lib/backend";
+  import { cas } from "../lib/cas.svelte";
+  import { day, title } from "../lib/format";
+  import type { ChecklistInfo, ChecklistStatus, RevokeReport } from "../lib/generated";
+  import { go, onShow } from "../lib/navigation.svelte";
+  import { Task } from "../lib/task.svelte";
+  import Activity from "../parts/Activity.svelte";
+  import type { Tone } from "../parts/Banner.svelte";
+  import Chips from "../parts/Chips.svelte";
+  import Done from "../parts/Done.svelte";
+  import Empty from "../parts/Empty.svelte";
+  import Modal from "../parts/Modal.svelte";
+  import Page from "../parts/Page.svelte";
+  import Pager from "../parts/Pager.svelte";
+  import Problems from "../parts/Problems.svelte";
+
+  const SIZE = 30;
+  const STATUSES: Record<ChecklistStatus, [string, Tone]> = {
+    active: ["Active", "good"],
+    expired: ["Expired", "plain"],
+    revoked: ["Revoked", "bad"],
+    "revocation-pending": ["Revocation pending", "warn"],
+    "resources-lost": ["Resources lost", "warn"],
+    ended: ["Ended with its key", "plain"],
+  };
+
+  const [loading, task, revoking] = [new Task(), new Task(), new Task()];
+  let all = $state.raw<ChecklistInfo[] | undefined>();
+  let filter = $state("");
+  let offset = $state(0);
+  let asked = $state.raw<{ checklist: string; preview: RevokeReport } | null>(null);
+  let revoked = $state.raw<RevokeReport | undefined>();
+  let done = $state<string | null>(null);
+
+  const words = (one: ChecklistInfo): string => [one.serial, one.ca, ...one.names, ...one.resources].join(" ");
+  const rows = $derived(all?.filter((one) => words(one).toLowerCase().includes(filter.trim().toLowerCase())) ?? []);
+
+  async function load(): Promise<void> {
+    all = (await loading.run("checklist_list", null))?.checklists ?? all;
+  }
+
+  async function save({ serial }: ChecklistInfo): Promise<void> {
+    const out = await pickTarget("Save the checklist", "checklist.sig");
+    if (out && (await task.run("checklist_save", { serial, out, zip: null, files: [], force: false }))) {
+      done = `Saved as ${out}`;
+    }
+  }
+
+  async function exportAll(): Promise<void> {
+    const out = await pickTarget("Export the list", "checklists.csv");
+    if (out && (await task.run("export_checklists", out)) === null) done = `Saved as ${out}`;
+  }
+
+  async function ask(checklist: string | null): Promise<void> {
+    if (!checklist) return;
+    revoking.reset();
+    const preview = await task.run("checklist_revoke", { checklist, dry_run: true });
+    asked = preview ? { checklist, preview } : null;
+  }
+
+  async function revoke(checklist: string): Promise<void> {
+    revoked = await revoking.run("checklist_revoke", { checklist, dry_run: false });
+    if (revoked) [asked, done] = [null, revoked.problems.length > 0 ? null : revoked.summary];
+    await cas.refresh();
+  }
+
+  onShow("Checklists", load, () => cas.list);
+</script>
+
+<Page title="Checklists">
+  {#snippet actions()}
+    {#if all && all.length > 5}
+      <input type="search" aria-label="Filter" placeholder="Filter" bind:value={filter} oninput={() => (offset = 0)} />
+    {/if}
+    {#if all?.length}<button onclick={exportAll}>Export…</button>{/if}
+    {#if cas.all.length > 0}
+      <button onclick={async () => ask(await pickOne("file", "Choose the checklist to revoke"))}>
+        Revoke from a file…
+      </button>
+    {/if}
+  {/snippet}
+
+  <Activity task={loading} />
+  <Activity {task} />
+  <Done text={done} />
+  <Problems problems={revoked?.problems} warnings={revoked?.warnings} />
+  {#if all?.length === 0}
+    <Empty
+      icon="list"
+      title="Nothing signed yet"
+      detail="Every checklist that you sign is kept here, to save again or to revoke."
+    >
+      <button class="primary" onclick={() => go("Sign")}>Sign something</button>
+    </Empty>
+  {:else if all}
+    <ul class="card divided">
+      {#each rows.slice(offset, offset + SIZE) as one (one.serial)}
+        {@const [status, tone] = STATUSES[one.status]}
+        <li class="stack tight">
+          <div class="row">
+            <strong>{title(one)}</strong>
+            {#if one.practice}<span class="badge practice">Practice</span>{/if}
+            <span class="badge {one.practice && tone === 'good' ? 'plain' : tone}">{status}</span>
+            <span class="grow"></span>
+            {#if one.can_revoke}<button class="quiet" onclick={() => ask(one.serial)}>Revoke…</button>{/if}
+            <button class="quiet" onclick={() => save(one)}>Save…</button>
+          </div>
+          <Chips items={one.resources} shown={4} />
+          <small title="Serial {one.serial}">
+            Signed {day(one.signed_at)} by {one.ca} ·
+            {one.revoked_at ? `revoked ${day(one.revoked_at)}` : `until ${day(one.expires_at)}`}
+          </small>
+        </li>
+      {:else}
+        <li class="muted">No checklist matches.</li>
+      {/each}
+    </ul>
+    <Pager total={rows.length} size={SIZE} {offset} onmove={(to: number) => (offset = to)} />
+  {/if}
+</Page>
+
+{#if asked}
+  {@const { checklist, preview } = asked}
+  <Modal
+    title="Revoke this checklist?"
+    verb="Revoke"
+    danger
+    task={revoking}
+    onsubmit={() => revoke(checklist)}
+    onclose={() => (asked = null)}
+  >
+    <p><strong>{title(preview.checklist)}</strong>, signed {day(preview.checklist.signed_at)}</p>
+    <p>{preview.summary}</p>
+    <Problems warnings={preview.warnings} />
+  </Modal>
+{/if}

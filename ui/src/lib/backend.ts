@@ -1,0 +1,46 @@
+// The only module that talks to the shell.
+
+import { Channel, invoke } from "@tauri-apps/api/core";
+import type { Action, Dialog, Notice, Problem, Reply } from "./generated";
+
+export type Name = Action["action"];
+export type Request<N extends Name> = Extract<Action, { action: N }>["request"];
+export type Report<N extends Name> = { [One in Reply as One["action"]]: One["report"] }[N];
+
+export async function run<N extends Name>(job: number, action: N, request: Request<N>): Promise<Report<N>> {
+  return (await invoke<{ report: Report<N> }>("run", { job, action: { action, request } })).report;
+}
+
+export function cancel(job: number): void {
+  void invoke("cancel", { job });
+}
+
+export function answer(job: number, passphrase: string): void {
+  void invoke("answer", { job, passphrase });
+}
+
+export function subscribe(listener: (notice: Notice) => void): void {
+  void invoke("subscribe", { channel: new Channel(listener) });
+}
+
+function pick(dialog: Dialog): Promise<string[]> {
+  return invoke("pick", { dialog });
+}
+
+export function pickFiles(title: string): Promise<string[]> {
+  return pick({ kind: "files", title });
+}
+
+export async function pickOne(kind: "file" | "folder" | "save-folder", title: string): Promise<string | null> {
+  return (await pick({ kind, title }))[0] ?? null;
+}
+
+export async function pickTarget(title: string, name: string): Promise<string | null> {
+  return (await pick({ kind: "save", title, name }))[0] ?? null;
+}
+
+/** The shell rejects with a problem, but Tauri itself with a string. */
+export function asProblem(error: unknown): Problem {
+  if (typeof error === "object" && error !== null && "remedy" in error) return error as Problem;
+  return { code: "internal", message: String(error), rule: null, remedy: "Try again, and please report it as a bug." };
+}

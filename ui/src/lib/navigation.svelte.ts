@@ -1,0 +1,51 @@
+// Which screen shows, and how files reach it.
+
+import { onDestroy, tick, untrack } from "svelte";
+import { SvelteSet } from "svelte/reactivity";
+
+export type Screen = "Verify" | "Sign" | "Checklists" | "Authority" | "Routes" | "Cache" | "Inspect" | "Settings";
+/** `afresh` files come from outside the screen, and replace what it has. */
+type Receiver = (paths: string[], afresh: boolean) => unknown;
+
+export const view = $state<{ screen: Screen; dragging: boolean }>({ screen: "Verify", dragging: false });
+/** A screen is made when first shown, and then keeps its state. */
+export const visited = new SvelteSet<Screen>(["Verify"]);
+/** The latest for a screen gets its files, so that a dialog comes before the screen behind it. */
+const receivers: { screen: Screen; receive: Receiver }[] = [];
+
+function receiverOf(screen: Screen): Receiver | undefined {
+  return receivers.findLast((receiver) => receiver.screen === screen)?.receive;
+}
+
+export function go(screen: Screen): void {
+  visited.add(screen);
+  view.screen = screen;
+}
+
+export async function open(screen: Screen, paths: string[]): Promise<void> {
+  // A dialog that was left open on a hidden screen would block the whole window.
+  for (const dialog of document.querySelectorAll("dialog")) dialog.dispatchEvent(new Event("cancel"));
+  go(screen);
+  await tick();
+  receiverOf(screen)?.(paths, true);
+}
+
+export function drop(paths: string[]): void {
+  const receiver = receiverOf(view.screen);
+  if (receiver) receiver(paths, false);
+  else void open("Verify", paths);
+}
+
+export function onFiles(screen: Screen, receive: Receiver): void {
+  const receiver = { screen, receive };
+  receivers.push(receiver);
+  onDestroy(() => receivers.splice(receivers.indexOf(receiver), 1));
+}
+
+/** Runs each time the screen comes up, and when `key` changes while it shows. */
+export function onShow(screen: Screen, action: () => unknown, key: () => unknown = () => null): void {
+  $effect(() => {
+    key();
+    if (view.screen === screen) untrack(action);
+  });
+}

@@ -1,0 +1,12 @@
+<script lang="ts">
+  import { cas } from "../lib/cas.svelte";
+  import type { CaStatus } from "../lib/generated";
+
+  const { among }: { among: CaStatus[] } = $props();
+</script>
+
+{#if among.length > 1}
+  <select aria-label="CA" bind:value={() => cas.among(among)?.name, (name) => (cas.chosen = name ?? null)}>
+    {#each among as ca (ca.name)}<option value={ca.name}>{ca.name}{ca.retired ? " (retired)" : ""}</option>{/each}
+  </select>
+{/if}

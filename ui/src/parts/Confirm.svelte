@@ -1,0 +1,58 @@
+<!-- @component Shows what an action would do, from its dry run, before doing it. -->
+<script lang="ts" generics="Report">
+  import type { Snippet } from "svelte";
+  import { Task } from "../lib/task.svelte";
+  import { watch } from "../lib/watch.svelte";
+  import Modal from "./Modal.svelte";
+
+  interface Props {
+    title: string;
+    verb: string;
+    danger?: boolean;
+    act: (task: Task, dryRun: boolean) => Promise<Report | undefined>;
+    /** The dry run is repeated when this changes. */
+    variant?: unknown;
+    allows?: (preview: Report) => boolean;
+    ondone: (report: Report) => unknown;
+    onclose: () => void;
+    effect: Snippet<[Report]>;
+    children?: Snippet;
+  }
+  const {
+    title,
+    verb,
+    danger,
+    act,
+    variant,
+    allows = () => true,
+    ondone,
+    onclose,
+    effect: shown,
+    children,
+  }: Props = $props();
+
+  const task = new Task();
+  let preview = $state.raw<Report | undefined>();
+
+  watch(
+    () => variant,
+    async () => {
+      preview = undefined;
+      const report = await act(task, true);
+      if (report !== undefined) preview = report;
+    },
+  );
+
+  async function onsubmit(): Promise<void> {
+    const [done, close] = [ondone, onclose];
+    const report = await act(task, false);
+    if (report === undefined) return;
+    done(report);
+    close();
+  }
+</script>
+
+<Modal {title} {verb} {danger} wide ready={preview !== undefined && allows(preview)} {task} {onsubmit} {onclose}>
+  {#if preview !== undefined}{@render shown(preview)}{/if}
+  {@render children?.()}
+</Modal>

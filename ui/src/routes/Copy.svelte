@@ -1,0 +1,53 @@
+<!-- @component Copies the ROAs and ASPAs that anyone publishes for these resources now, such as hosted ones. -->
+<script lang="ts">
+  import { given } from "../lib/format";
+  import type { CaStatus, RouteEditReport } from "../lib/generated";
+  import type { Task } from "../lib/task.svelte";
+  import Confirm from "../parts/Confirm.svelte";
+  import Field from "../parts/Field.svelte";
+  import Modal from "../parts/Modal.svelte";
+  import { USUAL_SOURCE } from "../parts/SourceFields.svelte";
+  import Changes from "./Changes.svelte";
+  import { size } from "./staging.svelte";
+
+  const { ca, ondone, onclose }: { ca: CaStatus; ondone: (report: RouteEditReport) => unknown; onclose: () => void } =
+    $props();
+
+  let resources = $state("");
+  let isAsked = $state(false);
+
+  /** Offline the second time, so that what is copied is what was shown. */
+  function act(task: Task, dry_run: boolean): Promise<RouteEditReport | undefined> {
+    return task.run("roa_copy", { ca: ca.name, resources, source: { ...USUAL_SOURCE, offline: !dry_run }, dry_run });
+  }
+</script>
+
+{#if isAsked}
+  <Confirm
+    title="Copy these?"
+    verb="Copy"
+    {act}
+    allows={(preview: RouteEditReport) => size(preview) > 0}
+    {ondone}
+    {onclose}
+  >
+    {#snippet effect(report: RouteEditReport)}<Changes {report} />{/snippet}
+  </Confirm>
+{:else}
+  <Modal
+    title="Copy what is published now"
+    verb="Look them up"
+    ready={ca.resources.length > 0 || given(resources) !== null}
+    onsubmit={() => (isAsked = true)}
+    {onclose}
+  >
+    <p>
+      Holdmark fetches the ROAs and ASPAs that are valid today for your resources, so that this CA can carry them on.
+    </p>
+    <Field
+      label="Your prefixes and AS numbers"
+      placeholder={ca.resources.length > 0 ? "All that the CA holds" : "AS64496, 192.0.2.0/24"}
+      bind:value={resources}
+    />
+  </Modal>
+{/if}

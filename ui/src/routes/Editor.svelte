@@ -1,0 +1,111 @@
+<script lang="ts">
+  import { pickTarget } from "../lib/backend";
+  import { count } from "../lib/format";
+  import type { CaStatus, RouteEditReport, RouteList } from "../lib/generated";
+  import { onFiles } from "../lib/navigation.svelte";
+  import { Outcome } from "../lib/outcome.svelte";
+  import { Task } from "../lib/task.svelte";
+  import { watch } from "../lib/watch.svelte";
+  import Activity from "../parts/Activity.svelte";
+  import Card from "../parts/Card.svelte";
+  import Done from "../parts/Done.svelte";
+  import Modal from "../parts/Modal.svelte";
+  import PasteOrPick, { type Document } from "../parts/PasteOrPick.svelte";
+  import Problems from "../parts/Problems.svelte";
+  import Aspas from "./Aspas.svelte";
+  import Changes from "./Changes.svelte";
+  import Copy from "./Copy.svelte";
+  import Import from "./Import.svelte";
+  import Roas from "./Roas.svelte";
+  import { size, Staging } from "./staging.svelte";
+
+  const { ca }: { ca: CaStatus } = $props();
+
+  const [loading, saving] = [new Task(), new Task()];
+  const staging = new Staging(() => ca.name);
+  const outcome = new Outcome();
+  let list = $state.raw<RouteList>({ roas: [], aspas: [] });
+  let dialog = $state.raw<"copy" | "import" | Document | null>(null);
+  const onclose = (): void => void (dialog = null);
+
+  watch(
+    () => ca,
+    async ({ name }) => (list = (await loading.run("route_list", { ca: name })) ?? list),
+  );
+  onFiles("Routes", ([file = null]) => (dialog = { file, text: "" }));
+
+  async function ondone(report: RouteEditReport | undefined): Promise<void> {
+    if (!report) return;
+    const isOut = !report.pending && ca.resources.length > 0;
+    await outcome.show(`${count(size(report), "change")} ${isOut ? "published" : "stored, to be published"}.`, report);
+  }
+
+  async function exportRoas(): Promise<void> {
+    const out = await pickTarget("Export the ROAs", `${ca.name}-roas.csv`);
+    if (out && (await saving.run("export_roas", { ca: ca.name, out })) === null)
+      await outcome.show(`Saved as ${out}`, {});
+  }
+</script>
+
+<Activity task={loading} />
+<Activity task={saving} />
+{#if !staging.preview}
+  <Done text={outcome.done} />
+  <Problems problems={outcome.problems} warnings={outcome.warnings} />
+{/if}
+
+<Card title="Who may announce your prefixes (ROAs)">
+  {#snippet actions()}
+    {#if ca.kind === "delegated"}<button class="quiet" onclick={() => (dialog = "copy")}>Copy published…</button>{/if}
+    <button class="quiet" onclick={() => (dialog = "import")}>Import…</button>
+    {#if list.roas.length > 0}<button class="quiet" onclick={exportRoas}>Export…</button>{/if}
+  {/snippet}
+  <Roas roas={list.roas} {staging} />
+</Card>
+<Card title="Who your providers are (ASPAs)"><Aspas aspas={list.aspas} {staging} /></Card>
+
+<div class="staged stack" hidden={!staging.preview && !staging.task.busy && !staging.task.problem}>
+  <Activity task={staging.task} doing="Publishing" />
+  {#if staging.preview}
+    {@const changes = size(staging.preview)}
+    <Card title="Not published yet">
+      {#snippet actions()}
+        <button class="quiet" disabled={staging.task.busy} onclick={() => staging.undo()}>Undo</button>
+        <button class="quiet" disabled={staging.task.busy} onclick={() => staging.discard()}>Discard all</button>
+        <button
+          class="primary"
+          disabled={staging.task.busy || changes === 0}
+          onclick={async () => ondone(await staging.publish())}
+        >
+          Publish {count(changes, "change")}
+        </button>
+      {/snippet}
+      <Changes report={staging.preview} />
+    </Card>
+  {/if}
+</div>
+
+{#if dialog === "copy"}
+  <Copy {ca} {ondone} {onclose} />
+{:else if dialog === "import"}
+  <Modal title="Import ROAs" {onclose}>
+    <p class="muted">
+      CSV or JSON from a registry's portal or a validator, or Krill's lines. You will see it before anything changes.
+    </p>
+    <PasteOrPick label="List of ROAs" ongiven={(given: Document) => (dialog = given)} />
+  </Modal>
+{:else if dialog}
+  <Import {ca} given={dialog} {ondone} {onclose} />
+{/if}
+
+<style>
+  .staged {
+    position: sticky;
+    bottom: 12px;
+    max-height: 45vh;
+    overflow-y: auto;
+    border-radius: var(--radius);
+    background: var(--page);
+    box-shadow: 0 2px 12px rgb(0 0 0 / 18%);
+  }
+</style>

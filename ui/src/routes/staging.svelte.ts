@@ -1,0 +1,55 @@
+import type { RouteEditReport, RouteEditRequest } from "../lib/generated";
+import { Task } from "../lib/task.svelte";
+
+export type Edit = Partial<Omit<RouteEditRequest, "ca" | "dry_run">>;
+
+/** Edits that are not published yet, and what the service says they would do together. */
+export class Staging {
+  readonly task = new Task();
+  edits = $state.raw<Edit[]>([]);
+  preview = $state.raw<RouteEditReport | null>(null);
+
+  constructor(private readonly ca: () => string) {}
+
+  /** An edit that the service refuses is not staged. */
+  stage(edit: Edit): Promise<boolean> {
+    return this.#replace([...this.edits, edit]);
+  }
+
+  async undo(): Promise<void> {
+    if (this.edits.length > 1) await this.#replace(this.edits.slice(0, -1));
+    else this.discard();
+  }
+
+  discard(): void {
+    this.task.reset();
+    [this.edits, this.preview] = [[], null];
+  }
+
+  async publish(): Promise<RouteEditReport | undefined> {
+    const report = await this.#send(this.edits, false);
+    if (report) this.discard();
+    return report;
+  }
+
+  async #replace(edits: Edit[]): Promise<boolean> {
+    const preview = await this.#send(edits, true);
+    if (preview) [this.edits, this.preview] = [edits, preview];
+    return preview !== undefined;
+  }
+
+  #send(edits: Edit[], dry_run: boolean): Promise<RouteEditReport | undefined> {
+    return this.task.run("route_edit", {
+      ca: this.ca(),
+      add: edits.flatMap((edit) => edit.add ?? []),
+      remove: edits.flatMap((edit) => edit.remove ?? []),
+      set_aspas: edits.flatMap((edit) => edit.set_aspas ?? []),
+      remove_aspas: edits.flatMap((edit) => edit.remove_aspas ?? []),
+      dry_run,
+    });
+  }
+}
+
+export function size({ added, removed, aspas_set, aspas_removed }: RouteEditReport): number {
+  return added.length + removed.length + aspas_set.length + aspas_removed.length;
+}

@@ -1,0 +1,80 @@
+<script lang="ts">
+  import { fileName, visible } from "../lib/format";
+  import type { Settings, SettingsReport } from "../lib/generated";
+  import { onShow } from "../lib/navigation.svelte";
+  import { Task } from "../lib/task.svelte";
+  import Activity from "../parts/Activity.svelte";
+  import Card from "../parts/Card.svelte";
+  import Page from "../parts/Page.svelte";
+  import PathField from "../parts/PathField.svelte";
+  import Problems from "../parts/Problems.svelte";
+  import Anchors from "./Anchors.svelte";
+  import Storage from "./Storage.svelte";
+
+  const task = new Task();
+  let report = $state.raw<SettingsReport | undefined>();
+
+  async function change(part: Partial<Settings>): Promise<void> {
+    if (!report) return;
+    const before = report;
+    report = { ...before, settings: { ...before.settings, ...part } };
+    report = (await task.run("change_settings", report.settings)) ?? before;
+  }
+
+  onShow("Settings", async () => (report = await task.run("settings", null)));
+</script>
+
+<Page title="Settings">
+  <Activity {task} />
+  <Problems problems={report?.problem ? [report.problem] : []} />
+  <Anchors />
+  <Storage />
+  {#if report}
+    {@const { settings, allow_local_flag, https_root_flag } = report}
+    <Card title="Network">
+      <label class="check">
+        <input
+          type="checkbox"
+          checked={settings.allow_local || allow_local_flag}
+          disabled={allow_local_flag}
+          onchange={() => change({ allow_local: !settings.allow_local })}
+        />
+        <span>
+          Allow local addresses
+          <small>
+            {allow_local_flag
+              ? "Set by --allow-local for this run."
+              : "For a lab: lets repositories and registries be on loopback, link-local and private addresses."}
+          </small>
+        </span>
+      </label>
+      {#if https_root_flag}
+        <p>Extra HTTPS root: {fileName(https_root_flag)} <small>Set by --https-root for this run.</small></p>
+      {:else}
+        <PathField
+          label="Extra HTTPS root"
+          none="Only the system's root certificates are trusted"
+          value={settings.https_root}
+          onchange={(https_root: string | null) => change({ https_root })}
+        />
+      {/if}
+    </Card>
+    <Card title="Holdmark {report.version}">
+      <label class="check">
+        <input
+          type="checkbox"
+          checked={settings.stay_in_tray}
+          onchange={() => change({ stay_in_tray: !settings.stay_in_tray })}
+        />
+        <span>
+          Keep running when the window is closed
+          <small>It goes on syncing your CAs. Open it again, or quit, from the tray icon.</small>
+        </span>
+      </label>
+      <dl class="facts">
+        <dt>Data folder</dt>
+        <dd class="mono">{visible(report.home)}</dd>
+      </dl>
+    </Card>
+  {/if}
+</Page>

@@ -1,0 +1,70 @@
+<!-- @component Ticks write into the field, and the field alone says what is signed. -->
+<script lang="ts">
+  import { onMount } from "svelte";
+  import { number } from "../lib/format";
+  import type { CaStatus } from "../lib/generated";
+  import Card from "../parts/Card.svelte";
+  import Field from "../parts/Field.svelte";
+
+  let { ca, resources = $bindable() }: { ca: CaStatus; resources: string } = $props();
+
+  const parts = $derived(
+    resources
+      .split(",")
+      .map((part) => part.trim())
+      .filter(Boolean),
+  );
+  let shown = $state(24);
+
+  function toggle(held: string): void {
+    resources = (parts.includes(held) ? parts.filter((part) => part !== held) : [...parts, held]).join(", ");
+  }
+
+  onMount(() => {
+    if (!resources && ca.resources.length === 1) resources = ca.resources.join();
+  });
+</script>
+
+<Card title="With which resources">
+  {#snippet actions()}
+    <button type="button" class="quiet" onclick={() => (resources = ca.resources.join(", "))}>Tick all</button>
+  {/snippet}
+  <div class="held">
+    {#each ca.resources.slice(0, shown) as held (held)}
+      <label class="check">
+        <input type="checkbox" checked={parts.includes(held)} onchange={() => toggle(held)} />
+        <span class="mono">{held}</span>
+      </label>
+    {/each}
+  </div>
+  {#if ca.resources.length > shown}
+    <div>
+      <button type="button" class="quiet" onclick={() => (shown += 500)}>
+        {number(ca.resources.length - shown)} more
+      </button>
+    </div>
+  {/if}
+  <Field
+    label="Sign with"
+    placeholder="Tick above, or type prefixes and AS numbers"
+    hint="You can narrow this, for example to one prefix of a larger block."
+    bind:value={resources}
+  />
+</Card>
+
+<style>
+  .held {
+    display: grid;
+    grid-template-columns: repeat(auto-fill, minmax(200px, 1fr));
+    gap: 8px 16px;
+    overflow-wrap: anywhere;
+  }
+
+  .check {
+    align-items: center;
+  }
+
+  input {
+    margin: 0;
+  }
+</style>

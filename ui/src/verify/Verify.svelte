@@ -1,0 +1,104 @@
+<script lang="ts">
+  import { pickFiles, pickOne } from "../lib/backend";
+  import { count, fileName, given } from "../lib/format";
+  import type { Problem, SourceOptions } from "../lib/generated";
+  import { onFiles } from "../lib/navigation.svelte";
+  import Activity from "../parts/Activity.svelte";
+  import Done from "../parts/Done.svelte";
+  import Empty from "../parts/Empty.svelte";
+  import Page from "../parts/Page.svelte";
+  import Problems from "../parts/Problems.svelte";
+  import SourceFields, { departures } from "../parts/SourceFields.svelte";
+  import Coverage from "./Coverage.svelte";
+  import Files from "./Files.svelte";
+  import Fix from "./Fix.svelte";
+  import Path from "./Path.svelte";
+  import Verdict from "./Verdict.svelte";
+  import { Verification } from "./verification.svelte";
+
+  const check = new Verification();
+  const { request, report, task } = $derived(check);
+  const unusual = $derived([
+    ...departures(request.source),
+    ...(request.nameless ? ["Names ignored"] : []),
+    ...(request.practice ? ["Practice anchor counts"] : []),
+  ]);
+
+  onFiles("Verify", (paths, afresh) => check.add(paths, afresh));
+
+  async function chooseFiles(): Promise<void> {
+    await check.add(await pickFiles("Choose a checklist and its files"));
+  }
+
+  async function chooseFolder(): Promise<void> {
+    const folder = await pickOne("folder", "Choose a folder");
+    if (folder) await check.add([folder]);
+  }
+</script>
+
+<Page title="Verify">
+  {#snippet actions()}
+    {#if request.checklist}
+      {#if report?.serial}
+        <button disabled={task.busy} onclick={() => check.saveEvidence()}>Save evidence…</button>
+      {/if}
+      <button onclick={() => check.change({})}>Check again</button>
+    {/if}
+    {#if request.checklist || request.files.length > 0}<button onclick={() => check.clear()}>Start over</button>{/if}
+  {/snippet}
+
+  {#if request.checklist}
+    <div class="row">
+      <strong title={request.checklist}>{fileName(request.checklist)}</strong>
+      {#each unusual as label (label)}<span class="badge plain">{label}</span>{/each}
+      {#each check.others as other (other)}
+        <button class="quiet" onclick={() => check.switchTo(other)}>Check {fileName(other)} instead</button>
+      {/each}
+    </div>
+    {#if report}<Verdict {report} busy={task.busy} />{/if}
+    <Activity {task} doing="Checking" />
+    {#if report && !task.busy}
+      <Done text={report.evidence && `The evidence is saved as ${report.evidence}`} />
+      <Problems problems={report.problems} warnings={report.warnings}>
+        {#snippet fix(problem: Problem)}<Fix {problem} {check} onadd={chooseFiles} />{/snippet}
+      </Problems>
+    {/if}
+    {#if report ? report.serial : request.require}
+      <Coverage
+        {report}
+        required={request.require}
+        onrequire={(text: string) => check.change({ require: given(text) })}
+      />
+    {/if}
+    {#if report ? report.serial : !task.busy}<Files {check} onadd={chooseFiles} />{/if}
+    {#if report && report.path.length > 0}<Path {report} />{/if}
+  {:else}
+    <Empty
+      icon="drop"
+      takesDrops
+      title={request.files.length > 0 ? "Now add the checklist" : "Drop a checklist and its files"}
+      detail={request.files.length > 0
+        ? `You have added ${count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.`
+        : "Or a zip with both. Holdmark tells you whether the files were signed by someone who controls the IP addresses and AS numbers named."}
+    >
+      <button class="primary" onclick={chooseFiles}>Choose files…</button>
+      <button onclick={chooseFolder}>Choose a folder…</button>
+    </Empty>
+    <Activity {task} />
+  {/if}
+
+  <details>
+    <summary>Options{!request.checklist && unusual.length > 0 ? `: ${unusual.join(", ")}` : ""}</summary>
+    <div class="card stack">
+      <SourceFields source={request.source} onchange={(source: SourceOptions) => check.change({ source })} />
+      <label class="check">
+        <input
+          type="checkbox"
+          checked={request.nameless}
+          onchange={() => check.change({ nameless: !request.nameless })}
+        />
+        <span>Ignore file names <small>For a checklist that lists content without names.</small></span>
+      </label>
+    </div>
+  </details>
+</Page>

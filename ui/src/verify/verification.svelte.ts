@@ -1,0 +1,79 @@
+import { pickTarget } from "../lib/backend";
+import { fileName, union } from "../lib/format";
+import type { VerifyReport, VerifyRequest } from "../lib/generated";
+import { Task } from "../lib/task.svelte";
+import { USUAL_SOURCE } from "../parts/SourceFields.svelte";
+
+const BLANK: VerifyRequest = {
+  checklist: "",
+  files: [],
+  nameless: false,
+  data: [],
+  text: null,
+  checked_as: {},
+  require: null,
+  practice: false,
+  source: USUAL_SOURCE,
+  evidence: null,
+  force: false,
+};
+
+/** What is being verified. Every change checks again, and no verdict outlives the request that it answers. */
+export class Verification {
+  readonly task = new Task();
+  request = $state.raw(BLANK);
+  report = $state.raw<VerifyReport | null>(null);
+  /** Further checklists that came in the same drop. */
+  others = $state.raw<string[]>([]);
+
+  clear(): void {
+    this.task.reset();
+    [this.request, this.report, this.others] = [{ ...BLANK, source: this.request.source }, null, []];
+  }
+
+  /** Files add to the checklist at hand. Another checklist starts over. */
+  async add(paths: string[], afresh = false): Promise<void> {
+    if (paths.length === 0) return;
+    if (afresh) this.clear();
+    const { checklist: current, files: earlier } = this.request;
+    this.report = null;
+    const sorted = await this.task.run("sort_dropped", paths);
+    if (!sorted) return;
+    let [checklists, files] = [sorted.checklists, sorted.files];
+    if (current && checklists.some((path) => path !== current)) {
+      // Alone, any zip is taken for a bundle. Beside a checklist it may be a signed file.
+      const together = await this.task.run("sort_dropped", union([current], paths));
+      if (!together) return;
+      if (together.checklists.length === 1 && together.checklists[0] === current && !sorted.files.length) {
+        [checklists, files] = [[], paths];
+      }
+    }
+    const [checklist = current, ...others] = checklists;
+    if (current && checklist !== current) this.clear();
+    else files = union(earlier, files);
+    if (checklists.length > 0) this.others = others;
+    await this.change({ checklist, files });
+  }
+
+  async switchTo(checklist: string): Promise<void> {
+    this.others = [...this.others.filter((other) => other !== checklist), this.request.checklist];
+    this.report = null;
+    await this.change({ checklist, practice: false, checked_as: {} });
+  }
+
+  async change(part: Partial<VerifyRequest>): Promise<void> {
+    this.request = { ...this.request, ...part };
+    if (this.request.checklist) await this.#check(this.request);
+  }
+
+  async saveEvidence(): Promise<void> {
+    const stem = fileName(this.request.checklist).replace(/\.\w+$/, "");
+    const evidence = await pickTarget("Save evidence", `${stem}-evidence.zip`);
+    if (evidence) await this.#check({ ...this.request, evidence });
+  }
+
+  async #check(request: VerifyRequest): Promise<void> {
+    const report = await this.task.run("verify", request);
+    if (report || !this.task.busy) this.report = report ?? null;
+  }
+}
