@@ -1,6 +1,7 @@
 /* Preloaded into the program under test. It counts each write to a file, each flush and each step on the network.
  *
  * KILL_AT=N kills the process just before the Nth. FULL_AT=N fills the disk from then on.
+ * Of the pages that SQLite writes in one go, the first two count and then every PAGES-th.
  * If the Nth is reached, the file named by REACHED is made.
  */
 #define _GNU_SOURCE
@@ -16,7 +17,7 @@
 
 #define REAL(name) ((__typeof__(name) *)dlsym(RTLD_NEXT, #name))
 
-static _Atomic long steps;
+static _Atomic long steps, pages;
 
 /* Returns whether the disk is full for this descriptor. */
 static int step(int fd) {
@@ -36,14 +37,19 @@ static int step(int fd) {
 
 /* SQLite writes a frame's header and then its page, and sizes its index a byte at a time: only pages count. */
 ssize_t pwrite64(int fd, const void *bytes, size_t size, off64_t at) {
-    return size > 32 && step(fd) ? -1 : REAL(pwrite64)(fd, bytes, size, at);
+    int is_full = getenv("FULL_AT") && steps >= atol(getenv("FULL_AT"));
+    int counts = size > 32 && (++pages <= 2 || pages % atol(getenv("PAGES")) == 0);
+    return (counts || is_full) && step(fd) ? -1 : REAL(pwrite64)(fd, bytes, size, at);
 }
 
 ssize_t write(int fd, const void *bytes, size_t size) { return step(fd) ? -1 : REAL(write)(fd, bytes, size); }
 
 ssize_t writev(int fd, const struct iovec *parts, int count) { return step(fd) ? -1 : REAL(writev)(fd, parts, count); }
 
-int fsync(int fd) { return step(fd) ? -1 : REAL(fsync)(fd); }
+int fsync(int fd) {
+    pages = 0;
+    return step(fd) ? -1 : REAL(fsync)(fd);
+}
 
 ssize_t send(int fd, const void *bytes, size_t size, int flags) {
     step(fd);

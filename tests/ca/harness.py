@@ -19,7 +19,7 @@ NUMBERS = itertools.count(1)
 
 
 class Relay(ThreadingHTTPServer):
-    """`fault(path, body)` may return an HTTP status, "hang-up" or "lose-reply"; otherwise Krill answers."""
+    """`fault(path, body)` may return an HTTP status, "silence", "hang-up" or "lose-reply"; otherwise Krill answers."""
 
     def __init__(self, registry):
         super().__init__(("127.0.0.1", 0), Forward)
@@ -62,6 +62,9 @@ class Forward(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.requests.append((self.path, body))
         fault = self.server.fault(self.path, body)
+        if fault == "silence":
+            self.rfile.read()
+            return
         if isinstance(fault, int):
             status, reply = fault, b"<html><style>p{}</style><h1>Back  soon</h1>\x1b[2J</html>"
         elif fault != "hang-up":

@@ -84,6 +84,12 @@ def test_a_revocation_stays_pending_while_the_repository_fails(ca, relay, fault,
     assert serial in revoked(ca.stored())
 
 
+def test_a_silent_repository_is_given_up_on(ca, relay):
+    relay.fault = lambda path, body: "silence" if "8181" in path else None
+    report = ca.add(ca.route(1), exit=3, under=[program("faketime"), "-f", "+0 x5"])
+    assert report["pending"] and "60 seconds" in report["problems"][0]["message"]
+
+
 def test_a_lost_reply_is_made_good_by_listing_again(ca, relay):
     relay.requests.clear()
     relay.fault = lambda path, body: "lose-reply" if is_change(body) else None

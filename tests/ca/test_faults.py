@@ -1,9 +1,15 @@
-"""Kills and a full disk at every write and network step, against a real Krill. See faults.c."""
+"""Kills and a full disk at every write and network step, against a real Krill. See faults.c.
+
+One commit is many page writes. With a registry in the loop only some of them are tried, since Krill makes a key for
+every reply; HOLDMARK_FAULT_PAGES=1 tries them all.
+"""
 
 import base64
 import hashlib
 import itertools
+import os
 import re
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -13,6 +19,8 @@ import pytest
 from ca.harness import is_change, manifest_number, revoked
 from support import program, wait_for
 from support.peers import RpkiClient
+
+PAGES = os.environ.get("HOLDMARK_FAULT_PAGES", "1000")
 
 
 @pytest.fixture(scope="module")
@@ -30,11 +38,11 @@ class Trial:
     def points(self):
         return itertools.count(1, self.stride)
 
-    def strike(self, point, *args):
+    def strike(self, point, *args, pages=PAGES):
         """Returns whether the command got as far as that point."""
         reached = self.ca.folder / "reached"
         reached.unlink(missing_ok=True)
-        env = {"LD_PRELOAD": str(self.library), self.variable: str(point), "REACHED": str(reached)}
+        env = {"LD_PRELOAD": str(self.library), self.variable: str(point), "REACHED": str(reached), "PAGES": pages}
         run = self.ca.start(*args, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         said = run.communicate(timeout=180)[0]
         allowed = [0] if not reached.exists() else [-signal.SIGKILL] if self.variable == "KILL_AT" else [0, 2, 3]
@@ -65,11 +73,29 @@ class Trial:
 def signing(trial):
     for point in trial.points():
         out = trial.ca.folder / f"{point}.sig"
-        reached = trial.strike(point, "sign", "--text", "x", "--resources", trial.ca.asn, "--out", out)
+        reached = trial.strike(point, "sign", "--text", "x", "--resources", trial.ca.asn, "--out", out, pages="1")
         newest = trial.ca.json("checklist", "list")["checklists"][:1]
         if out.exists():
             trial.ca.run("checklist", "save", newest[0]["serial"], "recorded.sig", "--force")
             assert out.read_bytes() == (trial.ca.folder / "recorded.sig").read_bytes()
+        if not reached:
+            return
+
+
+def practising(trial):
+    """The practice CA is made, and then revokes, with nothing but its own state to converge on."""
+    ca, home = trial.ca, ("--home", "practice")
+    for point in trial.points():
+        shutil.rmtree(ca.folder / "practice", ignore_errors=True)
+        reached = trial.strike(point, "practice", *home, pages="1")
+        ca.run("practice", *home)
+        if not reached:
+            break
+    for point in trial.points():
+        ca.run("sign", "--text", "x", "--resources", "AS64496", "--force", *home)
+        reached = trial.strike(point, "checklist", "revoke", "checklist.sig", *home, pages="1")
+        is_active = ca.json("checklist", "list", *home)["checklists"][0]["status"] == "active"
+        ca.run("verify", "checklist.sig", "--text", "x", "--practice", *home, exit=0 if is_active else 1)
         if not reached:
             return
 
@@ -108,7 +134,9 @@ def rolling(trial):
             return
 
 
-@pytest.mark.parametrize("scenario, least", [(signing, 10), (revoking, 40), (syncing, 60), (rolling, 90)])
+@pytest.mark.parametrize(
+    "scenario, least", [(signing, 10), (practising, 80), (revoking, 25), (syncing, 35), (rolling, 50)]
+)
 @pytest.mark.parametrize("variable, stride", [("KILL_AT", 1), ("FULL_AT", 9)], ids=["killed", "disk-full"])
 def test_the_next_sync_converges(ca, library, record_property, scenario, least, variable, stride):
     ca.add(ca.route(200))

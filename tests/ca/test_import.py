@@ -62,9 +62,11 @@ def test_every_form_of_key_imports_and_is_stored_encrypted(holdmark, files):
     assert secret not in stored and secret.hex().encode() not in stored
 
 
-def test_addresses_left_out_are_worked_out(holdmark, files):
-    key = holdmark.json("ca", "import", "mine", "--key", "ca.key", "--cert", "ca.cer")["ca"]["keys"][0]
-    assert [key["certificate_uri"], key["crl_uri"]] == files[1::2]
+def test_addresses_left_out_are_looked_up_or_else_assumed(holdmark, registry, files):
+    for flags, is_assumed in [([], True), (["--tal", registry.tal, *registry.flags], False)]:
+        report = holdmark.json("ca", "import", "mine", "--key", "ca.key", "--cert", "ca.cer", *flags)
+        assert [report["ca"]["keys"][0][name] for name in ("certificate_uri", "crl_uri")] == files[1::2]
+        assert ("import.address-guessed" in codes(report, "warnings")) == is_assumed
 
 
 def test_what_does_not_belong_together_is_refused(holdmark, files):

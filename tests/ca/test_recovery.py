@@ -121,6 +121,7 @@ def test_a_backup_that_cannot_be_used_changes_nothing(holdmark, tmp_path):
     good, home = (holdmark.folder / "good").read_bytes(), ("--home", tmp_path / "other")
     assert codes(holdmark.json("ca", "backup", "mine", "good", exit=2)) == ["file.exists"]
     assert codes(holdmark.json("ca", "restore", "good", exit=1)) == ["ca.exists"]
+    assert holdmark.json("ca", "restore", "good", "--dry-run", *home)["ca"]["name"] == "mine"
     wrong = ("--backup-passphrase-file", holdmark.write("guess", "guess"))
     assert codes(holdmark.json("ca", "restore", "good", *wrong, *home, exit=1)) == ["backup.wrong-passphrase"]
     for content, code in [

@@ -7,11 +7,11 @@ use holdmark_objects::{Fault, KeyId, PrivateKey, Problem, Result, Timestamp};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use crate::Session;
 use crate::checklists::Record;
 use crate::keys::Stretching;
 use crate::model::{BackupNote, Ca, CaKind, Schedule, encoding};
 use crate::time::shown;
+use crate::{CaStatus, Session};
 
 const MAGIC: &str = "holdmark-backup ";
 const VERSION: u32 = 1;
@@ -118,6 +118,11 @@ impl Session<'_> {
         write(&[header.as_bytes(), &key.seal(header.as_bytes(), &plain)?].concat())?;
         ca.note(now, "Made a backup.");
         self.store.save(&mut ca)
+    }
+
+    /// Shows that a backup opens, and what is in it, without making a second copy of the CA.
+    pub fn examine_backup(&self, backup: &Backup<'_>, passphrase: &str) -> Result<CaStatus> {
+        self.status_of(backup.open(passphrase)?.1.ca)
     }
 
     /// Returns the CA's name. It never replaces a CA that is here, whose keys may be newer.

@@ -4,6 +4,7 @@ use argon2::{Algorithm, Argon2, Params, Version};
 use aws_lc_rs::aead::{AES_256_GCM, Aad, LessSafeKey, NONCE_LEN, Nonce, UnboundKey};
 use holdmark_objects::{Fault, Result, fill_random};
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use crate::model::encoding;
@@ -81,6 +82,8 @@ impl Stretching {
         COST.unless(affordable, "Key stretching asks for more than the limit of 256 MiB and 16 passes.")?;
         let params = Params::new(self.memory_kib, self.passes, 1, None);
         let params = params.map_err(|error| COST.because(format!("Key stretching is set wrongly: {error}.")))?;
+        // An accent may be typed composed on one system and not on another.
+        let passphrase = Zeroizing::new(passphrase.nfc().collect::<String>());
         let mut key = Zeroizing::new([0; 32]);
         Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
             .hash_password_into(passphrase.as_bytes(), &self.salt, &mut *key)

@@ -22,6 +22,7 @@ fn scalar(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Null => String::new(),
+        Value::Number(number) => number.to_string().trim_end_matches(".0").into(),
         other => other.to_string(),
     }
 }

@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use holdmark_objects::{Payload, Result};
 
 use super::roas::{Field, RoaList, UNUSABLE, krill_line, payload};
+use super::without_comment;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many title rows may come before the header.
@@ -60,7 +61,7 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, csv::Strin
 }
 
 fn is_filler(line: &str) -> bool {
-    line.trim_start().starts_with('#') || line.chars().all(|c| " \t,;|\"-=+:".contains(c))
+    without_comment(line).chars().all(|c| " \t,;|\"-=+:".contains(c))
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
@@ -116,7 +117,8 @@ fn by_content(line: &str) -> Result<Payload> {
     if let Some(read) = krill_line(line) {
         return read;
     }
-    let line = line.split('#').next().unwrap_or_default().to_uppercase().replace("ASN ", "AS").replace("AS ", "AS");
+    let line = without_comment(line).to_uppercase().replace("ASN ", "AS").replace("AS ", "AS");
+    UNUSABLE.unless(!line.contains('#'), "A cell has a spreadsheet's error in place of its value.")?;
     let starts_with_digit = |word: &str| word.trim_start_matches('/').starts_with(|c: char| c.is_ascii_digit());
     let (prefixes, rest): (Vec<&str>, Vec<&str>) = words(&line).partition(|word| is_address(word));
     let [prefix] = prefixes[..] else { return Err(UNUSABLE.because("The row must have exactly one prefix.")) };
@@ -129,6 +131,7 @@ fn by_content(line: &str) -> Result<Payload> {
     let unclear =
         || UNUSABLE.because("It is not clear which number is the AS and which the maximum length; add a header.");
     match (&asns[..], &numbers[..]) {
+        ([], [number]) if payload("AS1", prefix, "", number).is_ok() => Err(unclear()),
         ([asn], []) | ([], [asn]) => payload(asn, prefix, "", ""),
         ([asn], [max_length]) => payload(asn, prefix, "", max_length),
         ([], [one, other]) => match (payload(one, prefix, "", other), payload(other, prefix, "", one)) {

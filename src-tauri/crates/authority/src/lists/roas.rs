@@ -54,7 +54,8 @@ impl RoaList {
 /// Every row that might be a ROA ends up either understood or unusable.
 pub fn read_roas(bytes: &[u8]) -> Result<RoaList> {
     UNREADABLE.unless(!bytes.starts_with(b"PK\x03\x04"), "This is a workbook or a zip; save the sheet as CSV.")?;
-    let text = text::plain(&text::decode(bytes));
+    // Chats and wikis put fences around pasted text.
+    let text = text::plain(&text::decode(bytes)).replace("```json", "").replace("```csv", "").replace("```", "");
     let start = text.trim_start();
     let is_json = start.starts_with('{')
         || start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '"', '[', ']']));
@@ -158,6 +159,8 @@ mod tests {
             "| ASN | Prefix | Max length |\n|---|---|---|\n| AS64496 | 192.0.2.0/24 | 26 |",
             "AS-Nummer;Präfix;Maximale Länge\n64496;192.0.2.0/24;26",
             "192.0.2.0/24,26,64496",
+            "```\n####\n#AS1,10.0.0.0/8\n192.0.2.0/24,26,64496 # was 24!\n```",
+            r#"{"asn":64496.0,"prefix":"192.0.2.0/24","maxLength":26.0}"#,
             "ASN   IP Prefix   Max Length\nAS 64496   192.0.2.0/24   26",
             "# exported\n192.0.2.0/24\u{2013}26 => 64496 # office",
             "A: 192.0.2.0/24-26 => AS64496",
@@ -184,6 +187,9 @@ mod tests {
             ("asn,prefix,length\n64496,192.0.2.0/24,26", 2),
             ("asn,prefix,origin\n64496,192.0.2.0/24,64497", 2),
             ("24,10.0.0.0/8,16", 1),
+            ("IP Prefix,Max Length\n192.0.2.0/24,24", 2),
+            ("asn,prefix\n#N/A,192.0.2.0/24", 2),
+            ("AS64496,192.0.2.0/24,#REF!", 1),
             ("AS64496,192.0.2.0/24,240", 1),
             ("AS64496,192.0.2.0/24,2b", 1),
             ("AS64496,AS64497,192.0.2.0/24", 1),

@@ -32,7 +32,9 @@ pub fn read_sums(bytes: &[u8]) -> Result<(Vec<Sum>, Vec<Problem>)> {
     let (mut sums, mut warnings, mut others, mut had_folders) = (Vec::new(), Vec::new(), Vec::new(), false);
     let lines = (1..).zip(text.lines().map(str::trim));
     for (number, line) in lines.take_while(|(_, line)| *line != "-----BEGIN PGP SIGNATURE-----") {
-        if line.starts_with('#') || line.chars().all(|c| SEPARATORS.contains(&c) || matches!(c, '-' | '"')) {
+        if super::without_comment(line).is_empty()
+            || line.chars().all(|c| SEPARATORS.contains(&c) || matches!(c, '-' | '"'))
+        {
             continue;
         }
         let refuse = |why: &str| LINE.because(format!("Line {number} {why}: {line:.100}"));
@@ -181,6 +183,7 @@ mod tests {
             ("@  a\nSHA512 (b) = @@", "Line 2"),
             ("SHA3-256 (b) = @", "Line 1"),
             ("@  dir/", "Line 1"),
+            ("@;a\n#N/A;b", "Line 2"),
             ("nothing here", "no SHA-256 sum"),
         ] {
             assert!(read(template).unwrap_err().message.contains(expected), "{template}");

@@ -76,7 +76,8 @@ impl Store {
             let _alone = Lock::wait(home, "", || Ok(()))?;
             store.migrate()?;
         }
-        let settings = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON";
+        let settings =
+            "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
         store.read(|db| Ok(db.execute_batch(settings)?))?;
         Ok(store)
     }

@@ -1,4 +1,4 @@
-use holdmark_objects::{PrivateKey, Resources};
+use holdmark_objects::PrivateKey;
 
 use super::registry::BASE;
 use super::{NAME, World};
@@ -86,8 +86,7 @@ fn a_certificate_is_asked_for_only_on_a_real_change() {
 #[test]
 fn an_empty_list_erases_nothing() {
     let world = World::enrolled();
-    let (keys, held) =
-        (world.key_ids(), std::mem::replace(&mut world.registry.state().resources, Resources::default()));
+    let (keys, held) = (world.key_ids(), std::mem::take(&mut world.registry.state().resources));
     world.sign();
     assert_eq!(world.sync(), NONE);
     assert_eq!((world.roas().len(), world.status().problems[0].code.as_ref()), (1, "ca.resources-gone"));

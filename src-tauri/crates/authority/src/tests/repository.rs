@@ -2,7 +2,7 @@ use holdmark_objects::Number;
 use holdmark_protocol::publication::ErrorCode;
 use zeroize::Zeroizing;
 
-use super::registry::BASE;
+use super::registry::{BASE, Registry};
 use super::{NAME, World};
 use crate::time::{DAY, MINUTE, between};
 use crate::{Authority, Backup, ChecklistRef, Host, SyncOptions};
@@ -165,4 +165,20 @@ fn a_backup_from_the_middle_of_a_roll_finds_its_place() {
             (new, 2, 3, 4)
         );
     }
+}
+
+#[test]
+fn a_new_response_replaces_the_old_one_in_place() {
+    let mut world = World::enrolled();
+    let (keys, request) = (world.status().keys, world.session().child_request(NAME).unwrap());
+    let mut renewed = Registry::new(world.clock.now());
+    let (parent, repository) = renewed.enrol(&request);
+    std::mem::swap(&mut *renewed.state(), &mut *world.registry.state());
+    world.registry = renewed;
+    assert_eq!(world.sync(), ["message.wrong-signer"; 2]);
+    world.session().add_parent(NAME, parent.as_bytes(), false).unwrap();
+    world.session().set_repository(NAME, repository.as_bytes(), false).unwrap();
+    assert_eq!(world.sync(), NONE);
+    let [key] = world.status().keys.try_into().unwrap();
+    assert_eq!((key.key_id, world.status().parents.len()), (keys[0].key_id.clone(), 1));
 }

@@ -52,7 +52,7 @@ fn a_year_of_office_hours_never_has_a_stale_manifest() {
 
     assert!(world.state_bytes() < 3 << 19, "{}", world.state_bytes());
     assert_eq!(world.session().history(NAME).unwrap().iter().filter(|entry| entry.has_messages).count(), 110);
-    assert_eq!(world.registry.state().requests.iter().filter(|kind| **kind == "issue").count(), 2);
+    assert_eq!(world.registry.state().requests.iter().filter(|kind| **kind == "issue").count(), 3);
 }
 
 #[test]

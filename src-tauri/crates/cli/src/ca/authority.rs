@@ -65,7 +65,13 @@ pub(crate) enum Command {
         file: BackupFile,
     },
     /// Bring a CA back from a backup, and catch up with what it has published since
-    Restore(BackupFile),
+    Restore {
+        #[command(flatten)]
+        file: BackupFile,
+        /// Only check that the backup opens, and show what is in it
+        #[arg(long)]
+        dry_run: bool,
+    },
 }
 
 #[derive(Debug, clap::Args)]
@@ -115,7 +121,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::RemoveParent { name, parent, care } => return recovery::remove_parent(name, parent, &care, context),
         Command::Retire { name, care } => return recovery::retire(&name, &care, context),
         Command::Backup { name, file } => recovery::backup(name, file, context)?,
-        Command::Restore(file) => recovery::restore(file, context)?,
+        Command::Restore { file, dry_run } => recovery::restore(file, dry_run, context)?,
     }
     Ok(Exit::Done)
 }

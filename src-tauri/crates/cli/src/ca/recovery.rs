@@ -21,10 +21,10 @@ pub(super) fn backup(name: String, given: BackupFile, context: &Context) -> Resu
     })
 }
 
-pub(super) fn restore(given: BackupFile, context: &Context) -> Result<()> {
-    let request = RestoreRequest { file: given.file, passphrase_file: given.backup_passphrase_file };
+pub(super) fn restore(given: BackupFile, dry_run: bool, context: &Context) -> Result<()> {
+    let request = RestoreRequest { file: given.file, passphrase_file: given.backup_passphrase_file, dry_run };
     context.show(&context.service.ca_restore(&request, &context.job)?, |restored, page| {
-        page.headline(Tone::Good, format_args!("Restored {}", restored.report.ca.name));
+        page.headline(Tone::Good, if dry_run { "The backup opens. Nothing was restored" } else { "Restored" });
         sync::changes(&restored.changes, false, page);
         page.gap();
         status::report(&restored.report, page);

@@ -29,6 +29,8 @@ pub struct BackupRequest {
 pub struct RestoreRequest {
     pub file: PathBuf,
     pub passphrase_file: Option<PathBuf>,
+    /// Only show that it opens, and what is in it.
+    pub dry_run: bool,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
@@ -91,6 +93,10 @@ impl Service {
         let backup = Backup::parse(&bytes).map_err(|problem| problem.about(request.file.display()))?;
         let passphrase = self.backup_passphrase(request.passphrase_file.as_deref(), false)?;
         self.with_cas(job, |cas| {
+            if request.dry_run {
+                let report = CaReport { ca: cas.examine_backup(&backup, &passphrase)?, warnings: Vec::new() };
+                return Ok(RestoreReport { report, changes: Vec::new() });
+            }
             let (name, mut changes, mut warnings) = (cas.restore(&backup, &passphrase)?, Vec::new(), Vec::new());
             if cas.status(&name)?.kind == CaKind::Delegated {
                 match cas.sync(&name, &SyncOptions::default(), &self.transport(job)) {

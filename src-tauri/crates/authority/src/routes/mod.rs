@@ -1,0 +1,114 @@
+//! The ROAs and ASPAs that the user wants. They are kept apart from the objects, which follow the resources held.
+
+mod edit;
+mod warnings;
+
+pub use edit::{RoaMatch, RouteChanges, RouteEdit};
+use holdmark_objects::{Payload, Providers, Resources, Result, RsyncUri};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::Session;
+use crate::model::{Ca, Content, Key, Product};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum RouteState {
+    Published,
+    /// The next sync publishes it.
+    Pending,
+    /// The CA does not hold its resources. It is published when it does.
+    Waiting,
+}
+
+impl RouteState {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Published => "published",
+            Self::Pending => "pending",
+            Self::Waiting => "waiting for resources",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct RoaInfo {
+    pub ca: String,
+    #[serde(flatten)]
+    pub payload: Payload,
+    pub state: RouteState,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct AspaInfo {
+    pub ca: String,
+    #[serde(flatten)]
+    pub content: Providers,
+    pub state: RouteState,
+}
+
+/// What a CA has issued, to be looked for in someone else's view of the RPKI.
+#[derive(Clone, Debug, Default)]
+pub struct Issued {
+    pub manifests: Vec<(RsyncUri, Vec<u8>)>,
+    pub payloads: Vec<Payload>,
+    pub aspas: Vec<Providers>,
+}
+
+impl Session<'_> {
+    /// Those of one CA, or of all.
+    pub fn routes(&self, name: Option<&str>) -> Result<(Vec<RoaInfo>, Vec<AspaInfo>)> {
+        let (mut roas, mut aspas) = (Vec::new(), Vec::new());
+        let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        for ca in cas.iter().filter(|ca| name.is_some() || ca.retired.is_none()) {
+            let held = ca.resources(self.now());
+            for route in ca.routes.contents() {
+                let (state, ca) = (ca.route_state(&route, &held), ca.name.clone());
+                match route {
+                    Content::Roa(payload) => roas.push(RoaInfo { ca, payload, state }),
+                    Content::Aspa(content) => aspas.push(AspaInfo { ca, content, state }),
+                    Content::Manifest | Content::Crl | Content::Certificate => {}
+                }
+            }
+        }
+        Ok((roas, aspas))
+    }
+
+    pub fn issued(&self, name: &str) -> Result<Issued> {
+        self.store.snapshot(|| {
+            let (ca, mut issued) = (self.load(name)?, Issued::default());
+            ca.check_ours()?;
+            for (key, (name, file)) in ca.keys().flat_map(|key| key.files.iter().map(move |file| (key, file))) {
+                match &file.content {
+                    Content::Manifest => {
+                        issued.manifests.push((key.directory.join(name)?, self.store.object(&ca.name, &file.digest)?))
+                    }
+                    Content::Roa(payload) => issued.payloads.push(*payload),
+                    Content::Aspa(aspa) => issued.aspas.push(aspa.clone()),
+                    Content::Crl | Content::Certificate => {}
+                }
+            }
+            issued.payloads.sort_unstable();
+            issued.payloads.dedup();
+            issued.aspas.sort_unstable();
+            issued.aspas.dedup();
+            Ok(issued)
+        })
+    }
+}
+
+impl Ca {
+    fn route_state(&self, route: &Content, held: &Resources) -> RouteState {
+        let name = route.route_name().unwrap_or_default();
+        let is_out = |key: &Key| {
+            let is_sent = !self.repositories.iter().any(|repository| repository.pending && repository.hosts(key));
+            let is_old = |file: &Product| key.confirmed_at.is_some_and(|confirmed| file.issued < confirmed);
+            key.files.get(&name).is_some_and(|file| file.content == *route && (is_sent || is_old(file)))
+        };
+        match route.is_within(held) {
+            false => RouteState::Waiting,
+            true if self.keys().any(is_out) => RouteState::Published,
+            true => RouteState::Pending,
+        }
+    }
+}
