@@ -122,7 +122,7 @@ class Publisher:
         self.transcript = transcript
 
     def connect(self):
-        return http.client.HTTPSConnection(self.service.hostname, self.service.port, context=self.tls, timeout=120)
+        return http.client.HTTPSConnection(self.service.hostname, self.service.port, context=self.tls, timeout=600)
 
     def post(self, body, media_type=MEDIA_TYPE, path=None):
         connection = self.connect()
