@@ -133,6 +133,10 @@ impl App {
         lock(&self.jobs).insert(id, Running { job: job.clone(), waiting: None });
         let reply = action.perform(self, &service, &job);
         lock(&self.jobs).remove(&id);
+        // So that what was just signed can be checked as its recipient would.
+        if let Ok(Reply::ChecklistSave(saved)) = &reply {
+            self.grants().allow_reading(saved.out.iter().chain(&saved.zip).chain(&saved.copies).map(PathBuf::from));
+        }
         reply
     }
 

@@ -39,6 +39,7 @@ pub(crate) fn answer(app: State<'_, Arc<App>>, job: u32, passphrase: String) {
 /// Gives nothing if the user cancels.
 #[tauri::command]
 pub(crate) async fn pick(app: State<'_, Arc<App>>, window: Window, dialog: Dialog) -> Result<Vec<String>> {
-    let paths = dialog.show(&window).await;
+    let folder = app.grants().last_folder();
+    let paths = dialog.show(&window, folder).await;
     Ok(if dialog.is_for_writing() { app.grants().allow_writing(paths) } else { app.grants().allow_reading(paths) })
 }

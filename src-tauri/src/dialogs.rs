@@ -22,8 +22,13 @@ impl Dialog {
         matches!(self, Self::Save { .. } | Self::SaveFolder { .. })
     }
 
-    pub(crate) async fn show(&self, parent: &Window) -> Vec<PathBuf> {
-        let titled = |title| AsyncFileDialog::new().set_parent(parent).set_title(title);
+    pub(crate) async fn show(&self, parent: &Window, folder: Option<PathBuf>) -> Vec<PathBuf> {
+        let mut dialog = AsyncFileDialog::new().set_parent(parent);
+        // Without one GTK opens on "Recent", where a typed folder cannot be chosen.
+        if let Some(folder) = folder {
+            dialog = dialog.set_directory(folder);
+        }
+        let titled = |title| dialog.set_title(title);
         let picked = match self {
             Self::File { title } => Vec::from_iter(titled(title).pick_file().await),
             Self::Files { title } => titled(title).pick_files().await.unwrap_or_default(),

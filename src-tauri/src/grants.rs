@@ -10,22 +10,36 @@ const NOT_CHOSEN: Fault = Fault::local("window.not-chosen", "Choose it in the di
 #[derive(Debug, Default)]
 pub(crate) struct Grants {
     readable: HashSet<PathBuf>,
-    writable: HashSet<PathBuf>,
-}
-
-fn allow(set: &mut HashSet<PathBuf>, paths: impl IntoIterator<Item = PathBuf>) -> Vec<String> {
-    let shown: Vec<String> = paths.into_iter().map(|path| path.to_string_lossy().into_owned()).collect();
-    set.extend(shown.iter().map(PathBuf::from));
-    shown
+    /// What the last save dialog gave.
+    writable: Vec<PathBuf>,
+    last_folder: Option<PathBuf>,
 }
 
 impl Grants {
-    pub(crate) fn allow_reading(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Vec<String> {
-        allow(&mut self.readable, paths)
+    /// Where the next dialog opens.
+    pub(crate) fn last_folder(&self) -> Option<PathBuf> {
+        self.last_folder.clone().or_else(std::env::home_dir)
     }
 
-    pub(crate) fn allow_writing(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Vec<String> {
-        allow(&mut self.writable, paths)
+    /// The paths as the web view will know them.
+    fn note(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Vec<String> {
+        let show = |path: PathBuf| {
+            self.last_folder = path.parent().map(Path::to_owned);
+            path.to_string_lossy().into_owned()
+        };
+        paths.into_iter().map(show).collect()
+    }
+
+    pub(crate) fn allow_reading(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Vec<String> {
+        let shown = self.note(paths);
+        self.readable.extend(shown.iter().map(PathBuf::from));
+        shown
+    }
+
+    pub(crate) fn allow_writing(&mut self, paths: Vec<PathBuf>) -> Vec<String> {
+        let shown = self.note(paths);
+        self.writable = shown.iter().map(PathBuf::from).collect();
+        shown
     }
 
     /// A folder stands for the files directly in it.
@@ -38,12 +52,14 @@ impl Grants {
         })
     }
 
-    /// Each choice is good for one write. Tells whether the dialog has asked about replacing a file.
-    pub(crate) fn write(&mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<bool> {
+    /// Tells whether the dialog has asked about replacing a file.
+    pub(crate) fn write(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<bool> {
         paths.into_iter().try_fold(false, |replaces, path| {
             let path = path.as_ref();
             let message = format!("{} was not chosen for saving.", path.display());
-            NOT_CHOSEN.unless(self.writable.remove(path), &message).map(|()| replaces || path.is_file())
+            NOT_CHOSEN
+                .unless(self.writable.iter().any(|chosen| chosen == path), &message)
+                .map(|()| replaces || path.is_file())
         })
     }
 }
@@ -70,13 +86,13 @@ mod tests {
     }
 
     #[test]
-    fn reading_and_writing_are_granted_apart_and_a_write_only_once() {
+    fn only_the_last_choice_for_saving_can_be_written() {
         let mut grants = Grants::default();
-        grants.allow_reading(["/in".into()]);
-        grants.allow_writing(["/out".into()]);
-        assert!(grants.write(["/in"]).is_err());
-        assert!(grants.read(["/out"]).is_err());
-        assert_eq!(grants.write(["/out"]), Ok(false));
-        assert!(grants.write(["/out"]).is_err());
+        grants.allow_reading(["/read".into()]);
+        grants.allow_writing(vec!["/first".into()]);
+        grants.allow_writing(vec!["/second".into()]);
+        assert!(grants.write(["/read"]).is_err());
+        assert!(grants.write(["/first"]).is_err());
+        assert_eq!(grants.write(["/second"]), Ok(false));
     }
 }

@@ -87,7 +87,7 @@ class Desktop(ExitStack):
         self.type(path)
 
         def is_answered():
-            self.keys("Return")
+            self.keys("Delete", "Return")  # The first removes what GTK has completed.
             return wait_briefly(lambda: not self.windows(title))
 
         wait_for(is_answered, f"the dialog {title!r} to close")

@@ -49,6 +49,8 @@ class Window:
         if self.session:
             self.ask("DELETE", "")
             self.session = ""
+            # Until then, a new start would only hand its files to this one.
+            wait_for(lambda: "SingleInstance" not in self.desktop.bus_names(), "the app to end")
 
     def script(self, source, *args):
         return self.ask("POST", "/execute/sync", {"script": source, "args": args})
@@ -60,9 +62,9 @@ class Window:
     def until(self, condition, what, seconds=60):
         try:
             return wait_for(condition, what, seconds)
-        except AssertionError as error:
+        except AssertionError:
             self.screenshot("failure")
-            raise AssertionError(f"{error}; the window says:\n{self.text()}") from None
+            raise AssertionError(f"waited for {what}; the window says: {self.text()!r}") from None
 
     def sees(self, *phrases, seconds=60):
         return self.until(lambda: all(phrase in self.text() for phrase in phrases), repr(phrases), seconds)
@@ -119,4 +121,5 @@ class Window:
         for theme in ("dark", "light"):
             self.script("page.theme(arguments[0])", theme)
             self.screenshot(f"{name}-{theme}")
-            assert self.script("return page.faults(arguments[0])", theme == "dark") == [], f"{name}, {theme}"
+            faults = self.script("return page.faults(arguments[0])", theme == "dark")
+            assert not faults, f"{name}, {theme}: {faults}"

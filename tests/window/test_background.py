@@ -73,7 +73,6 @@ def test_the_tray_syncs_what_is_pending_and_quits(ca, laptop, tmp_path):
     wait_for(lambda: "Everything is published." in said(), "the notification")
     window.close()
 
-    wait_for(lambda: "StatusNotifierItem" not in laptop.bus_names(), "the app to end")
     app = laptop.start(APP, *ca.flags)
     choose_in_tray(laptop, "Quit")
     assert app.wait(30) == 0

@@ -1,5 +1,7 @@
 """From nothing to a verified checklist, in the real window."""
 
+import shutil
+
 from window.driver import Window
 
 PRACTICE_PASS = "Practice only: valid"
@@ -81,12 +83,17 @@ def test_dropped_files_are_signed_and_their_zip_is_verified(holdmark, desktop):
     window.audit("sign-filled")
     window.click("Sign")
     window.pick("Save as a zip with the files…", "Save the checklist", holdmark.folder / "all.zip", saving=True)
-    window.sees("Saved as")
-    window.go("Verify")
+    window.pick("Save as .sig…", "Save the checklist", holdmark.folder / "all.sig", saving=True)
+    window.sees("renamed copy")
+    window.click("Check it as a recipient")
+    window.click("Check as practice")
+    window.sees("all.sig", "Both files")
     desktop.drop(holdmark.folder / "all.zip")
     window.click("Check as practice")
-    window.verdict(PRACTICE_PASS)
-    window.sees("Both files")
+    window.sees("all.zip", "Both files")
+    desktop.drop(shutil.make_archive(holdmark.folder / "other", "zip", holdmark.folder, "plan.txt"))
+    window.verdict("Invalid")
+    window.sees("all.zip", "other.zip", "Not listed")
 
 
 def test_without_a_keyring_a_passphrase_is_chosen_and_asked_for_until_it_is_right(holdmark, bare_desktop):
@@ -121,12 +128,12 @@ def test_without_a_keyring_a_passphrase_is_chosen_and_asked_for_until_it_is_righ
 def test_the_keyboard_alone_signs_saves_and_verifies_a_challenge(holdmark, desktop):
     window, checklist = Window(desktop), holdmark.folder / "challenge.sig"
 
+    is_focused = "return page.settle().then(() => document.activeElement === page.control(arguments[0]))"
+
     def tab_to(name, then=None):
         window.control(name)
         for _ in range(40):
-            if window.script(
-                "return page.settle().then(() => document.activeElement === page.control(arguments[0]))", name
-            ):
+            if window.script(is_focused, name):
                 return then and desktop.keys(then)
             desktop.keys("Tab")
         raise AssertionError(f"Tab never reaches {name}")

@@ -93,6 +93,16 @@ def test_coverage_a_renamed_file_and_evidence(holdmark, bare_desktop, served, fl
     window.audit("verify-openpgp")
 
 
+def test_it_is_dark_on_a_dark_desktop(bare_desktop):
+    brightness = "return Number(getComputedStyle(document.body).backgroundColor.match(/\\d+/))"
+    window = Window(bare_desktop, env={"GTK_THEME": "Adwaita:dark"})
+    window.click("Options")
+    window.screenshot("dark-desktop")
+    assert window.script(brightness) < 64
+    window.close()
+    assert Window(bare_desktop).script(brightness) > 192
+
+
 def test_a_slow_repository_is_named_and_can_be_left(holdmark, bare_desktop, served, flags):
     def trickle(request):
         request.begin(200, {"Content-Length": 1 << 30})
@@ -104,7 +114,7 @@ def test_a_slow_repository_is_named_and_can_be_left(holdmark, bare_desktop, serv
     window.sees(served.web.url, "Cancel")
     window.audit("verify-progress")
     window.click("Cancel")
-    window.lacks("Cancel")
+    window.sees("there is no verdict")
     assert window.script("return page.scope().querySelector('.banner')") is None
 
 
@@ -115,7 +125,7 @@ def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, s
         reseal(served.holder)
         served.publish()
 
-    add_roa(served.holder, "many.roa", 64496, *(f"2001:db8:0:{part:x}::/64" for part in range(1, 31)))
+    add_roa(served.holder, "many.roa", 64496, *(f"2001:db8:0:{part:x}::/64" for part in range(1, 60, 2)))
     served.holder.files["broken.roa"] = b"0\x00"
     publish()
     first, second = holdmark.folder / "first.ccr", holdmark.folder / "second.ccr.gz"
@@ -126,8 +136,8 @@ def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, s
     window.sees("30 payloads", "2001:db8:0:1::/64")
     window.audit("cache-search")
     window.click("Next")
-    window.sees("21 to 30 of 30", "2001:db8:0:1e::/64")
-    window.fill("Search", "2001:db8:0:5::1")
+    window.sees("11 to 20 of 30", "2001:db8:0:27::/64")
+    window.fill("Search the payloads", "2001:db8:0:5::1")
     window.sees("1 payload", "2001:db8:0:5::/64")
     for tab, words in [("Repositories", served.web.url), ("Failures", "broken.roa"), ("Manifest age", "Under 1 hour")]:
         window.click(tab)

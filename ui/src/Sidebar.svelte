@@ -1,7 +1,8 @@
 <script lang="ts">
   import { cas } from "./lib/cas.svelte";
+  import type { IconName } from "./lib/look";
   import { go, view, type Screen } from "./lib/navigation.svelte";
-  import Icon, { type IconName } from "./parts/Icon.svelte";
+  import Icon from "./parts/Icon.svelte";
 
   const ENTRIES: [Screen, IconName][] = [
     ["Verify", "shield"],
@@ -34,7 +35,7 @@
     >
       <Icon name={icon} />
       {screen}
-      {#if screen === "Authority" && cas.all.some((ca) => ca.needs_attention)}
+      {#if screen === "Authority" && cas.all.some((ca) => ca.needs_attention || ca.backup_needed)}
         <span class="dot" role="img" aria-label="needs attention"></span>
       {/if}
     </button>

@@ -14,7 +14,7 @@ use crate::grants::Grants;
 impl Action {
     /// Also sets `force`, which is the save dialog's to give and not the web view's.
     pub(crate) fn authorise(&mut self, app: &App) -> Result<()> {
-        let grants = &mut *app.grants();
+        let grants = &*app.grants();
         match self {
             Self::SortDropped(paths) => grants.read(paths)?,
             Self::Inspect(path) => grants.read([path])?,
@@ -103,7 +103,7 @@ impl Action {
     }
 }
 
-fn verify(request: &mut VerifyRequest, grants: &mut Grants) -> Result<()> {
+fn verify(request: &mut VerifyRequest, grants: &Grants) -> Result<()> {
     let VerifyRequest {
         checklist,
         files,
@@ -123,7 +123,7 @@ fn verify(request: &mut VerifyRequest, grants: &mut Grants) -> Result<()> {
     Ok(())
 }
 
-fn sign(request: &mut SignRequest, grants: &mut Grants) -> Result<()> {
+fn sign(request: &mut SignRequest, grants: &Grants) -> Result<()> {
     let SignRequest { files, data, sums, out, zip, force, resources: _, ca: _, expires: _, nameless: _, text: _ } =
         request;
     grants.read(files.iter().chain(&*data).chain(&*sums))?;
@@ -135,7 +135,7 @@ fn source(SourceOptions { tals, mirror, offline: _, at: _ }: &SourceOptions, gra
     grants.read(tals.iter().chain(mirror))
 }
 
-fn save_validation(SaveValidation { ccr, vrps, force }: &mut SaveValidation, grants: &mut Grants) -> Result<()> {
+fn save_validation(SaveValidation { ccr, vrps, force }: &mut SaveValidation, grants: &Grants) -> Result<()> {
     *force = grants.write(ccr.iter().chain(&*vrps))?;
     Ok(())
 }

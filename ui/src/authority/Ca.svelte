@@ -2,6 +2,7 @@
   import { cas } from "../lib/cas.svelte";
   import { count, moment } from "../lib/format";
   import type { CaStatus, Problem, SyncRequest } from "../lib/generated";
+  import { PLAIN_SYNC } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Banner from "../parts/Banner.svelte";
@@ -14,22 +15,22 @@
   import { distinct, Outcome } from "../lib/outcome.svelte";
   import Overview from "./Overview.svelte";
   import Published from "./Published.svelte";
-  import Sync, { PLAIN_SYNC } from "./Sync.svelte";
+  import Sync from "./Sync.svelte";
 
   const TABS = ["Overview", "Published", "History", "Manage"] as const;
-  /** The list of steps says these. */
-  const STEPS = ["ca.not-enrolled", "ca.no-backup"];
+  /** The banner and the list of steps say these. */
+  const SAID = ["ca.not-enrolled", "ca.no-backup", "ca.sign-only"];
 
   const { ca, remarks }: { ca: CaStatus; remarks: Problem[] } = $props();
 
   const task = new Task();
-  const outcome = new Outcome();
+  const outcome = new Outcome("Authority");
   let tab = $state<(typeof TABS)[number]>("Overview");
   let asked = $state.raw<[string, Partial<SyncRequest>] | null>(null);
 
   const canSync = $derived(ca.kind === "delegated" && ca.repository !== null && ca.parents.length > 0);
   const isEnrolling = $derived(ca.problems[0]?.code === "ca.not-enrolled");
-  const isNews = (problem: Problem): boolean => !STEPS.includes(problem.code);
+  const isNews = (problem: Problem): boolean => !SAID.includes(problem.code);
   const problems = $derived(distinct([...ca.problems, ...outcome.problems]).filter(isNews));
   const warnings = $derived.by(() => {
     const failure = canSync && cas.failure ? [cas.failure] : [];
@@ -47,7 +48,7 @@
     const said = done?.changes.length
       ? `Synced, with ${count(done.changes.length, "change")}.`
       : "Synced. Nothing was due.";
-    await outcome.show(done ? said : null, done ?? {});
+    await outcome.show(done ? said : null, done);
   }
 
   function remedyOf({ code }: Problem): [string, Partial<SyncRequest>] | undefined {

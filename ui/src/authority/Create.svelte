@@ -22,7 +22,7 @@
   <Problems warnings={warning ? [warning] : []} />
   <Field
     label="Name"
-    placeholder="example-net"
+    placeholder="e.g. example-net"
     hint="Your registry will see it. Nothing is sent yet."
     bind:value={name}
   />

@@ -15,13 +15,17 @@
   let chosen = $state<StepKind | null>(null);
   const undone = $derived(ca.steps.filter((step) => !step.done).map((step) => step.kind));
   const current = $derived(chosen && undone.includes(chosen) ? chosen : undone[0]);
+  const isEnrolled = $derived(undone.every((kind) => kind === "backup"));
 </script>
 
 <ol class="card divided" aria-label="Enrolment">
-  {#each ca.steps as { kind, title, detail, done }, index (kind)}
+  {#each ca.steps.filter((step) => !isEnrolled || !step.done) as { kind, title, detail, done }, index (kind)}
     <li aria-current={kind === current ? "step" : undefined}>
       <span class="node" class:done>
-        {#if done}<Icon name="check" size={15} /><span class="unseen">Done:</span>{:else}{index + 1}{/if}
+        {#if done}<Icon name="check" size={15} /><span class="unseen">Done:</span>{:else if isEnrolled}<Icon
+            name="restore"
+            size={15}
+          />{:else}{index + 1}{/if}
       </span>
       <div class="grow stack">
         <div class="row">

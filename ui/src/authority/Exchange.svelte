@@ -4,13 +4,14 @@
   import { visible } from "../lib/format";
   import type { CaStatus, ResponseReport } from "../lib/generated";
   import { onFiles } from "../lib/navigation.svelte";
+  import type { Document } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
   import Confirm from "../parts/Confirm.svelte";
   import Done from "../parts/Done.svelte";
   import Icon from "../parts/Icon.svelte";
-  import PasteOrPick, { type Document } from "../parts/PasteOrPick.svelte";
+  import PasteOrPick from "../parts/PasteOrPick.svelte";
   import Problems from "../parts/Problems.svelte";
   import Ends from "./Ends.svelte";
   import type { Outcome } from "../lib/outcome.svelte";

@@ -40,13 +40,21 @@
   <Activity task={loading} />
   <Activity task={saving} />
   <Done text={done} />
-  <Table columns={["When", "What", ""]} {rows} size={25}>
+  <Table columns={["When", "What"]} {rows} size={25}>
     {#snippet cells({ id, at, kind, message, has_messages }: HistoryItem)}
       <td class="whole muted">{moment(at)}</td>
-      <td class="wraps bad" class:toned={kind === "problem"}>{visible(message)}</td>
-      <td class="buttons">
-        {#if has_messages}<button class="quiet" onclick={() => save(id)}>Save…</button>{/if}
+      <td class="wraps">
+        <div class="row unbroken">
+          <span class="grow bad" class:toned={kind === "problem"}>{visible(message)}</span>
+          {#if has_messages}<button class="quiet" onclick={() => save(id)}>Save…</button>{/if}
+        </div>
       </td>
     {/snippet}
   </Table>
 </Card>
+
+<style>
+  .wraps {
+    width: 100%;
+  }
+</style>

@@ -38,7 +38,7 @@
   {onsubmit}
   {onclose}
 >
-  <Field label="Name" placeholder="example-net" bind:value={typed.name} />
+  <Field label="Name" placeholder="e.g. example-net" bind:value={typed.name} />
   <Tabs label="Source" names={FROM} bind:value={from} />
   {#if from === "From Krill"}
     <PathField

@@ -15,14 +15,14 @@
   async function onsubmit(event: Event): Promise<void> {
     event.preventDefault();
     if (await task.run("practice", { resources, export: null, force: false })) {
-      await outcome.show("The resources are changed.", {});
+      await outcome.show("The resources are changed.");
     }
   }
 
   async function exportTree(): Promise<void> {
     const folder = await pickOne("save-folder", "Export the practice tree");
     if (folder && (await task.run("practice", { resources: null, export: folder, force: false }))) {
-      await outcome.show(`practice.tal and mirror/ are saved in ${folder}`, {});
+      await outcome.show(`practice.tal and mirror/ are saved in ${folder}`);
     }
   }
 </script>

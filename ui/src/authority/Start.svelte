@@ -3,9 +3,10 @@
   import { pickOne } from "../lib/backend";
   import { cas } from "../lib/cas.svelte";
   import type { CaReport } from "../lib/generated";
+  import type { IconName } from "../lib/look";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
-  import Icon, { type IconName } from "../parts/Icon.svelte";
+  import Icon from "../parts/Icon.svelte";
   import Create from "./Create.svelte";
   import Import from "./Import.svelte";
 

@@ -1,22 +1,8 @@
 <!-- @component A sync whose changes are shown first. -->
-<script lang="ts" module>
-  import type { SyncRequest } from "../lib/generated";
-
-  export const PLAIN_SYNC: SyncRequest = {
-    name: null,
-    dry_run: false,
-    routine: false,
-    withdraw: [],
-    withdraw_unknown: false,
-    revoke_keys: [],
-    take_over: false,
-    force: false,
-  };
-</script>
-
 <script lang="ts">
   import { sentenceCase } from "../lib/format";
-  import type { CaStatus, ChangeKind, SyncOutcome } from "../lib/generated";
+  import type { CaStatus, ChangeKind, SyncOutcome, SyncRequest } from "../lib/generated";
+  import { PLAIN_SYNC } from "../lib/requests";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
   import Lines from "../parts/Lines.svelte";

@@ -6,16 +6,17 @@
   const { buckets }: { buckets: AgeBucket[] } = $props();
   const most = $derived(Math.max(1, ...buckets.map((bucket) => bucket.manifests)));
 
-  function label(hours: number | null): string {
-    if (hours === null) return "Older";
-    return `Under ${hours < 48 ? count(hours, "hour") : count(hours / 24, "day")}`;
+  function label(from: number | null | undefined, to: number | null): string {
+    const [size, unit] = (to ?? Infinity) > 24 ? [24, "day"] : [1, "hour"];
+    if (!from) return `Under ${count((to ?? 0) / size, unit)}`;
+    return to ? `${from / size} to ${count(to / size, unit)}` : `Over ${count(from / size, unit)}`;
   }
 </script>
 
 <Card title="Manifests, by the time since they were issued">
   <dl class="facts">
-    {#each buckets as { under_hours, manifests } (under_hours)}
-      <dt>{label(under_hours)}</dt>
+    {#each buckets as { under_hours, manifests }, index (under_hours)}
+      <dt>{label(buckets[index - 1]?.under_hours, under_hours)}</dt>
       <dd class="row unbroken">
         {#if manifests > 0}<span class="bar" style:width="{(85 * manifests) / most}%"></span>{/if}
         <span class="small whole" class:muted={manifests === 0}>{number(manifests)}</span>

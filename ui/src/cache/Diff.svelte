@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { asns, aspa, number, route } from "../lib/format";
+  import { asns, aspa, fileName, number, route } from "../lib/format";
   import type {
     Bounded,
     CcrDiff,
@@ -9,7 +9,8 @@
     RouterKeyInfo,
     StateTally,
   } from "../lib/generated";
-  import Banner, { type Tone } from "../parts/Banner.svelte";
+  import type { Tone } from "../lib/look";
+  import Banner from "../parts/Banner.svelte";
   import Card from "../parts/Card.svelte";
   import Lines from "../parts/Lines.svelte";
   import Problems from "../parts/Problems.svelte";
@@ -59,9 +60,13 @@
   ]);
 </script>
 
-<Banner tone="plain" icon={diff.identical ? "good" : "info"} headline={diff.headline} />
+<Banner
+  tone="plain"
+  icon={diff.identical ? "good" : "info"}
+  headline={diff.headline}
+  detail="From {fileName(diff.a.file)} to {fileName(diff.b.file)}."
+/>
 <Problems warnings={diff.warnings} />
-<div class="columns"><Summary label="From " summary={diff.a} /><Summary label="To " summary={diff.b} /></div>
 <Card title="Differences">
   <Table columns={["State", "Added", "Gone", "Changed", "Same"]} numbersFrom={1} rows={diff.tallies}>
     {#snippet cells({ label, added, gone, changed, same }: StateTally)}
@@ -71,3 +76,4 @@
   </Table>
   {#each lists as one (one.title)}<Lines {...one} />{/each}
 </Card>
+<div class="columns"><Summary label="From " summary={diff.a} /><Summary label="To " summary={diff.b} /></div>

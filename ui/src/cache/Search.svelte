@@ -8,7 +8,7 @@
   import Pager from "../parts/Pager.svelte";
   import Table from "../parts/Table.svelte";
 
-  const SIZE = 20;
+  const SIZE = 10;
 
   const { report }: { report: ValidateReport } = $props();
 
@@ -32,7 +32,7 @@
     <input
       class="grow"
       type="search"
-      aria-label="Search"
+      aria-label="Search the payloads"
       placeholder="A prefix, an address or an AS number"
       spellcheck="false"
       bind:value={text}

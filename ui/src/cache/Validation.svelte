@@ -2,12 +2,13 @@
   import { pickTarget } from "../lib/backend";
   import { moment, number } from "../lib/format";
   import type { SourceOptions, ValidateReport } from "../lib/generated";
+  import { departures, USUAL_SOURCE } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
   import Problems from "../parts/Problems.svelte";
-  import SourceFields, { departures, USUAL_SOURCE } from "../parts/SourceFields.svelte";
+  import SourceFields from "../parts/SourceFields.svelte";
   import Tabs from "../parts/Tabs.svelte";
   import Ages from "./Ages.svelte";
   import Findings from "./Findings.svelte";

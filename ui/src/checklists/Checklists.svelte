@@ -3,10 +3,10 @@
   import { cas } from "../lib/cas.svelte";
   import { day, title } from "../lib/format";
   import type { ChecklistInfo, ChecklistStatus, RevokeReport } from "../lib/generated";
+  import type { Tone } from "../lib/look";
   import { go, onShow } from "../lib/navigation.svelte";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
-  import type { Tone } from "../parts/Banner.svelte";
   import Chips from "../parts/Chips.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
@@ -65,6 +65,7 @@
     await cas.refresh();
   }
 
+  onShow("Checklists", () => ([done, revoked] = [null, undefined]));
   onShow("Checklists", load, () => cas.list);
 </script>
 

@@ -23,8 +23,13 @@ export function subscribe(listener: (notice: Notice) => void): void {
   void invoke("subscribe", { channel: new Channel(listener) });
 }
 
-function pick(dialog: Dialog): Promise<string[]> {
-  return invoke("pick", { dialog });
+let isPicking = false;
+
+/** The system's dialogs are not modal everywhere, and a second one would hide behind the first. */
+async function pick(dialog: Dialog): Promise<string[]> {
+  if (isPicking) return [];
+  isPicking = true;
+  return invoke<string[]>("pick", { dialog }).finally(() => (isPicking = false));
 }
 
 export function pickFiles(title: string): Promise<string[]> {

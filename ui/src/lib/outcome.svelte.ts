@@ -1,19 +1,39 @@
 import { cas } from "./cas.svelte";
-import type { Problem } from "./generated";
+import type { CaStatus, Problem } from "./generated";
+import { onShow, type Screen } from "./navigation.svelte";
 
-/** How the last action on a CA went. */
+interface Trouble {
+  problems?: Problem[];
+  warnings?: Problem[];
+}
+
+/** How the last action on a CA went, until the user comes back to the screen. */
 export class Outcome {
   done = $state<string | null>(null);
-  problems = $state.raw<Problem[]>([]);
-  warnings = $state.raw<Problem[]>([]);
+  #last = $state.raw<(Trouble & { about: CaStatus[] | null }) | null>(null);
+
+  constructor(screen: Screen) {
+    onShow(screen, () => (this.done = null));
+  }
+
+  /** A later sync may have mended it, so it lasts only as long as the status that it came with. */
+  get #trouble(): Trouble {
+    return this.#last?.about === cas.list ? this.#last : {};
+  }
+
+  get problems(): Problem[] {
+    return this.#trouble.problems ?? [];
+  }
+
+  get warnings(): Problem[] {
+    return this.#trouble.warnings ?? [];
+  }
 
   /** `done` is said only if there is no problem. */
-  async show(
-    done: string | null,
-    { problems = [], warnings = [] }: { problems?: Problem[]; warnings?: Problem[] },
-  ): Promise<void> {
+  async show(done: string | null, { problems = [], warnings }: Trouble = {}): Promise<void> {
     await cas.refresh();
-    [this.done, this.problems, this.warnings] = [problems.length > 0 ? null : done, problems, warnings];
+    this.done = problems.length > 0 ? null : done;
+    this.#last = { problems, warnings, about: cas.list };
   }
 }
 

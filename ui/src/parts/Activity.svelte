@@ -2,6 +2,7 @@
 <script lang="ts">
   import { bytes, number, span, visible } from "../lib/format";
   import type { Progress } from "../lib/generated";
+  import { reveal } from "../lib/reveal";
   import type { Task } from "../lib/task.svelte";
   import Problems from "./Problems.svelte";
 
@@ -21,10 +22,6 @@
     const show = unit === "bytes" ? bytes : number;
     const left = seconds_left === null ? "" : `, ${span(seconds_left)} left`;
     return total ? `${show(done)} of ${show(total)}${left}` : done > 0 ? show(done) : "";
-  }
-
-  function reveal(element: HTMLElement): void {
-    element.scrollIntoView({ block: "nearest" });
   }
 </script>
 

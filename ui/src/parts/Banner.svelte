@@ -1,12 +1,9 @@
 <!-- @component The one line that says how things stand. -->
-<script lang="ts" module>
-  export type Tone = "good" | "bad" | "warn" | "practice" | "plain";
-</script>
-
 <script lang="ts">
   import type { Snippet } from "svelte";
   import { visible } from "../lib/format";
-  import Icon, { type IconName } from "./Icon.svelte";
+  import type { IconName, Tone } from "../lib/look";
+  import Icon from "./Icon.svelte";
 
   interface Props {
     tone: Tone;

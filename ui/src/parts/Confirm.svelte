@@ -1,5 +1,5 @@
 <!-- @component Shows what an action would do, from its dry run, before doing it. -->
-<script lang="ts" generics="Report">
+<script lang="ts" generics="Report extends object">
   import type { Snippet } from "svelte";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";

@@ -1,7 +1,8 @@
 <!-- @component What a screen shows before it has anything: what it is for, and how to begin. -->
 <script lang="ts">
   import type { Snippet } from "svelte";
-  import Icon, { type IconName } from "./Icon.svelte";
+  import type { IconName } from "../lib/look";
+  import Icon from "./Icon.svelte";
 
   interface Props {
     icon: IconName;

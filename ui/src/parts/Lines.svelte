@@ -1,7 +1,7 @@
 <!-- @component A titled list of short facts, such as what a change adds. Shows nothing if there are none. -->
 <script lang="ts">
   import { number, visible } from "../lib/format";
-  import type { Tone } from "./Banner.svelte";
+  import type { Tone } from "../lib/look";
 
   interface Props {
     title: string;

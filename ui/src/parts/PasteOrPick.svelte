@@ -1,14 +1,8 @@
 <!-- @component A document that is pasted, picked or dropped. -->
-<script lang="ts" module>
-  export interface Document {
-    file: string | null;
-    text: string;
-  }
-</script>
-
 <script lang="ts">
   import { pickOne } from "../lib/backend";
   import { given } from "../lib/format";
+  import type { Document } from "../lib/requests";
 
   const { label, ongiven }: { label: string; ongiven: (document: Document) => unknown } = $props();
   let text = $state("");

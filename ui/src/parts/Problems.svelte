@@ -10,10 +10,12 @@
   interface Props {
     problems?: Problem[];
     warnings?: Problem[];
+    /** Off where the problems show nothing to be wrong, only that it could not be checked. */
+    isProof?: boolean;
     /** A button that applies the remedy. */
     fix?: Snippet<[Problem]>;
   }
-  const { problems = [], warnings = [], fix }: Props = $props();
+  const { problems = [], warnings = [], isProof = true, fix }: Props = $props();
 
   const all = $derived([...problems, ...warnings]);
   let limit = $state(SHOWN);
@@ -22,7 +24,7 @@
 {#if all.length > 0}
   <ul class="problems card divided">
     {#each all.slice(0, limit) as problem, index (index)}
-      {@const tone = index < problems.length ? "bad" : "warn"}
+      {@const tone = isProof && index < problems.length ? "bad" : "warn"}
       <li data-code={problem.code}>
         <span class="mark toned {tone}" role="img" aria-label={tone === "bad" ? "Problem" : "Warning"}>
           <Icon name={tone} />

@@ -1,19 +1,8 @@
 <!-- @component Where RPKI objects come from, for verifying and for validating. -->
-<script lang="ts" module>
-  import type { SourceOptions } from "../lib/generated";
-
-  export const USUAL_SOURCE: SourceOptions = { tals: [], mirror: null, offline: false, at: null };
-
-  /** What departs from the usual, since it changes what a result means. */
-  export function departures({ tals, mirror, offline, at }: SourceOptions): string[] {
-    const all = [offline && "Offline", at && `At ${at}`, mirror && "From a mirror", tals.length > 0 && "Other anchors"];
-    return all.filter((departure) => typeof departure === "string");
-  }
-</script>
-
 <script lang="ts">
   import { pickFiles } from "../lib/backend";
   import { fileName, given, union } from "../lib/format";
+  import type { SourceOptions } from "../lib/generated";
   import Field from "./Field.svelte";
   import Icon from "./Icon.svelte";
   import PathField from "./PathField.svelte";
@@ -54,7 +43,7 @@
   />
   <Field
     label="At another time"
-    placeholder="2026-03-01 12:00"
+    placeholder="e.g. 2026-03-01 12:00"
     bind:value={at}
     onchange={() => change({ at: given(at) })}
   />

@@ -28,7 +28,7 @@
 
   button[aria-pressed="true"],
   button[aria-pressed="true"]:hover {
-    background: var(--card);
+    background: var(--raised);
     box-shadow: 0 1px 2px rgb(0 0 0 / 14%);
   }
 </style>

@@ -19,8 +19,8 @@
 </script>
 
 <form class="entry" {onsubmit}>
-  <Field label="Your AS" placeholder="AS64496" bind:value={customer} />
-  <Field label="All its providers" placeholder="AS64500, AS64501" bind:value={providers} />
+  <Field label="Your AS" placeholder="e.g. AS64496" bind:value={customer} />
+  <Field label="All its providers" placeholder="e.g. AS64500, AS64501" bind:value={providers} />
   <button disabled={!customer || !providers}>Set providers</button>
 </form>
 {#if aspas.length > 0}

@@ -2,11 +2,11 @@
 <script lang="ts">
   import { given } from "../lib/format";
   import type { CaStatus, RouteEditReport } from "../lib/generated";
+  import { USUAL_SOURCE } from "../lib/requests";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
   import Field from "../parts/Field.svelte";
   import Modal from "../parts/Modal.svelte";
-  import { USUAL_SOURCE } from "../parts/SourceFields.svelte";
   import Changes from "./Changes.svelte";
   import { size } from "./staging.svelte";
 

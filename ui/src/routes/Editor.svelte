@@ -4,13 +4,14 @@
   import type { CaStatus, RouteEditReport, RouteList } from "../lib/generated";
   import { onFiles } from "../lib/navigation.svelte";
   import { Outcome } from "../lib/outcome.svelte";
+  import type { Document } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
   import Done from "../parts/Done.svelte";
   import Modal from "../parts/Modal.svelte";
-  import PasteOrPick, { type Document } from "../parts/PasteOrPick.svelte";
+  import PasteOrPick from "../parts/PasteOrPick.svelte";
   import Problems from "../parts/Problems.svelte";
   import Aspas from "./Aspas.svelte";
   import Changes from "./Changes.svelte";
@@ -23,7 +24,7 @@
 
   const [loading, saving] = [new Task(), new Task()];
   const staging = new Staging(() => ca.name);
-  const outcome = new Outcome();
+  const outcome = new Outcome("Routes");
   let list = $state.raw<RouteList>({ roas: [], aspas: [] });
   let dialog = $state.raw<"copy" | "import" | Document | null>(null);
   const onclose = (): void => void (dialog = null);
@@ -42,8 +43,7 @@
 
   async function exportRoas(): Promise<void> {
     const out = await pickTarget("Export the ROAs", `${ca.name}-roas.csv`);
-    if (out && (await saving.run("export_roas", { ca: ca.name, out })) === null)
-      await outcome.show(`Saved as ${out}`, {});
+    if (out && (await saving.run("export_roas", { ca: ca.name, out })) === null) await outcome.show(`Saved as ${out}`);
   }
 </script>
 

@@ -1,10 +1,10 @@
 <script lang="ts">
   import { count } from "../lib/format";
   import type { CaStatus, RoaImportReport, RouteEditReport } from "../lib/generated";
+  import type { Document } from "../lib/requests";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
   import Lines from "../parts/Lines.svelte";
-  import type { Document } from "../parts/PasteOrPick.svelte";
   import Changes from "./Changes.svelte";
   import { size } from "./staging.svelte";
 

@@ -32,8 +32,8 @@
 </script>
 
 <form class="entry" {onsubmit} bind:this={form}>
-  <Field label="Prefix" placeholder="192.0.2.0/24" bind:value={typed.prefix} />
-  <Field label="Origin AS" placeholder="AS64496" bind:value={typed.asn} />
+  <Field label="Prefix" placeholder="e.g. 192.0.2.0/24" bind:value={typed.prefix} />
+  <Field label="Origin AS" placeholder="e.g. AS64496" bind:value={typed.asn} />
   <Field label="Max length" placeholder="As the prefix" bind:value={typed.max_length} />
   <button disabled={!typed.prefix || !typed.asn}>Add ROA</button>
 </form>

@@ -1,7 +1,7 @@
 <!-- @component The last two cells of a route's row. -->
 <script lang="ts">
   import type { RouteState } from "../lib/generated";
-  import type { Tone } from "../parts/Banner.svelte";
+  import type { Tone } from "../lib/look";
 
   const STATES: Record<RouteState, [string, Tone]> = {
     published: ["Published", "plain"],

@@ -76,7 +76,12 @@
         <summary>Options</summary>
         <div class="card stack">
           <div class="columns">
-            <Field label="Expires" placeholder="90d" hint="A span such as 30d, or a date." bind:value={expires} />
+            <Field
+              label="Expires"
+              placeholder="After 90 days"
+              hint="A span such as 30d, or a date."
+              bind:value={expires}
+            />
             <PathField
               label="Also sign a SHA256SUMS list"
               value={sums}

@@ -2,6 +2,7 @@
   import { pickTarget } from "../lib/backend";
   import { count, fileName, moment, visible } from "../lib/format";
   import type { Saved, SignedFile, SignReport } from "../lib/generated";
+  import { open } from "../lib/navigation.svelte";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Banner from "../parts/Banner.svelte";
@@ -25,6 +26,13 @@
     saved = await task.run("checklist_save", { serial: signed.serial, files: signed.files, out, zip, force: false });
   }
 
+  function verify({ out, zip, copies }: Saved): Promise<void> {
+    const asNamed = signed.files.flatMap(({ name, source }) =>
+      source && (!name || name === fileName(source)) ? source : [],
+    );
+    return open("Verify", out ? [out, ...asNamed, ...copies] : [zip ?? ""]);
+  }
+
   function describe({ out, zip, copies }: Saved): string {
     const beside =
       copies.length > 0 ? `, beside ${count(copies.length, "renamed copy", "renamed copies")} to send with it` : "";
@@ -36,7 +44,7 @@
   tone={signed.practice ? "practice" : "good"}
   headline={signed.practice ? "Signed, for practice only" : "Signed"}
   detail={signed.practice
-    ? "Nobody else trusts the practice CA. Save the checklist, then try it under Verify."
+    ? "Nobody else trusts the practice CA. Save the checklist, then try checking it."
     : "It has been checked against your CA's certificate. Save it, and send it with what it signs."}
 />
 <div class="row">
@@ -46,6 +54,7 @@
     </button>
   {/if}
   <button class:primary={!hasFiles} onclick={() => save(false)}>Save as .sig…</button>
+  {#if saved}{@const sent = saved}<button onclick={() => verify(sent)}>Check it as a recipient</button>{/if}
 </div>
 <Activity {task} doing="Saving" />
 <Done text={saved ? describe(saved) : null} />

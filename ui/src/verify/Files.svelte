@@ -1,9 +1,9 @@
 <script lang="ts">
   import { fileName, union, visible } from "../lib/format";
   import type { FileRow, FileStatus } from "../lib/generated";
-  import type { Tone } from "../parts/Banner.svelte";
+  import type { IconName, Tone } from "../lib/look";
   import Card from "../parts/Card.svelte";
-  import Icon, { type IconName } from "../parts/Icon.svelte";
+  import Icon from "../parts/Icon.svelte";
   import Pager from "../parts/Pager.svelte";
   import type { Verification } from "./verification.svelte";
 

@@ -2,8 +2,9 @@
 <script lang="ts">
   import { day, moment, span, visible } from "../lib/format";
   import type { LinkKind, VerifyReport } from "../lib/generated";
+  import type { IconName } from "../lib/look";
   import Card from "../parts/Card.svelte";
-  import Icon, { type IconName } from "../parts/Icon.svelte";
+  import Icon from "../parts/Icon.svelte";
 
   const KINDS: Record<LinkKind, IconName> = { "trust-anchor": "enrol", ca: "key", checklist: "list" };
 
@@ -22,8 +23,9 @@
 
 <Card title="Path of trust">
   {#snippet actions()}
-    {#if report.data_age_seconds !== null}
-      <small>Data fetched {report.data_age_seconds < 10 ? "just now" : `${span(report.data_age_seconds)} ago`}</small>
+    {#if report.data_fetched_at}
+      {@const age = report.data_age_seconds ?? 0}
+      <small>Data fetched {moment(report.data_fetched_at)}{age >= 120 ? `, ${span(age)} before this check` : ""}</small>
     {/if}
     <button class="quiet" aria-expanded={hasDetails} onclick={() => (hasDetails = !hasDetails)}>Details</button>
   {/snippet}

@@ -2,13 +2,14 @@
   import { pickFiles, pickOne } from "../lib/backend";
   import { count, fileName, given } from "../lib/format";
   import type { Problem, SourceOptions } from "../lib/generated";
-  import { onFiles } from "../lib/navigation.svelte";
+  import { onFiles, view } from "../lib/navigation.svelte";
+  import { departures } from "../lib/requests";
   import Activity from "../parts/Activity.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
   import Page from "../parts/Page.svelte";
   import Problems from "../parts/Problems.svelte";
-  import SourceFields, { departures } from "../parts/SourceFields.svelte";
+  import SourceFields from "../parts/SourceFields.svelte";
   import Coverage from "./Coverage.svelte";
   import Files from "./Files.svelte";
   import Fix from "./Fix.svelte";
@@ -30,11 +31,17 @@
     await check.add(await pickFiles("Choose a checklist and its files"));
   }
 
+  function onkeydown(event: KeyboardEvent): void {
+    if (event.key === "o" && (event.ctrlKey || event.metaKey) && view.screen === "Verify") void chooseFiles();
+  }
+
   async function chooseFolder(): Promise<void> {
     const folder = await pickOne("folder", "Choose a folder");
     if (folder) await check.add([folder]);
   }
 </script>
+
+<svelte:window {onkeydown} />
 
 <Page title="Verify">
   {#snippet actions()}
@@ -55,11 +62,13 @@
         <button class="quiet" onclick={() => check.switchTo(other)}>Check {fileName(other)} instead</button>
       {/each}
     </div>
-    {#if report}<Verdict {report} busy={task.busy} />{/if}
+    {#if report}<Verdict {report} busy={task.busy} />{:else if !task.busy && !task.problem}<p role="status">
+        Cancelled, so there is no verdict.
+      </p>{/if}
     <Activity {task} doing="Checking" />
     {#if report && !task.busy}
       <Done text={report.evidence && `The evidence is saved as ${report.evidence}`} />
-      <Problems problems={report.problems} warnings={report.warnings}>
+      <Problems problems={report.problems} warnings={report.warnings} isProof={report.verdict === "invalid"}>
         {#snippet fix(problem: Problem)}<Fix {problem} {check} onadd={chooseFiles} />{/snippet}
       </Problems>
     {/if}

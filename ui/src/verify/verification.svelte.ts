@@ -1,8 +1,8 @@
 import { pickTarget } from "../lib/backend";
 import { fileName, union } from "../lib/format";
 import type { VerifyReport, VerifyRequest } from "../lib/generated";
+import { USUAL_SOURCE } from "../lib/requests";
 import { Task } from "../lib/task.svelte";
-import { USUAL_SOURCE } from "../parts/SourceFields.svelte";
 
 const BLANK: VerifyRequest = {
   checklist: "",
@@ -39,14 +39,13 @@ export class Verification {
     this.report = null;
     const sorted = await this.task.run("sort_dropped", paths);
     if (!sorted) return;
-    let [checklists, files] = [sorted.checklists, sorted.files];
-    if (current && checklists.some((path) => path !== current)) {
-      // Alone, any zip is taken for a bundle. Beside a checklist it may be a signed file.
-      const together = await this.task.run("sort_dropped", union([current], paths));
-      if (!together) return;
-      if (together.checklists.length === 1 && together.checklists[0] === current && !sorted.files.length) {
-        [checklists, files] = [[], paths];
-      }
+    let { checklists, files } = sorted;
+    const [zip] = paths;
+    if (current && paths.length === 1 && zip?.toLowerCase().endsWith(".zip")) {
+      // Alone, any zip is taken for a bundle. One that holds no checklist is a file for the checklist at hand.
+      const inspection = await this.task.run("inspect", zip);
+      if (!inspection) return;
+      if (inspection.type !== "checklist") [checklists, files] = [[], paths];
     }
     const [checklist = current, ...others] = checklists;
     if (current && checklist !== current) this.clear();
