@@ -47,7 +47,7 @@ impl Action {
                 grants.read(passphrase_file)?;
                 *force = grants.write([file])?;
             }
-            Self::CaRestore(ca::RestoreRequest { file, passphrase_file }) => {
+            Self::CaRestore(ca::RestoreRequest { file, passphrase_file, dry_run: _ }) => {
                 grants.read(passphrase_file.iter().chain([&*file]))?
             }
             Self::RoaImport(ca::RoaImportRequest { file, ca: _, text: _, skip_unusable: _, dry_run: _ }) => {

@@ -6,7 +6,7 @@
   import Confirm from "../parts/Confirm.svelte";
   import Option from "../parts/Option.svelte";
   import Problems from "../parts/Problems.svelte";
-  import { backUp } from "./backup";
+  import { backUp, testBackup } from "./backup";
   import Ends from "./Ends.svelte";
   import Exchange from "./Exchange.svelte";
   import type { Outcome } from "../lib/outcome.svelte";
@@ -68,7 +68,11 @@
       title="Backup"
       detail="One file with the keys, under a passphrase of its own. Keep it away from this computer."
     >
-      <button onclick={() => backUp(name, task, outcome)}>Back up…</button>
+      <button onclick={() => testBackup(task, outcome)}>Test one…</button><button
+        onclick={() => backUp(name, task, outcome)}
+      >
+        Back up…
+      </button>
     </Option>
   {/if}
   {#if isLive && ca.parents.length > 0}

@@ -23,7 +23,7 @@
 
   async function restore(): Promise<void> {
     const file = await pickOne("file", "Choose a backup");
-    const report = file && (await task.run("ca_restore", { file, passphrase_file: null }));
+    const report = file && (await task.run("ca_restore", { file, passphrase_file: null, dry_run: false }));
     if (report) onadded(report);
   }
 </script>

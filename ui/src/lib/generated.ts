@@ -460,7 +460,11 @@ export type RestoreReport = {
  */
 changes: Array<Change>, ca: CaStatus, warnings: Array<Problem>, };
 
-export type RestoreRequest = { file: string, passphrase_file: string | null, };
+export type RestoreRequest = { file: string, passphrase_file: string | null,
+/**
+ * Only show that it opens, and what is in it.
+ */
+dry_run: boolean, };
 
 export type RetireRequest = { name: string, dry_run: boolean, };
 
