@@ -91,26 +91,26 @@ class Bench:
         self.run("roa", "import", self.file("list", text))
 
 
-def main(bench: Bench, stock_keys: bool) -> bool:
+def main(bench: Bench, count: int, stock_keys: bool) -> bool:
     bench.enrol()
     print("A routine sync")
     sync = side_by_side(9, {"holdmark": lambda: bench.run("ca", "sync", expect="nothing is due")})["holdmark"]
-    print("1,000 ROAs", flush=True)
-    ours = bench.run("roa", "import", bench.file("list", routes(0, 1000)), expect="made 1000 changes")
+    print(f"{count:,} ROAs", flush=True)
+    ours = bench.run("roa", "import", bench.file("list", routes(0, count)), expect=f"made {count} changes")
     print(f"  holdmark, issued and published: {ours}", flush=True)
     small, small_bytes = bench.one_more(), bench.manifest_bytes()
-    theirs = bench.rival_issues(1000)
-    print(f"  Krill, issued: {theirs:.2f} s\n10,000 ROAs", flush=True)
-    bench.fill(routes(1000, 9000), stock_keys)
+    theirs = bench.rival_issues(count)
+    print(f"  Krill, issued: {theirs:.2f} s\n{10 * count:,} ROAs", flush=True)
+    bench.fill(routes(count, 9 * count), stock_keys)
     large, large_bytes = bench.one_more(), bench.manifest_bytes()
     return all(
         [
             judge("seconds for a routine sync", sync.seconds, 1),
             judge("MiB for a routine sync", sync.mib, 50),
-            judge("time for 1,000 ROAs over Krill's", ours.seconds / theirs, 1),
-            judge("seconds for one more at 1,000", small, 1),
+            judge(f"time for {count:,} ROAs over Krill's", ours.seconds / theirs, 1),
+            judge("seconds for one more", small, 1),
             judge(
-                "growth of that at 10,000, against the manifest's", large / small, round(large_bytes / small_bytes, 1)
+                "growth of that at ten times as many, against the manifest's", large / small, round(large_bytes / small_bytes, 1)
             ),
         ]
     )
@@ -119,11 +119,12 @@ def main(bench: Bench, stock_keys: bool) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stock-keys", action="store_true")
+    parser.add_argument("--roas", type=int, default=1000)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         krill = Registry(Path(name) / "krill")
         try:
             krill.up()
-            sys.exit(not main(Bench(Path(name), krill), arguments.stock_keys))
+            sys.exit(not main(Bench(Path(name), krill), arguments.roas, arguments.stock_keys))
         finally:
             krill.down()

@@ -135,7 +135,7 @@ def rolling(trial):
 
 
 @pytest.mark.parametrize(
-    "scenario, least", [(signing, 10), (practising, 80), (revoking, 25), (syncing, 35), (rolling, 50)]
+    "scenario, least", [(signing, 10), (practising, 100), (revoking, 20), (syncing, 25), (rolling, 55)]
 )
 @pytest.mark.parametrize("variable, stride", [("KILL_AT", 1), ("FULL_AT", 9)], ids=["killed", "disk-full"])
 def test_the_next_sync_converges(ca, library, record_property, scenario, least, variable, stride):

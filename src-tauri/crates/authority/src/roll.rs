@@ -147,14 +147,13 @@ impl Session<'_> {
         self.add_key(ca, class, Stage::New { staged: None, hurry })
     }
 
-    /// A successor shares the current key's directory, unless the CA has moved. Else a directory is named after its
-    /// first key, so that it cannot collide with anything that was published before.
+    /// A successor shares the current key's directory, unless the CA has moved.
     pub(crate) fn add_key(&self, ca: &mut Ca, class: usize, stage: Stage) -> Result<()> {
         let id = self.keep_key(ca, &PrivateKey::generate()?)?;
         let repository = ca.repositories.last().ok_or_else(|| damaged("a CA with keys has no repository"))?;
         let directory = match ca.classes[class].current().filter(|key| repository.hosts(key)) {
             Some(current) => current.directory.clone(),
-            None => repository.base.join(&format!("{}/", hex::encode(&id.0[..4])))?,
+            None => Key::new_directory(&repository.base, id)?,
         };
         ca.classes[class].keys.push(Key::new(id, stage, directory)?);
         Ok(())

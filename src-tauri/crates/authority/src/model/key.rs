@@ -26,7 +26,7 @@ pub(crate) struct Key {
     #[serde(with = "encoding")]
     pub crl_uri: RsyncUri,
     pub certified: Option<Certified>,
-    /// What we last asked the parent to certify, and when.
+    /// What we asked for, and when, to get the present certificate.
     pub asked: Option<(Resources, Timestamp)>,
     /// Of the last manifest and of its CRL.
     #[serde(with = "encoding")]
@@ -126,6 +126,15 @@ impl Key {
             renew: false,
             confirmed_at: None,
         })
+    }
+
+    /// A directory is named after its first key, so that it cannot collide with anything published before.
+    pub(crate) fn new_directory(base: &RsyncUri, id: KeyId) -> Result<RsyncUri> {
+        base.join(&format!("{}/", hex::encode(&id.0[..4])))
+    }
+
+    pub(crate) fn is_our_kind_of_directory(directory: &RsyncUri) -> bool {
+        directory.as_str().rsplit('/').nth(1).is_some_and(|name| hex::decode_to_slice(name, &mut [0; 4]).is_ok())
     }
 
     pub(crate) fn manifest_name(&self) -> String {

@@ -4,7 +4,8 @@ use holdmark_objects::{Fault, KeyId, Problem, Timestamp};
 
 use super::{StepKind, local_time};
 use crate::checklists::{ChecklistInfo, ChecklistStatus};
-use crate::model::{Ca, CaKind, Class, Key};
+use crate::issue::Plan;
+use crate::model::{Ca, CaKind, Class, Key, Stage};
 use crate::time::{DAY, between, shown};
 
 const SYNC: &str = "Go online and run `holdmark ca sync`. `holdmark schedule on` does it for you.";
@@ -103,7 +104,7 @@ impl Ca {
     /// Routine renewal does not count. Revocations must have been collected.
     pub(crate) fn is_pending(&self, now: Timestamp) -> bool {
         let is_behind = |class: &Class, key: &Key| {
-            let changes_routes = |plan: crate::issue::Plan| {
+            let changes_routes = |plan: Plan| {
                 let is_new = |(name, content): &_| key.files.get(name).is_none_or(|file| file.content != *content);
                 !plan.discard.is_empty() || plan.issue.iter().any(is_new)
             };
@@ -126,9 +127,11 @@ impl Ca {
                 Some(_) => {}
             }
         }
+        if self.restored.is_some() {
+            warnings.push(RESTORED.because("The CA came from a backup, and its key may have been replaced since."));
+        }
         let class = self.classes.iter().find(|class| class.keys.iter().any(|key| key.id == id));
-        if class.is_some_and(|class| class.keys.iter().any(|key| matches!(key.stage, crate::model::Stage::New { .. })))
-        {
+        if class.is_some_and(|class| class.keys.iter().any(|key| matches!(key.stage, Stage::New { .. }))) {
             warnings.push(ROLLING.because("The CA's key is being rolled, and this checklist ends with the old key."));
         }
         warnings

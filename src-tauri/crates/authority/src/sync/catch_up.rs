@@ -100,7 +100,8 @@ impl Run<'_> {
             if !is_known && (listed.is_none() || point.is_none()) {
                 found.unseen.push(key.id);
             }
-            match point.filter(|point| !key.made_manifest(&point.digest())) {
+            match point.filter(|point| !key.made_manifest(&point.digest()) && !key.has_forgotten(point.manifest.number))
+            {
                 Some(point) => {
                     routes.extend(point.routes.iter().cloned());
                     found.newer.push((key.id, point));
@@ -113,7 +114,7 @@ impl Run<'_> {
         if !has_live_key && !found.ended.is_empty() && others.is_empty() && !self.options.take_over {
             return Err(ENDED.because("Since the backup, the CA has been retired or its key has been revoked."));
         }
-        let mut has_changed = !found.newer.is_empty();
+        let (mut has_changed, mut was_ours) = (!found.newer.is_empty(), certified().next().is_some());
         for other in &others {
             let Some(access) = other.ca_access() else { continue };
             let listed =
@@ -124,12 +125,12 @@ impl Run<'_> {
             found.ended.extend(rivals.map(|key| key.id));
             routes.extend(point.routes);
             has_changed = true;
+            was_ours |= Key::is_our_kind_of_directory(&access.repository);
         }
         if has_changed {
             found.routes = Some(routes);
-            // A CA that had no certificate then cannot tell its own later key from a predecessor's.
-            found.covered =
-                offer.filter(|_| certified().next().is_some()).map(|offer| offer.resources.clone()).unwrap_or_default();
+            // What another program published before this CA enrolled says nothing about routes added only here.
+            found.covered = offer.filter(|_| was_ours).map(|offer| offer.resources.clone()).unwrap_or_default();
             let held = class.keys.iter().filter(|key| found.newer.iter().any(|(id, _)| *id == key.id));
             for certified in held.filter_map(|key| key.certified.as_ref()) {
                 found.covered = found.covered.intersection(&certified.resources);

@@ -106,7 +106,7 @@ impl Run<'_> {
         }
         let what =
             format!("Certificate for {} until {} (key {id})", certified.resources.summary(), shown(certified.expires));
-        key.certified = Some(certified);
+        (key.certified, key.asked) = (Some(certified), None);
         self.record(ChangeKind::Certify, what);
         Ok(())
     }

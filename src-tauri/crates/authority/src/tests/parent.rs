@@ -159,3 +159,18 @@ fn a_parent_that_will_not_revoke_can_still_be_left() {
     assert_eq!(world.sync(), NONE);
     assert!(world.status().parents.is_empty() && world.key_ids().is_empty() && !world.status().pending);
 }
+
+#[test]
+fn resources_that_come_back_to_what_was_last_asked_for_are_asked_for_again() {
+    let world = World::enrolled();
+    let (first, key) = (world.status().resources, world.session().load(NAME).unwrap().classes[0].keys[0].clone());
+    world.registry.state().resources = "AS64496".parse().unwrap();
+    world.registry.certify(
+        &mut world.registry.state(),
+        key.certificate().unwrap().rsa_key().unwrap(),
+        key.directory.as_str(),
+    );
+    assert_eq!((world.sync().len(), world.roas().len()), (0, 0));
+    world.registry.state().resources = first;
+    assert_eq!((world.sync().len(), world.roas().len()), (0, 1));
+}

@@ -5,7 +5,7 @@ use zeroize::Zeroizing;
 use super::registry::{BASE, Registry};
 use super::{NAME, World};
 use crate::time::{DAY, MINUTE, between};
-use crate::{Authority, Backup, ChecklistRef, Host, SyncOptions};
+use crate::{Authority, Backup, ChecklistRef, Host, RoaMatch, RouteEdit, SyncOptions};
 
 const NONE: [&str; 0] = [];
 
@@ -181,4 +181,42 @@ fn a_new_response_replaces_the_old_one_in_place() {
     assert_eq!(world.sync(), NONE);
     let [key] = world.status().keys.try_into().unwrap();
     assert_eq!((key.key_id, world.status().parents.len()), (keys[0].key_id.clone(), 1));
+}
+
+#[test]
+fn a_backup_from_before_the_first_certificate_does_not_bring_back_a_removed_roa() {
+    let mut world = World::enrolling();
+    let backup = world.backup();
+    let remove = vec![RoaMatch { asn: 64496, prefix: "192.0.2.0/24".parse().unwrap(), max_length: None }];
+    world.session().edit_routes(NAME, &RouteEdit { remove, ..RouteEdit::default() }, false).unwrap();
+    world.add("198.51.100.0/24");
+    assert_eq!(world.sync(), NONE);
+    world.lose_laptop(&backup);
+    assert_eq!(world.sync(), NONE);
+    assert_eq!(
+        world.roas().iter().map(|roa| roa.payloads[0].prefix.to_string()).collect::<Vec<_>>(),
+        ["198.51.100.0/24"; 2]
+    );
+}
+
+#[test]
+fn a_manifest_too_old_to_be_remembered_is_no_other_copy() {
+    let mut world = World::enrolled();
+    let ancient = world.registry.state().files.clone();
+    world.add("198.51.100.0/24");
+    assert_eq!(world.sync(), NONE);
+    let mut ca = world.session().load(NAME).unwrap();
+    for key in ca.keys_mut() {
+        key.number = Number::from(500);
+        key.manifests.remove(0);
+    }
+    world.session().store.save(&mut ca).unwrap();
+    let backup = world.backup();
+    for is_restored in [false, true] {
+        world.registry.state().files = ancient.clone();
+        if is_restored {
+            world.lose_laptop(&backup);
+        }
+        assert_eq!((world.sync().len(), world.roas().len()), (0, 2));
+    }
 }
