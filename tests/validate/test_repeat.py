@@ -1,5 +1,7 @@
 """A run that remembers signatures gives exactly what a run that remembers nothing gives."""
 
+from hashlib import sha256
+
 import pytest
 
 from support.cache import query_cache
@@ -25,6 +27,21 @@ def shrink(world):
 def shrink_above(world):
     world.certify_again(world.anchor, world.registry, f"{world.registry.key.name}.cer", ips=["192.0.0.0/8"])
     reseal(world.anchor)
+
+
+def rename(world):
+    world.holder.files["c.roa"] = world.holder.files.pop("a.roa")
+    reseal(world.holder)
+
+
+def rename_ca(world):
+    """The same key and addresses, with a new subject name that the old ROAs do not have as their issuer."""
+    ca, name = world.holder, objects.name("renamed")
+    world.certify_again(world.registry, ca, holder_certificate(world), change={"subject": name})
+    del ca.files[ca.manifest_name]
+    ca.issue_crl(hours(0, 9), {"issuer": name})
+    ca.issue_manifest(hours(0, 9), {"number": der.integer(9)}, ee_change={"issuer": name})
+    reseal(world.registry)
 
 
 def forge(world):
@@ -55,11 +72,13 @@ CHANGES = {
     "roa-added": (lambda world: (add_roa(world.holder, "new.roa", 4, PREFIX), reseal(world.holder)), 4),
     "roa-removed": (lambda world: (world.holder.files.pop("a.roa"), reseal(world.holder)), 2),
     "roa-replaced": (lambda world: (add_roa(world.holder, "a.roa", 9, PREFIX), reseal(world.holder)), 3),
+    "roa-renamed": (rename, 2),
     "roa-forged": (forge, 2),
     "roa-revoked": (lambda world: revoke(world.holder, 5), 2),
     "ca-revoked": (lambda world: revoke(world.registry, 6), 0),
     "resources-shrink": (shrink, 1),
     "resources-shrink-above": (shrink_above, 0),
+    "ca-renamed": (rename_ca, 0),
     "another-key": (same_bytes_under_another_key, 0),
 }
 
@@ -75,7 +94,8 @@ def warm(holdmark, served):
     reseal(world.registry)
     served.publish()
     assert holdmark.json("validate", *served.flags)["payloads"] == 3
-    assert query_cache(holdmark, "SELECT sum(length(proved)) / 32 FROM point") == [(len(world.objects()) - 1,)]
+    proofs = b"".join(row[0] for row in query_cache(holdmark, "SELECT proved FROM point"))
+    assert all(sha256(content).digest() in proofs for ca in world.cas for content in ca.files.values())
     return served
 
 
@@ -104,3 +124,18 @@ def test_new_signatures_are_still_checked(holdmark, warm):
     warm.publish()
     [finding] = outcome(holdmark, *warm.flags)[2]
     assert finding["kind"] == "earlier-copy" and "not issued by this CA" in finding["problem"]["message"]
+
+
+def test_a_remembered_roa_must_still_be_there(holdmark, warm):
+    del warm.world.holder.files["a.roa"]
+    warm.publish()
+    [finding] = outcome(holdmark, *warm.flags)[2]
+    assert finding["kind"] == "earlier-copy" and "a.roa" in finding["problem"]["message"]
+
+
+def test_damaged_proofs_prove_nothing(holdmark, warm):
+    for row, proved in query_cache(holdmark, "SELECT rowid, proved FROM point"):
+        damaged = proved.replace(bytes([192, 0, 2, 0, 24]), bytes([192, 0, 2, 0, 25]))
+        query_cache(holdmark, "UPDATE point SET proved = ? WHERE rowid = ?", damaged, row)
+    assert query_cache(holdmark, "SELECT count(*) FROM point WHERE instr(proved, x'c000020019')") == [(1,)]
+    assert outcome(holdmark, *warm.flags) == outcome(holdmark, *warm.world.flags)

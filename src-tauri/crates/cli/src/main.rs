@@ -19,6 +19,10 @@ use clap::{CommandFactory, Parser, Subcommand};
 use context::{Context, Exit};
 use holdmark_service::{Fault, Options, Result};
 
+/// A validation makes tens of millions of small allocations.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const USAGE: Fault = Fault::local("usage", "Run the command with --help to see how it is used.");
 
 /// Sign and verify RPKI Signed Checklists, and run a small RPKI CA.

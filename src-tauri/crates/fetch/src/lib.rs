@@ -1,6 +1,7 @@
 //! The sources of objects: repositories over RRDP and rsync through the cache, a mirror on disk, and memory.
 
 mod cache;
+mod disk;
 mod guard;
 mod http;
 mod job;

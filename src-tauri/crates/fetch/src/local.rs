@@ -1,20 +1,17 @@
 //! Sources that use no network and keep no history: a mirror on disk, and objects in memory.
 
 use std::collections::HashMap;
-use std::fs::{File, OpenOptions};
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use holdmark_objects::{Digest, Fault, MAX_OBJECT_BYTES, Problem, Result, RsyncUri, Tal, Timestamp};
+use holdmark_objects::{Digest, Fault, Problem, Result, RsyncUri, Tal, Timestamp};
 use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Source, ValidCa};
 
 use crate::Job;
+use crate::disk::read_object;
 
 const NO_ANCHOR: Fault =
     Fault::refused("anchor.missing", "Check that the TAL belongs to these objects, which a mirror keeps as HOST/PATH.");
-const UNREADABLE: Fault = Fault::refused("mirror.unreadable", "Check the file and its permissions.");
-const TOO_LARGE: Fault = Fault::refused("limit.object-size", "Tell the operator of this CA.");
 
 /// Objects by `HOST/PATH`.
 pub trait Files: Send + Sync + 'static {
@@ -23,45 +20,32 @@ pub trait Files: Send + Sync + 'static {
     fn completeness(&self) -> Completeness {
         Completeness::Unchecked
     }
+
+    /// A quicker way to read many files of one folder, if there is one.
+    fn open(&self, _folder: &str) -> Option<Box<dyn Folder>> {
+        None
+    }
 }
 
 /// Reads `rsync://HOST/PATH` at `DIR/HOST/PATH`.
 pub struct Mirror(pub PathBuf);
 
+impl Mirror {
+    /// Not `join`, which would let a part such as `c:` replace the root on Windows.
+    fn path(&self, folder: &str, name: &str) -> PathBuf {
+        std::ffi::OsString::from_iter([self.0.as_os_str(), "/".as_ref(), folder.as_ref(), name.as_ref()]).into()
+    }
+}
+
 impl Files for Mirror {
     fn read(&self, folder: &str, name: &str) -> Result<Option<Vec<u8>>> {
-        // Not `join`, which would let a part such as `c:` replace the root on Windows.
-        let mut path = std::ffi::OsString::with_capacity(self.0.as_os_str().len() + folder.len() + name.len() + 1);
-        path.extend([self.0.as_os_str(), "/".as_ref(), folder.as_ref(), name.as_ref()]);
-        read_object(path.as_ref())
+        read_object(&self.path(folder, name))
     }
-}
 
-/// `None` unless a regular file is there.
-pub(crate) fn read_object(path: &Path) -> Result<Option<Vec<u8>>> {
-    let unreadable = |error: io::Error| UNREADABLE.because(format!("{} cannot be read: {error}.", path.display()));
-    let mut file = match open_without_waiting(path) {
-        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
-            return Ok(None);
-        }
-        other => other.map_err(unreadable)?,
-    };
-    let metadata = file.metadata().map_err(unreadable)?;
-    if !metadata.is_file() {
-        return Ok(None);
-    }
-    TOO_LARGE.unless(metadata.len() <= MAX_OBJECT_BYTES as u64, "The object is larger than the limit of 32 MiB.")?;
-    let mut bytes = vec![0; metadata.len() as usize];
-    file.read_exact(&mut bytes).map_err(unreadable)?;
-    Ok(Some(bytes))
-}
-
-/// Opening a named pipe would otherwise wait for a writer.
-fn open_without_waiting(path: &Path) -> io::Result<File> {
-    let mut options = OpenOptions::new();
     #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, libc::O_NONBLOCK);
-    options.read(true).open(path)
+    fn open(&self, folder: &str) -> Option<Box<dyn Folder>> {
+        Some(Box::new(crate::disk::OpenFolder::new(&self.path(folder, ""))?))
+    }
 }
 
 pub struct Memory(HashMap<String, Vec<u8>>);
@@ -121,8 +105,10 @@ impl Source for Local {
     }
 
     fn copies(&self, ca: &ValidCa, _: Freshness) -> Copies {
-        let folder = LocalFolder { files: self.files.clone(), folder: ca.access().repository.relative().to_owned() };
-        Copies { current: Ok(Box::new(folder)), fetch_failure: None, last_good: None }
+        let folder = ca.access().repository.relative();
+        let plain =
+            || Box::new(LocalFolder { files: self.files.clone(), folder: folder.to_owned() }) as Box<dyn Folder>;
+        Copies { current: Ok(self.files.open(folder).unwrap_or_else(plain)), fetch_failure: None, last_good: None }
     }
 
     fn check_cancelled(&self) -> Result<()> {

@@ -18,7 +18,7 @@ impl Name {
         Ok(Self(der.to_vec()))
     }
 
-    pub(crate) fn der(&self) -> &[u8] {
+    pub fn der(&self) -> &[u8] {
         &self.0
     }
 }

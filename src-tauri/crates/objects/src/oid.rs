@@ -58,6 +58,7 @@ pub(crate) const DRAFT_CHECKLIST: Oid = oid("1.3.6.1.4.1.41948.49");
 pub(crate) struct RawOid<'a>(pub(crate) &'a [u8]);
 
 impl PartialEq<Oid> for RawOid<'_> {
+    #[inline]
     fn eq(&self, other: &Oid) -> bool {
         self.0 == other.as_bytes()
     }

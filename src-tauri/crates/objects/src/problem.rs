@@ -64,6 +64,7 @@ impl Fault {
     }
 
     /// Fails unless `holds`.
+    #[inline]
     pub fn unless(self, holds: bool, message: &str) -> Result<()> {
         if holds { Ok(()) } else { Err(self.because(message)) }
     }

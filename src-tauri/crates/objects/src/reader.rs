@@ -58,6 +58,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Enters a SEQUENCE that must fill `bytes`.
+    #[inline]
     pub(crate) fn sole_sequence(bytes: &'a [u8], what: &str) -> Result<Self> {
         Self(bytes).last(tag::SEQUENCE, what)
     }
@@ -74,16 +75,14 @@ impl<'a> Reader<'a> {
         self.0
     }
 
+    #[inline]
     pub(crate) fn at(&self, tag: u8) -> bool {
         self.0.first() == Some(&tag)
     }
 
+    #[inline]
     pub(crate) fn end(&self, what: &str) -> Result<()> {
-        if self.is_empty() {
-            Ok(())
-        } else {
-            Err(MALFORMED.because(format!("The {what} has unexpected data at its end.")))
-        }
+        if self.is_empty() { Ok(()) } else { Err(trailing(what)) }
     }
 
     /// The contents of the next value, which must have this tag.
@@ -104,27 +103,32 @@ impl<'a> Reader<'a> {
     }
 
     /// The next value with its tag and length.
+    #[inline]
     pub(crate) fn raw(&mut self, tag: u8, what: &str) -> Result<&'a [u8]> {
         let before = self.0;
         self.value(tag, what)?;
         Ok(&before[..before.len() - self.0.len()])
     }
 
+    #[inline]
     pub(crate) fn enter(&mut self, tag: u8, what: &str) -> Result<Self> {
         self.value(tag, what).map(Self)
     }
 
+    #[inline]
     pub(crate) fn sequence(&mut self, what: &str) -> Result<Self> {
         self.enter(tag::SEQUENCE, what)
     }
 
     /// Enters the next value, after which nothing may follow.
+    #[inline]
     pub(crate) fn last(mut self, tag: u8, what: &str) -> Result<Self> {
         let inner = self.enter(tag, what)?;
         self.end(what)?;
         Ok(inner)
     }
 
+    #[inline]
     pub(crate) fn optional(&mut self, tag: u8, what: &str) -> Result<Option<Self>> {
         if self.at(tag) { self.enter(tag, what).map(Some) } else { Ok(None) }
     }
@@ -144,6 +148,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A non-negative INTEGER, big-endian without leading zeros.
+    #[inline]
     pub(crate) fn unsigned(&mut self, what: &str) -> Result<&'a [u8]> {
         match self.value(tag::INTEGER, what)? {
             [] => Err(MALFORMED.because(format!("The {what} is empty."))),
@@ -169,6 +174,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `BOOLEAN DEFAULT FALSE`.
+    #[inline]
     pub(crate) fn flag(&mut self, what: &str) -> Result<bool> {
         match self.optional(tag::BOOLEAN, what)? {
             None => Ok(false),
@@ -182,6 +188,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A BIT STRING's bytes, and how many bits of the last are unused.
+    #[inline]
     pub(crate) fn bits(&mut self, what: &str) -> Result<(&'a [u8], u8)> {
         match self.value(tag::BIT_STRING, what)? {
             [0, bytes @ ..] => Ok((bytes, 0)),
@@ -199,6 +206,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn oid(&mut self, what: &str) -> Result<RawOid<'a>> {
         let bytes = self.value(tag::OID, what)?;
         let padded = bytes.first() == Some(&0x80) || bytes.windows(2).any(|pair| pair[0] < 0x80 && pair[1] == 0x80);
@@ -293,4 +301,9 @@ fn wrong_length(header: &[u8], what: &str) -> Problem {
         [_, 0x81, _, ..] | [_, 0x82..=0xff, 0, ..] => not_der(what, "its length is padded"),
         _ => cut_off(what),
     }
+}
+
+#[cold]
+fn trailing(what: &str) -> Problem {
+    MALFORMED.because(format!("The {what} has unexpected data at its end."))
 }

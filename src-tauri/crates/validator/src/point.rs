@@ -1,6 +1,6 @@
 //! A publication point with a valid, current manifest and CRL (RFC 9286 section 6).
 
-use std::sync::Arc;
+use std::sync::OnceLock;
 
 use holdmark_objects::{
     Certificate, Crl, Digest, Envelope, Fault, Manifest, Period, Problem, Result, Timestamp, Verifier, sha256,
@@ -44,8 +44,9 @@ pub struct Point {
     pub crl_der: Vec<u8>,
     /// Set when this is an earlier copy, used because the current one failed.
     pub warning: Option<Problem>,
-    verifier: Verifier,
-    proofs: Proofs,
+    /// Not prepared until a signature has to be checked.
+    verifier: OnceLock<Verifier>,
+    pub(crate) proofs: Proofs,
     folder: Box<dyn Folder>,
 }
 
@@ -60,11 +61,12 @@ impl Point {
     ) -> Result<(Self, T)> {
         check_same_folder(ca)?;
         let Copies { current, fetch_failure, mut last_good } = source.copies(ca, freshness);
-        let proved: Arc<[Digest]> =
-            last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default().into();
+        let proved = source
+            .keeps_proofs()
+            .then(|| last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default());
         let previous = last_good.as_ref().map(Position::of);
         let attempt = |folder| {
-            let point = Self::open(ca, folder, at, Proofs::new(proved.clone()))?;
+            let point = Self::open(ca, folder, at, proved.as_deref())?;
             point.check_rises(previous).map_err(|problem| problem.about(&ca.access().manifest))?;
             read(&point).map(|value| (point, value))
         };
@@ -89,7 +91,7 @@ impl Point {
         Ok((point, value))
     }
 
-    fn open(ca: &ValidCa, folder: Box<dyn Folder>, at: Timestamp, proofs: Proofs) -> Result<Self> {
+    fn open(ca: &ValidCa, folder: Box<dyn Folder>, at: Timestamp, proved: Option<&[u8]>) -> Result<Self> {
         let uri = &ca.access().manifest;
         let in_manifest = |problem: Problem| problem.about(uri);
         let found = folder.read(uri.split().1, None)?;
@@ -101,10 +103,10 @@ impl Point {
         let in_crl = |problem: Problem| problem.about(format_args!("{}{crl_name}", ca.access().repository));
         let crl_der = read_listed(&*folder, crl_name, crl_digest).map_err(in_crl)?;
         let crl = Crl::decode(&crl_der).map_err(in_crl)?;
-        let verifier = ca.key().verifier();
+        let (verifier, proofs) = (OnceLock::new(), Proofs::new(ca, crl_name, proved));
         let not_ours = |holds| WRONG_CRL.unless(holds, "The CRL was not issued by this CA.").map_err(in_crl);
         not_ours(crl.issuer_key_id == ca.key().id() && crl.issuer_name == *ca.name())?;
-        proofs.check(crl_digest, || not_ours(crl.is_signed_by(&verifier)))?;
+        proofs.check(crl_digest, || not_ours(crl.is_signed_by(verifier.get_or_init(|| ca.key().verifier()))))?;
         check_current(crl.period, at, "CRL", CRL_EARLY, CRL_STALE).map_err(in_crl)?;
 
         let manifest_digest = sha256(&manifest_der);
@@ -173,7 +175,7 @@ impl Point {
     }
 
     /// What to remember for the next run, if this one checked a signature.
-    pub fn proofs(&self) -> Option<Vec<Digest>> {
+    pub fn proofs(&self) -> Option<Vec<u8>> {
         self.proofs.updated(self.manifest.files().map(|(_, digest)| digest).chain([&self.manifest_digest]))
     }
 
@@ -186,7 +188,7 @@ impl Point {
         at: Timestamp,
     ) -> Result<()> {
         ca.check_issued(certificate, at)?;
-        self.proofs.check(digest, || self.check_signed(certificate))?;
+        self.proofs.check(digest, || self.check_signed(ca, certificate))?;
         self.check_against_crl(ca, certificate)
     }
 
@@ -201,7 +203,7 @@ impl Point {
     ) -> Result<()> {
         ca.check_issued(&envelope.certificate, at)?;
         self.proofs
-            .check(digest, || self.check_signed(&envelope.certificate).and_then(|()| envelope.check_signature()))?;
+            .check(digest, || self.check_signed(ca, &envelope.certificate).and_then(|()| envelope.check_signature()))?;
         let location = envelope.location()?;
         if location.split() != (ca.access().repository.as_str(), name) {
             return Err(MOVED.because(format!("The object's certificate says that it belongs at {location}.")));
@@ -209,9 +211,11 @@ impl Point {
         self.check_against_crl(ca, &envelope.certificate)
     }
 
-    fn check_signed(&self, certificate: &Certificate) -> Result<()> {
-        BAD_SIGNATURE
-            .unless(certificate.is_signed_by(&self.verifier), "The certificate was not signed by the CA that it names.")
+    fn check_signed(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
+        BAD_SIGNATURE.unless(
+            certificate.is_signed_by(self.verifier.get_or_init(|| ca.key().verifier())),
+            "The certificate was not signed by the CA that it names.",
+        )
     }
 
     fn check_against_crl(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {

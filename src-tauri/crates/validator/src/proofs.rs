@@ -1,43 +1,122 @@
-//! Remembers which files have good signatures under one CA's key.
+//! Remembers what identical bytes proved under one CA's key.
 //!
-//! That is all that is remembered. Dates, revocation and resources can change while the bytes stay the same.
+//! That is their signatures, and what a ROA says. Dates, revocation and resources can change while the bytes stay the
+//! same, so no verdict on them is remembered.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use holdmark_objects::{Digest, Result};
+use holdmark_objects::{Digest, Hasher, Number, Payload, Period, Resources, Result, Roa, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::ValidCa;
+
+/// A file whose signatures all held.
+#[derive(Clone, Serialize, Deserialize)]
+struct Proof {
+    digest: Digest,
+    roa: Option<RoaFacts>,
+}
+
+/// Enough to judge a ROA again without reading it. Its certificate holds exactly its prefixes.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct RoaFacts {
+    name: String,
+    serial: Vec<u8>,
+    validity: (i64, i64),
+    pub(crate) payloads: Vec<Payload>,
+}
+
+impl RoaFacts {
+    fn of(name: &str, roa: &Roa) -> Option<Self> {
+        let certificate = &roa.envelope.certificate;
+        let Period { start, end } = certificate.validity;
+        let is_exact = Resources::from_prefixes(roa.payloads.iter().map(|payload| payload.prefix))
+            == certificate.resources.listed();
+        is_exact.then(|| Self {
+            name: name.to_owned(),
+            serial: certificate.serial.as_bytes().to_vec(),
+            validity: (start.as_second(), end.as_second()),
+            payloads: roa.payloads.clone(),
+        })
+    }
+
+    pub(crate) fn holds(&self, ca: &ValidCa, at: Timestamp, is_revoked: impl FnOnce(Number) -> bool) -> bool {
+        (self.validity.0..=self.validity.1).contains(&at.as_second())
+            && self.payloads.iter().all(|payload| ca.resources().contains_prefix(payload.prefix))
+            && Number::from_bytes(&self.serial).is_ok_and(|serial| !is_revoked(serial))
+    }
+}
 
 pub(crate) struct Proofs {
-    /// Sorted.
-    earlier: Arc<[Digest]>,
-    new: Mutex<Vec<Digest>>,
+    /// Covers all that the files were checked against, so that proofs count under no other CA, name or CRL.
+    context: Hasher,
+    /// Sorted by digest.
+    earlier: Vec<Proof>,
+    /// `None` if nobody will keep them.
+    new: Option<Mutex<Vec<Proof>>>,
 }
 
 impl Proofs {
-    pub(crate) fn new(earlier: Arc<[Digest]>) -> Self {
-        Self { earlier, new: Mutex::default() }
+    /// `stored` is what [`Proofs::updated`] gave. Anything else, such as a damaged copy, proves nothing.
+    pub(crate) fn new(ca: &ValidCa, crl_name: &str, stored: Option<&[u8]>) -> Self {
+        let mut proofs =
+            Self { context: Hasher::default(), earlier: Vec::new(), new: stored.map(|_| Mutex::default()) };
+        if let Some(stored) = stored {
+            for part in
+                [ca.key().spki(), ca.name().der(), ca.access().repository.as_str().as_bytes(), crl_name.as_bytes()]
+            {
+                proofs.context.update(part);
+            }
+            let body = stored.split_first_chunk().filter(|(seal, body)| **seal == proofs.seal(body));
+            proofs.earlier = body.and_then(|(_, body)| postcard::from_bytes(body).ok()).unwrap_or_default();
+        }
+        proofs
     }
 
-    fn has(&self, digest: &Digest) -> bool {
-        self.earlier.binary_search(digest).is_ok()
+    fn seal(&self, body: &[u8]) -> Digest {
+        let mut hasher = self.context.clone();
+        hasher.update(body);
+        hasher.finish()
+    }
+
+    fn find(&self, digest: &Digest) -> Option<&Proof> {
+        self.earlier.binary_search_by(|proof| proof.digest.cmp(digest)).ok().map(|index| &self.earlier[index])
+    }
+
+    fn add(&self, proof: impl FnOnce() -> Option<Proof>) {
+        if let Some((new, proof)) = self.new.as_ref().and_then(|new| Some((new, proof()?))) {
+            new.lock().unwrap_or_else(PoisonError::into_inner).push(proof);
+        }
     }
 
     /// `verify` must check every signature in the file with this digest.
     pub(crate) fn check(&self, digest: &Digest, verify: impl FnOnce() -> Result<()>) -> Result<()> {
-        if !self.has(digest) {
+        if self.find(digest).is_none() {
             verify()?;
-            self.new.lock().unwrap_or_else(PoisonError::into_inner).push(*digest);
+            self.add(|| Some(Proof { digest: *digest, roa: None }));
         }
         Ok(())
     }
 
-    /// The sorted proofs of the files that are still `listed`, or `None` if there is no new one.
-    pub(crate) fn updated<'a>(&self, listed: impl Iterator<Item = &'a Digest>) -> Option<Vec<Digest>> {
-        let mut all = self.new.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        if all.is_empty() {
+    pub(crate) fn roa(&self, name: &str, digest: &Digest) -> Option<&RoaFacts> {
+        self.find(digest)?.roa.as_ref().filter(|facts| facts.name == name)
+    }
+
+    /// For a ROA that has just passed every check.
+    pub(crate) fn add_roa(&self, name: &str, digest: &Digest, roa: &Roa) {
+        self.add(|| Some(Proof { digest: *digest, roa: Some(RoaFacts::of(name, roa)?) }));
+    }
+
+    /// The proofs of the files that are still `listed`, or `None` if there is no new one.
+    pub(crate) fn updated<'a>(&self, listed: impl Iterator<Item = &'a Digest>) -> Option<Vec<u8>> {
+        let new = self.new.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner);
+        if new.is_empty() {
             return None;
         }
-        all.extend(listed.filter(|digest| self.has(digest)));
-        all.sort_unstable();
-        Some(all)
+        let mut all: Vec<&Proof> = new.iter().chain(listed.filter_map(|digest| self.find(digest))).collect();
+        all.sort_unstable_by_key(|proof| (proof.digest, proof.roa.is_none()));
+        all.dedup_by_key(|proof| proof.digest);
+        let body = postcard::to_stdvec(&all).ok()?;
+        Some([&self.seal(&body), body.as_slice()].concat())
     }
 }

@@ -46,7 +46,7 @@ pub struct LastGood {
     pub manifest: Digest,
     pub folder: Box<dyn Folder>,
     /// What [`Point::proofs`] gave for this CA's key, or nothing.
-    pub proved: Vec<Digest>,
+    pub proved: Vec<u8>,
 }
 
 pub struct Copies {
@@ -79,6 +79,11 @@ pub trait Source: Sync {
     /// Names the server that [`Source::copies`] would wait for, so that other work can go on meanwhile.
     fn waits_for(&self, _ca: &ValidCa) -> Option<String> {
         None
+    }
+
+    /// Whether [`Point::proofs`] will be kept.
+    fn keeps_proofs(&self) -> bool {
+        false
     }
 
     /// Told when the current copy has passed every check.

@@ -15,6 +15,10 @@ use super::{Cache, Repository};
 const SMALL_FILES: usize = 96;
 const SMALL_BYTES: usize = 1 << 20;
 
+/// The second parameter leaves out ROAs.
+const SELECT_FILES: &str =
+    "SELECT name, current, digest, bytes FROM object WHERE folder = ?1 AND NOT (?2 AND substr(name, -4) = '.roa')";
+
 struct StoredFile {
     name: String,
     is_current: bool,
@@ -23,8 +27,6 @@ struct StoredFile {
 }
 
 impl StoredFile {
-    const COLUMNS: &str = "SELECT name, current, digest, bytes FROM object WHERE folder = ?1";
-
     fn read(row: &Row<'_>) -> rusqlite::Result<Self> {
         Ok(Self { name: row.get(0)?, is_current: row.get(1)?, digest: row.get(2)?, bytes: row.get(3)? })
     }
@@ -54,11 +56,11 @@ pub(crate) struct GoodPoint {
     manifest: Digest,
     number: Number,
     this_update: Timestamp,
-    proved: Option<Vec<Digest>>,
+    proved: Option<Vec<u8>>,
 }
 
 impl GoodPoint {
-    pub(crate) fn new(ca: &ValidCa, point: &Point, place: Place, proved: Option<Vec<Digest>>) -> Self {
+    pub(crate) fn new(ca: &ValidCa, point: &Point, place: Place, proved: Option<Vec<u8>>) -> Self {
         let (name, manifest) = (ca.access().manifest.split().1.to_owned(), &point.manifest);
         Self {
             key: key_of(ca),
@@ -121,7 +123,7 @@ impl Cache {
                 current.checked_manifest = Some(manifest);
             }
             let number = Number::from_bytes(row.get_ref(4)?.as_blob()?).unwrap_or_default();
-            let proved = row.get_ref(7)?.as_blob_or_null()?.unwrap_or_default().as_chunks().0.to_vec();
+            let proved = row.get_ref(7)?.as_blob_or_null()?.unwrap_or_default().to_vec();
             Ok(LastGood { number, this_update, manifest, folder: Box::new(folder), proved })
         };
         self.read(|connection| {
@@ -141,8 +143,7 @@ impl Cache {
             )?;
             for point in points {
                 let before: Option<i64> = find.query_row([point.key], |row| row.get(0)).optional()?;
-                let (Place(folder, version), proved) =
-                    (point.place, point.proved.as_ref().map(|all| all.as_flattened()));
+                let (Place(folder, version), proved) = (point.place, &point.proved);
                 let (number, issued) = (point.number.as_bytes(), point.this_update.as_millisecond());
                 store.execute(params![
                     point.key,
@@ -162,18 +163,16 @@ impl Cache {
 }
 
 impl CachedFolder {
-    /// All files, or `None` if there are too many for one read.
+    /// The files that will be asked for, or `None` if there are too many for one read.
     fn read_small(&self, folder: i64) -> Option<Vec<StoredFile>> {
         let read_all = |connection: &rusqlite::Connection| {
-            let many = "SELECT 1 FROM object WHERE folder = ? LIMIT 1 OFFSET ?";
-            if connection.prepare_cached(many)?.exists(params![folder, SMALL_FILES as i64])? {
-                return Ok(None);
-            }
+            // Once a folder has been checked, its ROAs are known from their proofs or not needed at all.
+            let mut statement = connection.prepare_cached(SELECT_FILES)?;
             let (mut files, mut size) = (Vec::new(), 0);
-            for file in connection.prepare_cached(StoredFile::COLUMNS)?.query_map([folder], StoredFile::read)? {
+            for file in statement.query_map(params![folder, self.checked_manifest.is_some()], StoredFile::read)? {
                 let file = file?;
                 size += file.bytes.len();
-                if size > SMALL_BYTES {
+                if size > SMALL_BYTES || files.len() == SMALL_FILES {
                     return Ok(None);
                 }
                 files.push(file);
@@ -201,9 +200,9 @@ impl CachedFolder {
     pub(crate) fn look_for_damage(&self) {
         let Some(Place(folder, _)) = self.place else { return };
         let is_whole = self.cache.read(|connection| {
-            let mut all = connection.prepare_cached(StoredFile::COLUMNS)?;
+            let mut all = connection.prepare_cached(SELECT_FILES)?;
             Ok(all
-                .query_map([folder], StoredFile::read)?
+                .query_map(params![folder, false], StoredFile::read)?
                 .all(|file| file.is_ok_and(|file| sha256(&file.bytes) == file.digest)))
         });
         if is_whole == Ok(false) {
@@ -216,11 +215,10 @@ impl Folder for CachedFolder {
     fn read(&self, name: &str, digest: Option<&Digest>) -> Result<Option<Vec<u8>>> {
         let Some(Place(folder, _)) = self.place else { return Ok(None) };
         let pinned = self.pinned_manifest.as_ref().map(|manifest| digest.unwrap_or(manifest));
-        if let Some(files) = self.small.get_or_init(|| self.read_small(folder)) {
-            let is_wanted = |file: &&StoredFile| {
-                file.name == name && pinned.map_or(file.is_current, |pinned| file.digest == *pinned)
-            };
-            return Ok(files.iter().find(is_wanted).map(|file| file.bytes.clone()));
+        let is_wanted =
+            |file: &&StoredFile| file.name == name && pinned.map_or(file.is_current, |pinned| file.digest == *pinned);
+        if let Some(file) = self.small.get_or_init(|| self.read_small(folder)).iter().flatten().find(is_wanted) {
+            return Ok(Some(file.bytes.clone()));
         }
         self.cache.read(|connection| {
             let query =

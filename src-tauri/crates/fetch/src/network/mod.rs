@@ -119,7 +119,7 @@ impl Network {
     fn read_copies(&self, ca: &ValidCa, freshness: Freshness) -> Result<Copies> {
         let (repository, fetch_failure) = self.repository(ca.access(), freshness)?;
         let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str())?;
-        let last_good = self.cache.last_good(ca, Some(&mut folder), self.purpose == Purpose::Tree)?;
+        let last_good = self.cache.last_good(ca, Some(&mut folder), self.keeps_proofs())?;
         Ok(Copies { current: Ok(Box::new(folder)), fetch_failure, last_good })
     }
 }
@@ -170,10 +170,14 @@ impl Source for Network {
         Some(if self.purpose == Purpose::Tree { next } else { Transport::Rsync(&ca.access().repository) }.queue())
     }
 
+    fn keeps_proofs(&self) -> bool {
+        self.purpose == Purpose::Tree
+    }
+
     fn keep(&self, ca: &ValidCa, point: &Point) {
         let folder = (point.folder() as &dyn Any).downcast_ref::<CachedFolder>().filter(|folder| folder.is_writable());
         let Some(place) = folder.and_then(|folder| folder.place) else { return };
-        let proofs = if self.purpose == Purpose::Tree { point.proofs() } else { None };
+        let proofs = point.proofs();
         if proofs.is_none() && point.completeness() == Completeness::Checked {
             return;
         }

@@ -13,8 +13,8 @@ use tempfile::TempDir;
 
 use crate::Job;
 use crate::cache::{Cache, unusable};
+use crate::disk::read_object;
 use crate::http::{TOO_SLOW, TRY_LATER};
-use crate::local::read_object;
 
 pub(crate) const DOWNLOAD_PREFIX: &str = "rsync-";
 /// Of a directory this large, only what its manifests newly list is fetched again.

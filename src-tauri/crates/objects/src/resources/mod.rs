@@ -84,17 +84,15 @@ impl Resources {
     }
 
     pub fn from_prefix(prefix: IpNet) -> Self {
-        let (family, range) = Family::range_of(prefix);
-        let mut resources = Self::default();
-        *resources.addresses_mut(family) = Ranges::merged(vec![range]);
-        resources
+        Self::from_prefixes([prefix])
     }
 
-    fn addresses_mut(&mut self, family: Family) -> &mut Ranges {
-        match family {
-            Family::V4 => &mut self.v4,
-            Family::V6 => &mut self.v6,
+    pub fn from_prefixes(prefixes: impl IntoIterator<Item = IpNet>) -> Self {
+        let (mut v4, mut v6) = (Vec::new(), Vec::new());
+        for (family, range) in prefixes.into_iter().map(Family::range_of) {
+            (if family == Family::V4 { &mut v4 } else { &mut v6 }).push(range);
         }
+        Self { asns: Ranges::default(), v4: Ranges::merged(v4), v6: Ranges::merged(v6) }
     }
 
     pub fn is_empty(&self) -> bool {

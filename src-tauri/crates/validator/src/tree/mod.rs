@@ -115,9 +115,7 @@ impl Run<'_> {
             return self.queue.push(server, Work::Ca(anchor, ca));
         }
         let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
-        let read = |point: &Point| {
-            point.map_files(|index| Ok(Product::of(point, &ca, index, &point.read(&ca, index)?, self.at)))
-        };
+        let read = |point: &Point| point.map_files(|index| Product::of(point, &ca, index, self.at));
         let mut children = match Point::load(self.source, &ca, Freshness::Now, self.at, read) {
             Ok((point, products)) => {
                 (self.progress)(products.len() + 1);
@@ -131,7 +129,7 @@ impl Run<'_> {
         if let Some(focus) = self.focus {
             children.retain(|child| !child.resources().intersection(focus).is_empty());
         }
-        children.into_par_iter().for_each(|child| self.visit(anchor, Box::new(child)));
+        children.into_par_iter().for_each(|child| self.visit(anchor, child));
     }
 
     /// Whether the key has been entered before, or `None` if this certificate is not to be entered.

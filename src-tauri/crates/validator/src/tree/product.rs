@@ -5,7 +5,7 @@ use holdmark_objects::{
 };
 
 use super::RouterKey;
-use crate::{Point, ValidCa};
+use crate::{Completeness, Point, ValidCa};
 
 pub(super) enum Product {
     Ca(Box<ValidCa>),
@@ -18,15 +18,34 @@ pub(super) enum Product {
 }
 
 impl Product {
-    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize, der: &[u8], at: Timestamp) -> Self {
-        Self::validate(point, ca, index, der, at).unwrap_or_else(|problem| Self::Bad(Box::new(problem)))
+    /// `Err` means that the file is missing or altered, which fails its whole point.
+    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize, at: Timestamp) -> Result<Self> {
+        let (name, digest) = point.manifest.file(index);
+        if name == point.manifest.crl().0 {
+            return Ok(Self::Other);
+        }
+        // Only a pass is taken from memory, so that a failure is always explained by the full check.
+        let is_revoked = |serial| point.crl.revoked_at(serial).is_some();
+        if let Some(facts) = point.proofs.roa(name, digest).filter(|facts| facts.holds(ca, at, is_revoked)) {
+            if point.completeness() != Completeness::Checked {
+                point.read(ca, index)?;
+            }
+            return Ok(Self::Roa(facts.payloads.clone()));
+        }
+        Ok(Self::validate(point, ca, index, &point.read(ca, index)?, at)
+            .unwrap_or_else(|problem| Self::Bad(Box::new(problem))))
     }
 
     fn validate(point: &Point, ca: &ValidCa, index: usize, der: &[u8], at: Timestamp) -> Result<Self> {
         let (name, digest) = point.manifest.file(index);
         let check = |envelope: &Envelope| point.check_object(ca, envelope, name, digest, at);
         match name.rsplit('.').next() {
-            Some("roa") => Roa::decode(der).and_then(|roa| check(&roa.envelope).map(|()| Self::Roa(roa.payloads))),
+            Some("roa") => {
+                let roa = Roa::decode(der)?;
+                check(&roa.envelope)?;
+                point.proofs.add_roa(name, digest, &roa);
+                Ok(Self::Roa(roa.payloads))
+            }
             Some("asa") => Aspa::decode(der).and_then(|aspa| check(&aspa.envelope).map(|()| Self::Aspa(aspa.content))),
             Some("gbr") => check(&Envelope::decode(der, ContentType::Ghostbusters)?.0).map(|()| Self::Other),
             Some("cer") => {

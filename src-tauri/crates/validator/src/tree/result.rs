@@ -127,11 +127,12 @@ impl Tree {
     }
 
     /// Returns the child CAs.
-    pub(super) fn add_point(&mut self, ca: &ValidCa, point: &Point, products: Vec<Product>) -> Vec<ValidCa> {
+    #[expect(clippy::vec_box, reason = "each is freed as soon as it has been entered")]
+    pub(super) fn add_point(&mut self, ca: &ValidCa, point: &Point, products: Vec<Product>) -> Vec<Box<ValidCa>> {
         let (mut counts, mut children) = (Counts { manifests: 1, ..Counts::default() }, Vec::new());
         for (index, product) in products.into_iter().enumerate() {
             match product {
-                Product::Ca(child) => children.push(*child),
+                Product::Ca(child) => children.push(child),
                 Product::Router(key) => {
                     counts.router_certificates += 1;
                     self.router_keys.push(*key);

@@ -1,0 +1,69 @@
+//! Reads one object from disk, within the size limit. Anything but a regular file counts as missing.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use holdmark_objects::{Fault, MAX_OBJECT_BYTES, Result};
+#[cfg(unix)]
+pub(crate) use unix::OpenFolder;
+
+const UNREADABLE: Fault = Fault::refused("mirror.unreadable", "Check the file and its permissions.");
+const TOO_LARGE: Fault = Fault::refused("limit.object-size", "Tell the operator of this CA.");
+
+pub(crate) fn read_object(path: &Path) -> Result<Option<Vec<u8>>> {
+    #[cfg(unix)]
+    let opened = unix::open(rustix::fs::CWD, path);
+    #[cfg(not(unix))]
+    let opened = File::open(path);
+    read(opened, path)
+}
+
+fn read(opened: io::Result<File>, path: &Path) -> Result<Option<Vec<u8>>> {
+    let unreadable = |error: io::Error| UNREADABLE.because(format!("{} cannot be read: {error}.", path.display()));
+    let mut file = match opened {
+        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+            return Ok(None);
+        }
+        other => other.map_err(unreadable)?,
+    };
+    let metadata = file.metadata().map_err(unreadable)?;
+    if !metadata.is_file() {
+        return Ok(None);
+    }
+    TOO_LARGE.unless(metadata.len() <= MAX_OBJECT_BYTES as u64, "The object is larger than the limit of 32 MiB.")?;
+    let mut bytes = vec![0; metadata.len() as usize];
+    file.read_exact(&mut bytes).map_err(unreadable)?;
+    Ok(Some(bytes))
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::os::fd::AsFd;
+
+    use holdmark_objects::Digest;
+    use holdmark_validator::Folder;
+    use rustix::fs::{Mode, OFlags};
+
+    use super::{File, Path, Result, io, read};
+
+    /// Without NONBLOCK, opening a named pipe would wait for a writer.
+    pub(super) fn open(folder: impl AsFd, path: &Path) -> io::Result<File> {
+        Ok(rustix::fs::openat(folder, path, OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK, Mode::empty())?.into())
+    }
+
+    /// Saves the system from walking the whole path again for each file.
+    pub(crate) struct OpenFolder(File);
+
+    impl OpenFolder {
+        pub(crate) fn new(path: &Path) -> Option<Self> {
+            open(rustix::fs::CWD, path).ok().map(Self)
+        }
+    }
+
+    impl Folder for OpenFolder {
+        fn read(&self, name: &str, _: Option<&Digest>) -> Result<Option<Vec<u8>>> {
+            read(open(&self.0, name.as_ref()), name.as_ref())
+        }
+    }
+}
