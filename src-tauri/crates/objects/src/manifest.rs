@@ -14,12 +14,13 @@ const TOO_MANY: Fault =
 
 const MAX_ENTRIES: usize = 500_000;
 
+/// A `Manifest<()>` is the content alone.
 #[derive(Clone, Debug)]
-pub struct Manifest {
+pub struct Manifest<E = Envelope> {
     pub number: Number,
     /// From thisUpdate to nextUpdate.
     pub period: Period,
-    pub envelope: Envelope,
+    pub envelope: E,
     /// All names, run together: a registry lists tens of thousands.
     names: String,
     /// Where each name ends, with the file's digest.
@@ -85,6 +86,25 @@ impl Manifest {
         }
     }
 
+    pub fn into_parts(self) -> (Envelope, Manifest<()>) {
+        let Self { number, period, envelope, names, files, crl } = self;
+        (envelope, Manifest { number, period, envelope: (), names, files, crl })
+    }
+}
+
+impl Manifest<()> {
+    /// Lists only the CRL and at most one other file.
+    pub fn excerpt(number: Number, period: Period, crl: (&str, Digest), other: Option<(&str, Digest)>) -> Self {
+        let mut manifest = Self { number, period, envelope: (), names: String::new(), files: Vec::new(), crl: 0 };
+        for (name, digest) in [crl].into_iter().chain(other) {
+            manifest.names.push_str(name);
+            manifest.files.push((manifest.names.len(), digest));
+        }
+        manifest
+    }
+}
+
+impl<E> Manifest<E> {
     pub fn file_count(&self) -> usize {
         self.files.len()
     }

@@ -3,7 +3,7 @@
 use crate::Timestamp;
 
 /// Both ends are included (RFC 5280 section 4.1.2.5).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Period {
     pub start: Timestamp,
     pub end: Timestamp,

@@ -5,7 +5,6 @@
 mod ca;
 mod files;
 mod point;
-mod proofs;
 mod search;
 mod source;
 mod tree;

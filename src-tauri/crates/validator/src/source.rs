@@ -34,6 +34,16 @@ pub trait Folder: std::any::Any + Send + Sync {
         Completeness::Unchecked
     }
 
+    /// What [`Point::summary`] gave, if nothing in the folder has changed since.
+    fn summary(&self) -> Option<&[u8]> {
+        None
+    }
+
+    /// The digest of a file, if the manifest in that summary lists it.
+    fn listed(&self, _name: &str) -> Option<Digest> {
+        None
+    }
+
     fn fetched_at(&self) -> Option<Timestamp> {
         None
     }

@@ -1,5 +1,6 @@
 //! The cache: one disposable SQLite file that several processes may use at once.
 
+mod folder;
 mod points;
 mod repositories;
 mod update;
@@ -9,8 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+pub(crate) use folder::CachedFolder;
 use holdmark_objects::{Fault, Problem, Result};
-pub(crate) use points::{CachedFolder, GoodPoint};
+pub(crate) use points::GoodPoint;
 pub use repositories::CachedRepository;
 pub(crate) use repositories::{Repository, StoredAnchor};
 use rusqlite::config::DbConfig;
@@ -18,7 +20,7 @@ use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 pub(crate) use update::Update;
 
 /// Raise it when the schema changes, or when a proof comes to mean more: another version is thrown away.
-const VERSION: i32 = 1;
+const VERSION: i32 = 2;
 const FILE_NAME: &str = "cache.sqlite";
 
 pub(crate) const UNUSABLE: Fault = Fault::local(

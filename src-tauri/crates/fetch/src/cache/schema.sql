@@ -38,6 +38,9 @@ CREATE TABLE point (
     manifest BLOB NOT NULL,
     number BLOB NOT NULL,
     this_update INTEGER NOT NULL,
+    -- For a large point: its manifest in brief, and the names in the folder that it does not list, a line each.
+    summary BLOB,
+    unlisted TEXT,
     proved BLOB
 ) STRICT;
 CREATE INDEX point_by_folder ON point (folder);

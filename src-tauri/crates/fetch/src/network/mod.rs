@@ -176,13 +176,13 @@ impl Source for Network {
 
     fn keep(&self, ca: &ValidCa, point: &Point) {
         let folder = (point.folder() as &dyn Any).downcast_ref::<CachedFolder>().filter(|folder| folder.is_writable());
-        let Some(place) = folder.and_then(|folder| folder.place) else { return };
         let proofs = point.proofs();
         if proofs.is_none() && point.completeness() == Completeness::Checked {
             return;
         }
+        let point = folder.and_then(|folder| GoodPoint::new(ca, point, folder, proofs));
         let mut good = lock(&self.good);
-        good.push(GoodPoint::new(ca, point, place, proofs));
+        good.extend(point);
         // On a path it is written at once, since the next fetch must know which files to spare.
         if good.len() >= BATCH || self.purpose == Purpose::Path {
             drop(good);

@@ -96,7 +96,7 @@ impl Packer<'_> {
         for (depth, link) in grounds.links.iter().enumerate() {
             add(grounds.anchor_uri.as_ref().filter(|_| depth == 0).unwrap_or(&link.uri), &link.der)?;
             if let Some((ca, point)) = link.ca.as_ref().zip(link.point.as_ref()) {
-                add(ca.access().manifest.as_str(), &point.manifest_der)?;
+                add(ca.access().manifest.as_str(), &point.manifest_der(ca)?)?;
                 add(&[ca.access().repository.as_str(), point.manifest.crl().0].concat(), &point.crl_der)?;
             }
         }

@@ -8,6 +8,7 @@ use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Name, Problem, Resou
 use super::findings::{Ending, Findings, Rank};
 use super::{Link, Target};
 use crate::ca::{BAD_SIGNATURE, TOO_DEEP};
+use crate::point::Need;
 use crate::{Completeness, Freshness, Point, Source, ValidCa};
 
 const MAX_CAS: usize = 1000;
@@ -91,15 +92,14 @@ impl Walk<'_> {
         self.path.push(Link { uri: ca.uri().to_owned(), der, ca: Some(ca.clone()), point: None, problem: None });
         if self.is_issuer(&ca) {
             self.check_target(&ca);
-        } else if let Some(point) = self.open(&ca) {
-            self.end(Rank::Nowhere, None);
-            self.descend(&ca, &point);
+        } else {
+            self.descend(&ca);
         }
         self.path.pop();
     }
 
-    fn open(&mut self, ca: &ValidCa) -> Option<Arc<Point>> {
-        match Point::load(self.source, ca, self.freshness, self.at, |point| point.check_files(ca)) {
+    fn open(&mut self, ca: &ValidCa, need: Need<'_>) -> Option<Arc<Point>> {
+        match Point::load(self.source, ca, self.freshness, self.at, need, |point| point.check_files(ca)) {
             Ok((point, ())) => Some(self.path.last_mut()?.point.insert(Arc::new(point)).clone()),
             Err(problem) => {
                 self.fail(problem);
@@ -110,7 +110,7 @@ impl Walk<'_> {
 
     fn check_target(&mut self, issuer: &ValidCa) {
         let Some(certificate) = self.target.issued else {
-            return self.open(issuer).map_or((), |_| self.end(Rank::Valid, None));
+            return self.open(issuer, Need::One(None)).map_or((), |_| self.end(Rank::Valid, None));
         };
         if !certificate.is_signed_by(&issuer.key().verifier()) {
             let forged = BAD_SIGNATURE.because("The certificate was not signed by the CA that it names.");
@@ -119,7 +119,7 @@ impl Walk<'_> {
         if let Err(problem) = issuer.check_issued(certificate, self.at) {
             return self.end(Rank::BadIssuer, Some(problem));
         }
-        match self.open(issuer).map(|point| point.check_not_revoked(certificate)) {
+        match self.open(issuer, Need::One(None)).map(|point| point.check_not_revoked(certificate)) {
             Some(Ok(())) => self.end(Rank::Valid, None),
             Some(Err(revoked)) => {
                 self.freshness = Freshness::Stored;
@@ -129,16 +129,24 @@ impl Walk<'_> {
         }
     }
 
-    fn descend(&mut self, ca: &ValidCa, point: &Point) {
-        let hinted_name =
-            self.target.hint.strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
-        let hinted = hinted_name.and_then(|hinted| point.manifest.files().position(|(name, _)| name == hinted));
-        if let Some(index) = hinted {
-            self.follow(ca, point, index, true);
+    fn descend(&mut self, ca: &ValidCa) {
+        let hinted = self.target.hint.strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
+        let Some(point) = self.open(ca, hinted.map_or(Need::All, |name| Need::One(Some(name)))) else { return };
+        self.end(Rank::Nowhere, None);
+        let find_hinted = |point: &Point| point.manifest.files().position(|(name, _)| Some(name) == hinted);
+        if let Some(index) = find_hinted(&point) {
+            self.follow(ca, &point, index, true);
         }
         if self.is_over() {
             return;
         }
+        if let Some(whole) = if point.is_excerpt() { self.open(ca, Need::All) } else { Some(point) } {
+            self.scan(ca, &whole, find_hinted(&whole));
+        }
+    }
+
+    /// Follows every certificate that could be on the path, but the `hinted` one.
+    fn scan(&mut self, ca: &ValidCa, point: &Point, hinted: Option<usize>) {
         let part_only = point.completeness() == Completeness::PathOnly;
         self.findings.saw_part_only |= part_only;
         let target = self.target;

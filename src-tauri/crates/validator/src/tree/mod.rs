@@ -13,6 +13,7 @@ use queue::Queue;
 use rayon::prelude::*;
 pub use result::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
 
+use crate::point::Need;
 use crate::{Freshness, Point, Source, ValidCa};
 
 /// Servers that are waited for at once.
@@ -116,7 +117,7 @@ impl Run<'_> {
         }
         let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
         let read = |point: &Point| point.map_files(|index| Product::of(point, &ca, index, self.at));
-        let mut children = match Point::load(self.source, &ca, Freshness::Now, self.at, read) {
+        let mut children = match Point::load(self.source, &ca, Freshness::Now, self.at, Need::All, read) {
             Ok((point, products)) => {
                 (self.progress)(products.len() + 1);
                 let mut state = self.state(anchor);

@@ -35,7 +35,7 @@ impl ManifestSeen {
         children.dedup();
         Self {
             digest: point.manifest_digest,
-            size: point.manifest_der.len(),
+            size: point.manifest_size,
             issuer: ca.key().id(),
             number: point.manifest.number,
             this_update: point.manifest.period.start,

@@ -5,9 +5,10 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use holdmark_objects::{Digest, Hasher, Number, Payload, Period, Resources, Result, Roa, Timestamp};
+use holdmark_objects::{Digest, Number, Payload, Period, Resources, Result, Roa, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use super::seal::Seal;
 use crate::ValidCa;
 
 /// A file whose signatures all held.
@@ -48,35 +49,18 @@ impl RoaFacts {
 }
 
 pub(crate) struct Proofs {
-    /// Covers all that the files were checked against, so that proofs count under no other CA, name or CRL.
-    context: Hasher,
     /// Sorted by digest.
     earlier: Vec<Proof>,
     /// `None` if nobody will keep them.
-    new: Option<Mutex<Vec<Proof>>>,
+    new: Option<(Seal, Mutex<Vec<Proof>>)>,
 }
 
 impl Proofs {
-    /// `stored` is what [`Proofs::updated`] gave. Anything else, such as a damaged copy, proves nothing.
-    pub(crate) fn new(ca: &ValidCa, crl_name: &str, stored: Option<&[u8]>) -> Self {
-        let mut proofs =
-            Self { context: Hasher::default(), earlier: Vec::new(), new: stored.map(|_| Mutex::default()) };
-        if let Some(stored) = stored {
-            for part in
-                [ca.key().spki(), ca.name().der(), ca.access().repository.as_str().as_bytes(), crl_name.as_bytes()]
-            {
-                proofs.context.update(part);
-            }
-            let body = stored.split_first_chunk().filter(|(seal, body)| **seal == proofs.seal(body));
-            proofs.earlier = body.and_then(|(_, body)| postcard::from_bytes(body).ok()).unwrap_or_default();
-        }
-        proofs
-    }
-
-    fn seal(&self, body: &[u8]) -> Digest {
-        let mut hasher = self.context.clone();
-        hasher.update(body);
-        hasher.finish()
+    /// `stored` is what [`Proofs::updated`] gave. Under another CA name or CRL name, or damaged, it proves nothing.
+    pub(super) fn new(ca: &ValidCa, crl_name: &str, stored: Option<&[u8]>) -> Self {
+        let Some(stored) = stored else { return Self { earlier: Vec::new(), new: None } };
+        let seal = Seal::new(ca, crl_name);
+        Self { earlier: seal.open(stored).unwrap_or_default(), new: Some((seal, Mutex::default())) }
     }
 
     fn find(&self, digest: &Digest) -> Option<&Proof> {
@@ -84,7 +68,7 @@ impl Proofs {
     }
 
     fn add(&self, proof: impl FnOnce() -> Option<Proof>) {
-        if let Some((new, proof)) = self.new.as_ref().and_then(|new| Some((new, proof()?))) {
+        if let Some((new, proof)) = self.new.as_ref().and_then(|(_, new)| Some((new, proof()?))) {
             new.lock().unwrap_or_else(PoisonError::into_inner).push(proof);
         }
     }
@@ -109,14 +93,14 @@ impl Proofs {
 
     /// The proofs of the files that are still `listed`, or `None` if there is no new one.
     pub(crate) fn updated<'a>(&self, listed: impl Iterator<Item = &'a Digest>) -> Option<Vec<u8>> {
-        let new = self.new.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner);
+        let (seal, new) = self.new.as_ref()?;
+        let new = new.lock().unwrap_or_else(PoisonError::into_inner);
         if new.is_empty() {
             return None;
         }
         let mut all: Vec<&Proof> = new.iter().chain(listed.filter_map(|digest| self.find(digest))).collect();
         all.sort_unstable_by_key(|proof| (proof.digest, proof.roa.is_none()));
         all.dedup_by_key(|proof| proof.digest);
-        let body = postcard::to_stdvec(&all).ok()?;
-        Some([&self.seal(&body), body.as_slice()].concat())
+        seal.close(&all)
     }
 }

@@ -1,0 +1,176 @@
+//! A publication point with a valid, current manifest and CRL (RFC 9286 section 6).
+
+mod excerpt;
+mod load;
+mod open;
+mod proofs;
+mod seal;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use holdmark_objects::{
+    Certificate, Crl, Digest, Envelope, Fault, Manifest, Period, Problem, Result, Timestamp, Verifier, sha256,
+};
+pub(crate) use load::Need;
+use proofs::Proofs;
+use rayon::prelude::*;
+
+use crate::ca::BAD_SIGNATURE;
+use crate::{Completeness, Folder, ValidCa};
+
+/// From this many files on, a point is checked on all cores, and worth an excerpt.
+const LARGE: usize = 256;
+
+const TRY_LATER: &str = "Try again later. If it lasts, tell the operator of this CA.";
+const fn fault(code: &'static str, rule: &'static str) -> Fault {
+    Fault::refused(code, TRY_LATER).rule(rule)
+}
+
+const NO_MANIFEST: Fault = fault("manifest.missing", "RFC 9286 section 6.2");
+const FILE_MISSING: Fault = fault("manifest.file-missing", "RFC 9286 section 6.4");
+const FILE_ALTERED: Fault = fault("manifest.file-altered", "RFC 9286 section 6.5");
+const CRL_POINTER: Fault = fault("certificate.other-crl", "RFC 9829 section 3.2");
+const MOVED: Fault = fault("signed-object.moved", "RFC 6487 section 4.8.8.2");
+pub(crate) const REVOKED: Fault =
+    Fault::refused("certificate.revoked", "Do not rely on it. Ask the holder of the resources for a new one.")
+        .rule("RFC 6487 section 7.2");
+
+pub struct Point {
+    pub manifest: Manifest<()>,
+    pub manifest_digest: Digest,
+    pub(crate) manifest_size: usize,
+    /// `None` if `manifest` is only an excerpt.
+    manifest_der: Option<Vec<u8>>,
+    /// Of the manifest's certificate.
+    validity: Period,
+    pub crl: Crl,
+    pub crl_der: Vec<u8>,
+    /// Set when this is an earlier copy, used because the current one failed.
+    pub warning: Option<Problem>,
+    /// Not prepared until a signature has to be checked.
+    verifier: OnceLock<Verifier>,
+    pub(crate) proofs: Proofs,
+    folder: Box<dyn Folder>,
+}
+
+impl Point {
+    /// The copy that was read, as its source gave it.
+    pub fn folder(&self) -> &dyn Folder {
+        &*self.folder
+    }
+
+    pub(crate) fn is_excerpt(&self) -> bool {
+        self.manifest_der.is_none()
+    }
+
+    pub fn manifest_der(&self, ca: &ValidCa) -> Result<Cow<'_, [u8]>> {
+        let read = || read_listed(&*self.folder, ca.access().manifest.split().1, &self.manifest_digest).map(Cow::from);
+        self.manifest_der.as_deref().map_or_else(read, |der| Ok(der.into()))
+    }
+
+    pub fn completeness(&self) -> Completeness {
+        self.folder.completeness(&self.manifest_digest)
+    }
+
+    pub fn fetched_at(&self) -> Option<Timestamp> {
+        self.folder.fetched_at()
+    }
+
+    /// The listed file at `index`, checked against its hash.
+    pub(crate) fn read(&self, ca: &ValidCa, index: usize) -> Result<Vec<u8>> {
+        let (name, digest) = self.manifest.file(index);
+        read_listed(&*self.folder, name, digest).map_err(|problem| problem.about(self.uri_of(ca, index)))
+    }
+
+    pub(crate) fn uri_of(&self, ca: &ValidCa, index: usize) -> String {
+        [ca.access().repository.as_str(), self.manifest.file(index).0].concat()
+    }
+
+    /// Applies `each` to the index of every listed file, on all cores if there are many. The first failure wins.
+    pub(crate) fn map_files<T: Send>(&self, each: impl Fn(usize) -> Result<T> + Sync + Send) -> Result<Vec<T>> {
+        match self.manifest.file_count() {
+            count @ ..LARGE => (0..count).map(each).collect(),
+            count => (0..count).into_par_iter().map(each).collect::<Vec<_>>().into_iter().collect(),
+        }
+    }
+
+    /// Sections 6.4 and 6.5.
+    pub(crate) fn check_files(&self, ca: &ValidCa) -> Result<()> {
+        match self.completeness() {
+            Completeness::Unchecked => self.map_files(|index| self.read(ca, index).map(drop)).map(drop),
+            Completeness::Checked | Completeness::PathOnly => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_not_revoked(&self, certificate: &Certificate) -> Result<()> {
+        match self.crl.revoked_at(certificate.serial) {
+            Some(at) => Err(REVOKED.because(format!("The certificate was revoked on {at}."))),
+            None => Ok(()),
+        }
+    }
+
+    /// What to remember for the next run, if this one checked a signature.
+    pub fn proofs(&self) -> Option<Vec<u8>> {
+        self.proofs.updated(self.manifest.files().map(|(_, digest)| digest).chain([&self.manifest_digest]))
+    }
+
+    /// Every check on a certificate that is published here as the file with this `digest`.
+    pub(crate) fn check_certificate(
+        &self,
+        ca: &ValidCa,
+        certificate: &Certificate,
+        digest: &Digest,
+        at: Timestamp,
+    ) -> Result<()> {
+        ca.check_issued(certificate, at)?;
+        self.proofs.check(digest, || self.check_signed(ca, certificate))?;
+        self.check_against_crl(ca, certificate)
+    }
+
+    /// Every check on a signed object that is published here as `name`.
+    pub(crate) fn check_object(
+        &self,
+        ca: &ValidCa,
+        envelope: &Envelope,
+        name: &str,
+        digest: &Digest,
+        at: Timestamp,
+    ) -> Result<()> {
+        ca.check_issued(&envelope.certificate, at)?;
+        self.proofs
+            .check(digest, || self.check_signed(ca, &envelope.certificate).and_then(|()| envelope.check_signature()))?;
+        let location = envelope.location()?;
+        if location.split() != (ca.access().repository.as_str(), name) {
+            return Err(MOVED.because(format!("The object's certificate says that it belongs at {location}.")));
+        }
+        self.check_against_crl(ca, &envelope.certificate)
+    }
+
+    fn check_signed(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
+        BAD_SIGNATURE.unless(
+            certificate.is_signed_by(self.verifier.get_or_init(|| ca.key().verifier())),
+            "The certificate was not signed by the CA that it names.",
+        )
+    }
+
+    fn check_against_crl(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
+        let (folder, crl_name) = (ca.access().repository.as_str(), self.manifest.crl().0);
+        let names_crl = certificate.issuer.as_ref().is_some_and(|issuer| is_uri(&issuer.crl_uri, folder, crl_name));
+        CRL_POINTER.unless(names_crl, "The certificate points to another CRL than its issuer's manifest lists.")?;
+        self.check_not_revoked(certificate)
+    }
+}
+
+/// Only the scheme and host may differ in case, which is rare enough to parse for.
+fn is_uri(text: &str, folder: &str, name: &str) -> bool {
+    text.strip_prefix(folder) == Some(name)
+        || text.parse::<holdmark_objects::RsyncUri>().is_ok_and(|uri| uri.split() == (folder, name))
+}
+
+fn read_listed(folder: &dyn Folder, name: &str, digest: &Digest) -> Result<Vec<u8>> {
+    let bytes = folder.read(name, Some(digest))?;
+    let bytes = bytes.ok_or_else(|| FILE_MISSING.because("The file is on the manifest but is missing."))?;
+    FILE_ALTERED.unless(sha256(&bytes) == *digest, "The file differs from the one on the manifest.")?;
+    Ok(bytes)
+}
