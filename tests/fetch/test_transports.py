@@ -3,9 +3,10 @@
 import os
 import signal
 import subprocess
+import time
 
 from support import wait_for
-from support.forge import LETTER, World, add_roa, der, keys, objects, reseal, sign
+from support.forge import LETTER, World, add_roa, der, hours, keys, objects, reseal, sign
 from support.product import codes
 from support.servers import Listener
 
@@ -138,3 +139,15 @@ def test_a_fetch_shows_progress_and_can_be_cancelled(holdmark, served):
         process.send_signal(signal.SIGINT)
         assert '"cancelled"' in process.stdout.read()
     assert not [name for name in os.listdir(holdmark.folder) if "evidence" in name or name.startswith(".holdmark")]
+
+
+def test_a_manifest_issued_during_the_fetch_is_not_premature(holdmark, served):
+    def issue_late(request):
+        time.sleep(1.1)
+        reseal(served.holder, hours(0, 24))
+        served.publish()
+        request.answer(200, served.web.files["/rrdp/notification.xml"])
+
+    served.web.files["/rrdp/notification.xml"] = issue_late
+    checked_at = served.verify("--evidence", "evidence.zip")["checked_at"]
+    holdmark.run("verify", "evidence.zip", "--offline", "--at", checked_at, *served.flags)

@@ -70,7 +70,7 @@ impl Service {
             Some(stored) if options.offline => work(&Network::new(stored, None, purpose, job)),
             stored => {
                 let settings = (!options.offline).then_some(&self.network);
-                work(&Network::new(Cache::temporary()?, settings, purpose, job).or_else(stored))
+                work(&Network::new(Cache::temporary()?, settings, purpose, job).at_fixed_time(stored))
             }
         }
     }

@@ -81,6 +81,11 @@ pub trait Source: Sync {
     /// Takes a validated CA, so that no address from an unvalidated object is ever contacted.
     fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies;
 
+    /// The time at which to judge what was just returned. After a long fetch, a new manifest must not seem premature.
+    fn time(&self, started: Timestamp) -> Timestamp {
+        started
+    }
+
     /// Told when the current copy has failed. If files were missing or altered, another transport may have them.
     fn other_copy(&self, _ca: &ValidCa, _freshness: Freshness, _is_incomplete: bool) -> Option<Box<dyn Folder>> {
         None

@@ -39,6 +39,8 @@ pub struct Network {
     /// `None` when offline.
     clients: Option<(Http, Rsync)>,
     purpose: Purpose,
+    /// Whether the user named the time.
+    is_time_fixed: bool,
     job: Job,
     /// Asked for whatever this source cannot get.
     fallback: Option<Box<Self>>,
@@ -64,13 +66,26 @@ impl Network {
     pub fn new(cache: Cache, settings: Option<&NetworkSettings>, purpose: Purpose, job: &Job) -> Self {
         let clients = settings.map(|settings| (Http::new(settings), Rsync::new(settings.allow_local)));
         let (fetched, stored, anchors, used_stored, good) = Default::default();
-        Self { cache, clients, purpose, job: job.clone(), fallback: None, fetched, stored, anchors, used_stored, good }
+        Self {
+            cache,
+            clients,
+            purpose,
+            is_time_fixed: false,
+            job: job.clone(),
+            fallback: None,
+            fetched,
+            stored,
+            anchors,
+            used_stored,
+            good,
+        }
     }
 
-    /// Reads `cache`, and never writes it, for whatever cannot be fetched.
+    /// For judging at a time that the user named. `stored` is read, and never written, for whatever cannot be fetched.
     #[must_use]
-    pub fn or_else(self, cache: Option<Cache>) -> Self {
-        Self { fallback: cache.map(|cache| Box::new(Self::new(cache, None, self.purpose, &self.job))), ..self }
+    pub fn at_fixed_time(self, stored: Option<Cache>) -> Self {
+        let fallback = stored.map(|cache| Box::new(Self::new(cache, None, self.purpose, &self.job)));
+        Self { fallback, is_time_fixed: true, ..self }
     }
 
     /// Writes what the run has learnt, and keeps the cache within its bounds.
@@ -148,6 +163,10 @@ impl Source for Network {
             copies.last_good = fallback.cache.last_good(ca, None, false).unwrap_or_default();
         }
         copies
+    }
+
+    fn time(&self, started: Timestamp) -> Timestamp {
+        if self.is_time_fixed || self.clients.is_none() { started } else { Timestamp::now().max(started) }
     }
 
     fn other_copy(&self, ca: &ValidCa, freshness: Freshness, is_incomplete: bool) -> Option<Box<dyn Folder>> {

@@ -60,7 +60,8 @@ impl Service {
         let trees = self.with_source(&request.source, Purpose::Tree, job, |source| {
             validate_trees(&tals, source, at, None, &progress)
         })?;
-        let validation = Arc::new(Validation { at, trees: anchors.into_iter().zip(trees).collect() });
+        let validation =
+            Arc::new(Validation { at: request.source.time()?, trees: anchors.into_iter().zip(trees).collect() });
         *self.validation.lock().unwrap_or_else(PoisonError::into_inner) = Some(validation.clone());
         outputs.write(&validation)?;
         Ok(ValidateReport::new(&validation, request))

@@ -1,7 +1,7 @@
 //! Chooses the anchors and the source for a checklist, and describes the path that was found.
 
 use holdmark_fetch::{Job, Local, Memory, Purpose};
-use holdmark_objects::{Checklist, Fault, Result, TalUri};
+use holdmark_objects::{Checklist, Fault, Result, TalUri, Timestamp};
 use holdmark_validator::{Link, Outcome, Search, Source, Target, find_path};
 
 use super::received::Received;
@@ -81,6 +81,8 @@ impl Service {
             (None, None) => self.with_source(options, Purpose::Path, job, search),
         }?;
 
+        let judged = search.path.iter().filter_map(|link| Some(link.point.as_ref()?.at));
+        report.checked_at = dates::whole_seconds(judged.fold(at, Timestamp::max));
         let anchor = search.anchor.map(|index| &anchors[index]);
         describe(report, &search, anchor, checklist);
         if is_packed {

@@ -31,6 +31,7 @@ impl Point {
     ) -> Result<(Self, T)> {
         check_same_folder(ca)?;
         let Copies { current, fetch_failure, mut last_good } = source.copies(ca, freshness);
+        let at = source.time(at);
         let proved = source
             .keeps_proofs()
             .then(|| last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default());

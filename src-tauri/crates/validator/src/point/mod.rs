@@ -44,6 +44,8 @@ pub struct Point {
     manifest_der: Option<Vec<u8>>,
     /// Of the manifest's certificate.
     validity: Period,
+    /// When it, and everything in it, is judged.
+    pub at: Timestamp,
     pub crl: Crl,
     pub crl_der: Vec<u8>,
     /// Set when this is an earlier copy, used because the current one failed.
@@ -116,28 +118,15 @@ impl Point {
     }
 
     /// Every check on a certificate that is published here as the file with this `digest`.
-    pub(crate) fn check_certificate(
-        &self,
-        ca: &ValidCa,
-        certificate: &Certificate,
-        digest: &Digest,
-        at: Timestamp,
-    ) -> Result<()> {
-        ca.check_issued(certificate, at)?;
+    pub(crate) fn check_certificate(&self, ca: &ValidCa, certificate: &Certificate, digest: &Digest) -> Result<()> {
+        ca.check_issued(certificate, self.at)?;
         self.proofs.check(digest, || self.check_signed(ca, certificate))?;
         self.check_against_crl(ca, certificate)
     }
 
     /// Every check on a signed object that is published here as `name`.
-    pub(crate) fn check_object(
-        &self,
-        ca: &ValidCa,
-        envelope: &Envelope,
-        name: &str,
-        digest: &Digest,
-        at: Timestamp,
-    ) -> Result<()> {
-        ca.check_issued(&envelope.certificate, at)?;
+    pub(crate) fn check_object(&self, ca: &ValidCa, envelope: &Envelope, name: &str, digest: &Digest) -> Result<()> {
+        ca.check_issued(&envelope.certificate, self.at)?;
         self.proofs
             .check(digest, || self.check_signed(ca, &envelope.certificate).and_then(|()| envelope.check_signature()))?;
         let location = envelope.location()?;

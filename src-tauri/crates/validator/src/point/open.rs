@@ -33,7 +33,7 @@ impl Point {
         let (digest, size, validity) = (sha256(&der), der.len(), envelope.certificate.validity);
         let point =
             Self::with_manifest(ca, folder, Opened { content, digest, size, der: Some(der), validity }, at, proved)?;
-        point.check_object(ca, &envelope, uri.split().1, &digest, at).map_err(in_manifest)?;
+        point.check_object(ca, &envelope, uri.split().1, &digest).map_err(in_manifest)?;
         Ok(point)
     }
 
@@ -65,6 +65,7 @@ impl Point {
             manifest_digest,
             manifest_size,
             manifest_der,
+            at,
             validity,
             crl,
             crl_der,

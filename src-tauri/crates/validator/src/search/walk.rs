@@ -183,7 +183,7 @@ impl Walk<'_> {
             Ok(found) if is_hinted && prospect(self.target, ca, &found).is_none() => return,
             Ok(found) => {
                 let rank = if found.key_id == self.target.key { Rank::BadIssuer } else { Rank::BadBranch };
-                let checked = point.check_certificate(ca, &found, point.manifest.file(index).1, self.at);
+                let checked = point.check_certificate(ca, &found, point.manifest.file(index).1);
                 (rank, checked.and_then(|()| ca.child(&found, uri.clone())))
             }
             Err(problem) => (Rank::BadBranch, Err(problem)),

@@ -116,7 +116,7 @@ impl Run<'_> {
             return self.queue.push(server, Work::Ca(anchor, ca));
         }
         let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
-        let read = |point: &Point| point.map_files(|index| Product::of(point, &ca, index, self.at));
+        let read = |point: &Point| point.map_files(|index| Product::of(point, &ca, index));
         let mut children = match Point::load(self.source, &ca, Freshness::Now, self.at, Need::All, read) {
             Ok((point, products)) => {
                 (self.progress)(products.len() + 1);

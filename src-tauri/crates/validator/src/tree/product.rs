@@ -1,7 +1,7 @@
 //! What one listed file turns out to be.
 
 use holdmark_objects::{
-    Aspa, Certificate, ContentType, Envelope, Payload, Problem, Providers, Result, Roa, Role, SubjectKey, Timestamp,
+    Aspa, Certificate, ContentType, Envelope, Payload, Problem, Providers, Result, Roa, Role, SubjectKey,
 };
 
 use super::RouterKey;
@@ -19,26 +19,26 @@ pub(super) enum Product {
 
 impl Product {
     /// `Err` means that the file is missing or altered, which fails its whole point.
-    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize, at: Timestamp) -> Result<Self> {
+    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize) -> Result<Self> {
         let (name, digest) = point.manifest.file(index);
         if name == point.manifest.crl().0 {
             return Ok(Self::Other);
         }
         // Only a pass is taken from memory, so that a failure is always explained by the full check.
         let is_revoked = |serial| point.crl.revoked_at(serial).is_some();
-        if let Some(facts) = point.proofs.roa(name, digest).filter(|facts| facts.holds(ca, at, is_revoked)) {
+        if let Some(facts) = point.proofs.roa(name, digest).filter(|facts| facts.holds(ca, point.at, is_revoked)) {
             if point.completeness() != Completeness::Checked {
                 point.read(ca, index)?;
             }
             return Ok(Self::Roa(facts.payloads.clone()));
         }
-        Ok(Self::validate(point, ca, index, &point.read(ca, index)?, at)
+        Ok(Self::validate(point, ca, index, &point.read(ca, index)?)
             .unwrap_or_else(|problem| Self::Bad(Box::new(problem))))
     }
 
-    fn validate(point: &Point, ca: &ValidCa, index: usize, der: &[u8], at: Timestamp) -> Result<Self> {
+    fn validate(point: &Point, ca: &ValidCa, index: usize, der: &[u8]) -> Result<Self> {
         let (name, digest) = point.manifest.file(index);
-        let check = |envelope: &Envelope| point.check_object(ca, envelope, name, digest, at);
+        let check = |envelope: &Envelope| point.check_object(ca, envelope, name, digest);
         match name.rsplit('.').next() {
             Some("roa") => {
                 let roa = Roa::decode(der)?;
@@ -50,7 +50,7 @@ impl Product {
             Some("gbr") => check(&Envelope::decode(der, ContentType::Ghostbusters)?.0).map(|()| Self::Other),
             Some("cer") => {
                 let certificate = Certificate::decode(der)?;
-                point.check_certificate(ca, &certificate, digest, at)?;
+                point.check_certificate(ca, &certificate, digest)?;
                 if let (Role::Router { asn }, SubjectKey::Router(spki)) = (&certificate.role, &certificate.key) {
                     return Ok(Self::Router(Box::new(RouterKey {
                         asn: *asn,
