@@ -38,6 +38,8 @@ const SYSTEM: Fault = Fault::local("server.system", "Check the limits on threads
 
 /// Each may hold a file open too, and most systems allow 1,024 in all.
 const MAX_CONNECTIONS: usize = 480;
+/// Each holds a few copies of the message it works on, and they share one database lock.
+const WORKERS: usize = 4;
 /// For a TLS handshake, for headers, for the next piece of a body, and for connections to finish at the end.
 const PATIENCE: Duration = Duration::from_secs(10);
 const LONGEST_CONNECTION: Duration = Duration::from_mins(30);
@@ -92,7 +94,7 @@ impl Store {
         let pace = Pace::new(exporter.step(Timestamp::now())?.unwrap_or_default());
 
         let system = |error| SYSTEM.because(format!("The server cannot start: {error}."));
-        let runtime = tokio::runtime::Builder::new_multi_thread().max_blocking_threads(16).enable_all().build();
+        let runtime = tokio::runtime::Builder::new_multi_thread().max_blocking_threads(WORKERS).enable_all().build();
         let runtime = runtime.map_err(system)?;
         let signals = runtime.block_on(async { Signals::new() }).map_err(system)?;
         let listener = runtime.block_on(TcpListener::bind(listen));
