@@ -20,7 +20,7 @@ from pathlib import Path
 from harness import holdmark, judge
 
 # isort: split
-from server.harness import Server, make_tls
+from server.harness import Server, tls_files
 from server.publisher import Identity, Publisher, publish
 from support import product, wait_for
 from support.krill import Registry
@@ -51,7 +51,7 @@ class Result:
 
 @contextmanager
 def ours(work: Path) -> Iterator[Running]:
-    with Server(work / "holdmark", make_tls(work)) as server:
+    with Server(work / "holdmark", tls_files(work)) as server:
         publishers = [server.add(f"p{number}") for number in range(PUBLISHERS)]
         yield Running(server.process.pid, publishers, server.rsync_dir / "current")
 

@@ -8,8 +8,7 @@ from ipaddress import ip_network
 
 import pytest
 
-from support import program
-from support.product import codes
+from support.product import CAPPED, codes
 
 STATES = {
     "manifests": "Manifest",
@@ -121,7 +120,7 @@ def test_damage_is_refused_naming_the_state(holdmark, pilot):
 
 
 def test_a_ccr_past_one_gibibyte_is_refused_in_little_memory(holdmark, pilot):
-    capped = {"under": (program("prlimit"), f"--data={256 << 20}"), "exit": 1, "timeout": 60}
+    capped = {"under": CAPPED, "exit": 1, "timeout": 60}
     zeros = gzip.compress(bytes(1 << 20)) * 1025
     just_past = b"\x30\x84" + ((1 << 30) - 5).to_bytes(4, "big") + pilot[5:100]
     for head, code in ((just_past, "limit.ccr-size"), (pilot, "ccr.malformed")):

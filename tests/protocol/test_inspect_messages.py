@@ -3,8 +3,7 @@
 import base64
 import gzip
 
-from support import program
-from support.product import codes
+from support.product import CAPPED, codes
 
 TYPES = {
     "setup": {"child-request", "parent-response", "publisher-request", "repository-response", "setup"},
@@ -59,8 +58,7 @@ def test_an_altered_message_is_shown_and_refused(holdmark, shared):
 
 def test_just_past_each_limit_is_refused_in_little_memory(holdmark, shared):
     def refusal(content):
-        capped = (program("prlimit"), f"--data={256 << 20}")
-        report = holdmark.json("inspect", holdmark.write("large", content), exit=1, under=capped, timeout=60)
+        report = holdmark.json("inspect", holdmark.write("large", content), exit=1, under=CAPPED, timeout=60)
         return report["problems"][0]["message"]
 
     setup = (shared / "samples/setup/rpki-rs/apnic-parent-response.xml").read_bytes()

@@ -2,14 +2,14 @@ import itertools
 
 import pytest
 
-from server.harness import Server, make_tls
+from server.harness import Server, tls_files
 
 NAMES = (f"p{number}" for number in itertools.count())
 
 
 @pytest.fixture(scope="session")
 def tls(tmp_path_factory):
-    return make_tls(tmp_path_factory.mktemp("tls"))
+    return tls_files(tmp_path_factory.mktemp("tls"))
 
 
 @pytest.fixture(scope="module")

@@ -11,17 +11,12 @@ from urllib.parse import urlsplit
 from server.publisher import Identity, Publisher, sha256
 from support import free_port, program, shared_path
 from support.product import Holdmark
+from support.servers import make_tls
 
 
-def make_tls(folder):
-    """A root, and a certificate from it for localhost."""
-    root, root_key, cert, key = (folder / name for name in ("root.pem", "root.key", "cert.pem", "key.pem"))
-    new = [program("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
-    subprocess.run([*new, "-subj", "/CN=root", "-keyout", root_key, "-out", root], check=True, capture_output=True)
-    leaf = ["-addext", "subjectAltName=DNS:localhost", "-addext", "basicConstraints=CA:FALSE"]
-    issued = ["-subj", "/CN=localhost", "-CA", root, "-CAkey", root_key, "-keyout", key, "-out", cert]
-    subprocess.run([*new, *leaf, *issued], check=True, capture_output=True)
-    return root, cert, key
+def tls_files(folder):
+    """A root, and a certificate from it for localhost with its key."""
+    return make_tls(folder), folder / "cert.pem", folder / "key.pem"
 
 
 def assert_jing(rfc, documents, folder):

@@ -14,7 +14,6 @@ use crate::{Job, Service};
 const NOT_COMPARED: Fault = Fault::refused("ccr.not-compared", "Only what both files record can be compared.");
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct CcrDiffRequest {
     pub a: PathBuf,
     pub b: PathBuf,
@@ -24,7 +23,6 @@ pub struct CcrDiffRequest {
 
 /// From A to B. A state is null unless both files record it.
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct CcrDiff {
     pub headline: String,
     /// No difference, and no state that only one of them records.

@@ -22,7 +22,6 @@ const OTHER_SIGNER: Fault = Fault::refused(
 );
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct CcrFindRequest {
     pub file: PathBuf,
     /// Else the only one.
@@ -32,7 +31,6 @@ pub struct CcrFindRequest {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct CcrFindReport {
     pub headline: String,
     /// The validator holds every current manifest of the CA, and lacks none of its payloads and ASPAs.

@@ -17,13 +17,11 @@ use crate::{Job, Service};
 const INSPECTED: usize = 1000;
 
 #[derive(Clone, Debug, Deserialize, TS)]
-#[ts(export)]
 pub struct CcrRequest {
     pub file: PathBuf,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
-#[ts(export)]
 pub struct CcrSummary {
     pub file: String,
     pub layout: Layout,
