@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -85,6 +86,9 @@ class Desktop(ExitStack):
         self.focus(title)
         self.keys("ctrl+a" if saving else "ctrl+l")
         self.type(path)
+        if Path(path).is_dir():
+            # Once GTK has read a folder it completes the only subfolder, and nothing tells when.
+            time.sleep(1.5)
 
         def is_answered():
             self.keys("Delete", "Return")  # The first removes what GTK has completed.

@@ -76,3 +76,15 @@ def test_the_tray_syncs_what_is_pending_and_quits(ca, laptop, tmp_path):
     app = laptop.start(APP, *ca.flags)
     choose_in_tray(laptop, "Quit")
     assert app.wait(30) == 0
+
+
+def test_keys_under_a_passphrase_are_asked_for_only_when_the_user_syncs(ca, laptop):
+    window = Window(laptop, *ca.flags, env={"HOLDMARK_PASSPHRASE_FILE": ""})
+    window.go("Authority")
+    choose_in_tray(laptop, "Sync now")
+    window.sees("Sync once by hand.")
+    window.audit("authority-locked")
+    window.click("Sync now")
+    window.fill("Passphrase", "correct horse battery staple", enter=True)
+    window.sees("Synced")
+    window.lacks("Sync once by hand.")

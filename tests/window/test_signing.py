@@ -158,7 +158,6 @@ def test_the_keyboard_alone_signs_saves_and_verifies_a_challenge(holdmark, deskt
     desktop.answer_dialog("Choose a checklist and its files", checklist)
     tab_to("Check as practice", "Return")
     assert window.verdict("Undetermined") == "warn"
-    tab_to("Type a challenge", "Return")
     tab_to("Challenge")
     desktop.type("7f3a")
     desktop.keys("Return")

@@ -1,6 +1,6 @@
 <!-- @component A form in a dialog, open for as long as it is rendered. -->
 <script lang="ts">
-  import type { Snippet } from "svelte";
+  import { untrack, type Snippet } from "svelte";
   import type { Task } from "../lib/task.svelte";
   import Activity from "./Activity.svelte";
 
@@ -22,6 +22,8 @@
   function show(dialog: HTMLDialogElement): () => void {
     const opener = document.activeElement;
     dialog.showModal();
+    // So that a second press of Enter destroys nothing.
+    if (untrack(() => danger)) dialog.querySelector<HTMLElement>(".end > button")?.focus();
     return () => {
       dialog.close();
       if (opener instanceof HTMLElement) opener.focus();

@@ -103,6 +103,10 @@
         </div>
       </div>
     </form>
+  {:else if cas.all.some((one) => !one.retired)}
+    <Empty icon="pen" title="Your CA has no resources yet" detail="It can sign once its registry has certified them.">
+      <button class="primary" onclick={() => go("Authority")}>See what it needs</button>
+    </Empty>
   {:else if cas.list}
     <Empty
       icon="pen"

@@ -31,6 +31,8 @@
   let wanted = $state(0);
   const offset = $derived(wanted < rows.length ? wanted : 0);
   let isTyping = $state(false);
+  const lacksNameless = $derived(rows.some((row) => row.status === "not-supplied" && row.name.startsWith("(")));
+  const hasChallenge = $derived(isTyping || lacksNameless || request.text !== null);
   let text = $derived(request.text ?? "");
 
   function without(path: string): { files: string[]; data: string[] } {
@@ -52,7 +54,7 @@
 
 <Card title="Files">
   {#snippet actions()}
-    {#if !isTyping && request.text === null}
+    {#if !hasChallenge}
       <button class="quiet" onclick={() => (isTyping = true)}>Type a challenge</button>
     {/if}
     <button class="quiet" onclick={onadd}>Add files…</button>
@@ -88,7 +90,7 @@
     {/each}
   </ul>
   <Pager total={rows.length} size={SIZE} {offset} onmove={(to: number) => (wanted = to)} />
-  {#if isTyping || request.text !== null}
+  {#if hasChallenge}
     <form class="row" {onsubmit}>
       <label for="challenge">Challenge</label>
       <input
@@ -98,7 +100,7 @@
         autocomplete="off"
         spellcheck="false"
         bind:value={text}
-        {@attach (input: HTMLInputElement) => input.focus()}
+        {@attach isTyping && ((input: HTMLInputElement) => input.focus())}
       />
       <button>Check the text</button>
     </form>
