@@ -40,7 +40,10 @@ class Bench:
 
     def request(self, kind: str) -> Path:
         return self.file(
-            "request.xml", subprocess.check_output([self.binary, "ca", kind, NAME], env=self.env, text=True)
+            "request.xml",
+            subprocess.check_output(
+                [self.binary, "ca", kind, NAME], env=self.env, text=True, stderr=subprocess.DEVNULL
+            ),
         )
 
     def enrol(self) -> None:
@@ -110,7 +113,9 @@ def main(bench: Bench, count: int, stock_keys: bool) -> bool:
             judge(f"time for {count:,} ROAs over Krill's", ours.seconds / theirs, 1),
             judge("seconds for one more", small, 1),
             judge(
-                "growth of that at ten times as many, against the manifest's", large / small, round(large_bytes / small_bytes, 1)
+                "growth of that at ten times as many, against the manifest's",
+                large / small,
+                round(large_bytes / small_bytes, 1),
             ),
         ]
     )

@@ -36,7 +36,8 @@ def main() -> bool:
 
             What it did before that, opening the state, is added by timing a whole `ca list`.
             """
-            run = subprocess.Popen([*sign, "--data", "-"], env=env, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            run = subprocess.Popen([*sign, "--data", "-"], env=env, stdin=subprocess.PIPE, **quiet)
             time.sleep(2)
             started = time.perf_counter()
             run.communicate(bytes(100_000))

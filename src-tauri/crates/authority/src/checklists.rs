@@ -179,6 +179,7 @@ impl Session<'_> {
         if dry_run || now > record.expires_at {
             return Ok(None);
         }
+        self.authority.prepare_key();
         // A revocation that cannot be signed should fail now, not lie pending behind a wrong passphrase.
         self.unlock()?;
         if record.revoked_at.is_none() {

@@ -98,7 +98,7 @@ impl Session<'_> {
             Ok(_) => Ok((Source::Keyring { account }, key)),
             Err(problem) if problem.is(keyring::MISSING) || self.host.has_passphrase() => {
                 // A scheduled sync pays this each time, and must stay under 50 MiB.
-                let stretching = Stretching::new(24, 5)?;
+                let stretching = Stretching::new(19, 6)?;
                 let key = stretching.key(&self.host.passphrase(Purpose::Protect)?)?;
                 Ok((Source::Passphrase(stretching), key))
             }

@@ -85,6 +85,7 @@ impl Session<'_> {
         };
         let warnings = warnings(&changes, &after.roas.iter().map(|roa| roa.prefix).collect());
         if !dry_run && before != *after {
+            self.authority.prepare_key();
             self.unlock()?;
             let added =
                 after.contents().filter(|route| !before.contains(route)).map(|route| format!("added the {route}"));
