@@ -11,6 +11,8 @@ from support import program
 from support.cache import age_cache, cache_file, query_cache
 from support.forge import LETTER, hours, reseal, sign
 from support.product import codes
+from support.served import Rrdp
+from support.servers import Web
 
 
 def test_recent_data_is_reused_and_its_age_is_given(holdmark, served):
@@ -190,3 +192,22 @@ def test_a_kill_at_any_write_leaves_a_cache_that_works(holdmark, served, fetch, 
                 assert (codes(after), after["warnings"], report["findings"]) == (["certificate.revoked"], [], [])
                 assert query_cache(holdmark, "PRAGMA integrity_check") == [("ok",)]
     assert kills >= 20
+
+
+def test_after_a_revocation_old_data_of_a_second_point_does_not_win(holdmark, served, tls):
+    """The key is certified twice, as during a move, and publishes in two repositories."""
+    world, holder = served.world, served.holder
+    with Web(tls) as web:
+        second = Rrdp(web)
+        twin = type(holder)(f"{world.base}moved/", "", holder.ips, holder.asns, second.notify, holder.key)
+        world.cas.append(twin)
+        world.certify_again(world.registry, twin, "twin.cer")
+        reseal(world.registry)
+        served.publish()
+        second.update(world.objects())
+        assert holdmark.json("validate", *served.flags)["counts"]["manifests"] == 4
+        twin.revoked.append(77)
+        reseal(twin)
+        served.revoke()
+        second.update(world.objects())
+        assert codes(served.verify(exit=1)) == ["certificate.revoked"]

@@ -151,3 +151,17 @@ def test_a_manifest_issued_during_the_fetch_is_not_premature(holdmark, served):
     served.web.files["/rrdp/notification.xml"] = issue_late
     checked_at = served.verify("--evidence", "evidence.zip")["checked_at"]
     holdmark.run("verify", "evidence.zip", "--offline", "--at", checked_at, *served.flags)
+
+
+def test_rrdp_is_tried_when_rsync_has_only_a_stale_manifest(served):
+    reseal(served.holder, objects.PAST)
+    served.world.write()
+    with served.rsyncd():
+        assert served.verify()["warnings"] == []
+
+
+def test_without_rrdp_a_slow_rsync_server_gets_its_full_time(served):
+    del served.web.files["/rrdp/notification.xml"]
+    with Listener(served.rsync_port):
+        report = served.verify(exit=3, under=["faketime", "-f", "+0 x3"])
+    assert "No rsync server answered within the limit of 10 seconds" in report["problems"][0]["message"]

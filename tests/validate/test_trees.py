@@ -202,3 +202,23 @@ def test_repositories_are_fetched_at_once_so_that_a_stalling_one_holds_up_no_oth
             )
         report = holdmark.json("validate", *served.flags)
     assert (report["payloads"], report["findings"], len(report["repositories"])) == (2, [], 3)
+
+
+def test_one_ca_cannot_spend_anothers_budget_for_duplicates(holdmark, world):
+    add_roa(world.holder, "a.roa", 64496, PREFIX)
+    rogue = world.add(world.anchor, ["10.0.0.0/8"], [])
+    world.anchor.files = dict(reversed(world.anchor.files.items()))
+    world.certify_again(rogue, world.holder, "victim.cer", ips=["10.9.0.0/24"], asns=[])
+    wide = world.add(rogue, ["10.0.0.0/16"], [])
+    wide.files.update({f"{n}.xyz": b"" for n in range(1000)})
+    for n in range(25):
+        world.certify_again(rogue, wide, f"{n}.cer", ips=[f"10.1.{n}.0/24"])
+    report = holdmark.json("validate", *world.write().flags, env={"RAYON_NUM_THREADS": "1"})
+    assert report["payloads"] == 1 and "limit.duplicate-keys" in findings(report).values()
+
+
+def test_inheriting_a_long_list_many_times_takes_no_more_memory(holdmark, world):
+    parent = world.add(world.registry, [f"2001:db8:{2 * n:x}::/48" for n in range(30_000)], [])
+    child = world.add(parent, resources.INHERIT, [])
+    parent.files.update({f"{n}.cer": parent.files[f"{child.key.name}.cer"] for n in range(450)})
+    assert holdmark.json("validate", *world.write().flags, under=CAPPED)["findings"] == []

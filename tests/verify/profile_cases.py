@@ -252,6 +252,18 @@ def chain(length):
     return make
 
 
+def deep_twin(c):
+    """The hint leads into a chain that meets the issuer's parent at the greatest depth allowed."""
+    first = last = c.delegate()
+    for _ in range(28):
+        last = c.delegate(last)
+    parent = c.delegate()
+    extensions = {**parent._own_extensions(), **last._issuer_extensions()}
+    last.files["twin.cer"] = o.certificate(last.key, parent.key, o.CURRENT, extensions, {})
+    c.delegate(parent)
+    aia((2, first.base + "a.cer"))(c)
+
+
 def inherits_too_little(c):
     c.delegate(c.delegate(ips=[c.v4("8.0/24"), c.v6(52)]), ips=r.INHERIT)
 
@@ -286,6 +298,7 @@ VALID = {
     "smaller-twin-of-the-issuer": lambda c: second_certificate(c, [c.v4("64.0/24")]),
     "twin-of-the-issuer-with-a-failed-point": lambda c: second_certificate(c, c.holder.ips, base=f"{SOMEWHERE}/"),
     "bad-object-beside-the-issuer": lambda c: c.registry.files.update({"bad.cer": b"\x30\x00"}),
+    "deep-twin-of-the-registry": deep_twin,
     "path-of-32": chain(32),
     "manifest-number-0": manifest(change={"number": der.integer(0)}),
     "manifest-certificate-outlives-it": manifest(ee_period=o.years(2024, 2045)),

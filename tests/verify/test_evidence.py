@@ -53,7 +53,7 @@ def test_the_check_is_repeated_offline_years_later(served, saved, repeat):
     assert codes(stale) == ["manifest.stale"] and "--at" in stale["problems"][0]["remedy"]
     report = repeat.verify("--offline", "--at", saved["checked_at"], under=later)
     assert report["headline"].startswith("Valid as of ") and report["as_of"]
-    assert codes(report, "warnings") == ["evidence.as-of", "evidence.path-only"]
+    assert codes(report, "warnings") == ["evidence.not-signed", "evidence.as-of", "evidence.path-only"]
     assert not served.web.requests and not cache_file(repeat).exists()
 
 
@@ -108,3 +108,11 @@ def test_a_newer_format_is_refused_untouched(holdmark, saved, repeat):
     before = (holdmark.folder / "evidence.zip").read_bytes()
     assert codes(repeat.verify("--offline", exit=2)) == ["evidence.newer-format"]
     assert (holdmark.folder / "evidence.zip").read_bytes() == before
+
+
+def test_the_layout_cannot_hide_a_forged_file(holdmark, world):
+    signed = sign(world.holder, {"report.html": LETTER})
+    layout = {"holdmark-evidence.json": '{"version": 1}', "checklist.sig": signed, "files/report.html": LETTER}
+    repack(holdmark, {**layout, "report.html": "forged"})
+    report = holdmark.json("verify", "evidence.zip", *world.write().flags)
+    assert codes(report, "warnings") == ["file.not-signed", "evidence.not-signed"]

@@ -94,7 +94,7 @@ def test_a_nameless_entry_is_matched_in_a_zip(holdmark, world):
     path = write_zip(holdmark, ("a.sig", sign(world.holder, {None: b"42"})), ("challenge", b"42"), ("other", b"43"))
     report = holdmark.json("verify", path, *world.write().flags)
     assert [file["name"] for file in report["files"]] == ["challenge"]
-    assert codes(report, "warnings") == ["file.not-signed"]
+    assert codes(report, "warnings") == ["file.name-not-signed", "file.not-signed"]
 
 
 def test_a_zip_that_could_unpack_differently_is_refused(holdmark, world, signed):
@@ -103,6 +103,8 @@ def test_a_zip_that_could_unpack_differently_is_refused(holdmark, world, signed)
     for members in (
         [("letter.txt", b"forged"), ("letter.txt", LETTER)],
         [("letter.txt", LETTER), ("./letter.txt", b"forged")],
+        [("letter.txt", LETTER), ("../letter.txt", b"forged")],
+        [("letter.txt", LETTER), ("letter.txt\\", b"forged")],
         [(link, LETTER)],
     ):
         path = write_zip(holdmark, ("a.sig", signed), *members)

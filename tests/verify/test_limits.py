@@ -111,3 +111,9 @@ def test_a_signed_file_has_no_limit(holdmark, world):
         digest.update(bytes(MIB))
     holdmark.write("a.sig", sign(world.holder, {}, entries=[der.seq(der.ia5(path.name), der.octets(digest.digest()))]))
     assert holdmark.json("verify", "a.sig", *world.write().flags, under=CAPPED)["verdict"] == "valid"
+
+
+def test_looking_for_converted_line_ends_is_cheap(holdmark, world):
+    holdmark.write("a.sig", sign(world.holder, {"letter.txt": LETTER}))
+    holdmark.write("letter.txt", b"\n" * 8 * MIB)
+    assert codes(holdmark.json("verify", "a.sig", *world.write().flags, under=CAPPED, exit=1)) == ["file.changed"]

@@ -131,8 +131,8 @@ impl Sync<'_> {
         for delta in deltas {
             self.download(delta, |body| {
                 read_delta(body, &notification.session, delta, |change: Change<'_>| match change {
-                    Change::Publish { uri, replaces, content } => spool.push(&uri, replaces.as_ref(), Some(content)),
-                    Change::Withdraw { uri, hash } => spool.push(&uri, Some(&hash), None),
+                    Change::Publish { uri, replaces, content } => spool.push(uri, replaces.as_ref(), Some(content)),
+                    Change::Withdraw { uri, hash } => spool.push(uri, Some(&hash), None),
                 })
             })?;
         }

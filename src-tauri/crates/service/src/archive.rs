@@ -1,5 +1,6 @@
 //! Reads a zip as streams. Nothing is unpacked, so no name in it can reach the disk.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -67,13 +68,15 @@ impl Archive {
             check_ratio(entry.size(), entry.compressed_size())?;
             AMBIGUOUS
                 .unless(!entry.is_symlink(), "The zip holds a symbolic link, which would unpack as something else.")?;
-            if !entry.is_dir() {
+            if !entry.is_dir() || entry.size() > 0 {
                 members.push(Member { index, path: normalised(&entry.name().map_err(damaged)?), size: entry.size() });
             }
         }
         check_ratio(total, length)?;
         members.sort_by(|a, b| a.path.cmp(&b.path));
-        AMBIGUOUS.unless(members.windows(2).all(|pair| pair[0].path != pair[1].path), twice)?;
+        // Unpackers drop `..`, each in its own way.
+        let mut unpacked = HashSet::new();
+        AMBIGUOUS.unless(members.iter().all(|member| unpacked.insert(member.path.replace("../", ""))), twice)?;
         Ok(Self { path: path.to_owned(), zip: Mutex::new(zip), members })
     }
 

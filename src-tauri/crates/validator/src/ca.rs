@@ -82,6 +82,10 @@ impl ValidCa {
         std::iter::successors(Some(&self.lineage), |link| link.above.as_ref()).map(|link| link.key_id)
     }
 
+    pub(crate) fn issuer(&self) -> Option<KeyId> {
+        self.keys().nth(1)
+    }
+
     /// 1 for a trust anchor.
     pub fn depth(&self) -> usize {
         self.keys().count()

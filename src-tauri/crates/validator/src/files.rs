@@ -143,10 +143,13 @@ impl<'a> Listing<'a> {
         };
         let with_ends = |end: &[u8]| {
             let lines = content.split_inclusive(|byte| *byte == b'\n');
-            let bare = lines.map(|line| {
-                line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).map_or([line, &[]], |text| [text, end])
-            });
-            bare.flatten().collect::<Vec<_>>().concat()
+            let mut converted = Vec::with_capacity(content.len());
+            for line in lines {
+                let text = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n"));
+                converted.extend_from_slice(text.unwrap_or(line));
+                converted.extend_from_slice(if text.is_some() { end } else { &[] });
+            }
+            converted
         };
         let without_last = content.strip_suffix(b"\r\n").or(content.strip_suffix(b"\n"));
         if is_signed(&with_ends(b"\n")) {

@@ -86,8 +86,8 @@ pub trait Source: Sync {
         started
     }
 
-    /// Told when the current copy has failed. If files were missing or altered, another transport may have them.
-    fn other_copy(&self, _ca: &ValidCa, _freshness: Freshness, _is_incomplete: bool) -> Option<Box<dyn Folder>> {
+    /// Told when the current copy has failed. Another transport may have a better one.
+    fn other_copy(&self, _ca: &ValidCa, _freshness: Freshness) -> Option<Box<dyn Folder>> {
         None
     }
 

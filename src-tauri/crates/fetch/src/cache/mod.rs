@@ -60,7 +60,8 @@ impl Cache {
     pub fn temporary() -> Result<Self> {
         let folder = tempfile::Builder::new().prefix("holdmark-").tempdir();
         let folder = folder.map_err(|error| unusable(&std::env::temp_dir(), &error))?;
-        Self::new(&folder.path().to_owned(), false, Some(folder)).prepared()
+        let path = folder.path().to_owned();
+        Self::new(&path, false, Some(folder)).prepared()
     }
 
     fn new(folder: &Path, read_only: bool, temporary: Option<tempfile::TempDir>) -> Self {

@@ -169,12 +169,12 @@ impl Source for Network {
         if self.is_time_fixed || self.clients.is_none() { started } else { Timestamp::now().max(started) }
     }
 
-    fn other_copy(&self, ca: &ValidCa, freshness: Freshness, is_incomplete: bool) -> Option<Box<dyn Folder>> {
+    fn other_copy(&self, ca: &ValidCa, freshness: Freshness) -> Option<Box<dyn Folder>> {
         let (access, uri) = (ca.access(), ca.access().repository.as_str());
         let (failed, _) = self.repository(access, Freshness::Stored).ok()?;
         self.cache.current_folder(&failed, uri).ok()?.look_for_damage();
         // A whole tree has too many broken points to try each of them twice.
-        if !is_incomplete || self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
+        if self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
             return None;
         }
         let other = Transport::all(access)

@@ -4,6 +4,7 @@ use holdmark_objects::{CaAccess, HttpsUri, Problem, Result, RsyncUri, sha256};
 
 use super::{NOT_CACHED, Network, Purpose, is_within, lock};
 use crate::cache::Repository;
+use crate::http::TOO_SLOW;
 use crate::rrdp;
 
 /// After this long the deltas are probably gone, and only the snapshot is left.
@@ -77,7 +78,14 @@ impl Network {
         if has_deltas || self.purpose == Purpose::Tree {
             self.fetch(rrdp, false).or_else(|first| self.fetch(rsync, false).map_err(|second| both(first, &second)))
         } else {
-            self.fetch(rsync, true).or_else(|second| self.fetch(rrdp, false).map_err(|first| both(first, &second)))
+            let hurried = self.fetch(rsync, true).or_else(|_| self.fetch(rrdp, false));
+            hurried.or_else(|first| {
+                // With RRDP out, a slow rsync server gets its full time after all.
+                if self.outcome(rsync).is_some_and(|outcome| outcome.is_err_and(|problem| problem.is(TOO_SLOW))) {
+                    lock(&self.fetched).remove(rsync.address());
+                }
+                self.fetch(rsync, false).map_err(|second| both(first, &second))
+            })
         }
     }
 

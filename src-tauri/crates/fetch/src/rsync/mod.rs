@@ -29,7 +29,7 @@ type Reached = Arc<OnceLock<Result<Arc<Server>>>>;
 pub(crate) struct Rsync {
     allow_local: bool,
     /// A server that is down or silent is waited for only once in a run.
-    servers: Mutex<HashMap<(String, u16), Reached>>,
+    servers: Mutex<HashMap<(String, u16, bool), Reached>>,
 }
 
 impl Rsync {
@@ -41,13 +41,15 @@ impl Rsync {
     fn transfer(&self, uri: &RsyncUri, only: &[String], into: &Path, in_hurry: bool, job: &Job) -> Result<()> {
         let (host, port) = uri.host_and_port();
         let servers = || self.servers.lock().unwrap_or_else(PoisonError::into_inner);
-        let reached = servers().entry((host.to_owned(), port)).or_default().clone();
+        let reached = servers().entry((host.to_owned(), port, in_hurry)).or_default().clone();
         let server =
             reached.get_or_init(|| Server::reach(host, port, self.allow_local, in_hurry, job).map(Arc::new)).clone();
-        let result = server.and_then(|server| process::run(&server, uri, only, into, job));
-        if let Some(problem) = result.as_ref().err().filter(|problem| problem.is(TOO_SLOW)) {
-            servers().insert((host.to_owned(), port), Arc::new(Err(problem.clone()).into()));
-        }
+        let result = server.and_then(|server| {
+            process::run(&server, uri, only, into, job).inspect_err(|problem| {
+                let failed = |in_hurry| ((host.to_owned(), port, in_hurry), Arc::new(Err(problem.clone()).into()));
+                servers().extend([false, true].into_iter().filter(|_| problem.is(TOO_SLOW)).map(failed));
+            })
+        });
         result.map_err(|problem| problem.about(uri))
     }
 

@@ -172,7 +172,7 @@ impl Resources {
         let shown = self.blocks().take(6).collect::<Vec<_>>().join(", ");
         match self.asns.len() + self.v4.len() + self.v6.len() {
             0 => "nothing".into(),
-            ..=6 => shown,
+            1..=6 => shown,
             count => format!("{shown} and {} more", count - 6),
         }
     }

@@ -24,9 +24,9 @@ impl Range {
     }
 }
 
-/// Ascending, with a gap between neighbours.
+/// Ascending, with a gap between neighbours. Shared, since any number of certificates may inherit one long list.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Ranges(Vec<Range>);
+pub(crate) struct Ranges(std::sync::Arc<[Range]>);
 
 impl Ranges {
     pub(crate) fn merged(mut ranges: Vec<Range>) -> Self {
@@ -38,7 +38,7 @@ impl Ranges {
             }
             joins
         });
-        Self(ranges)
+        if ranges.is_empty() { Self::default() } else { Self(ranges.into()) }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Range> {
@@ -84,6 +84,6 @@ impl Ranges {
             }
             left.extend(next.filter(|first| *first <= range.last).map(|first| Range { first, last: range.last }));
         }
-        Self(left)
+        Self(left.into())
     }
 }

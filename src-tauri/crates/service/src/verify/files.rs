@@ -9,6 +9,7 @@ use super::{FileRow, VerifyReport};
 const NOT_SUPPLIED: Fault =
     Fault::refused("file.not-supplied", "If you expected it, ask the sender for it.").rule("RFC 9323 section 6");
 const NOT_SIGNED: Fault = Fault::refused("file.not-signed", "Do not rely on it: the verdict says nothing about it.");
+const NAME_NOT_SIGNED: Fault = Fault::refused("file.name-not-signed", "Judge it by its content alone.");
 const CHECKED_AS: Fault = Fault::refused("file.checked-as", "Use the listed name when you pass the file on.");
 
 pub(super) fn compare(listing: &Listing<'_>, gathered: &Gathered, report: &mut VerifyReport) {
@@ -23,6 +24,11 @@ pub(super) fn compare(listing: &Listing<'_>, gathered: &Gathered, report: &mut V
             report
                 .warnings
                 .push(CHECKED_AS.because(format!("{} was checked as if it were named {name}.", object.label)));
+        }
+        if object.is_found_nameless() {
+            report
+                .warnings
+                .push(NAME_NOT_SIGNED.because(format!("The content of {} is signed, but not its name.", object.label)));
         }
         found.entry.into_iter().for_each(|entry| is_used[entry] = true);
         report.files.push(FileRow {

@@ -86,6 +86,11 @@ impl Supplied {
         }
     }
 
+    /// Whether it was found among other files, and counts only for its content.
+    pub(super) fn is_found_nameless(&self) -> bool {
+        self.role == Role::IfNameless
+    }
+
     pub(crate) fn size(&self) -> Option<u64> {
         self.origin.size()
     }
@@ -247,11 +252,11 @@ fn from_zip(
             (folder == home).then_some(Part::Listed)
         };
         Some(match part {
-            Some(Part::Own) => return None,
+            Some(Part::Own) if !listing.has_name(name) => return None,
             Some(Part::Listed) => found(name, origin, nameless, true, listing),
             Some(Part::Nameless) => Supplied::new(name, false, origin, Role::Checked),
             Some(Part::Unlisted) => Supplied::new(name, true, origin, Role::Checked),
-            None => Supplied::new(&member.path, true, origin, Role::Unsigned),
+            Some(Part::Own) | None => Supplied::new(&member.path, true, origin, Role::Unsigned),
         })
     });
     objects.collect()

@@ -25,6 +25,8 @@ use crate::{Service, SourceOptions, evidence};
 const NOT_COVERED: Fault = Fault::refused("require.not-covered", "Ask the sender to sign with these resources too.");
 const NOTHING_REQUIRED: Fault =
     Fault::local("input.resources", "Name the AS numbers or prefixes that must be covered.");
+const OWN_PARTS: Fault =
+    Fault::refused("evidence.not-signed", "Rely on this verdict, not on the report inside the zip.");
 const NO_FILES: Fault = Fault::refused(
     "files.none",
     "Give the signed files, or put them beside the checklist. For a challenge, give --text.",
@@ -111,6 +113,12 @@ impl Service {
         let listing = Listing::new(&checklist.claims);
         let gathered = gather::gather(request, &received, &listing, job)?;
         files::compare(&listing, &gathered, report);
+        if received.is_evidence {
+            report.warnings.push(
+                OWN_PARTS
+                    .because("The zip's reports, its CCR and its repository folder are not signed by the checklist."),
+            );
+        }
         grounds.supplied = gathered.supplied;
         if let Some(required) = required {
             let missing = required.difference(&checklist.claims.resources);

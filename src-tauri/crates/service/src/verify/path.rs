@@ -164,7 +164,7 @@ fn mark_as_packed(report: &mut VerifyReport) {
     report.as_of = report.path.iter().filter_map(|link| Some(link.point.as_ref()?.this_update)).min();
     if let Some(time) = report.as_of {
         let message = format!(
-            "This verdict is as of {}, the date of the oldest manifest in the zip. A later revocation would not show, and the report inside the zip is not signed.",
+            "This verdict is as of {}, the date of the oldest manifest in the zip. A later revocation would not show.",
             dates::show(time)
         );
         report.warnings.push(AS_OF.because(message));

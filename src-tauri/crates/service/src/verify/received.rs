@@ -1,5 +1,6 @@
 //! Finds the checklist in what was received: DER, base64, PEM or a zip, under any name.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -112,10 +113,8 @@ fn find_member(archive: &Archive) -> Result<usize> {
     // A checklist may sign other checklists.
     let lists_the_others = |index: &&usize| {
         let Ok(checklist) = read_member(archive, **index).and_then(|der| Checklist::decode(&der)) else { return false };
-        let is_listed = |other: usize| {
-            checklist.claims.entries.iter().any(|entry| entry.name.as_deref() == Some(members[other].split().1))
-        };
-        found.iter().all(|other| other == *index || is_listed(*other))
+        let listed: HashSet<_> = checklist.claims.entries.iter().filter_map(|entry| entry.name.as_deref()).collect();
+        found.iter().all(|other| other == *index || listed.contains(members[*other].split().1))
     };
     match found.as_slice() {
         [] => Err(NOT_ONE.because("The zip holds no checklist.")),

@@ -2,7 +2,7 @@
 
 use holdmark_objects::{Digest, Fault, Manifest, Number, Problem, Result, Timestamp};
 
-use super::{FILE_ALTERED, FILE_MISSING, NO_MANIFEST, Point, excerpt, fault};
+use super::{Point, excerpt, fault};
 use crate::{Copies, Folder, Freshness, LastGood, Source, ValidCa};
 
 const ELSEWHERE: Fault = fault("manifest.elsewhere", "RFC 9286 section 6.1");
@@ -45,10 +45,8 @@ impl Point {
             point.check_rises(previous).map_err(|problem| problem.about(&ca.access().manifest))?;
             read(&point).map(|value| (point, value))
         };
-        let retry = |problem: Problem| {
-            let is_incomplete = [NO_MANIFEST, FILE_MISSING, FILE_ALTERED].iter().any(|fault| problem.is(*fault));
-            source.other_copy(ca, freshness, is_incomplete).and_then(|folder| attempt(folder).ok()).ok_or(problem)
-        };
+        let retry =
+            |problem: Problem| source.other_copy(ca, freshness).and_then(|folder| attempt(folder).ok()).ok_or(problem);
         let ((mut point, value), cause) = match current.and_then(|folder| attempt(folder).or_else(retry)) {
             Ok(loaded) => {
                 source.keep(ca, &loaded.0);

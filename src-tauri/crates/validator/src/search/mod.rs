@@ -83,9 +83,12 @@ pub fn find_path(target: Target<'_>, tals: &[Tal], source: &dyn Source, at: Time
             let found = walk::from_anchor(target, (anchor, tal), source, at, freshness, tried_before);
             source.check_cancelled().map(|()| found)
         };
-        // A revocation or a forgery is final, so nothing more is fetched once one is found.
-        let mut found = pass(if total.rank() >= Some(Rank::Final) { Freshness::Stored } else { Freshness::Recent })?;
-        if found.rank().max(total.rank()) < Some(Rank::Final) && source.could_be_fresher() {
+        // After a revocation or a forgery, other anchors are fetched only if what is stored of them gives a path.
+        let is_refuted = total.rank() >= Some(Rank::Final);
+        let mut found = pass(if is_refuted { Freshness::Stored } else { Freshness::Recent })?;
+        let could_change =
+            if is_refuted { found.rank() == Some(Rank::Valid) } else { found.rank() < Some(Rank::Final) };
+        if could_change && source.could_be_fresher() {
             found = pass(Freshness::Now)?;
         }
         total.absorb(found);

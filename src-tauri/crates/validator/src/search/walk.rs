@@ -1,6 +1,6 @@
 //! Descends only into CAs that hold the resources at issue. The AIA orders the work and decides nothing.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Name, Problem, Resources, Tal, Timestamp};
@@ -26,7 +26,7 @@ pub(super) fn from_anchor(
     tried: usize,
 ) -> Findings {
     let findings = Findings { tried, ..Findings::default() };
-    let mut walk = Walk { target, source, at, freshness, anchor, path: Vec::new(), seen: HashSet::new(), findings };
+    let mut walk = Walk { target, source, at, freshness, anchor, path: Vec::new(), seen: HashMap::new(), findings };
     walk.start(tal);
     walk.findings
 }
@@ -38,8 +38,8 @@ struct Walk<'a> {
     freshness: Freshness,
     anchor: usize,
     path: Vec<Link>,
-    /// More than the key, so that a second certificate for a key cannot hide the right one.
-    seen: HashSet<(KeyId, Name, CaAccess, Resources)>,
+    /// More than the key, and with the depth it was met at, so that a second certificate cannot hide the right one.
+    seen: HashMap<(KeyId, Name, CaAccess, Resources), usize>,
     findings: Findings,
 }
 
@@ -81,9 +81,14 @@ impl Walk<'_> {
     }
 
     fn visit(&mut self, ca: ValidCa, der: Vec<u8>) {
-        if !self.seen.insert((ca.key().id(), ca.name().clone(), ca.access().clone(), ca.resources().clone())) {
+        let met_at = self
+            .seen
+            .entry((ca.key().id(), ca.name().clone(), ca.access().clone(), ca.resources().clone()))
+            .or_insert(usize::MAX);
+        if *met_at <= ca.depth() {
             return;
         }
+        *met_at = ca.depth();
         self.findings.tried += 1;
         if self.findings.tried > MAX_CAS {
             let problem = TOO_MANY.because("More CAs hold these resources than the limit of 1,000 for one search.");
@@ -121,10 +126,7 @@ impl Walk<'_> {
         }
         match self.open(issuer, Need::One(None)).map(|point| point.check_not_revoked(certificate)) {
             Some(Ok(())) => self.end(Rank::Valid, None),
-            Some(Err(revoked)) => {
-                self.freshness = Freshness::Stored;
-                self.end(Rank::Final, Some(revoked));
-            }
+            Some(Err(revoked)) => self.end(Rank::Final, Some(revoked)),
             None => {}
         }
     }

@@ -18,8 +18,8 @@ use crate::{Freshness, Point, Source, ValidCa};
 
 /// Servers that are waited for at once.
 const FETCHERS: usize = 24;
-/// Files that may be read again because a key is certified more than once, for each trust anchor.
-const REREAD_BUDGET: usize = 100_000;
+/// Files that may be read again because a key is certified more than once, for each CA that does so.
+const REREAD_BUDGET: usize = 20_000;
 
 const DUPLICATES: Fault =
     Fault::refused("limit.duplicate-keys", "Tell the operator of the issuing CA.").rule("RFC 6487 section 7.2");
@@ -53,9 +53,10 @@ enum Work {
 #[derive(Default)]
 struct State {
     tree: Tree,
-    /// For each key, the distinct ways in which it has been entered.
-    entered: HashMap<KeyId, Vec<Digest>>,
-    reread: usize,
+    /// For each key, the distinct ways in which it has been entered, and at what depth.
+    entered: HashMap<KeyId, Vec<(Digest, usize)>>,
+    /// By the issuer's key, so that one CA cannot spend another's budget.
+    reread: HashMap<Option<KeyId>, usize>,
 }
 
 struct Run<'a> {
@@ -121,7 +122,9 @@ impl Run<'_> {
             Ok((point, products)) => {
                 (self.progress)(products.len() + 1);
                 let mut state = self.state(anchor);
-                state.reread += if is_duplicate { products.len() } else { 0 };
+                if is_duplicate {
+                    *state.reread.entry(ca.issuer()).or_default() += products.len();
+                }
                 state.tree.add_point(&ca, &point, products)
             }
             Err(problem) => return self.fail(anchor, &ca, problem),
@@ -139,9 +142,9 @@ impl Run<'_> {
     fn enter(&self, anchor: usize, ca: &ValidCa) -> Option<bool> {
         let way = fingerprint(ca);
         let mut state = self.state(anchor);
-        let is_spent = state.reread > REREAD_BUDGET;
+        let is_spent = state.reread.get(&ca.issuer()) > Some(&REREAD_BUDGET);
         let ways = state.entered.entry(ca.key().id()).or_insert_with(|| Vec::with_capacity(1));
-        if ways.contains(&way) {
+        if ways.iter().any(|(other, depth)| *other == way && *depth <= ca.depth()) {
             return None;
         }
         let is_duplicate = !ways.is_empty();
@@ -151,9 +154,11 @@ impl Run<'_> {
             state.tree.add_finding(ca, FindingKind::BadObject, ca.uri().to_owned(), problem);
             return None;
         }
-        ways.push(way);
-        // Even a point that fails takes some work.
-        state.reread += if is_duplicate { 10 } else { 0 };
+        ways.push((way, ca.depth()));
+        if is_duplicate {
+            // Even a point that fails takes some work.
+            *state.reread.entry(ca.issuer()).or_default() += 10;
+        }
         Some(is_duplicate)
     }
 

@@ -1,6 +1,6 @@
 //! What was found under one trust anchor.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use holdmark_objects::{Digest, KeyId, Number, Payload, Problem, Providers, RsyncUri, Timestamp};
 use serde::Serialize;
@@ -102,6 +102,7 @@ pub struct Tree {
     pub findings: Vec<Finding>,
     /// By RRDP notification address or, without one, by rsync host.
     pub repositories: BTreeMap<String, Counts>,
+    reported: HashSet<(String, String)>,
 }
 
 fn repository_of(ca: &ValidCa) -> &str {
@@ -118,6 +119,10 @@ impl Tree {
     }
 
     pub(super) fn add_finding(&mut self, ca: &ValidCa, kind: FindingKind, uri: String, problem: Problem) {
+        // A point that is entered again says the same again.
+        if !self.reported.insert((uri.clone(), problem.code.to_string())) {
+            return;
+        }
         match kind {
             FindingKind::FailedPoint => self.counts_of(ca).failed_points += 1,
             FindingKind::BadObject => self.counts_of(ca).bad_objects += 1,
@@ -170,7 +175,7 @@ impl Tree {
         tidy(&mut self.payloads);
         tidy(&mut self.aspas);
         tidy(&mut self.router_keys);
-        self.manifests.sort_unstable_by(|a, b| a.digest.cmp(&b.digest));
+        self.manifests.sort_unstable_by_key(|manifest| manifest.digest);
         // A key that is certified twice may have other valid children each time.
         self.manifests.dedup_by(|again, kept| {
             if again.digest == kept.digest {
@@ -180,7 +185,6 @@ impl Tree {
             again.digest == kept.digest
         });
         self.findings.sort_by(|a, b| (a.kind, &a.uri, &a.problem.message).cmp(&(b.kind, &b.uri, &b.problem.message)));
-        self.findings.dedup();
         self
     }
 }
