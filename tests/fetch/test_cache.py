@@ -199,7 +199,8 @@ def test_after_a_revocation_old_data_of_a_second_point_does_not_win(holdmark, se
     world, holder = served.world, served.holder
     with Web(tls) as web:
         second = Rrdp(web)
-        twin = type(holder)(f"{world.base}moved/", "", holder.ips, holder.asns, second.notify, holder.key)
+        uri = f"{world.registry.base}twin.cer"
+        twin = type(holder)(f"{world.base}moved/", uri, holder.ips, holder.asns, second.notify, holder.key)
         world.cas.append(twin)
         world.certify_again(world.registry, twin, "twin.cer")
         reseal(world.registry)

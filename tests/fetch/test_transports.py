@@ -163,5 +163,5 @@ def test_rrdp_is_tried_when_rsync_has_only_a_stale_manifest(served):
 def test_without_rrdp_a_slow_rsync_server_gets_its_full_time(served):
     del served.web.files["/rrdp/notification.xml"]
     with Listener(served.rsync_port):
-        report = served.verify(exit=3, under=["faketime", "-f", "+0 x3"])
+        report = served.verify(exit=3)
     assert "No rsync server answered within the limit of 10 seconds" in report["problems"][0]["message"]
