@@ -4,7 +4,7 @@
   import Cache from "./cache/Cache.svelte";
   import Checklists from "./checklists/Checklists.svelte";
   import Inspect from "./inspect/Inspect.svelte";
-  import { subscribe } from "./lib/backend";
+  import { cancel, subscribe } from "./lib/backend";
   import { cas } from "./lib/cas.svelte";
   import type { Notice } from "./lib/generated";
   import { drop, open, view, visited, type Screen } from "./lib/navigation.svelte";
@@ -28,6 +28,8 @@
         break;
       case "passphrase":
         if (task?.job === notice.job) task.question = { prompt: notice.prompt, isNew: notice.is_new };
+        // It was overtaken, and would wait for ever.
+        else cancel(notice.job);
         break;
       case "dragging":
         view.dragging = notice.over;
