@@ -1,6 +1,6 @@
 """How soon the window is usable, how quickly it signs, and whether it stays smooth over a whole RPKI.
 
-Usage: window.py [CAS], by default 50000. It measures a release build in a headless X server, drawn in software.
+Usage: app.py [CAS], by default 50000. It measures a release build in a headless X server, drawn in software.
 """
 
 import os
@@ -14,7 +14,6 @@ from pathlib import Path
 from harness import ROOT, judge, world
 
 os.environ.setdefault("HOLDMARK_PROFILE", "release")
-sys.path.remove(str(Path(__file__).resolve().parent))  # Or this file would hide the package of the same name.
 
 from support.product import Holdmark  # noqa: E402
 from window.desktop import Desktop  # noqa: E402
