@@ -117,7 +117,9 @@ def test_enrol_publish_routes_back_up_restore_roll_and_retire(holdmark, desktop,
     window.audit("cache-find")
     window.close()
 
-    shutil.rmtree(holdmark.home)
+    # A new computer, but still without the built-in anchors.
+    lost = holdmark.home.rename(holdmark.folder / "lost")
+    shutil.copytree(lost / "anchors", holdmark.home / "anchors")
     window = Window(desktop, *registry.flags)
     window.go("Authority")
     window.pick("Restore…", "Choose a backup", backup)

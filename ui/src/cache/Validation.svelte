@@ -54,16 +54,17 @@
     {#each unusual as label (label)}<span class="badge plain">{label}</span>{/each}
     {#if report.anchors.some((anchor) => anchor.practice)}<span class="badge practice">Practice</span>{/if}
     {#if report.anchors.some((anchor) => anchor.test_bed)}<span class="badge practice">Test bed</span>{/if}
-    <span class="grow"></span>
-    <button disabled={task.busy} onclick={() => save("ccr")}>Save a CCR…</button>
-    <button disabled={task.busy} onclick={() => save("vrps")}>Save as CSV…</button>
-    <button class="primary" disabled={task.busy} onclick={validate}>Sync again</button>
+    <div class="actions row">
+      <button disabled={task.busy} onclick={() => save("ccr")}>Save a CCR…</button>
+      <button disabled={task.busy} onclick={() => save("vrps")}>Save as CSV…</button>
+      <button class="primary" disabled={task.busy} onclick={validate}>Sync again</button>
+    </div>
   </div>
   <Activity {task} doing="Validating" />
   <Done text={done} />
   <Problems problems={report.problems} />
   <dl class="figures">
-    {@render figure(report.payloads, "ROA payloads")}
+    {@render figure(report.payloads, "Payloads")}
     {@render figure(report.counts.aspas, "ASPAs")}
     {@render figure(report.counts.certificates, "CAs")}
     {@render figure(report.counts.failed_points, "Failed points", true)}
@@ -96,6 +97,10 @@
 </details>
 
 <style>
+  .actions {
+    margin-left: auto;
+  }
+
   .figures {
     display: grid;
     grid-template-columns: repeat(auto-fit, minmax(108px, 1fr));
@@ -107,7 +112,7 @@
   }
 
   dd {
-    font-size: 1.4rem;
+    font-size: clamp(1.1rem, 2.1vw, 1.4rem);
     font-weight: 600;
     white-space: nowrap;
   }
