@@ -94,7 +94,8 @@
           </label>
         </div>
       </details>
-      <div class="submit stack">
+      <!-- A refusal must not cover the field that it is about. -->
+      <div class="submit stack" class:floating={!task.problem}>
         <Activity {task} doing="Signing" />
         <div class="row end">
           {#if ca.kind === "practice"}<span class="badge practice">Practice</span>{/if}
@@ -123,9 +124,12 @@
 </Page>
 
 <style>
-  .submit {
+  .floating {
     position: sticky;
     bottom: 0;
+  }
+
+  .submit {
     margin: -10px 0;
     padding: 10px 0;
     background: var(--page);
