@@ -176,7 +176,7 @@ impl VerifyReport {
             ),
             Verdict::Invalid if self.resources_validated => (
                 "Invalid".into(),
-                "The checklist itself is genuine, but it does not vouch for what you gave or asked for.".into(),
+                "The checklist itself is in order, but it does not vouch for what you gave or asked for.".into(),
             ),
             Verdict::Invalid => ("Invalid".into(), "Do not rely on this checklist.".into()),
             Verdict::Undetermined => (
