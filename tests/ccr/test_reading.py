@@ -93,6 +93,8 @@ def test_gzip_is_told_by_content(holdmark, pilot):
     for packed in (gzip.compress(pilot), gzip.compress(pilot[:999]) + gzip.compress(pilot[999:])):
         assert holdmark.json("ccr", "diff", plain, holdmark.write("packed", packed))["identical"]
         assert holdmark.json("ccr", "diff", plain, "-", stdin=packed)["identical"]
+    for piped in (pilot, packed):
+        assert holdmark.json("inspect", "-", stdin=piped)["details"] == holdmark.json("inspect", plain)["details"]
 
 
 def test_damage_is_refused_naming_the_state(holdmark, pilot):

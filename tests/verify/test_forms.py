@@ -58,6 +58,12 @@ def test_what_is_no_checklist_is_named(holdmark, content, code):
     assert codes(holdmark.json("inspect", path, exit=1))
 
 
+def test_a_pipe_gives_a_checklist_but_not_a_zip(holdmark, world, signed):
+    assert holdmark.json("verify", "-", "letter.txt", *world.flags, stdin=signed)["verdict"] == "valid"
+    for command in (("verify", "-", "--offline"), ("inspect", "-")):
+        assert codes(holdmark.json(*command, stdin=b"PK\x03\x04 and so on", exit=2)) == ["zip.piped"]
+
+
 def write_zip(holdmark, *members):
     with warnings.catch_warnings(action="ignore"), zipfile.ZipFile(holdmark.folder / "in.zip", "w", 8) as archive:
         for name, content in members:

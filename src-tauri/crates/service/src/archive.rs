@@ -18,12 +18,18 @@ const MAX_RATIO: u64 = 1000;
 const REPACK: &str = "Ask the sender for a plain zip without a password, or unpack it yourself and verify the files.";
 const DAMAGED: Fault = Fault::refused("zip.damaged", REPACK);
 const AMBIGUOUS: Fault = Fault::refused("zip.ambiguous", "Do not rely on it. Ask the sender to make the zip again.");
+const PIPED: Fault = Fault::local("zip.piped", "Save it as a file, and give that.");
 const TOO_MANY: Fault = Fault::refused("limit.zip-entries", REPACK);
 const BOMB: Fault =
     Fault::refused("limit.zip-inflation", "Do not unpack it. Ask the sender for the files without compression.");
 
 pub(crate) fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
+}
+
+/// For input that is no regular file. A zip's index is at its end.
+pub(crate) fn refuse_piped(head: &[u8]) -> Result<()> {
+    PIPED.unless(!is_zip(head), "A zip cannot be read from a pipe.")
 }
 
 pub(crate) struct Member {

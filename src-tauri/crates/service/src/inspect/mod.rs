@@ -2,15 +2,19 @@
 
 mod objects;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use holdmark_objects::ccr::Ccr;
 use holdmark_objects::{Fault, Problem, ProblemKind, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
+use tempfile::NamedTempFile;
 use ts_rs::TS;
 
+use crate::ccr::gzip;
 use crate::verify::received::{self, ARMOURED_LIMIT};
-use crate::{Service, archive, input};
+use crate::{Service, archive, input, output};
 
 /// A protocol message, the largest thing that is read whole.
 const READ_LIMIT: u64 = 64 << 20;
@@ -86,6 +90,12 @@ fn describe(path: &Path) -> Result<Description> {
         }
     }
     let bytes = input::read(path, READ_LIMIT)?;
+    archive::refuse_piped(&bytes)?;
+    // Their readers open the file again, which a pipe does not allow.
+    if !path.is_file() && (gzip::is_gzip(&bytes) || Ccr::sniff(&bytes)) {
+        let copy = NamedTempFile::new().and_then(|mut copy| copy.write_all(&bytes).map(|()| copy));
+        return describe(copy.map_err(|error| output::unwritable(&std::env::temp_dir(), &error))?.path());
+    }
     if received::is_openpgp(&bytes) {
         return Ok(
             Description::new("openpgp").failed(UNKNOWN.because("This is an OpenPGP signature, not an RPKI object."))

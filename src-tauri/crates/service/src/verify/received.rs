@@ -8,7 +8,7 @@ use holdmark_objects::{Checklist, ContentType, Fault, Result, text};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::archive::{Archive, is_zip};
+use crate::archive::{Archive, is_zip, refuse_piped};
 use crate::{evidence, input};
 
 /// An object of 32 MiB, as base64 with line ends.
@@ -38,7 +38,9 @@ impl Received {
             }
             check_size(path.metadata().map_or(0, |found| found.len()))?;
         }
-        Ok(Self { der: unwrap(input::read_head(path, ARMOURED_LIMIT + 1)?)?, archive: None, is_evidence: false })
+        let bytes = input::read_head(path, ARMOURED_LIMIT + 1)?;
+        refuse_piped(&bytes)?;
+        Ok(Self { der: unwrap(bytes)?, archive: None, is_evidence: false })
     }
 
     fn from_zip(archive: Archive) -> Result<Self> {
