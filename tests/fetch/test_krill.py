@@ -1,6 +1,7 @@
 """A fresh home verifies a checklist under a real Krill, over each transport alone."""
 
 import json
+import time
 
 import pytest
 
@@ -43,15 +44,20 @@ def test_over_rrdp_alone_through_deltas_and_a_session_reset(holdmark, registry, 
         assert report["warnings"] == []
         return int(report["path"][-2]["point"]["manifest_number"])
 
+    def add_roa(asn):
+        # Krill would issue two manifests with one thisUpdate, and the second is then rightly not taken.
+        time.sleep(1)
+        registry.krillc("roas", "update", "--ca", "testbed", "--add", f"192.0.2.0/24 => {asn}")
+
     def change(asn):
         before = manifest_number()
-        registry.krillc("roas", "update", "--ca", "testbed", "--add", f"192.0.2.0/24 => {asn}")
+        add_roa(asn)
         wait_for(lambda: manifest_number() > before, "a new manifest")
         return rrdp_state(holdmark)
 
     first = change(64496)
     # Without the snapshot, only the deltas can bring the change.
-    registry.krillc("roas", "update", "--ca", "testbed", "--add", "192.0.2.0/24 => 64497")
+    add_roa(64497)
     rrdp = registry.data / "repo/rrdp"
     wait_for(lambda: f'serial="{first["serial"] + 1}"' in (rrdp / "notification.xml").read_text(), "a delta")
     for snapshot in rrdp.rglob("snapshot.xml"):
