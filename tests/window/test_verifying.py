@@ -1,6 +1,7 @@
 """A reviewer's work, against a forged RPKI that is served on loopback."""
 
 import json
+import time
 
 import pytest
 
@@ -118,6 +119,19 @@ def test_a_slow_repository_is_named_and_can_be_left(holdmark, bare_desktop, serv
     assert window.script("return page.scope().querySelector('.banner')") is None
 
 
+def test_a_check_that_is_overtaken_does_not_erase_the_later_verdict(holdmark, bare_desktop, served, flags):
+    served.web.files["/rrdp/notification.xml"] = lambda request: served.web.closing.wait()
+    window = Window(bare_desktop, *flags, holdmark.folder / "checklist.sig")
+    window.click("Options")
+    for _ in range(4):
+        window.control("Cancel")
+        window.click("Work offline")
+        window.verdict("Undetermined")
+        time.sleep(0.5)  # For the first check to notice that it was cancelled.
+        assert "Undetermined" in window.text()
+        window.click("Work offline")
+
+
 def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, served, flags):
     from support.forge import add_roa, reseal
 
@@ -145,6 +159,9 @@ def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, s
         window.audit(f"cache-{tab.split()[-1].lower()}")
     window.pick("Save a CCR…", "Save the CCR", first, saving=True)
     window.sees("Saved as")
+    window.pick("Save as CSV…", "Save the payloads", holdmark.folder / "vrps.csv", saving=True)
+    window.sees("vrps.csv")
+    assert (holdmark.folder / "vrps.csv").read_text().count("AS64496,2001:db8:") == 30
 
     add_roa(served.holder, "new.roa", 64500, "192.0.2.0/24")
     publish()

@@ -22,14 +22,14 @@
 
   function hear(notice: Notice): void {
     const task = "job" in notice ? running.get(notice.job) : undefined;
+    // It was overtaken before it had started, and so missed being cancelled.
+    if ("job" in notice && !task) cancel(notice.job);
     switch (notice.notice) {
       case "progress":
-        if (task?.job === notice.job) task.progress = notice.progress;
+        if (task) task.progress = notice.progress;
         break;
       case "passphrase":
-        if (task?.job === notice.job) task.question = { prompt: notice.prompt, isNew: notice.is_new };
-        // It was overtaken, and would wait for ever.
-        else cancel(notice.job);
+        if (task) task.question = { prompt: notice.prompt, isNew: notice.is_new };
         break;
       case "dragging":
         view.dragging = notice.over;

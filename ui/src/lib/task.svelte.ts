@@ -17,12 +17,16 @@ export class Task {
   refusal = $state<string | null>(null);
   #latest = 0;
   #wasAsked = false;
+  #abandon: (() => void) | null = null;
 
   get busy(): boolean {
     return this.job !== null;
   }
 
-  /** Gives `undefined` if the action failed, was cancelled or was overtaken. */
+  /**
+   * Gives `undefined` if the action failed, was cancelled or was overtaken. An overtaken one gives it at once, so that
+   * its caller cannot put that over the later result.
+   */
   async run<N extends Name>(action: N, request: Request<N>): Promise<Report<N> | undefined> {
     this.reset();
     return this.#attempt(action, request);
@@ -31,8 +35,9 @@ export class Task {
   async #attempt<N extends Name>(action: N, request: Request<N>): Promise<Report<N> | undefined> {
     const job = (this.job = this.#latest = ++lastJob);
     running.set(job, this);
+    const overtaken = new Promise<undefined>((resolve) => (this.#abandon = resolve.bind(null, undefined)));
     try {
-      const report = await backend.run(job, action, request);
+      const report = await Promise.race([backend.run(job, action, request), overtaken]);
       return job === this.#latest ? report : undefined;
     } catch (error) {
       const problem = backend.asProblem(error);
@@ -62,6 +67,7 @@ export class Task {
 
   reset(): void {
     if (this.#latest > 0 && this.busy) this.cancel();
+    this.#abandon?.();
     this.job = this.progress = this.problem = this.refusal = null;
     [this.#latest, this.#wasAsked] = [0, false];
   }
