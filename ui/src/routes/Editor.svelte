@@ -23,7 +23,7 @@
   const { ca }: { ca: CaStatus } = $props();
 
   const [loading, saving] = [new Task(), new Task()];
-  const staging = new Staging(() => ca.name);
+  const staging = $derived(Staging.of(ca.name));
   const outcome = new Outcome("Routes");
   let list = $state.raw<RouteList>({ roas: [], aspas: [] });
   let dialog = $state.raw<"copy" | "import" | Document | null>(null);

@@ -3,13 +3,22 @@ import { Task } from "../lib/task.svelte";
 
 export type Edit = Partial<Omit<RouteEditRequest, "ca" | "dry_run">>;
 
+const all: Staging[] = [];
+
 /** Edits that are not published yet, and what the service says they would do together. */
 export class Staging {
   readonly task = new Task();
   edits = $state.raw<Edit[]>([]);
   preview = $state.raw<RouteEditReport | null>(null);
 
-  constructor(private readonly ca: () => string) {}
+  private constructor(private readonly ca: string) {}
+
+  /** Each CA keeps its own, so that looking at another loses nothing. */
+  static of(ca: string): Staging {
+    const staging = all.find((one) => one.ca === ca) ?? new Staging(ca);
+    if (!all.includes(staging)) all.push(staging);
+    return staging;
+  }
 
   /** An edit that the service refuses is not staged. */
   stage(edit: Edit): Promise<boolean> {
@@ -40,7 +49,7 @@ export class Staging {
 
   #send(edits: Edit[], dry_run: boolean): Promise<RouteEditReport | undefined> {
     return this.task.run("route_edit", {
-      ca: this.ca(),
+      ca: this.ca,
       add: edits.flatMap((edit) => edit.add ?? []),
       remove: edits.flatMap((edit) => edit.remove ?? []),
       set_aspas: edits.flatMap((edit) => edit.set_aspas ?? []),
