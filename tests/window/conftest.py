@@ -1,5 +1,6 @@
 import pytest
 
+from ca.harness import Delegated, Relay
 from support import lacking
 from window.desktop import Desktop
 from window.driver import APP
@@ -22,3 +23,18 @@ def desktop(bare_desktop, holdmark):
     bare_desktop.start_keyring()
     holdmark.env = bare_desktop.env
     return bare_desktop
+
+
+@pytest.fixture
+def ca(tmp_path, registry):
+    with Relay(registry) as relay:
+        yield Delegated(tmp_path / "laptop", relay).enrol()
+        relay.shutdown()
+
+
+@pytest.fixture
+def laptop(ca):
+    """Its keys are under the passphrase file."""
+    with Desktop(ca.env) as desktop:
+        desktop.env.update(ca.env)
+        yield desktop.open(keyring=False)

@@ -75,6 +75,10 @@ class Desktop(ExitStack):
         self.run("xdotool", "windowfocus", "--sync", found)
         return found
 
+    def close_window(self, title):
+        self.run(sys.executable, Path(__file__).with_name("close_button.py"), self.focus(title))
+        wait_for(lambda: not self.windows(title), f"the window {title!r} to close")
+
     def keys(self, *keys):
         self.run("xdotool", "key", *keys)
 

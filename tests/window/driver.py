@@ -86,6 +86,10 @@ class Window:
         if enter:
             self.ask("POST", f"{element}/value", {"text": "\ue007"})
 
+    def choose(self, name, option):
+        found = self.ask("POST", f"{self.control(name)}/element", {"using": "xpath", "value": f"option[.='{option}']"})
+        self.ask("POST", f"/element/{next(iter(found.values()))}/click", {})
+
     def value(self, name):
         return self.until(lambda: self.script("return page.control(arguments[0])?.value", name), f"text in {name!r}")
 

@@ -3,27 +3,8 @@
 import re
 from pathlib import Path
 
-import pytest
-
-from ca.harness import Delegated, Relay
 from support import lacking, wait_for
-from window.desktop import Desktop
 from window.driver import APP, Window
-
-
-@pytest.fixture
-def ca(tmp_path, registry):
-    with Relay(registry) as relay:
-        yield Delegated(tmp_path / "laptop", relay).enrol()
-        relay.shutdown()
-
-
-@pytest.fixture
-def laptop(ca):
-    """Its keys are under the passphrase file."""
-    with Desktop(ca.env) as desktop:
-        desktop.env.update(ca.env)
-        yield desktop.open(keyring=False)
 
 
 def notifications(desktop, path):
@@ -88,3 +69,23 @@ def test_keys_under_a_passphrase_are_asked_for_only_when_the_user_syncs(ca, lapt
     window.fill("Passphrase", "correct horse battery staple", enter=True)
     window.sees("Synced")
     window.lacks("Sync once by hand.")
+
+
+def test_closing_the_window_quits_unless_it_is_told_to_keep_running(ca, laptop):
+    window = Window(laptop, *ca.flags)
+    window.go("Settings")
+    window.click("Keep running when the window is closed")
+    wait_for((ca.home / "window.json").exists, "the setting")
+    window.close()
+
+    app = laptop.start(APP, *ca.flags)
+    laptop.close_window("Holdmark")
+    choose_in_tray(laptop, "Open Holdmark")
+    laptop.focus("Holdmark")
+    choose_in_tray(laptop, "Quit")
+    assert app.wait(30) == 0
+
+    (ca.home / "window.json").unlink()
+    app = laptop.start(APP, *ca.flags)
+    laptop.close_window("Holdmark")
+    assert app.wait(30) == 0
