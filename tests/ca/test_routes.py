@@ -26,7 +26,7 @@ def test_risky_changes_are_warned_of(practice):
         (["add", "as 64496", "192.0.2.0/24"], []),
         (["add", "64496", "192.0.2.0/24", "--max-length", "26"], ["roa.loose-max-length"]),
         (["add", "AS0", "192.0.2.0/24"], ["roa.as0"]),
-        (["remove", "AS0", "192.0.2.0/24"], []),
+        (["remove", "192.0.2.0/24", "AS0"], []),
         (["remove", "AS64496", "192.0.2.0/24", "--dry-run"], ["roa.last-for-prefix"]),
     ]:
         assert codes(practice.json("roa", *args), "warnings") == expected, args

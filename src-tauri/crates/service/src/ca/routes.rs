@@ -82,7 +82,9 @@ impl RouteList {
 impl RoaInput {
     /// The prefix may carry the maximum length, as Krill writes it.
     fn parse(&self) -> Result<RoaMatch> {
-        let (prefix, apart) = (text::plain(&self.prefix), text::plain(&self.max_length));
+        // Routers and Krill put the prefix first, and no AS number has a slash.
+        let (asn, prefix) = if self.asn.contains('/') { (&self.prefix, &self.asn) } else { (&self.asn, &self.prefix) };
+        let (prefix, apart) = (text::plain(prefix), text::plain(&self.max_length));
         let (prefix, attached) =
             prefix.split_once('-').filter(|(start, _)| start.contains('/')).unwrap_or((&prefix, ""));
         let length = |text: &str| {
@@ -95,7 +97,7 @@ impl RoaInput {
         let (attached, apart) = (length(attached)?, length(&apart)?);
         MAX_LENGTH
             .unless(attached.zip(apart).is_none_or(|(one, other)| one == other), "There are two maximum lengths.")?;
-        Ok(RoaMatch { asn: parse_asn(&self.asn)?, prefix: parse_prefix(prefix)?, max_length: attached.or(apart) })
+        Ok(RoaMatch { asn: parse_asn(asn)?, prefix: parse_prefix(prefix)?, max_length: attached.or(apart) })
     }
 }
 
