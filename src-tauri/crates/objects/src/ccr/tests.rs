@@ -212,7 +212,7 @@ fn writing_what_rpki_client_wrote_gives_the_same_bytes() {
     let read = |name: &str| std::fs::read(format!("{samples}/{name}.ccr")).unwrap();
     if !std::path::Path::new(samples).is_dir() {
         assert_ne!(std::env::var("CI").as_deref(), Ok("true"), "../shared is missing");
-        return eprintln!("skipped: ../shared is missing");
+        return eprintln!("SKIPPED {}: ../shared is missing", std::thread::current().name().unwrap_or_default());
     }
     let again = |name| Ccr::decode(&read(name)).unwrap().ccr.encode().unwrap();
     for name in ["g5-rpki-client-9.8-ripe-pilot", "g5-ietf-03", "g5-ietf-05", "g5-ietf-06", "g5-ietf-11"] {

@@ -17,7 +17,7 @@ pub(crate) fn samples() -> Option<PathBuf> {
 pub(crate) fn available(present: bool, what: &str) -> bool {
     assert!(present || std::env::var("CI").as_deref() != Ok("true"), "{what} is missing");
     if !present {
-        eprintln!("skipped: {what} is missing");
+        eprintln!("SKIPPED {}: {what} is missing", std::thread::current().name().unwrap_or_default());
     }
     present
 }
