@@ -34,7 +34,12 @@ fn claimed_size(der: &[u8]) -> usize {
 }
 
 pub(crate) fn load(path: &Path, job: &Job) -> Result<DecodedCcr> {
-    let (mut file, mut head) = (input::open(path)?, Vec::new());
+    read(path, input::open(path)?, job)
+}
+
+/// `path` only names the input in messages.
+pub(super) fn read(path: &Path, mut file: impl Read, job: &Job) -> Result<DecodedCcr> {
+    let mut head = Vec::new();
     file.by_ref().take(HEAD).read_to_end(&mut head).map_err(|error| input::unreadable(path, &error))?;
     let start = inflated_head(&head);
     let claimed = if Ccr::sniff(&start) { claimed_size(&start) } else { 0 };

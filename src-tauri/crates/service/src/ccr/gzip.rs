@@ -4,10 +4,6 @@ use std::io::Read;
 
 use flate2::read::MultiGzDecoder;
 
-pub(crate) fn is_gzip(head: &[u8]) -> bool {
-    head.starts_with(&[0x1f, 0x8b])
-}
-
 /// The start of what a file that starts with `head` holds.
 pub(crate) fn inflated_head(head: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -18,5 +14,5 @@ pub(crate) fn inflated_head(head: &[u8]) -> Vec<u8> {
 
 /// `file` is the whole file, from its first byte.
 pub(crate) fn inflating<'a>(head: &[u8], file: impl Read + 'a) -> Box<dyn Read + 'a> {
-    if is_gzip(head) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) }
+    if head.starts_with(&[0x1f, 0x8b]) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) }
 }

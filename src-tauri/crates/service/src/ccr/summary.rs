@@ -1,5 +1,6 @@
 //! What one CCR holds: in brief for reports, and at length for `inspect`.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
@@ -100,11 +101,11 @@ impl Service {
 }
 
 /// `None` unless `head` starts a CCR.
-pub(crate) fn describe(path: &Path, head: &[u8]) -> Result<Option<Description>> {
+pub(crate) fn describe(path: &Path, head: &[u8], input: impl Read) -> Result<Option<Description>> {
     if !file::sniff(head) {
         return Ok(None);
     }
-    let decoded = match load(path, &Job::default()) {
+    let decoded = match file::read(path, input, &Job::default()) {
         Err(problem) if problem.kind == ProblemKind::Refused => {
             return Ok(Some(Description::new("ccr").failed(problem)));
         }

@@ -2,19 +2,16 @@
 
 mod objects;
 
-use std::io::Write;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use holdmark_objects::ccr::Ccr;
 use holdmark_objects::{Fault, Problem, ProblemKind, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
-use tempfile::NamedTempFile;
 use ts_rs::TS;
 
-use crate::ccr::gzip;
 use crate::verify::received::{self, ARMOURED_LIMIT};
-use crate::{Service, archive, input, output};
+use crate::{Service, archive, input};
 
 /// A protocol message, the largest thing that is read whole.
 const READ_LIMIT: u64 = 64 << 20;
@@ -79,7 +76,7 @@ fn describe(path: &Path) -> Result<Description> {
         if archive::is_zip(&head) {
             return Ok(objects::checklist(&received::read_checklist(path)?).with("container", "zip"));
         }
-        if let Some(found) = crate::ccr::describe(path, &head)? {
+        if let Some(found) = streamed(path, &head, || input::open(path))? {
             return Ok(found);
         }
         if let Some(found) = crate::message::describe(path, &head)? {
@@ -91,10 +88,10 @@ fn describe(path: &Path) -> Result<Description> {
     }
     let bytes = input::read(path, READ_LIMIT)?;
     archive::refuse_piped(&bytes)?;
-    // Their readers open the file again, which a pipe does not allow.
-    if !path.is_file() && (gzip::is_gzip(&bytes) || Ccr::sniff(&bytes)) {
-        let copy = NamedTempFile::new().and_then(|mut copy| copy.write_all(&bytes).map(|()| copy));
-        return describe(copy.map_err(|error| output::unwritable(&std::env::temp_dir(), &error))?.path());
+    if !path.is_file()
+        && let Some(found) = streamed(path, &bytes, || Ok(&bytes[..]))?
+    {
+        return Ok(found);
     }
     if received::is_openpgp(&bytes) {
         return Ok(
@@ -109,4 +106,12 @@ fn describe(path: &Path) -> Result<Description> {
         })
     };
     crate::message::describe_bytes(&bytes).or_else(|| objects::describe(&bytes)).ok_or_else(unknown)
+}
+
+/// CCRs and RRDP files, which may be gzipped and very large. `open` gives the input from its first byte.
+fn streamed<R: Read>(path: &Path, head: &[u8], open: impl Fn() -> Result<R>) -> Result<Option<Description>> {
+    match crate::ccr::describe(path, head, open()?)? {
+        None => Ok(crate::message::describe_rrdp(head, open()?)),
+        found => Ok(found),
+    }
 }

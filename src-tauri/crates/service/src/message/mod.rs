@@ -4,6 +4,7 @@ mod exchange;
 mod rrdp;
 mod setup;
 
+use std::io::Read;
 use std::path::Path;
 
 use holdmark_objects::{ContentType, Result, text};
@@ -16,13 +17,16 @@ use crate::inspect::Description;
 /// Of a list that may be long; its count is always given.
 const SHOWN: usize = 1000;
 
-/// `None` unless the regular file at `path`, which starts with `head`, is one of these.
-pub(crate) fn describe(path: &Path, head: &[u8]) -> Result<Option<Description>> {
+/// `None` unless `file`, which starts with `head`, is an RRDP file. Those may be far too large to read whole.
+pub(crate) fn describe_rrdp(head: &[u8], file: impl Read) -> Option<Description> {
     let start = gzip::inflated_head(head);
-    // RRDP files may be far too large to read whole. One in UTF-16 is a small sample that somebody has saved.
-    if !start.contains(&0) && Protocol::sniff(&start) == Some(Protocol::Rrdp) {
-        return Ok(Some(or_failed("rrdp", rrdp::describe(gzip::inflating(head, input::open(path)?)))));
-    }
+    // One in UTF-16 is a small sample that somebody has saved, and is left to `describe_bytes`.
+    let is_rrdp = !start.contains(&0) && Protocol::sniff(&start) == Some(Protocol::Rrdp);
+    is_rrdp.then(|| or_failed("rrdp", rrdp::describe(gzip::inflating(head, file))))
+}
+
+/// `None` unless the regular file at `path`, which starts with `head`, is one of the others.
+pub(crate) fn describe(path: &Path, head: &[u8]) -> Result<Option<Description>> {
     let is_message = ContentType::sniff(head) == Some(ContentType::Xml) || Protocol::sniff(head).is_some();
     if is_message {
         return Ok(describe_bytes(&input::read(path, MAX_MESSAGE_BYTES as u64)?));
