@@ -2,6 +2,7 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
+from ca.harness import Delegated, Relay  # noqa: E402
 from support import shared_path  # noqa: E402
 from support.krill import Registry  # noqa: E402
 from support.product import Holdmark  # noqa: E402
@@ -51,3 +52,20 @@ def world(holdmark):
     from support.forge import World
 
     return World(holdmark.folder / ".world")
+
+
+@pytest.fixture
+def relay(registry):
+    with Relay(registry) as relay:
+        yield relay
+        relay.shutdown()
+
+
+@pytest.fixture
+def newcomer(tmp_path, relay):
+    return Delegated(tmp_path / "laptop", relay)
+
+
+@pytest.fixture
+def ca(newcomer):
+    return newcomer.enrol()

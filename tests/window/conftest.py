@@ -1,6 +1,5 @@
 import pytest
 
-from ca.harness import Delegated, Relay
 from support import lacking
 from window.desktop import Desktop
 from window.driver import APP
@@ -23,13 +22,6 @@ def desktop(bare_desktop, holdmark):
     bare_desktop.start_keyring()
     holdmark.env = bare_desktop.env
     return bare_desktop
-
-
-@pytest.fixture
-def ca(tmp_path, registry):
-    with Relay(registry) as relay:
-        yield Delegated(tmp_path / "laptop", relay).enrol()
-        relay.shutdown()
 
 
 @pytest.fixture
