@@ -106,7 +106,7 @@ impl PublicKey {
         })
     }
 
-    pub fn check_rpki_size(&self) -> Result<()> {
+    pub(crate) fn check_rpki_size(&self) -> Result<()> {
         KEY.unless(self.fits_rpki, "The RSA key does not have a 2048-bit modulus and the exponent 65537.")
     }
 

@@ -15,7 +15,7 @@ use ts_rs::TS;
 use crate::{Digest, KeyId, Number, Payload, Problem, Providers, Timestamp};
 
 /// After inflating.
-pub const MAX_CCR_BYTES: usize = 1 << 30;
+const MAX_CCR_BYTES: usize = 1 << 30;
 
 /// A state that is `None` was not recorded, which is not the same as empty.
 ///

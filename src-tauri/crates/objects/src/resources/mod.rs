@@ -79,7 +79,7 @@ impl Resources {
         Self { asns: up_to(u32::MAX.into()), v4: up_to(u32::MAX.into()), v6: up_to(u128::MAX) }
     }
 
-    pub fn from_asn(asn: u32) -> Self {
+    pub(crate) fn from_asn(asn: u32) -> Self {
         Self { asns: Ranges::merged(vec![Range::single(asn.into())]), ..Self::default() }
     }
 
@@ -224,7 +224,7 @@ pub struct CertifiedResources {
 }
 
 impl CertifiedResources {
-    pub fn inherit_all() -> Self {
+    pub(crate) fn inherit_all() -> Self {
         Self { asns: Block::Inherit, v4: Block::Inherit, v6: Block::Inherit }
     }
 
