@@ -32,7 +32,7 @@ class Server:
     def __init__(self, folder, tls, path=""):
         self.holdmark = Holdmark(folder)
         self.root, self.cert, self.key = tls
-        self.port = free_port(2)
+        self.port = free_port()
         self.rsync_base, self.https_base = (
             f"rsync://localhost:{self.port + 1}/repo/",
             f"https://localhost:{self.port}/{path}",

@@ -1,5 +1,6 @@
 """What the tests from outside share: paths, the things they may lack, ports and waiting."""
 
+import itertools
 import os
 import shutil
 import socket
@@ -12,6 +13,9 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / os.environ.get("HOLDMARK_PROFILE", "debug")
 BINARIES = Path(os.environ.get("HOLDMARK_BINARIES", BUILT))
+# Each worker has its own thousand and takes them in turn, since a port looks free until its server has started.
+FIRST_PORT = 20000 + 1000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw11").removeprefix("gw")) % 12)
+PORT_PAIRS = itertools.cycle(range(FIRST_PORT, FIRST_PORT + 1000, 2))
 
 
 def lacking(what):
@@ -31,12 +35,11 @@ def program(name):
     return shutil.which(name) or lacking(name)
 
 
-def free_port(count=1):
-    """The first of `count` free ports in a row, below the range that the system hands out itself."""
-    for _ in range(200):
-        first = 20000 + int.from_bytes(os.urandom(2), "big") % 12000
+def free_port():
+    """The next one is free too. Both are below the range that the system hands out itself."""
+    for first in itertools.islice(PORT_PAIRS, 500):
         try:
-            for port in range(first, first + count):
+            for port in (first, first + 1):
                 with socket.socket() as probe:
                     probe.bind(("127.0.0.1", port))
             return first

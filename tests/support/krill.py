@@ -1,5 +1,7 @@
 """A real Krill on loopback as trust anchor, parent and publication server."""
 
+import base64
+import json
 import subprocess
 from pathlib import Path
 
@@ -12,7 +14,7 @@ class Registry:
             program(name)
         self.script = shared_path("tools", "krill-registry")
         self.folder = Path(folder)
-        self.port = free_port(2)
+        self.port = free_port()
         self.tal, self.root = self.folder / "registry.tal", self.folder / "root.pem"
         self.data = self.folder / "data"
         self.flags = ["--allow-local", "--https-root", self.root]
@@ -40,3 +42,11 @@ class Registry:
     def publisher(self, request):
         """Returns the repository response."""
         return self._run("publisher", request)
+
+    def export_key(self, folder):
+        """Writes the test bed's ca.key and ca.cer as DER, and returns the addresses of its certificate and CRL."""
+        keys = json.loads((self.data / "ca_objects/testbed.json").read_text())["classes"]["0"]["keys"]["current_set"]
+        certificate, crl = keys["signing_cert"], keys["crl"]["name"]
+        (folder / "ca.cer").write_bytes(base64.b64decode(certificate["base64"]))
+        (folder / "ca.key").write_bytes(base64.b64decode(json.loads((self.data / "keys" / crl[:-4]).read_text())))
+        return certificate["uri"], certificate["ca_repository"] + crl
