@@ -4,6 +4,7 @@ pytest.register_assert_rewrite("support")
 
 from ca.harness import Delegated, Relay  # noqa: E402
 from support import shared_path  # noqa: E402
+from support.clock import Clock  # noqa: E402
 from support.krill import Registry  # noqa: E402
 from support.product import Holdmark  # noqa: E402
 from support.servers import Web  # noqa: E402
@@ -17,6 +18,12 @@ def holdmark(tmp_path):
 @pytest.fixture(scope="session")
 def shared():
     return shared_path()
+
+
+@pytest.fixture
+def clock():
+    with Clock() as clock:
+        yield clock.open()
 
 
 @pytest.fixture(scope="module")

@@ -107,6 +107,19 @@ class Delegated(Holdmark):
         self.publisher, response = publisher, self.registry.publisher(self.write("publisher.xml", xml))
         return self.write("repository.xml", self.relay.reroute(response))
 
+    def second_parent(self):
+        """Makes "nir", a Krill CA under the first parent, and saves its response, which offers 172.16.0.0/16."""
+        registry, krillc, nir = self.registry, self.registry.krillc, ("--ca", "nir")
+        krillc("add", *nir)
+        response = registry.publisher(self.write("nir.xml", krillc("repo", "request", *nir)))
+        krillc("repo", "configure", *nir, "--response", self.write("nir.xml", response))
+        request = self.write("nir.xml", krillc("parents", "request", *nir))
+        response = registry.child("nir", request, "", "172.16.0.0/12", "")
+        krillc("parents", "add", *nir, "--parent", "testbed", "--response", self.write("nir.xml", response))
+        wait_for(lambda: "172.16.0.0/12" in krillc("show", *nir), "the second parent's certificate")
+        child = ("--child", self.name, "--request", self.folder / "child.xml", "--ipv4", "172.16.0.0/16")
+        return self.write("second.xml", krillc("children", "add", *nir, *child))
+
     def elsewhere(self, name):
         """The same CA's name and resources, on a computer with an empty data folder."""
         other = object.__new__(Delegated)

@@ -84,9 +84,9 @@ def test_a_revocation_stays_pending_while_the_repository_fails(ca, relay, fault,
     assert serial in revoked(ca.stored())
 
 
-def test_a_silent_repository_is_given_up_on(ca, relay):
+def test_a_silent_repository_is_given_up_on(ca, relay, clock):
     relay.fault = lambda path, body: "silence" if "8181" in path else None
-    report = ca.add(ca.route(1), exit=3, under=[program("faketime"), "-f", "+0 x5"])
+    report = ca.add(ca.route(1), exit=3, env=clock.at("+0 x5"))
     assert report["pending"] and "60 seconds" in report["problems"][0]["message"]
 
 
@@ -104,9 +104,9 @@ def test_a_parent_that_is_down_does_not_stop_publication(ca, relay):
 
 
 @pytest.mark.parametrize("offset, words", [("+3h", "3h ahead of"), ("-3h", "3h behind")])
-def test_a_wrong_clock_is_named_and_signs_nothing_in_the_future(ca, offset, words):
+def test_a_wrong_clock_is_named_and_signs_nothing_in_the_future(ca, offset, words, clock):
     before = ca.stored()
-    report = ca.add(ca.route(1), exit=1, under=[program("faketime"), "-f", offset])
+    report = ca.add(ca.route(1), exit=1, env=clock.at(offset))
     assert set(codes(report)) == {"clock.skew"} and words in report["problems"][0]["message"]
     assert ca.stored() == before
     ca.sync()
@@ -126,19 +126,7 @@ def test_manifest_and_crl_rise_together(ca):
 
 
 def test_a_second_parent_gives_a_second_certificate(ca, registry):
-    """The second parent is a Krill CA under the first."""
-    krillc = registry.krillc
-    krillc("add", "--ca", "nir")
-    response = registry.publisher(ca.write("nir.xml", krillc("repo", "request", "--ca", "nir")))
-    krillc("repo", "configure", "--ca", "nir", "--response", ca.write("nir.xml", response))
-    response = registry.child(
-        "nir", ca.write("nir.xml", krillc("parents", "request", "--ca", "nir")), "", "172.16.0.0/12", ""
-    )
-    krillc("parents", "add", "--ca", "nir", "--parent", "testbed", "--response", ca.write("nir.xml", response))
-    wait_for(lambda: "172.16.0.0/12" in krillc("show", "--ca", "nir"), "the second parent's certificate")
-    request = ("--request", ca.folder / "child.xml", "--ipv4", "172.16.0.0/16")
-    response = krillc("children", "add", "--ca", "nir", "--child", ca.name, *request)
-    ca.run("ca", "add-parent", ca.name, ca.write("second.xml", response))
+    ca.run("ca", "add-parent", ca.name, ca.second_parent())
     ca.run("ca", "add-parent", ca.name, "second.xml")
     assert [key["parent"] for key in ca.status()["keys"]] == ["testbed", "nir"]
     wanted = {ca.route(1), (ca.asn, "172.16.1.0/24", 24)}

@@ -1,7 +1,5 @@
 """Sign-only CAs, from the keys of a running Krill."""
 
-import base64
-import json
 import subprocess
 
 import pytest
@@ -14,12 +12,9 @@ SIGN = ("sign", "--text", "x", "--resources", "AS64496 192.0.2.0/24", "--force")
 
 @pytest.fixture
 def files(holdmark, registry):
-    """Krill's key and certificate as plain DER files, and the flags that say where they are published."""
-    keys = json.loads((registry.data / "ca_objects/testbed.json").read_text())["classes"]["0"]["keys"]["current_set"]
-    certificate, crl = keys["signing_cert"], keys["crl"]["name"]
-    holdmark.write("ca.cer", base64.b64decode(certificate["base64"]))
-    holdmark.write("ca.key", base64.b64decode(json.loads((registry.data / "keys" / crl[:-4]).read_text())))
-    return ["--cert-uri", certificate["uri"], "--crl-uri", certificate["ca_repository"] + crl]
+    """Writes ca.key and ca.cer, and gives the flags that say where they are published."""
+    cert_uri, crl_uri = registry.export_key(holdmark.folder)
+    return ["--cert-uri", cert_uri, "--crl-uri", crl_uri]
 
 
 def openssl(holdmark, command):

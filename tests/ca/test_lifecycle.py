@@ -1,36 +1,19 @@
 """One CA through every step of its life, with validators that keep their caches throughout."""
 
+import itertools
 import json
-import subprocess
-import tempfile
 from contextlib import ExitStack
-from pathlib import Path
-
-import pytest
 
 from ca.harness import Delegated, Relay, is_change, revoked
-from support import program, wait_for
+from support import wait_for
 from support.krill import Registry
 from support.peers import Fort, Routinator, RpkiClient
 
 
-@pytest.fixture
-def clock(tmp_path, monkeypatch):
-    """One clock for every program started from here on. Returns its settings, and the file that holds its offset."""
-    library = subprocess.check_output([program("faketime"), "-m", "now", "printenv", "LD_PRELOAD"], text=True).strip()
-    # rpki-client reads the offset as another user.
-    with tempfile.NamedTemporaryFile() as file:
-        offset = Path(file.name)
-        offset.chmod(0o644)
-        offset.write_text("+0h")
-        env = {"LD_PRELOAD": library, "FAKETIME_TIMESTAMP_FILE": file.name, "FAKETIME_NO_CACHE": "1"}
-        env |= {"FAKETIME_DONT_FAKE_MONOTONIC": "1", "NO_FAKE_STAT": "1", "FAKETIME_DISABLE_SHM": "1"}
-        for name, value in env.items():
-            monkeypatch.setenv(name, value)
-        yield env, offset
-
-
-def test_validators_see_exactly_the_intended_routes_at_every_step(tmp_path, clock):
+def test_validators_see_exactly_the_intended_routes_at_every_step(tmp_path, clock, monkeypatch):
+    one_time, half_days = clock.following("+0"), itertools.count(1)
+    for name, value in one_time.items():
+        monkeypatch.setenv(name, value)
     with ExitStack() as stack:
         registry = Registry(tmp_path / "krill")
         stack.callback(registry.down)
@@ -40,7 +23,7 @@ def test_validators_see_exactly_the_intended_routes_at_every_step(tmp_path, cloc
         client, fort = stack.enter_context(RpkiClient(registry.tal)), stack.enter_context(Fort(registry.tal))
         routinator = stack.enter_context(Routinator(registry.tal))
         ca = Delegated(tmp_path / "laptop", relay)
-        ca.env |= clock[0]
+        ca.env |= one_time
 
         def expect(*routes):
             ca.settle()
@@ -57,7 +40,7 @@ def test_validators_see_exactly_the_intended_routes_at_every_step(tmp_path, cloc
         def pass_hours(hours):
             """Krill's own manifests last a day, so it renews them on the way."""
             for _ in range(hours // 12):
-                clock[1].write_text(f"+{int(clock[1].read_text()[:-1]) + 12}h")
+                clock.move(f"+{12 * next(half_days)}h")
                 registry.krillc("bulk", "publish")
 
         def watched(*routes):
@@ -119,7 +102,7 @@ def test_validators_see_exactly_the_intended_routes_at_every_step(tmp_path, cloc
         ca.run("checklist", "revoke", serial)
         expect(low, v6)
         backup, ca = ca.folder / "late.backup", ca.elsewhere("replacement")
-        ca.env |= clock[0]
+        ca.env |= one_time
         ca.run("ca", "restore", backup)
         expect(low, v6)
         ca.add(high)

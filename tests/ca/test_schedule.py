@@ -22,7 +22,7 @@ def install(holdmark, script):
     holdmark.env["PATH"] = f"{path.parent}:{holdmark.env['PATH']}"
 
 
-def test_the_scheduled_command_publishes_with_nothing_but_the_unit(ca, relay):
+def test_the_scheduled_command_publishes_with_nothing_but_the_unit(ca, relay, clock):
     install(ca, SYSTEMCTL)
     report = ca.json("schedule", "on")
     assert report["enabled"] and report["unattended"] and ca.json("schedule", "status")["enabled"]
@@ -30,8 +30,8 @@ def test_the_scheduled_command_publishes_with_nothing_but_the_unit(ca, relay):
     relay.fault = lambda *_: 503
     ca.add(ca.route(1), exit=3)
     relay.fault = lambda *_: None
-    command = ["env", "-i", *shlex.split(unit["Environment"]), program("faketime"), "-f", "+2m"]
-    subprocess.run([*command, *shlex.split(unit["ExecStart"])], check=True, cwd="/")
+    env = dict(setting.split("=", 1) for setting in shlex.split(unit["Environment"]))
+    subprocess.run(shlex.split(unit["ExecStart"]), env=env | clock.at("+2m"), check=True, cwd="/")
     assert len(ca.stored()) == 3
     assert not ca.json("schedule", "off")["enabled"] and not any(Path(path).exists() for path in report["files"])
     ca.run("schedule", "off")

@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from support import program
 from support.peers import RpkiClient
 from support.product import codes
 
@@ -71,8 +70,8 @@ def test_rpki_client_refuses_only_the_revoked_checklists(practice):
 
 
 @pytest.mark.parametrize("offset", ["+30d", "-30d", "+12y"])
-def test_the_practice_tree_renews_on_use_after_any_clock(practice, offset):
-    practice.run("practice", under=[program("faketime"), "-f", offset])
+def test_the_practice_tree_renews_on_use_after_any_clock(practice, offset, clock):
+    practice.run("practice", env=clock.at(offset))
     with judge(practice) as peer:
         peer.payloads(fetch=False)
         assert peer.warnings == "" and "Manifests: 2 (0 failed parse, 0 stale)" in peer.log

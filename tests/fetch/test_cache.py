@@ -36,7 +36,7 @@ def test_it_is_refreshed_before_an_issuer_is_said_not_to_exist(holdmark, served)
     served.verify(later=False)
 
 
-def test_the_last_good_copy_is_used_with_a_warning_until_it_is_stale(served):
+def test_the_last_good_copy_is_used_with_a_warning_until_it_is_stale(served, clock):
     served.holder.files["a.roa"] = b"first"
     reseal(served.holder, hours(-2, 2))
     served.publish()
@@ -48,7 +48,7 @@ def test_the_last_good_copy_is_used_with_a_warning_until_it_is_stale(served):
     for _ in range(2):
         [warning] = served.verify()["warnings"]
         assert warning["code"] == "point.earlier-copy" and "a.roa" in warning["message"]
-    assert codes(served.verify(exit=3, under=["faketime", "+3 hours"])) == ["manifest.file-missing"]
+    assert codes(served.verify(exit=3, env=clock.at("+3h"))) == ["manifest.file-missing"]
 
 
 def test_a_file_that_vanishes_under_an_unchanged_manifest_is_noticed(served):

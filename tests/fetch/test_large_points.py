@@ -50,8 +50,8 @@ def test_a_hint_to_the_wrong_certificate_hides_nothing(large):
 
 
 @pytest.mark.parametrize("later, code", [(3, "certificate.expired"), (49, "manifest.stale")])
-def test_dates_are_judged_afresh(large, later, code):
-    assert codes(large.verify("--offline", later=False, exit=3, under=["faketime", f"+{later} hours"])) == [code]
+def test_dates_are_judged_afresh(large, later, code, clock):
+    assert codes(large.verify("--offline", later=False, exit=3, env=clock.at(f"+{later}h"))) == [code]
 
 
 def test_a_change_is_seen(large):

@@ -169,9 +169,8 @@ def test_a_broken_repository_is_undetermined_with_its_address_and_cause(holdmark
 
 
 @pytest.mark.parametrize("drip, step, cause", [(b"", 61, "60 seconds"), (b" ", 1801, "30 minutes")])
-def test_a_silent_or_trickling_server_meets_its_limit(holdmark, served, drip, step, cause):
+def test_a_silent_or_trickling_server_meets_its_limit(served, clock, drip, step, cause):
     """The server moves the client's clock on, so that the test need not wait."""
-    clock = holdmark.write("clock", "+0")
 
     def slow(request):
         request.begin(200)
@@ -179,28 +178,18 @@ def test_a_silent_or_trickling_server_meets_its_limit(holdmark, served, drip, st
             request.wfile.write(drip)
             if served.web.closing.wait(0.5):
                 return
-            holdmark.write("next", f"+{steps * step}").replace(clock)
+            clock.move(f"+{steps * step}")
 
     snapshot_is(served, slow)
-    faked = [
-        "faketime",
-        "-m",
-        "now",
-        "env",
-        "-u",
-        "FAKETIME",
-        f"FAKETIME_TIMESTAMP_FILE={clock}",
-        "FAKETIME_NO_CACHE=1",
-    ]
-    assert cause in served.verify(exit=3, under=faked)["problems"][0]["message"]
+    assert cause in served.verify(exit=3, env=clock.following("+0", timers=True))["problems"][0]["message"]
 
 
-def test_a_server_that_never_shakes_hands_meets_the_limit_on_connecting(served):
+def test_a_server_that_never_shakes_hands_meets_the_limit_on_connecting(served, clock):
     with Listener() as silent:
         served.world.tal.write_text(
             served.world.tal.read_text().replace(served.web.url, f"https://localhost:{silent.port}")
         )
-        report = served.verify(exit=3, under=["faketime", "-f", "+0 x10"])
+        report = served.verify(exit=3, env=clock.at("+0 x10"))
     assert "10 seconds" in report["problems"][0]["message"]
 
 

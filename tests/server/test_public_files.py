@@ -2,12 +2,11 @@
 
 import os
 import shutil
-import subprocess
 import uuid
 
 from server.harness import RelyingParty, assert_jing
 from server.publisher import publish, withdraw
-from support import program, wait_for
+from support import wait_for
 
 BALLAST = os.urandom(3000)
 
@@ -53,7 +52,7 @@ def test_a_replaced_file_of_the_same_size_gets_a_later_time_and_others_keep_thei
     assert (changed, kept, notification) == (3, 1, 3)
 
 
-def test_old_files_outlast_their_notification_by_a_grace_period(own_server):
+def test_old_files_outlast_their_notification_by_a_grace_period(own_server, clock):
     party, alice = RelyingParty(own_server), own_server.add("alice")
     uri, previous = f"{alice.base}a", None
     for _ in range(4):
@@ -70,7 +69,7 @@ def test_old_files_outlast_their_notification_by_a_grace_period(own_server):
 
     def count_after(seconds):
         own_server.stop()
-        own_server.start(env=shifted_clock(seconds))
+        own_server.start(env=clock.following(f"+{seconds}"))
         return len(list(own_server.rrdp_dir.glob("*.xml"))), len(list(own_server.rsync_dir.glob("tree-*")))
 
     files, trees = count_after(290)
@@ -78,12 +77,6 @@ def test_old_files_outlast_their_notification_by_a_grace_period(own_server):
     files, trees = count_after(700)
     assert (files, trees) == (3, 2) and foreign.exists()
     settle(own_server, party, party.objects)
-
-
-def shifted_clock(seconds):
-    """faketime's own variables, since as a wrapper it would stand between us and the server's signals."""
-    preload = subprocess.check_output([program("faketime"), "-m", "-f", "+0", "printenv", "LD_PRELOAD"], text=True)
-    return {"LD_PRELOAD": preload.strip(), "FAKETIME": f"+{seconds}", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
 
 
 def test_cache_headers_and_conditional_requests(server, alice):

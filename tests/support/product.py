@@ -31,7 +31,7 @@ class Holdmark:
         return [str(part) for part in (BINARIES / "holdmark", *args, *self.flags)]
 
     def run(self, *args, exit=0, stdin=b"", env=None, under=(), timeout=180):
-        """`exit=None` accepts any documented code. `under` is a wrapper such as faketime."""
+        """`exit=None` accepts any documented code. `under` is a wrapper such as CAPPED."""
         done = subprocess.run(
             [*map(str, under), *self.command(*args)],
             cwd=self.folder,

@@ -113,8 +113,8 @@ def test_after_a_change(holdmark, warm, change, payloads):
     assert outcome(holdmark, *warm.flags) == full == outcome(holdmark, *warm.flags, "--offline")
 
 
-def test_after_time_has_passed(holdmark, warm):
-    later = {"under": ["faketime", "+3 hours"]}
+def test_after_time_has_passed(holdmark, warm, clock):
+    later = {"env": clock.at("+3h")}
     full = outcome(holdmark, *warm.world.flags, **later)
     assert full[0] == 2 and outcome(holdmark, *warm.flags, **later) == full
 

@@ -46,12 +46,12 @@ def test_the_zip_holds_the_path_and_nothing_else(holdmark, saved):
     assert holdmark.json("inspect", holdmark.write("path.ccr", contents["path.ccr"]))["type"] == "ccr"
 
 
-def test_the_check_is_repeated_offline_years_later(served, saved, repeat):
+def test_the_check_is_repeated_offline_years_later(served, saved, repeat, clock):
     served.web.requests.clear()
-    later = ["faketime", "+5 years"]
-    stale = repeat.verify("--offline", under=later, exit=3)
+    later = clock.at("+5y")
+    stale = repeat.verify("--offline", env=later, exit=3)
     assert codes(stale) == ["manifest.stale"] and "--at" in stale["problems"][0]["remedy"]
-    report = repeat.verify("--offline", "--at", saved["checked_at"], under=later)
+    report = repeat.verify("--offline", "--at", saved["checked_at"], env=later)
     assert report["headline"].startswith("Valid as of ") and report["as_of"]
     assert codes(report, "warnings") == ["evidence.not-signed", "evidence.as-of", "evidence.path-only"]
     assert not served.web.requests and not cache_file(repeat).exists()

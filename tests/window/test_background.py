@@ -1,9 +1,8 @@
 """What the app does while nobody looks: sync on start, on wake and from the tray, and warn of a deadline."""
 
 import re
-from pathlib import Path
 
-from support import lacking, wait_for
+from support import wait_for
 from window.driver import APP, Window
 
 
@@ -22,19 +21,17 @@ def choose_in_tray(desktop, label):
     desktop.run(*menu, "com.canonical.dbusmenu.Event", item, "clicked", "<0>", "0", check=False)
 
 
-def test_it_syncs_on_waking_and_warns_before_the_deadline(ca, laptop, tmp_path):
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None) or lacking("libfaketime")
-    clock, said = tmp_path / "clock", notifications(laptop, tmp_path / "bus.log")
-    clock.write_text("+11m")
+def test_it_syncs_on_waking_and_warns_before_the_deadline(ca, laptop, tmp_path, clock):
+    said = notifications(laptop, tmp_path / "bus.log")
     ca.relay.fault = lambda path, body: 503
     ca.relay.requests.clear()
-    # As in sleep, the wall clock jumps and the monotonic one does not.
-    env = {"FAKETIME_TIMESTAMP_FILE": str(clock), "FAKETIME_CACHE_DURATION": "1", "DONT_FAKE_MONOTONIC": "1"}
-    laptop.start(APP, *ca.flags, env={**env, "LD_PRELOAD": str(library)})
+    env = clock.following("+11m")
+    del env["FAKETIME_NO_CACHE"]  # WebKit asks the time too often for that.
+    laptop.start(APP, *ca.flags, env={**env, "FAKETIME_CACHE_DURATION": "1"})
     wait_for(lambda: ca.status()["needs_attention"] and ca.relay.requests, "a sync on start")
     assert "needs attention" not in said()
     ca.relay.requests.clear()
-    clock.write_text("+5d")
+    clock.move("+5d")
     wait_for(lambda: ca.relay.requests, "a sync on waking", seconds=30)
     wait_for(lambda: "Be online before" in said(), "the notification")
 
