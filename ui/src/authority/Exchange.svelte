@@ -52,8 +52,8 @@
     return task.run(forParent ? "ca_add_parent" : "ca_set_repository", { name: ca.name, ...given, dry_run });
   }
 
-  function ondone(report: ResponseReport): void {
-    void outcome.show(`The ${answering.toLowerCase()} response is accepted.`, report);
+  async function ondone(report: ResponseReport): Promise<void> {
+    await outcome.show(`The ${answering.toLowerCase()} response is accepted.`, report);
     onaccepted?.();
   }
 </script>

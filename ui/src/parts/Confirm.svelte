@@ -13,6 +13,7 @@
     /** The dry run is repeated when this changes. */
     variant?: unknown;
     allows?: (preview: Report) => boolean;
+    /** The dialog stays until this has settled, so that it never uncovers a screen that is out of date. */
     ondone: (report: Report) => unknown;
     onclose: () => void;
     effect: Snippet<[Report]>;
@@ -33,6 +34,8 @@
 
   const task = new Task();
   let preview = $state.raw<Report | undefined>();
+  let isDone = $state(false);
+  const ready = $derived(preview !== undefined && allows(preview) && !isDone);
 
   watch(
     () => variant,
@@ -47,12 +50,13 @@
     const [done, close] = [ondone, onclose];
     const report = await act(task, false);
     if (report === undefined) return;
-    done(report);
+    isDone = true;
+    await done(report);
     close();
   }
 </script>
 
-<Modal {title} {verb} {danger} wide ready={preview !== undefined && allows(preview)} {task} {onsubmit} {onclose}>
+<Modal {title} {verb} {danger} wide {ready} {task} {onsubmit} {onclose}>
   {#if preview !== undefined}{@render shown(preview)}{/if}
   {@render children?.()}
 </Modal>
