@@ -12,6 +12,7 @@ APP = BINARIES / "holdmark-desktop"
 SIZE = os.environ.get("HOLDMARK_WINDOW_SIZE", "800x600")
 SCREENSHOTS = os.environ.get("HOLDMARK_SCREENSHOTS")
 PAGE = Path(__file__).with_name("page.js").read_text()
+MOVED = ("stale element reference", "element click intercepted", "element not interactable")
 
 
 class DriverError(Exception):
@@ -77,7 +78,24 @@ class Window:
         return f"/element/{next(iter(found.values()))}"
 
     def click(self, name):
-        self.ask("POST", f"{self.control(name)}/click", {})
+        def lands():
+            if not (found := self.script("return page.aim(arguments[0])", name)):
+                return False
+            try:
+                self.ask("POST", f"/element/{next(iter(found.values()))}/click", {})
+            except DriverError as error:
+                if error.args[0]["error"] not in MOVED:
+                    raise
+            return self.script("return page.release()")
+
+        self.until(lands, f"a click on {name!r}")
+
+    def confirm(self, verb):
+        """Submits a dialog, and gives the text of the screen at the very moment that it goes."""
+        self.control(verb)
+        self.script("page.watchDialog()")
+        self.click(verb)
+        return self.until(lambda: self.script("return page.uncovered"), "the dialog to close")
 
     def fill(self, name, text, enter=False):
         """As if pasted."""

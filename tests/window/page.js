@@ -2,6 +2,20 @@
 
 const named = (element) => (element.getAttribute("aria-label") ?? (element.labels?.[0] ?? element).innerText).trim();
 
+let aim = null;
+
+// The screen may change between finding a control and the click's arrival. A click that misses must do nothing.
+function guard(event) {
+  if (!aim || !event.isTrusted) return;
+  if (!aim.isHit && aim.element.contains(event.target)) {
+    aim.isHit = true;
+  } else {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}
+addEventListener("click", guard, true);
+
 window.page = {
   scope: () => [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.querySelector(".screen:not([hidden])"),
 
@@ -12,6 +26,29 @@ window.page = {
     return [...(within?.querySelectorAll("button, input, textarea, select, summary") ?? [])].find(
       (element) => element.checkVisibility() && !element.disabled && named(element).split("\n")[0].trim() === name,
     );
+  },
+
+  /** Lets one click through, to this control only. */
+  aim(path) {
+    const element = page.control(path);
+    aim = element && { element, isHit: false };
+    return element;
+  },
+
+  release() {
+    const { isHit } = aim;
+    aim = null;
+    return isHit;
+  },
+
+  watchDialog() {
+    const dialog = page.scope();
+    page.uncovered = null;
+    new MutationObserver((_, observer) => {
+      if (dialog.isConnected) return;
+      page.uncovered = page.scope().innerText;
+      observer.disconnect();
+    }).observe(document.body, { childList: true, subtree: true });
   },
 
   paste(name, text) {

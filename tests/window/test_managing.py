@@ -61,13 +61,13 @@ def test_what_a_lost_key_left_behind_is_withdrawn_and_revoked(ca, laptop):
     window.click("Withdraw them…")
     window.sees("Withdraw (2)")
     assert before.keys() <= ca.stored().keys()
-    window.click("Withdraw them")
-    wait_for(lambda: not before.keys() & ca.stored().keys(), "the files to go")
+    uncovered = window.confirm("Withdraw them")
+    assert "Withdraw them" not in uncovered and "Revoke it" in uncovered
+    assert not before.keys() & ca.stored().keys()
     window.click("Revoke it…")
     window.sees("Revoke (1)")
     assert ca.status()["unknown_keys"]
-    window.click("Revoke it")
-    window.lacks("Revoke it")
+    assert "Revoke it" not in window.confirm("Revoke it")
     assert ca.status()["unknown_keys"] == []
 
 
@@ -88,6 +88,17 @@ def test_manifests_last_longer_the_ca_moves_and_leaves_its_parent(ca, laptop):
     window.audit("authority-leave")
     window.click("Leave")
     wait_for(lambda: ca.stored() == {} and ca.status()["parents"] == [], "everything to be withdrawn")
+
+
+def test_a_second_parent_is_added(ca, laptop):
+    response, window = ca.second_parent(), manage(laptop, ca)
+    window.click("Add a parent")
+    window.pick("Choose the file…", "Parent response", response)
+    assert "Leave the parent nir" in window.confirm("Accept")
+    window.click("Overview")
+    window.sees("172.16.0.0/16", ca.v4)
+    window.audit("authority-two-parents")
+    assert [key["parent"] for key in ca.status()["keys"]] == ["testbed", "nir"]
 
 
 def test_a_signed_exchange_is_saved(ca, laptop):

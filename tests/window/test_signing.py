@@ -196,3 +196,24 @@ def test_a_key_is_imported_from_krill_and_signs(holdmark, desktop, registry):
     window.pick("Save as .sig…", "Save the checklist", holdmark.folder / "krill.sig", saving=True)
     window.sees("Saved as")
     holdmark.run("verify", "krill.sig", "--text", "7f3a", "--tal", registry.tal, *registry.flags)
+
+
+def test_a_key_is_imported_from_files_once_it_is_the_right_one(holdmark, desktop, registry):
+    cert_uri, crl_uri = registry.export_key(holdmark.folder)
+    window = Window(desktop)
+    window.go("Authority")
+    window.click("Import…")
+    window.fill("Name", "testbed")
+    window.click("From files")
+    window.pick("Private key > Choose…", "Private key", registry.folder / "root.key")
+    window.pick("Certificate > Choose…", "Certificate", holdmark.folder / "ca.cer")
+    window.fill("Address of the certificate", cert_uri)
+    window.fill("Address of the CRL", crl_uri, enter=True)
+    window.until(lambda: window.script("return !!document.querySelector('dialog [role=alert]')"), "the refusal")
+    window.audit("authority-import-files")
+    assert holdmark.json("ca", "list")["cas"] == []
+    window.pick("Private key > Choose…", "Private key", holdmark.folder / "ca.key")
+    window.click("Import")
+    window.verdict("Sign-only")
+    holdmark.run("sign", "--text", "7f3a", "--resources", "AS64496")
+    holdmark.run("verify", "checklist.sig", "--text", "7f3a", "--tal", registry.tal, *registry.flags)
