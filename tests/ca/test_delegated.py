@@ -129,6 +129,7 @@ def test_a_second_parent_gives_a_second_certificate(ca, registry):
     ca.run("ca", "add-parent", ca.name, ca.second_parent())
     ca.run("ca", "add-parent", ca.name, "second.xml")
     assert [key["parent"] for key in ca.status()["keys"]] == ["testbed", "nir"]
+    assert "under nir, class 0" in ca.run("ca", "status").stdout
     wanted = {ca.route(1), (ca.asn, "172.16.1.0/24", 24)}
     for route in wanted:
         ca.add(route)

@@ -96,7 +96,7 @@ def test_a_second_parent_is_added(ca, laptop):
     window.pick("Choose the file…", "Parent response", response)
     assert "Leave the parent nir" in window.confirm("Accept")
     window.click("Overview")
-    window.sees("172.16.0.0/16", ca.v4)
+    window.sees("172.16.0.0/16", ca.v4, "under testbed, class 0", "under nir, class 0")
     window.audit("authority-two-parents")
     assert [key["parent"] for key in ca.status()["keys"]] == ["testbed", "nir"]
 

@@ -25,7 +25,7 @@
     {@const facts = [
       key.takes_over_at && `Takes over after ${moment(key.takes_over_at)}`,
       key.expires_at ? `Certified until ${day(key.expires_at)}` : "Not certified yet",
-      ca.keys.length > 1 && `class ${key.class}`,
+      ca.keys.length > 1 && `under ${key.parent}, class ${key.class}`,
       key.manifest_number && `manifest ${key.manifest_number}, ${count(key.roas, "ROA")}, ${count(key.aspas, "ASPA")}`,
     ]}
     <dt>{STAGES[key.stage]}</dt>

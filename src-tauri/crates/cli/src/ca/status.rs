@@ -52,7 +52,7 @@ pub(super) fn status(ca: &CaStatus, page: &mut Page) {
         .iter()
         .for_each(|parent| page.field("Parent", format_args!("{} at {}", parent.name, parent.service_uri)));
     ca.repository.iter().for_each(|repository| page.field("Repository", &repository.name));
-    ca.keys.iter().for_each(|info| key(info, page));
+    ca.keys.iter().for_each(|info| key(info, ca.keys.len() > 1, page));
     ca.synced_at.iter().for_each(|at| page.field("Last sync", dates::show(*at)));
     ca.backed_up_at.iter().for_each(|at| page.field("Last backup", dates::show(*at)));
     if ca.steps.iter().rev().skip(1).any(|step| !step.done) {
@@ -60,7 +60,7 @@ pub(super) fn status(ca: &CaStatus, page: &mut Page) {
     }
 }
 
-fn key(key: &KeyInfo, page: &mut Page) {
+fn key(key: &KeyInfo, is_one_of_several: bool, page: &mut Page) {
     let label = match key.stage {
         KeyStage::Current => "Key",
         KeyStage::New => "New key",
@@ -68,6 +68,9 @@ fn key(key: &KeyInfo, page: &mut Page) {
     };
     let until = key.expires_at.map_or("not certified yet".into(), |at| format!("certified until {}", dates::show(at)));
     page.field(label, format_args!("{}, {until}", key.key_id));
+    if is_one_of_several {
+        page.field("", format_args!("under {}, class {}", key.parent, key.class));
+    }
     if let Some(number) = &key.manifest_number {
         page.field("", format_args!("manifest {number}, {}, {}", count(key.roas, "ROA"), count(key.aspas, "ASPA")));
     }
