@@ -3,9 +3,10 @@
 import base64
 import json
 import subprocess
+import time
 from pathlib import Path
 
-from support import free_port, program, shared_path
+from support import free_port, program, shared_path, wait_for
 
 
 class Registry:
@@ -27,6 +28,13 @@ class Registry:
 
     def up(self):
         self._run("up", self.port)
+        # Krill goes on publishing for some seconds, and each time deletes the tree that rsyncd may be reading.
+        wait_for(self._is_idle, "Krill's first tasks")
+
+    def _is_idle(self):
+        """A task is a file whose name starts with its time in milliseconds. It may move while we look."""
+        tasks = [path for state in ("pending", "running", "pending") for path in self.data.glob(f"tasks/{state}/*")]
+        return all(int(path.name.split("-")[0]) / 1000 > time.time() + 10 for path in tasks)
 
     def down(self):
         if (self.folder / "pids").exists():
