@@ -53,6 +53,9 @@ class Relay(ThreadingHTTPServer):
 
 
 class Forward(BaseHTTPRequestHandler):
+    # A reply leaves in one piece, since faults.c counts each read as a step.
+    wbufsize = 1 << 20
+
     def do_HEAD(self):
         self.send_response_only(self.server.ask_krill("HEAD", self.path)[0])
         self.send_header("Date", self.server.date)

@@ -1,6 +1,6 @@
 """Kills and a full disk at every write and network step, against a real Krill. See faults.c.
 
-One commit is many page writes. With a registry in the loop only some of them are tried, since Krill makes a key for
+One commit is many page writes. A sync or a roll with a registry tries only some of them, since Krill makes a key for
 every reply; HOLDMARK_FAULT_PAGES=1 tries them all.
 """
 
@@ -18,7 +18,9 @@ import pytest
 
 from ca.harness import is_change, manifest_number, revoked
 from support import program, wait_for
+from support.clock import Clock
 from support.peers import RpkiClient
+from support.product import codes
 
 PAGES = os.environ.get("HOLDMARK_FAULT_PAGES", "1000")
 
@@ -82,15 +84,21 @@ def signing(trial):
             return
 
 
-def practising(trial):
-    """The practice CA is made, and then revokes, with nothing but its own state to converge on."""
+def making_practice(trial):
+    """A practice CA left half made must not stand in the way of the next."""
     ca, home = trial.ca, ("--home", "practice")
     for point in trial.points():
         shutil.rmtree(ca.folder / "practice", ignore_errors=True)
         reached = trial.strike(point, "practice", *home, pages="1")
         ca.run("practice", *home)
         if not reached:
-            break
+            return
+
+
+def revoking_in_practice(trial):
+    """The practice CA has nothing but its own state to converge on."""
+    ca, home = trial.ca, ("--home", "practice")
+    ca.run("practice", *home)
     for point in trial.points():
         ca.run("sign", "--text", "x", "--resources", "AS64496", "--force", *home)
         reached = trial.strike(point, "checklist", "revoke", "checklist.sig", *home, pages="1")
@@ -100,11 +108,32 @@ def practising(trial):
             return
 
 
+def syncing_in_practice(trial):
+    """Each sync finds both manifests lapsed, and must carry a revocation over."""
+    ca, home = trial.ca, ("--home", "practice")
+    with Clock() as clock:
+        earlier = clock.open().at("-30d")
+        ca.run("practice", "--home", "lapsed", env=earlier)
+        for name in ("kept.sig", "ended.sig"):
+            ca.run("sign", "--text", "x", "--resources", "AS64496", "--out", name, "--home", "lapsed", env=earlier)
+        ca.run("checklist", "revoke", "ended.sig", "--home", "lapsed", env=earlier)
+    for point in trial.points():
+        shutil.rmtree(ca.folder / "practice", ignore_errors=True)
+        shutil.copytree(ca.folder / "lapsed", ca.folder / "practice")
+        reached = trial.strike(point, "ca", "sync", "practice", *home, pages="1")
+        ca.run("ca", "sync", "practice", *home)
+        ca.run("verify", "kept.sig", "--text", "x", "--practice", *home)
+        ended = ca.json("verify", "ended.sig", "--text", "x", "--practice", *home, exit=1)
+        assert codes(ended) == ["certificate.revoked"]
+        if not reached:
+            return
+
+
 def revoking(trial):
     for point in trial.points():
         if point == 1 or trial.serial in trial.revocations:
             trial.serial = trial.ca.sign(f"{point}.sig")
-        reached = trial.strike(point, "checklist", "revoke", trial.serial)
+        reached = trial.strike(point, "checklist", "revoke", trial.serial, pages="1")
         if trial.ca.json("checklist", "list")["checklists"][0]["status"] != "active":
             trial.revocations.add(trial.serial)
         _, files = trial.converge()
@@ -134,17 +163,27 @@ def rolling(trial):
             return
 
 
-@pytest.mark.parametrize(
-    "scenario, least", [(signing, 10), (practising, 100), (revoking, 20), (syncing, 25), (rolling, 55)]
-)
+# The fewest points each must reach, or the library is not seeing its steps. Sign, revoke, sync and roll make over 200.
+LEAST = {
+    signing: 10,
+    making_practice: 50,
+    revoking_in_practice: 50,
+    syncing_in_practice: 20,
+    revoking: 55,
+    syncing: 22,
+    rolling: 45,
+}
+
+
+@pytest.mark.parametrize("scenario", LEAST)
 @pytest.mark.parametrize("variable, stride", [("KILL_AT", 1), ("FULL_AT", 9)], ids=["killed", "disk-full"])
-def test_the_next_sync_converges(ca, library, record_property, scenario, least, variable, stride):
+def test_the_next_sync_converges(ca, library, record_property, scenario, variable, stride):
     ca.add(ca.route(200))
     trial = Trial(ca, library, variable, stride)
     scenario(trial)
     record_property("points", trial.count)
     trial.converge()
-    assert trial.count >= least // stride and trial.manifests
+    assert trial.count >= LEAST[scenario] // stride and trial.manifests
     with RpkiClient(ca.registry.tal) as client:
         wait_for(lambda: ca.own(client.payloads()) == {ca.route(200)}, "rpki-client to see the ROA")
 
