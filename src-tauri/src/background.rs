@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, SystemTime};
 
-use holdmark_service::ca::{SyncOptions, SyncRequest};
-use holdmark_service::{Job, Problem};
+use holdmark_service::ca::{CaStatus, SyncOptions, SyncRequest};
+use holdmark_service::{Job, Problem, Result};
 
 use crate::app::{App, Notice};
 use crate::notification::{self, Reminders};
@@ -53,7 +53,10 @@ fn watch(app: &App, requests: &Receiver<()>) -> ! {
         failures = if sync(app, occasion) { 0 } else { failures + 1 };
         let wait =
             if failures == 0 { OFFER_EVERY } else { RETRY_AFTER.min(FIRST_RETRY * 2u32.pow(failures.min(7) - 1)) };
-        let mut urgent: Vec<_> = urgent_problems(app).collect();
+        let mut urgent = urgent_problems(app).unwrap_or_else(|problem| {
+            reminders.show("Your CAs cannot be kept valid", &problem);
+            Vec::new()
+        });
         looks_stopped = if urgent.iter().any(|(_, problem)| problem.code == STOPPED) { looks_stopped + 1 } else { 0 };
         urgent.retain(|(_, problem)| problem.code != STOPPED || looks_stopped > LOOKS_BEFORE_STOPPED);
         for (ca, problem) in urgent {
@@ -89,8 +92,10 @@ fn sync(app: &App, occasion: Occasion) -> bool {
     result.is_ok()
 }
 
-fn urgent_problems(app: &App) -> impl Iterator<Item = (String, Problem)> {
-    let cas = app.service().ca_list(&Job::default()).map(|list| list.cas).unwrap_or_default();
-    cas.into_iter()
-        .filter_map(|ca| Some((ca.name, ca.problems.into_iter().find(|problem| URGENT.contains(&&*problem.code))?)))
+/// `Err` means that the CAs could not even be listed.
+fn urgent_problems(app: &App) -> Result<Vec<(String, Problem)>> {
+    let cas = app.service().ca_list(&Job::default())?.cas.into_iter();
+    let urgent =
+        |ca: CaStatus| Some((ca.name, ca.problems.into_iter().find(|problem| URGENT.contains(&&*problem.code))?));
+    Ok(cas.filter_map(urgent).collect())
 }

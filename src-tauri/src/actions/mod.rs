@@ -15,13 +15,17 @@ use ts_rs::TS;
 
 use crate::settings::{Settings, SettingsReport};
 
-/// A request and its options, which the window keeps as one form.
+/// The parts of a verification, which the window keeps as one form.
 #[derive(Debug, Deserialize, TS)]
 pub(crate) struct VerifyAction {
     #[serde(flatten)]
-    request: verify::VerifyRequest,
+    given: verify::Given,
     #[serde(flatten)]
-    options: verify::VerifyOptions,
+    question: verify::QuestionText,
+    #[serde(flatten)]
+    seeking: verify::Seeking,
+    #[serde(flatten)]
+    saving: verify::Saving,
 }
 
 #[derive(Debug, Deserialize, TS)]
@@ -34,7 +38,7 @@ pub(crate) enum Action {
     ReviewList(review::ReviewQuery),
     ReviewOpen(review::OpenRequest),
     ReviewShow(String),
-    ReviewAnswer(review::AnswerRequest),
+    ReviewAnswer(review::Submission),
     ReviewCheck(review::CheckRequest),
     ReviewClose(String),
     ReviewReopen(String),
@@ -100,6 +104,7 @@ pub(crate) enum Action {
     AnchorRemove(String),
     CacheStatus(()),
     CacheClear(()),
+    CacheForget(()),
     Settings(()),
     ChangeSettings(Settings),
 }
@@ -180,6 +185,7 @@ pub(crate) enum Reply {
     AnchorRemove(AnchorList),
     CacheStatus(CacheStatus),
     CacheClear(CacheStatus),
+    CacheForget(CacheStatus),
     Settings(SettingsReport),
     ChangeSettings(SettingsReport),
 }

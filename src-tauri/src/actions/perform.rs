@@ -6,7 +6,7 @@ use holdmark_service::ca::RouteListRequest;
 use holdmark_service::{Job, Result, Service, bgp, review, verify};
 use holdmark_system::files::{Existing, Output};
 
-use super::{Action, Reply};
+use super::{Action, Reply, VerifyAction};
 use crate::app::App;
 use crate::watcher;
 
@@ -14,13 +14,16 @@ impl Action {
     pub(crate) fn perform(self, app: &App, service: &Service, job: &Job) -> Result<Reply> {
         Ok(match self {
             Self::SortDropped(paths) => Reply::SortDropped(verify::sort_dropped(&paths)),
-            Self::Verify(action) => Reply::Verify(service.verify_with(&action.request, &action.options, job)?),
+            Self::Verify(VerifyAction { given, question, seeking, saving }) => {
+                let verification = verify::Verification::new(given, question.parse()?, seeking);
+                Reply::Verify(service.verify_checklist(&verification, &saving, job)?)
+            }
             Self::Inspect(path) => Reply::Inspect(service.inspect(&path)?),
 
             Self::ReviewList(query) => Reply::ReviewList(service.review_list(&query)?),
             Self::ReviewOpen(request) => Reply::ReviewOpen(service.review_open(&request)?),
             Self::ReviewShow(name) => Reply::ReviewShow(service.review_show(&name)?),
-            Self::ReviewAnswer(request) => Reply::ReviewAnswer(service.review_answer(&request, job)?.into()),
+            Self::ReviewAnswer(request) => Reply::ReviewAnswer(service.review_submit(&request, job)?.into()),
             Self::ReviewCheck(request) => {
                 let report = service.review_check(&request, job)?;
                 service.tell_of_reviews(&watcher::tell)?;
@@ -102,6 +105,7 @@ impl Action {
             Self::AnchorRemove(name) => Reply::AnchorRemove(service.anchor_remove(&name)?),
             Self::CacheStatus(()) => Reply::CacheStatus(service.cache_status()?),
             Self::CacheClear(()) => Reply::CacheClear(service.cache_clear()?),
+            Self::CacheForget(()) => Reply::CacheForget(service.cache_forget()?),
             Self::Settings(()) => Reply::Settings(app.settings_report()),
             Self::ChangeSettings(settings) => Reply::ChangeSettings(app.change_settings(settings)?),
         })

@@ -13,6 +13,7 @@ const SYNC: &str = "Go online and sync. A schedule does it for you while Holdmar
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Fix {
     AddFiles,
+    AskTheSame,
     CheckAgain,
     CheckAsPractice,
     CheckFully,
@@ -38,6 +39,7 @@ const fn button(fix: Fix, label: &'static str) -> FixButton {
 /// Each button, with the codes that get it.
 pub(super) const BUTTONS: &[(FixButton, &[&str])] = &[
     (button(Fix::AddFiles, "Add files…"), &["files.none"]),
+    (button(Fix::AskTheSame, "Ask the same"), &["evidence.question"]),
     (
         button(Fix::CheckAgain, "Check again"),
         &["clock.doubtful", "clock.wrong", "path.old-copy", "path.replacement-unread"],
@@ -113,6 +115,7 @@ pub(super) const WORDS: &[(&str, &str)] = &[
     ("import.not-public", "Add its trust anchor under Settings."),
     ("import.which-ca", "Give one of these as the name in Krill."),
     ("letter.no-holder", "Name the holder of the prefixes."),
+    ("memory.damaged", "Put back a copy of the file, or choose “Forget revocations” under Settings."),
     ("origin.no-prefix", "Name the prefixes under “Must cover”."),
     ("parent.unknown-key", "If no other program of yours uses it, revoke it."),
     ("passphrase.needed", "Sync once by hand. The keys then stay unlocked while Holdmark runs."),
@@ -133,6 +136,7 @@ pub(super) const WORDS: &[(&str, &str)] = &[
     ("review.unknown", "It may have been deleted from the command line."),
     ("roa.no-resources", "Name your AS numbers and prefixes."),
     ("route.absent", "The lists above show what there is."),
+    ("schedule.checks-failed", "Choose “Check all” under Reviews, and see what it says."),
     ("route.not-held", "Authority shows what the CA holds."),
     ("rrdp.snapshot-spared", "Judge at the right time, or choose only the trust anchor that you mean under Options."),
     ("schedule.broke-off", "Sync by hand, and see what it says."),

@@ -2,7 +2,7 @@
 <script lang="ts">
   import { pickTarget } from "../lib/backend";
   import { count, visible } from "../lib/format";
-  import type { Review } from "../lib/generated";
+  import type { Problem, Review } from "../lib/generated";
   import { Task } from "../lib/task.svelte";
   import Modal from "../parts/Modal.svelte";
   import { reviews } from "./reviews.svelte";
@@ -11,7 +11,7 @@
     review: Review;
     task: Task;
     oncheck: () => unknown;
-    ondone: (text: string) => unknown;
+    ondone: (text: string | null, findings: Problem[]) => unknown;
     ondeleted: () => unknown;
   }
   const { review, task, oncheck, ondone, ondeleted }: Props = $props();
@@ -26,7 +26,9 @@
       `review-${name.replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60)}.zip`,
     );
     const report = out && (await task.run("review_export", { name, out, force: false }));
-    if (report) ondone([`Saved as ${report.out}`, ...report.warnings.map(({ message }) => message)].join(" "));
+    if (!report) return;
+    const findings = [...report.problems, ...report.warnings];
+    ondone(report.problems.length > 0 ? null : `Saved as ${report.out}`, findings);
   }
 
   async function turn(action: "review_close" | "review_reopen"): Promise<void> {

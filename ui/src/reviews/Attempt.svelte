@@ -1,6 +1,6 @@
 <!-- @component What became of the answer that was just given, where the review itself does not show it. -->
 <script lang="ts">
-  import { count, fileName } from "../lib/format";
+  import { count } from "../lib/format";
   import type { Problem } from "../lib/generated";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
@@ -25,7 +25,7 @@
     You have added {count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.
   </p>
 {:else if !task.busy && report && !answer.counts}
-  <Card title="{fileName(request.checklist)} was not accepted">
+  <Card title="{answer.name} was not accepted">
     {#snippet actions()}<button class="quiet" onclick={() => answer.clear()}>Dismiss</button>{/snippet}
     <div role="alert">
       <Problems problems={report.problems} warnings={report.warnings} isProof={report.verdict === "invalid"}>

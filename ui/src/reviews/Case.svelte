@@ -22,13 +22,18 @@
   /** The report of a closed or a lapsed answer would show a pass that no longer stands. */
   const report = $derived(review.answer?.verdict === review.state ? review.answer : null);
   const [words, tone] = $derived(look(review));
+  const [firstWarning] = $derived(review.warnings);
 </script>
 
 {#if report}
-  <Verdict {report} busy={false} />
+  {#if review.overdue && firstWarning}
+    <Banner {tone} icon="unknown" headline={words} detail={firstWarning.message} />
+  {:else}
+    <Verdict {report} busy={false} />
+  {/if}
   <Problems
     problems={report.problems}
-    warnings={[...review.warnings, ...report.warnings]}
+    warnings={[...review.warnings.slice(review.overdue ? 1 : 0), ...report.warnings]}
     isProof={report.verdict === "invalid"}
   >
     {#snippet fix(problem: Problem)}{#if answer.counts}<Fix {problem} check={answer} {onadd} />{/if}{/snippet}
@@ -70,7 +75,7 @@
   <Table columns={["When", "State after", "What happened"]} rows={review.history.toReversed()} size={15}>
     {#snippet cells({ at, state, message }: ReviewEvent)}
       <td class="whole muted">{moment(at)}</td>
-      <td class="whole">{look({ state, practice: review.practice })[0]}</td>
+      <td class="whole">{look({ state, practice: review.practice, overdue: false })[0]}</td>
       <td class="wraps">{visible(message)}</td>
     {/snippet}
   </Table>

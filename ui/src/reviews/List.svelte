@@ -5,6 +5,7 @@
   import Chips from "../parts/Chips.svelte";
   import Empty from "../parts/Empty.svelte";
   import Pager from "../parts/Pager.svelte";
+  import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
   import { FILTERS, look, PAGE, reviews } from "./reviews.svelte";
 
@@ -27,6 +28,7 @@
     <button class="primary" onclick={onopen}>New review…</button>
   </Empty>
 {:else}
+  <Problems problems={list.problems} />
   <div class="row">
     <Tabs label="Which reviews" names={NAMES} bind:value={reviews.filter} />
     <input
@@ -43,7 +45,9 @@
       <li class="stack tight">
         <div class="row unbroken">
           <button class="quiet name" onclick={() => onchoose(row.name)}>{visible(row.name)}</button>
-          {#if row.state === "valid" && row.needs_attention}<span class="badge warn">Expires soon</span>{/if}
+          {#if row.state === "valid" && row.needs_attention && !row.overdue}<span class="badge warn">
+              Expires soon
+            </span>{/if}
           <span class="badge {tone}">{words}</span>
         </div>
         <Chips items={row.required} shown={4} />

@@ -1,13 +1,14 @@
 <script lang="ts">
   import { pickFiles } from "../lib/backend";
   import { count, visible } from "../lib/format";
-  import type { CheckReport, Review } from "../lib/generated";
+  import type { CheckedReview, CheckReport, Problem, Review } from "../lib/generated";
   import { onFiles, onPaste, onShow } from "../lib/navigation.svelte";
   import { departures } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Done from "../parts/Done.svelte";
   import Page from "../parts/Page.svelte";
+  import Problems from "../parts/Problems.svelte";
   import Choices from "../verify/Choices.svelte";
   import Actions from "./Actions.svelte";
   import { Answering } from "./answering.svelte";
@@ -23,13 +24,21 @@
   const unusual = $derived(departures(request.source));
   let isOpening = $state(false);
   let done = $state<string | null>(null);
+  /** What the last check or export has to say that no review shows. */
+  let findings = $state.raw<Problem[]>([]);
+
+  function tell(text: string | null = null, found: Problem[] = []): void {
+    [done, findings] = [text, found];
+  }
 
   function turnTo(review: Review | null): void {
-    done = null;
+    tell();
     answer.clear();
     task.reset();
     void reviews.put(review);
   }
+
+  const isUnchecked = ({ state }: CheckedReview): boolean => state === "undetermined";
 
   function tally({ reviews: all }: CheckReport): string {
     const changed = all.filter(({ state, was }) => state !== was).length;
@@ -39,14 +48,17 @@
   async function check(): Promise<void> {
     const { source, practice, quick } = request;
     answer.clear();
-    done = null;
+    tell();
     const report = await task.run("review_check", { name: current?.name ?? null, source, practice, quick });
     await reviews.refresh();
-    done = report ? tally(report) : null;
+    if (!report) return;
+    // Verdicts for another time are recorded nowhere, so this is all that is seen of them.
+    if (source.at) tell(null, [...report.problems, ...report.warnings]);
+    else tell(report.failures.length > 0 || report.reviews.some(isUnchecked) ? null : tally(report), report.failures);
   }
 
   async function take(paths: string[], afresh = false): Promise<void> {
-    done = null;
+    tell();
     if (afresh) turnTo(null);
     await answer.add(paths);
   }
@@ -67,13 +79,7 @@
   {#snippet actions()}
     {#if current}
       <button class="quiet" onclick={() => turnTo(null)}>All reviews</button>
-      <Actions
-        review={current}
-        {task}
-        oncheck={check}
-        ondone={(text: string) => (done = text)}
-        ondeleted={() => turnTo(null)}
-      />
+      <Actions review={current} {task} oncheck={check} ondone={tell} ondeleted={() => turnTo(null)} />
     {:else if list?.total}
       {#if list.open > 0}
         <button onclick={choose}>Add an answer…</button>
@@ -88,6 +94,7 @@
   <Activity task={reviews.showing} />
   <Activity {task} doing="Checking" />
   <Done text={done} />
+  <Problems warnings={findings} />
   <Attempt {answer} onadd={choose} />
   {#if current}
     <Case review={current} {answer} onadd={choose} />

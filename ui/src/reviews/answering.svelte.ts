@@ -19,7 +19,7 @@ export class Answering extends Verification {
   protected override async judge(request: VerifyAction): Promise<VerifyAnswer | undefined> {
     this.isAccepted = false;
     const name = reviews.current?.name ?? null;
-    const report = await this.task.run("review_answer", { name, verify: request, options: request });
+    const report = await this.task.run("review_answer", { name, given: request, seeking: request });
     if (!report) return undefined;
     void reviews.put(report.review);
     if (!report.accepted) return report;

@@ -19,8 +19,9 @@ const STATES: Record<ReviewState, [string, Tone]> = {
   closed: ["Closed", "plain"],
 };
 
-/** A practice pass never looks like a real one. */
-export function look({ state, practice }: Pick<ReviewRow, "state" | "practice">): [string, Tone] {
+/** A practice pass never looks like a real one, nor an old pass like a current one. */
+export function look({ state, practice, overdue }: Pick<ReviewRow, "state" | "practice" | "overdue">): [string, Tone] {
+  if (overdue) return ["Check overdue", "warn"];
   return state === "valid" && practice ? ["Practice only", "practice"] : STATES[state];
 }
 

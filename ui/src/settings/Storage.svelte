@@ -5,13 +5,23 @@
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
+  import Done from "../parts/Done.svelte";
+  import Modal from "../parts/Modal.svelte";
   import Table from "../parts/Table.svelte";
 
-  const task = new Task();
+  const [task, forgetting] = [new Task(), new Task()];
+  let isAsking = $state(false);
+  let hasForgotten = $state(false);
   let status = $state.raw<CacheStatus | undefined>();
 
   async function ask(action: "cache_status" | "cache_clear"): Promise<void> {
+    hasForgotten = false;
     status = (await task.run(action, null)) ?? status;
+  }
+
+  async function forget(): Promise<void> {
+    const after = await forgetting.run("cache_forget", null);
+    if (after) [status, isAsking, hasForgotten] = [after, false, true];
   }
 
   onShow("Settings", () => ask("cache_status"));
@@ -22,12 +32,14 @@
     <button class="quiet" disabled={task.busy || !status?.objects} onclick={() => ask("cache_clear")}>
       Clear the cache
     </button>
+    <button class="quiet" disabled={task.busy} onclick={() => (isAsking = true)}>Forget revocations…</button>
   {/snippet}
   <Activity {task} />
+  <Done text={hasForgotten ? "Revocations that had been read are forgotten." : null} />
   {#if status?.objects}
     <p role="status">
       {count(status.objects, "object")} in {bytes(status.bytes)}.
-      <span class="muted">Clearing it leaves your keys and anchors alone.</span>
+      <span class="muted">Clearing it leaves your keys, anchors and the memory of revocations alone.</span>
     </p>
     <details>
       <summary>{count(status.repositories.length, "repository", "repositories")}</summary>
@@ -43,3 +55,20 @@
     <p class="muted" role="status">The cache is empty. It fills as you verify checklists.</p>
   {/if}
 </Card>
+
+{#if isAsking}
+  <Modal
+    title="Forget all revocations?"
+    verb="Forget"
+    danger
+    task={forgetting}
+    onsubmit={forget}
+    onclose={() => (isAsking = false)}
+  >
+    <p>
+      Holdmark remembers every revocation that it has read, so that no older copy of a repository can make a revoked
+      checklist valid again. This forgets them, and clears the cache.
+    </p>
+    <p>You need it only if that memory is damaged.</p>
+  </Modal>
+{/if}

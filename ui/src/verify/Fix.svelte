@@ -8,6 +8,7 @@
 
   const FIXES: Partial<Record<Fix, () => unknown>> = {
     "add-files": () => onadd(),
+    "ask-the-same": () => check.change(check.report?.recorded_question ?? {}),
     "check-again": () => check.change({}),
     "check-as-practice": () => check.change({ practice: true }),
     "check-fully": () => check.change({ quick: false }),

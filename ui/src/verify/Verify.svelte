@@ -7,6 +7,7 @@
   import Activity from "../parts/Activity.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
+  import Field from "../parts/Field.svelte";
   import Modal from "../parts/Modal.svelte";
   import Page from "../parts/Page.svelte";
   import Problems from "../parts/Problems.svelte";
@@ -22,11 +23,12 @@
   import { Verification } from "./verification.svelte";
 
   const check = new Verification();
-  const { request, report, task } = $derived(check);
+  const { request, report, task, path } = $derived(check);
   const unusual = $derived([
     ...departures(request.source),
     ...(request.nameless ? ["Names ignored"] : []),
     ...(request.quick ? ["Quick check"] : []),
+    ...(request.challenge ? ["Must sign a challenge"] : []),
     ...(request.practice ? ["Practice anchor counts"] : []),
   ]);
 
@@ -63,8 +65,8 @@
 <Page title="Verify">
   {#snippet actions()}
     {#if request.checklist}
-      {#if report?.serial && reviews.list?.open && request.pasted === null}
-        <button onclick={() => open("Reviews", [request.checklist, ...request.files])}>Give to its review</button>
+      {#if report?.serial && reviews.list?.open && path !== null}
+        <button onclick={() => open("Reviews", [path, ...request.files])}>Give to its review</button>
       {/if}
       {#if report?.serial}
         <button disabled={task.busy} onclick={() => check.saveEvidence()}>Save evidence…</button>
@@ -76,7 +78,7 @@
 
   {#if request.checklist}
     <div class="row">
-      <strong title={request.checklist}>{fileName(request.checklist)}</strong>
+      <strong title={path}>{check.name}</strong>
       {#each unusual as label (label)}<span class="badge plain">{label}</span>{/each}
       {#each check.others as other (other)}
         <button class="quiet" onclick={() => check.switchTo(other)}>Check {fileName(other)} instead</button>
@@ -127,6 +129,13 @@
     <summary>Options{!request.checklist && unusual.length > 0 ? `: ${unusual.join(", ")}` : ""}</summary>
     <div class="card stack">
       <Choices {check} />
+      <Field
+        label="Must sign this challenge"
+        hint="That of a review, to repeat its check."
+        value={request.challenge ?? ""}
+        onchange={(event: Event & { currentTarget: HTMLInputElement }) =>
+          check.change({ challenge: given(event.currentTarget.value) })}
+      />
     </div>
   </details>
 </Page>

@@ -1,11 +1,14 @@
 import { pickTarget } from "../lib/backend";
 import { fileName, union } from "../lib/format";
-import type { VerifyAction, VerifyAnswer } from "../lib/generated";
+import type { Content, VerifyAction, VerifyAnswer } from "../lib/generated";
 import { USUAL_SOURCE } from "../lib/requests";
 import { Task } from "../lib/task.svelte";
 
-const BLANK: VerifyAction = {
-  checklist: "",
+/** A verification that may still lack its checklist. */
+type Draft = Omit<VerifyAction, "checklist"> & { checklist: Content | null };
+
+const BLANK: Draft = {
+  checklist: null,
   files: [],
   nameless: false,
   data: [],
@@ -17,8 +20,8 @@ const BLANK: VerifyAction = {
   evidence: null,
   force: false,
   quick: false,
-  pasted: null,
   origin: null,
+  challenge: null,
 };
 
 /** What is being verified. Every change checks again, and no verdict outlives the request that it answers. */
@@ -28,6 +31,16 @@ export class Verification {
   report = $state.raw<VerifyAnswer | null>(null);
   /** Further checklists that came in the same drop. */
   others = $state.raw<string[]>([]);
+
+  /** `null` unless the checklist is a file. */
+  get path(): string | null {
+    return typeof this.request.checklist === "string" ? this.request.checklist : null;
+  }
+
+  /** What to call the checklist. */
+  get name(): string {
+    return this.path === null ? "Pasted checklist" : fileName(this.path);
+  }
 
   clear(): void {
     this.task.reset();
@@ -51,7 +64,7 @@ export class Verification {
       if (!inspection) return;
       if (inspection.type !== "checklist") [checklists, files] = [[], paths];
     }
-    const [checklist = current, ...others] = checklists;
+    const [checklist, others] = [checklists[0] ?? current, checklists.slice(1)];
     if (current && checklist !== current) this.clear();
     else files = union(earlier, files);
     if (checklists.length > 0) this.others = others;
@@ -59,34 +72,36 @@ export class Verification {
   }
 
   /** Like a checklist in a file, it takes over the files that wait for one, and otherwise starts over. */
-  async paste(pasted: string): Promise<void> {
+  async paste(text: string): Promise<void> {
     if (this.request.checklist) this.clear();
-    await this.change({ checklist: "Pasted checklist", pasted });
+    await this.change({ checklist: { text } });
   }
 
   async switchTo(checklist: string): Promise<void> {
-    this.others = [...this.others.filter((other) => other !== checklist), this.request.checklist];
+    this.others = [...this.others.filter((other) => other !== checklist), ...(this.path ? [this.path] : [])];
     this.report = null;
     await this.change({ checklist, practice: false, checked_as: {} });
   }
 
   async change(part: Partial<VerifyAction>): Promise<void> {
     this.request = { ...this.request, ...part };
-    if (this.request.checklist) await this.#check(this.request);
+    await this.#check(null);
   }
 
   async saveEvidence(): Promise<void> {
-    const stem = fileName(this.request.checklist).replace(/\.\w+$/, "");
+    const stem = this.name.replace(/\.\w+$/, "");
     const evidence = await pickTarget("Save evidence", `${stem}-evidence.zip`);
-    if (evidence) await this.#check({ ...this.request, evidence });
+    if (evidence) await this.#check(evidence);
   }
 
   protected judge(request: VerifyAction): Promise<VerifyAnswer | undefined> {
     return this.task.run("verify", request);
   }
 
-  async #check(request: VerifyAction): Promise<void> {
-    const report = await this.judge(request);
+  async #check(evidence: string | null): Promise<void> {
+    const { checklist } = this.request;
+    if (checklist === null) return;
+    const report = await this.judge({ ...this.request, checklist, evidence });
     if (report || !this.task.busy) this.report = report ?? null;
   }
 }

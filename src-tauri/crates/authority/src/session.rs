@@ -35,8 +35,9 @@ impl Authority {
     }
 
     /// Lets a reader stay out of a data folder that has no CA, since [`Authority::open`] would create the state.
+    /// A folder that cannot be read may have one.
     pub fn has_state(&self) -> bool {
-        Store::exists(&self.home)
+        Store::may_exist(&self.home)
     }
 
     /// Starts making the next one-time key in the background.

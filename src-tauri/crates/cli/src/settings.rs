@@ -29,8 +29,12 @@ pub(crate) enum AnchorCommand {
 pub(crate) enum CacheCommand {
     /// Show what is cached, and how old it is
     Status,
-    /// Empty the cache; keys, CAs and anchors stay
-    Clear,
+    /// Empty the cache; keys, CAs, anchors and the memory of revocations stay
+    Clear {
+        /// Also forget every revocation that has been read, so that an older copy can pass again
+        #[arg(long)]
+        forget: bool,
+    },
 }
 
 pub(crate) fn anchor(command: AnchorCommand, context: &Context) -> Result<Exit> {
@@ -61,9 +65,18 @@ fn describe_anchors(list: &AnchorList, page: &mut Page) {
 pub(crate) fn cache(command: &CacheCommand, context: &Context) -> Result<Exit> {
     let status = match command {
         CacheCommand::Status => context.service.cache_status(),
-        CacheCommand::Clear => context.service.cache_clear(),
+        CacheCommand::Clear { forget: false } => context.service.cache_clear(),
+        CacheCommand::Clear { forget: true } => context.service.cache_forget(),
     };
-    context.show(&status?, describe_cache).map(|()| Exit::Done)
+    let describe = |status: &CacheStatus, page: &mut Page| {
+        describe_cache(status, page);
+        match command {
+            CacheCommand::Status => {}
+            CacheCommand::Clear { forget: false } => page.line("Revocations that have been read are still remembered."),
+            CacheCommand::Clear { forget: true } => page.line("Revocations that had been read are forgotten."),
+        }
+    };
+    context.show(&status?, describe).map(|()| Exit::Done)
 }
 
 fn describe_cache(status: &CacheStatus, page: &mut Page) {

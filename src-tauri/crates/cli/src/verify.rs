@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use holdmark_service::verify::{Verdict, VerifyAnswer, VerifyOptions, VerifyReport, VerifyRequest};
+use holdmark_service::verify::{
+    self, Content, QuestionText, Saving, Seeking, Verdict, Verification, VerifyAnswer, VerifyReport,
+};
 use holdmark_service::{FileStatus, Result, SourceOptions, dates};
 
 use crate::context::{Context, Exit};
@@ -69,12 +71,13 @@ pub(crate) struct Given {
 }
 
 impl Given {
-    pub(crate) fn into_request(self) -> Result<(VerifyRequest, VerifyOptions)> {
+    pub(crate) fn into_parts(self) -> Result<(verify::Given, Seeking)> {
         let Self { checklist, files, nameless, data, text, search: Search { practice, quick, source } } = self;
         let mut files = holdmark_system::arguments::files([vec![checklist], files].concat())?;
-        let (checklist, source, mut options) = (files.remove(0), source.into(), VerifyOptions::default());
-        options.quick = quick;
-        Ok((VerifyRequest { checklist, files, nameless, data, text, practice, source, ..Default::default() }, options))
+        let (mut given, mut seeking) = (verify::Given::new(Content::Path(files.remove(0))), Seeking::default());
+        (given.files, given.nameless, given.data, given.text) = (files, nameless, data, text);
+        (seeking.source, seeking.practice, seeking.quick) = (source.into(), practice, quick);
+        Ok((given, seeking))
     }
 }
 
@@ -89,16 +92,24 @@ pub(crate) struct Arguments {
     /// Also say whether ROAs let this AS announce the required prefixes, or else the checklist's
     #[arg(long, value_name = "ASN")]
     origin: Option<String>,
+    /// Fail unless the checklist signs this challenge of a review
+    #[arg(long, value_name = "TEXT")]
+    challenge: Option<String>,
     #[command(flatten)]
     given: Given,
 }
 
-pub(crate) fn run(Arguments { require, evidence, origin, given }: Arguments, context: &Context) -> Result<Exit> {
-    let (request, mut options) = given.into_request()?;
-    options.origin = origin;
-    let require = (!require.is_empty()).then(|| require.join("\n"));
-    let request = VerifyRequest { require, evidence, force: context.force, ..request };
-    let answer = context.service.verify_with(&request, &options, &context.job)?;
+pub(crate) fn run(
+    Arguments { require, evidence, origin, challenge, given }: Arguments,
+    context: &Context,
+) -> Result<Exit> {
+    let ((given, seeking), mut question, mut saving) =
+        (given.into_parts()?, QuestionText::default(), Saving::default());
+    question.require = (!require.is_empty()).then(|| require.join("\n"));
+    (question.origin, question.challenge) = (origin, challenge);
+    (saving.evidence, saving.force) = (evidence, context.force);
+    let verification = Verification::new(given, question.parse()?, seeking);
+    let answer = context.service.verify_checklist(&verification, &saving, &context.job)?;
     context.show(&answer, describe)?;
     Ok(exit_for(&answer))
 }

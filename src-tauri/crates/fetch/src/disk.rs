@@ -56,7 +56,7 @@ mod unix {
         Ok(rustix::fs::openat(folder, path, OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK, Mode::empty())?.into())
     }
 
-    /// Saves the system from walking the whole path again for each file.
+    /// A folder of a mirror. It saves the system from walking the whole path again for each file.
     pub(crate) struct OpenFolder(File);
 
     impl OpenFolder {
@@ -68,6 +68,10 @@ mod unix {
     impl Folder for OpenFolder {
         fn read(&self, name: &str, _: Option<&Digest>) -> Result<Option<Vec<u8>>> {
             read(open(&self.0, name.as_ref()), name.as_ref())
+        }
+
+        fn is_current(&self) -> bool {
+            true
         }
     }
 }

@@ -1,8 +1,11 @@
 //! Gets RPKI objects for the validator: from repositories over RRDP and rsync through a cache, from a mirror on disk,
 //! or from memory.
 //!
-//! Each is a [`Source`](holdmark_validator::Source). [`Network`] is the one that fetches, and that remembers through its
-//! [`Cache`]; [`Local`] reads a [`Mirror`], [`Memory`] or any other [`Files`]. Nothing that is fetched is believed here:
+//! Each gives the validator its [`Objects`](holdmark_validator::source::Objects). [`Network`] is the one that fetches,
+//! through its [`Cache`]; [`Local`] reads a [`Mirror`], [`Memory`] or any other [`Files`]. What their CAs have revoked
+//! is remembered for all of them in [`Histories`].
+//!
+//! Nothing that is fetched is believed here:
 //! the validator checks it. [`Http`] carries a CA's protocol messages under the same address guard and limits, and a
 //! [`Job`] lets any of this show progress and be cancelled.
 //!
@@ -11,7 +14,7 @@
 //! ```
 //! use holdmark_fetch::{Cache, Job, Network, Purpose};
 //! use holdmark_objects::{PrivateKey, Tal, TalUri, Timestamp};
-//! use holdmark_validator::{Freshness, Source};
+//! use holdmark_validator::{Freshness, source::Objects};
 //!
 //! let key = PrivateKey::generate()?.public().clone();
 //! let tal = Tal { uris: vec![TalUri::Rsync("rsync://rpki.example/repo/ta.cer".parse()?)], key };
@@ -26,13 +29,16 @@
 #![deny(missing_docs)]
 
 mod cache;
+mod compat;
 mod disk;
+mod histories;
 mod job;
 mod local;
 mod network;
 mod transport;
 
 pub use cache::{Cache, CachedRepository};
+pub use histories::{Histories, Learning};
 pub use job::{Job, Progress, Task, Unit};
 pub use local::{Files, Local, Memory, Mirror};
 pub use network::{Network, Purpose};

@@ -1,11 +1,12 @@
-//! Sources that use no network and keep no history: a mirror on disk, and objects in memory.
+//! Sources that use no network: a mirror on disk, and objects in memory.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use holdmark_objects::{Digest, Fault, Problem, Result, RsyncUri, Tal, Timestamp};
-use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Source, ValidCa};
+use holdmark_validator::source::{Objects, Provenance};
+use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, ValidCa};
 
 use crate::Job;
 use crate::disk::read_object;
@@ -65,7 +66,7 @@ impl Files for Memory {
     }
 }
 
-/// A source over [`Files`]. It remembers nothing, so it has no last good copies and cannot notice a replay.
+/// A source over [`Files`]. It has no last good copies. Files that are all there are taken as current.
 pub struct Local {
     files: Arc<dyn Files>,
     job: Job,
@@ -91,9 +92,17 @@ impl Folder for LocalFolder {
     fn completeness(&self, _: &Digest) -> Completeness {
         self.files.completeness()
     }
+
+    fn is_current(&self) -> bool {
+        self.files.completeness() != Completeness::PathOnly
+    }
 }
 
-impl Source for Local {
+impl Objects for Local {
+    fn provenance(&self) -> Provenance {
+        Provenance::Given
+    }
+
     fn anchor(&self, tal: &Tal, _: Freshness, at: Timestamp) -> Result<Anchor> {
         let mut failure: Option<Problem> = None;
         for uri in &tal.uris {

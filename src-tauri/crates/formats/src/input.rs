@@ -58,8 +58,17 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
 pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
-    let mut files = entries.map_err(|error| unreadable(folder, &error))?;
-    files.retain(|path| path.is_file());
+    let mut files = Vec::new();
+    for path in entries.map_err(|error| unreadable(folder, &error))? {
+        match path.metadata() {
+            Ok(found) => files.extend(found.is_file().then_some(path)),
+            // In a folder that can be listed but not entered, every file would pass for absent.
+            Err(error) if path.symlink_metadata().is_err_and(|error| error.kind() != io::ErrorKind::NotFound) => {
+                return Err(unreadable(&path, &error));
+            }
+            Err(_) => {}
+        }
+    }
     files.sort();
     Ok(files)
 }

@@ -56,6 +56,9 @@ pub(crate) trait At<T> {
 
 impl<T> At<T> for io::Result<T> {
     fn at(self, path: &Path) -> Result<T, Problem> {
-        self.map_err(|error| UNUSABLE.because(format!("{} cannot be used: {error}.", path.display())))
+        self.map_err(|error| {
+            let fault = if error.kind() == io::ErrorKind::InvalidData { DAMAGED } else { UNUSABLE };
+            fault.because(format!("{} cannot be used: {error}.", path.display()))
+        })
     }
 }

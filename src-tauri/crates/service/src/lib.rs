@@ -4,15 +4,13 @@
 //! has a folder, which turns a request into calls on the crates below and their results into a report.
 //!
 //! ```
-//! use holdmark_service::verify::{Verdict, VerifyRequest};
+//! use holdmark_service::verify::{Content, Given, Saving, Verdict, Verification};
 //! use holdmark_service::{Job, Options, Service};
 //!
 //! let folder = tempfile::tempdir()?;
-//! let checklist = folder.path().join("letter.sig");
-//! std::fs::write(&checklist, "Not a checklist.")?;
-//!
 //! let service = Service::new(Options { home: Some(folder.path().into()), ..Options::default() })?;
-//! let report = service.verify(&VerifyRequest { checklist, ..VerifyRequest::default() }, &Job::default())?;
+//! let verification = Verification::of(Given::new(Content::Bytes(b"Not a checklist.".into())));
+//! let report = service.verify_checklist(&verification, &Saving::default(), &Job::default())?.report;
 //! assert_eq!((report.verdict, &*report.problems[0].code), (Verdict::Invalid, "checklist.unrecognised"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -24,8 +22,10 @@ pub mod bgp;
 pub mod ca;
 mod cache;
 pub mod ccr;
+mod compat;
 pub mod dates;
 pub mod inspect;
+mod paths;
 pub mod review;
 pub mod server;
 mod service;
@@ -43,5 +43,6 @@ pub use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Times
 use holdmark_system::files as output;
 pub use holdmark_validator::{FileStatus, blames_clock};
 pub use inspect::message;
+pub use paths::{NamesPaths, Paths};
 use service::hashing;
 pub use service::{Options, PassphraseRequest, Service};

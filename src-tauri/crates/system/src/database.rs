@@ -2,21 +2,27 @@
 
 use std::io;
 use std::path::Path;
-use std::sync::Mutex;
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
-use crate::files;
+#[expect(deprecated, reason = "a released name")]
+pub use crate::compat::create_private;
+use crate::files::{self, Existing, Output};
 
-/// Makes an empty database and its folder, for their owner alone, unless it exists. Its journal gets the same permissions.
-pub fn create_private(path: &Path) -> io::Result<()> {
-    // Closing any handle of a file drops this process's SQLite locks on it, so threads take turns and look first.
-    static CREATING: Mutex<()> = Mutex::new(());
-    let _turn = CREATING.lock();
-    files::create_private_folder(files::folder_of(path))?;
-    match files::create_private_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
-        _ => Ok(()),
+/// SQLite's smallest page. It takes anything shorter for a new database.
+const SMALLEST_BYTES: u64 = 512;
+
+/// Whether a database is there. Ask before opening it, since SQLite would start one that was cut short afresh.
+///
+/// Fails with [`io::ErrorKind::InvalidData`] if it has lost its content, or only its log is left.
+pub fn exists(path: &Path) -> io::Result<bool> {
+    let lost = |what: &str| Err(io::Error::new(io::ErrorKind::InvalidData, what));
+    // Looked at first: a log is made after its database.
+    let has_log = path.with_extension("sqlite-wal").metadata().is_ok_and(|log| log.len() > 0);
+    match files::exists(path)? {
+        true if path.metadata()?.len() < SMALLEST_BYTES => lost("the file has been cut short"),
+        false if has_log => lost("the file is gone, and only its log is left"),
+        is_there => Ok(is_there),
     }
 }
 
@@ -55,6 +61,30 @@ impl From<rusqlite::Error> for SchemaError {
 }
 
 impl Schema {
+    /// Makes the database and its folder, for their owner alone, unless it [`exists`]. It appears whole, with whatever
+    /// `fill` puts in, so an empty file is never one of ours. Its journal gets the same permissions.
+    pub fn create(&self, path: &Path, fill: impl FnOnce(&Connection) -> rusqlite::Result<()>) -> io::Result<()> {
+        if exists(path)? {
+            return Ok(());
+        }
+        files::create_private_folder(files::folder_of(path))?;
+        let build = |output: Output| {
+            let db = open(output.draft())?;
+            // The draft is flushed once, when it is whole.
+            db.execute_batch("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")?;
+            db.execute_batch(self.storage)?;
+            self.apply(&db, self.migrations)?;
+            fill(&db).map(|()| (db, output))
+        };
+        let made = Output::create_private(path, Existing::Keep).map_err(io::Error::other).and_then(|output| {
+            let (db, output) = build(output).map_err(as_io)?;
+            db.close().map_err(|(_, error)| as_io(error))?;
+            output.finish().map_err(io::Error::other)
+        });
+        // Another process may have got there first.
+        made.or_else(|error| if exists(path)? { Ok(()) } else { Err(error) })
+    }
+
     /// Only reads, so that opening a current database waits for no writer.
     pub fn is_current(&self, db: &Connection) -> Result<bool, SchemaError> {
         Ok(self.lacking(db)?.is_empty())
@@ -67,15 +97,24 @@ impl Schema {
         }
         db.execute_batch(self.storage)?;
         let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate)?;
-        self.lacking(&transaction)?.iter().try_for_each(|migration| transaction.execute_batch(migration))?;
-        transaction.pragma_update(None, "user_version", self.migrations.len() as u32)?;
+        self.apply(&transaction, self.lacking(&transaction)?)?;
         Ok(transaction.commit()?)
+    }
+
+    fn apply(&self, db: &Connection, migrations: &[&str]) -> rusqlite::Result<()> {
+        migrations.iter().try_for_each(|migration| db.execute_batch(migration))?;
+        db.pragma_update(None, "user_version", self.migrations.len() as u32)
     }
 
     fn lacking(&self, db: &Connection) -> Result<&'static [&'static str], SchemaError> {
         let found: u32 = db.pragma_query_value(None, "user_version", |row| row.get(0))?;
         self.migrations.get(found as usize..).ok_or(SchemaError::Newer { found, known: self.migrations.len() as u32 })
     }
+}
+
+fn as_io(error: rusqlite::Error) -> io::Error {
+    let is_full = error.sqlite_error_code() == Some(rusqlite::ErrorCode::DiskFull);
+    io::Error::new(if is_full { io::ErrorKind::StorageFull } else { io::ErrorKind::Other }, error)
 }
 
 #[test]

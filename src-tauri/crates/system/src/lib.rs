@@ -22,6 +22,7 @@
 #![deny(missing_docs)]
 
 pub mod arguments;
+mod compat;
 pub mod database;
 pub mod files;
 pub mod keyring;

@@ -20,7 +20,8 @@ pub(crate) const EXPIRED: Fault =
 const WRONG_ISSUER: Fault = Fault::refused("certificate.wrong-issuer", ASK_ISSUER).rule(PATH_RULE);
 pub(crate) const BAD_SIGNATURE: Fault =
     Fault::refused("certificate.bad-signature", "Do not rely on it: it is forged or damaged.").rule(PATH_RULE);
-const BEYOND_ISSUER: Fault = Fault::refused("certificate.beyond-issuer", ASK_ISSUER).rule("RFC 6487 section 7.1");
+pub(crate) const BEYOND_ISSUER: Fault =
+    Fault::refused("certificate.beyond-issuer", ASK_ISSUER).rule("RFC 6487 section 7.1");
 const NOT_A_CA: Fault = Fault::refused("certificate.not-a-ca", ASK_ISSUER).rule("RFC 6487 section 4.8.1");
 const SPELLING: Fault = Fault::slip("certificate.issuer-spelling", "RFC 5280 section 4.1.2.6");
 const LOOP: Fault = Fault::refused("certificate.loop", "Tell the operator of the issuing CA.").rule(PATH_RULE);

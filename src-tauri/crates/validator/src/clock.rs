@@ -2,9 +2,9 @@
 
 use holdmark_objects::{Fault, Problem, when};
 
-use crate::Source;
 use crate::ca::{EXPIRED, NOT_YET_VALID};
 use crate::point::{CRL_EARLY, CRL_STALE, MANIFEST_EARLY, MANIFEST_STALE};
+use crate::source::Clock;
 
 /// CAs back-date by about this much, so a smaller difference explains nothing.
 const TOLERANCE_SECONDS: i64 = 300;
@@ -41,8 +41,8 @@ impl Drift {
     }
 
     /// Says that the clock is wrong, if the servers agree that it is wrong this way.
-    pub(crate) fn confirmed(self, source: &dyn Source) -> Option<Problem> {
-        let Skew::Seconds(seconds) = source.skew() else { return None };
+    pub(crate) fn confirmed(self, clock: &dyn Clock) -> Option<Problem> {
+        let Skew::Seconds(seconds) = clock.skew() else { return None };
         let (is_confirmed, way, effect) = match self {
             Self::Ahead => (seconds > TOLERANCE_SECONDS, "ahead of", "expired"),
             Self::Behind => (seconds < -TOLERANCE_SECONDS, "behind", "not yet valid"),
@@ -56,7 +56,7 @@ impl Drift {
     }
 
     /// For a drift that a trust anchor's own certificate or manifest shows. Those hardly ever lapse.
-    pub(crate) fn at_anchor(self, source: &dyn Source) -> Option<Problem> {
+    pub(crate) fn at_anchor(self, clock: &dyn Clock) -> Option<Problem> {
         let looks = match self {
             Self::Ahead => "has expired",
             Self::Behind => "is not yet valid",
@@ -66,7 +66,7 @@ impl Drift {
                 "This computer's clock may be wrong: by it, even the trust anchor's own data {looks}."
             ))
         };
-        self.confirmed(source).or_else(|| (source.skew() == Skew::Unknown).then(doubt))
+        self.confirmed(clock).or_else(|| (clock.skew() == Skew::Unknown).then(doubt))
     }
 }
 

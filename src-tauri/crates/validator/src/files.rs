@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use holdmark_objects::{ChecklistEntry, Claims, Digest, Fault, Problem, sha256};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 const RULE: &str = "RFC 9323 section 6";
@@ -25,7 +25,7 @@ const LISTED_BY_NAME: Fault =
     Fault::refused("file.listed-by-name", "Check it as a file with its listed name.").rule(RULE);
 
 /// How an object relates to a checklist. Only `Matches` passes; `NotSupplied` is a warning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum FileStatus {
     /// Listed with this content, in the mode in which it was given.

@@ -1,6 +1,6 @@
-//! Decides what is valid: one checklist with [`judge`], or whole trees with [`validate_trees`].
+//! Decides what is valid: one checklist with [`judge`], or whole trees with [`Sources::validate_trees`].
 //!
-//! Objects come from a [`Source`] and the time is an argument: nothing here reads a clock, a disk or the network.
+//! Objects come from [`Sources`] and the time is an argument: nothing here reads a clock, a disk or the network.
 //! A checklist passes only as a [`ValidChecklist`], which nothing but [`judge`] can make.
 //!
 //! Files can be matched with no source at all, which shows a fault but never a pass:
@@ -20,22 +20,28 @@
 
 mod ca;
 mod clock;
+mod compat;
 mod files;
 mod history;
 mod origin;
+mod path;
 mod point;
 mod search;
-mod source;
+pub mod source;
 mod tree;
 mod verdict;
 
 pub use ca::{MAX_DEPTH, ValidCa};
 pub use clock::{Skew, blames_clock};
+#[expect(deprecated, reason = "released names")]
+pub use compat::{Source, find_path, validate_branches, validate_trees};
 pub use files::{FileMatch, FileStatus, Listing};
-pub use history::Lesson;
+pub use history::{Lesson, Revocation};
 pub use origin::{OriginState, RoaIndex};
+pub use path::{Path, PathCertificate};
 pub use point::Point;
-pub use search::{Link, Outcome, Search, Target, check_dates, find_path, no_path_to};
-pub use source::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Source, Wanted};
-pub use tree::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree, validate_branches, validate_trees};
-pub use verdict::{Case, Judgement, Object, Ruling, Searched, Searcher, ValidChecklist, judge};
+pub use search::{Link, Outcome, Search, Target, check_dates, no_path_to};
+pub use source::Sources;
+pub use source::copies::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Wanted};
+pub use tree::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
+pub use verdict::{Case, Cause, Judgement, Object, Ruling, Searched, Searcher, ValidChecklist, Verdict, judge};

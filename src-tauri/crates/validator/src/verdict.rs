@@ -1,9 +1,12 @@
 //! The one place where a checklist becomes valid (RFC 9323 sections 5 and 6).
 
-use holdmark_objects::{Checklist, Digest, Fault, Problem, ProblemKind, Resources, Result, Tal, Timestamp};
+use holdmark_objects::{Checklist, Digest, Fault, KeyId, Problem, ProblemKind, Resources, Result, Tal, Timestamp};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
 
-use crate::search::find_path_quickly;
-use crate::{FileMatch, Listing, Outcome, Search, Source, Target, check_dates, find_path};
+use crate::ca::{BEYOND_ISSUER, EXPIRED};
+use crate::search::Found;
+use crate::{FileMatch, Listing, Outcome, Path, Revocation, Search, Sources, Target, check_dates};
 
 const NOT_COVERED: Fault = Fault::refused("require.not-covered", "Ask the sender to sign with these resources too.");
 const NO_FILES: Fault = Fault::refused(
@@ -29,6 +32,24 @@ pub trait Object {
     }
 }
 
+impl Object for &dyn Object {
+    fn label(&self) -> &str {
+        (*self).label()
+    }
+
+    fn name(&self) -> Option<&str> {
+        (*self).name()
+    }
+
+    fn digest(&self) -> &Digest {
+        (*self).digest()
+    }
+
+    fn content(&self) -> Option<Vec<u8>> {
+        (*self).content()
+    }
+}
+
 /// All that [`judge`] is asked.
 #[derive(Clone, Copy, Debug)]
 pub struct Case<'a, O> {
@@ -36,13 +57,14 @@ pub struct Case<'a, O> {
     objects: &'a [O],
     required: Option<&'a Resources>,
     objections: &'a [Problem],
+    earlier: Option<&'a Path>,
     at: Timestamp,
 }
 
 impl<'a, O: Object> Case<'a, O> {
     /// Whether `checklist` vouches for every one of `objects` at this time.
     pub fn new(checklist: &'a Checklist, objects: &'a [O], at: Timestamp) -> Self {
-        Self { checklist, objects, required: None, objections: &[], at }
+        Self { checklist, objects, required: None, objections: &[], earlier: None, at }
     }
 
     /// The checklist must also cover these.
@@ -56,6 +78,12 @@ impl<'a, O: Object> Case<'a, O> {
     pub fn objecting(self, objections: &'a [Problem]) -> Self {
         Self { objections, ..self }
     }
+
+    /// The path of an earlier pass. A certificate on it that is now withdrawn is still tested against every CRL read.
+    #[must_use]
+    pub fn once_valid_by(self, earlier: Option<&'a Path>) -> Self {
+        Self { earlier, ..self }
+    }
 }
 
 /// Handed out by [`judge`] once a path is worth looking for, so that no source is opened before that.
@@ -66,29 +94,29 @@ pub struct Searcher<'a> {
 }
 
 /// A search that has really run. Anyone can write a [`Search`], so [`judge`] takes none.
-pub struct Searched(Search);
+pub struct Searched(Found);
 
 impl Searched {
     /// Lets the caller refuse what was found, by what only it knows. Nothing becomes valid this way.
     #[must_use]
     pub fn unless(mut self, objection: impl FnOnce(&Search) -> Option<Problem>) -> Self {
-        if let Some(problem) = objection(&self.0) {
-            self.0.outcome = Outcome::Invalid(vec![problem]);
+        if let Some(problem) = objection(&self.0.search) {
+            self.0.search.outcome = Outcome::Invalid(vec![problem]);
         }
         self
     }
 }
 
 impl Searcher<'_> {
-    /// As [`find_path`], for the checklist that is being judged.
-    pub fn search(&self, tals: &[Tal], source: &dyn Source) -> Result<Searched> {
-        find_path(self.target, tals, source, self.at).map(Searched)
+    /// As [`Sources::find_path`], for the checklist that is being judged.
+    pub fn find(&self, tals: &[Tal], sources: Sources<'_>) -> Result<Searched> {
+        sources.hunt(self.target, tals, self.at).map(Searched)
     }
 
     /// First tries with only the manifest, the CRL and the next certificate of each point. A valid path that is found
-    /// so has a warning. Any other result is that of [`Searcher::search`].
-    pub fn search_quickly(&self, tals: &[Tal], source: &dyn Source) -> Result<Searched> {
-        find_path_quickly(self.target, tals, source, self.at).map(Searched)
+    /// so has a warning. Any other result is that of [`Searcher::find`].
+    pub fn find_quickly(&self, tals: &[Tal], sources: Sources<'_>) -> Result<Searched> {
+        sources.hunt_quickly(self.target, tals, self.at).map(Searched)
     }
 }
 
@@ -97,7 +125,9 @@ impl Searcher<'_> {
 /// Only [`judge`] makes one:
 ///
 /// ```compile_fail,E0451
-/// let forged = holdmark_validator::ValidChecklist { resources: Default::default(), objects: 1 };
+/// fn forge(real: holdmark_validator::ValidChecklist) -> holdmark_validator::ValidChecklist {
+///     holdmark_validator::ValidChecklist { objects: 1, ..real }
+/// }
 /// ```
 ///
 /// It does not say who signed, nor how much its trust anchor is worth.
@@ -105,6 +135,9 @@ impl Searcher<'_> {
 pub struct ValidChecklist {
     resources: Resources,
     objects: usize,
+    path: Path,
+    anchor: KeyId,
+    at: Timestamp,
 }
 
 impl ValidChecklist {
@@ -116,6 +149,21 @@ impl ValidChecklist {
     /// How many objects it vouches for here. Never zero.
     pub fn objects(&self) -> usize {
         self.objects
+    }
+
+    /// From the trust anchor down to the issuer.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The key of the trust anchor that vouches.
+    pub fn anchor(&self) -> KeyId {
+        self.anchor
+    }
+
+    /// When it held. It says nothing of any other time.
+    pub fn at(&self) -> Timestamp {
+        self.at
     }
 }
 
@@ -130,6 +178,38 @@ pub enum Ruling {
     Undetermined(Vec<Problem>),
 }
 
+/// The [`Ruling`] as a word. Only that type proves a pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    /// Exit code 0. Read `practice` and `test_bed` too.
+    Valid,
+    /// Exit code 1: something is shown to be wrong.
+    Invalid,
+    /// Exit code 3: neither a pass nor a failure.
+    Undetermined,
+}
+
+/// Why a checklist is invalid that may once have been valid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// By its issuer, which is for good.
+    Revoked(Revocation),
+    /// A CA certificate on its path is. That CA can be certified again.
+    CaRevoked(Revocation),
+    /// It has expired, or a certificate on its path has.
+    Expired,
+    /// Its issuer, or a CA above, does not hold all the resources.
+    BeyondIssuer,
+}
+
+impl Cause {
+    fn of(problem: &Problem) -> Option<Self> {
+        problem.is(EXPIRED).then_some(Self::Expired).or(problem.is(BEYOND_ISSUER).then_some(Self::BeyondIssuer))
+    }
+}
+
 /// A ruling with what was found on the way to it.
 #[non_exhaustive]
 pub struct Judgement {
@@ -141,13 +221,32 @@ pub struct Judgement {
     pub missing: Resources,
     /// `None` if the checklist failed before a path was looked for.
     pub search: Option<Search>,
+    /// Set for those faults of the path that have a type.
+    pub cause: Option<Cause>,
 }
 
 impl Judgement {
     /// For something that was refused before it could be judged, such as a checklist that does not decode.
     pub fn refused(problem: Problem) -> Self {
         let ruling = Ruling::Invalid(vec![problem]);
-        Self { ruling, matches: Vec::new(), missing: Resources::default(), search: None }
+        Self { ruling, matches: Vec::new(), missing: Resources::default(), search: None, cause: None }
+    }
+
+    /// The ruling as a word.
+    pub fn verdict(&self) -> Verdict {
+        match self.ruling {
+            Ruling::Valid(_) => Verdict::Valid,
+            Ruling::Invalid(_) => Verdict::Invalid,
+            Ruling::Undetermined(_) => Verdict::Undetermined,
+        }
+    }
+
+    /// Those of the ruling. A pass has none.
+    pub fn problems(&self) -> &[Problem] {
+        match &self.ruling {
+            Ruling::Valid(_) => &[],
+            Ruling::Invalid(problems) | Ruling::Undetermined(problems) => problems,
+        }
     }
 }
 
@@ -156,22 +255,27 @@ impl Judgement {
 /// `find` chooses the trust anchors and the source. It is not called for a checklist that is out of date. If it
 /// refuses, the checklist is invalid; any other failure of it, or a cancelled search, is the `Err` of this function.
 pub fn judge<O: Object>(case: Case<'_, O>, find: impl FnOnce(Searcher<'_>) -> Result<Searched>) -> Result<Judgement> {
-    let Case { checklist, objects, required, objections, at } = case;
+    let Case { checklist, objects, required, objections, earlier, at } = case;
     let (matches, mut faults) = match_objects(checklist, objects);
     let missing = required.map(|required| required.difference(&checklist.claims.resources)).unwrap_or_default();
     if !missing.is_empty() {
         faults.push(NOT_COVERED.because(format!("The checklist does not cover {}.", missing.summary())));
     }
     faults.extend_from_slice(objections);
-    let searcher = Searcher { target: Target::checklist(checklist), at };
-    let (ruling, search) = match check_dates(checklist, at).and_then(|()| find(searcher)) {
-        Ok(Searched(search)) => (rule(&case, &search.outcome, faults), Some(search)),
+    let searcher = Searcher { target: Target::checklist(checklist).once_at(earlier), at };
+    let (ruling, search, cause) = match check_dates(checklist, at).and_then(|()| find(searcher)) {
+        Ok(Searched(Found { search, revoked })) => {
+            let first = if let Outcome::Invalid(problems) = &search.outcome { problems.first() } else { None };
+            let cause = revoked.or_else(|| Cause::of(first?));
+            (rule(&case, &search, faults), Some(search), cause)
+        }
         Err(problem) if problem.kind == ProblemKind::Refused && !problem.is_cancelled() => {
-            (Ruling::Invalid([faults, vec![problem]].concat()), None)
+            let cause = Cause::of(&problem);
+            (Ruling::Invalid([faults, vec![problem]].concat()), None, cause)
         }
         Err(problem) => return Err(problem),
     };
-    Ok(Judgement { ruling, matches, missing, search })
+    Ok(Judgement { ruling, matches, missing, search, cause })
 }
 
 /// This needs no path: a file that differs is a fault whether or not the repositories can be reached.
@@ -185,8 +289,8 @@ fn match_objects(checklist: &Checklist, objects: &[impl Object]) -> (Vec<FileMat
 }
 
 /// `faults` are those of the objects, of what was required, and the objections.
-fn rule<O>(case: &Case<'_, O>, path: &Outcome, faults: Vec<Problem>) -> Ruling {
-    match (path, faults.is_empty()) {
+fn rule<O>(case: &Case<'_, O>, search: &Search, faults: Vec<Problem>) -> Ruling {
+    match (&search.outcome, faults.is_empty()) {
         (Outcome::Invalid(problems), _) => Ruling::Invalid([problems.clone(), faults].concat()),
         (Outcome::Undetermined(problems), false) => Ruling::Invalid([faults, problems.clone()].concat()),
         (Outcome::Undetermined(problems), true) => Ruling::Undetermined(problems.clone()),
@@ -197,6 +301,9 @@ fn rule<O>(case: &Case<'_, O>, path: &Outcome, faults: Vec<Problem>) -> Ruling {
         (Outcome::Valid, true) => Ruling::Valid(ValidChecklist {
             resources: case.checklist.claims.resources.clone(),
             objects: case.objects.len(),
+            path: Path::of(&search.path),
+            anchor: search.path.first().and_then(|link| link.ca.as_ref()).map_or(KeyId([0; 20]), |ca| ca.key().id()),
+            at: case.at,
         }),
     }
 }

@@ -10,7 +10,8 @@ use holdmark_objects::{
     CaAccess, Certificate, Checklist, ChecklistEntry, Claims, Digest, Period, PrivateKey, Resources, Result, RsyncUri,
     Tal, TalUri, Timestamp, sha256,
 };
-use holdmark_validator::{Anchor, Copies, Folder, Freshness, Outcome, Source, Target, ValidCa, check_dates, find_path};
+use holdmark_validator::source::{Objects, Provenance};
+use holdmark_validator::{Anchor, Copies, Folder, Freshness, Outcome, Sources, Target, ValidCa, check_dates};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -27,7 +28,15 @@ impl Folder for Files {
     }
 }
 
-impl Source for Files {
+impl Objects for Files {
+    fn provenance(&self) -> Provenance {
+        Provenance::Given
+    }
+
+    fn is_anchor_current(&self, _: &Tal) -> bool {
+        true
+    }
+
     fn anchor(&self, tal: &Tal, _: Freshness, at: Timestamp) -> Result<Anchor> {
         let der = self.0["ta.cer"].clone();
         Ok(Anchor { ca: ValidCa::anchor(tal, "", &der, at)?, der, warning: None })
@@ -66,7 +75,7 @@ static WORLD: LazyLock<(Tal, Files, Vec<u8>)> = LazyLock::new(|| {
 fn verifies(der: &[u8]) -> bool {
     let (tal, files, _) = &*WORLD;
     let Ok(checklist) = Checklist::decode(der) else { return false };
-    let search = find_path(Target::checklist(&checklist), std::slice::from_ref(tal), files, NOW).unwrap();
+    let search = Sources::new(files).find_path(Target::checklist(&checklist), std::slice::from_ref(tal), NOW).unwrap();
     check_dates(&checklist, NOW).is_ok() && search.outcome == Outcome::Valid
 }
 

@@ -74,14 +74,13 @@ impl Failure {
 }
 
 impl Store {
-    pub(crate) fn exists(home: &Path) -> bool {
-        home.join(FILE).exists()
+    /// `false` only if there is surely no state. Where that is in doubt, opening it says why.
+    pub(crate) fn may_exist(home: &Path) -> bool {
+        database::exists(&home.join(FILE)).unwrap_or(true)
     }
 
     pub(crate) fn open(home: &Path) -> Result<Self> {
-        if !Self::exists(home) {
-            database::create_private(&home.join(FILE)).map_err(|error| unusable(home, &error))?;
-        }
+        SCHEMA.create(&home.join(FILE), |_| Ok(())).map_err(|error| unusable(home, &error))?;
         let db = database::open(&home.join(FILE)).map_err(|error| Failure::from(error).explain(home))?;
         let store = Self { db, home: home.into() };
         store.read(|db| Ok(db.busy_timeout(Duration::from_secs(60))?))?;
@@ -135,6 +134,10 @@ pub(crate) fn damaged(what: &str) -> Problem {
 }
 
 fn unusable(home: &Path, error: &std::io::Error) -> Problem {
-    let fault = if error.kind() == std::io::ErrorKind::StorageFull { FULL } else { UNUSABLE };
-    fault.because(format!("The data folder {} cannot be used: {error}.", home.display()))
+    let (fault, what) = match error.kind() {
+        std::io::ErrorKind::InvalidData => (DAMAGED, home.join(FILE).display().to_string()),
+        std::io::ErrorKind::StorageFull => (FULL, format!("The data folder {}", home.display())),
+        _ => (UNUSABLE, format!("The data folder {}", home.display())),
+    };
+    fault.because(format!("{what} cannot be used: {}.", holdmark_system::files::cause(error)))
 }

@@ -12,6 +12,7 @@ const MAX_QUIET_ROWS: usize = 50;
 
 fn state(row: &ReviewRow) -> (Tone, &'static str) {
     let tone = match row.state {
+        ReviewState::Valid if row.overdue => return (Tone::Warning, "check overdue"),
         ReviewState::Valid if row.practice => return (Tone::Practice, "practice only"),
         ReviewState::Valid => Tone::Good,
         ReviewState::Invalid => Tone::Bad,
@@ -98,10 +99,11 @@ pub(super) fn list(list: &ReviewList, page: &mut Page) {
         (_, 0) => page.line("No review matches."),
         _ => page.table(["Name", "State", "Must cover", "Last checked", "Expires"], list.reviews.iter().map(cells)),
     }
+    page.findings(&list.problems, &[]);
 }
 
 pub(super) fn check(report: &CheckReport, page: &mut Page) {
-    if report.reviews.is_empty() && report.warnings.is_empty() {
+    if report.reviews.is_empty() && report.warnings.is_empty() && report.problems.is_empty() {
         page.line("No open review has an accepted answer.");
     }
     let mut quiet = 0;
@@ -123,5 +125,5 @@ pub(super) fn check(report: &CheckReport, page: &mut Page) {
 pub(super) fn export(report: &ExportReport, page: &mut Page) {
     let evidence = count(report.evidence, "verification");
     page.line(format_args!("Wrote {}, with the history and the evidence of {evidence}.", report.out));
-    page.findings(&[], &report.warnings);
+    page.findings(&report.problems, &report.warnings);
 }

@@ -4,7 +4,7 @@ mod describe;
 
 use std::path::PathBuf;
 
-use holdmark_service::review::{AnswerRequest, CheckRequest, ExportRequest, OpenRequest, ReviewQuery, ReviewState};
+use holdmark_service::review::{CheckRequest, ExportRequest, OpenRequest, ReviewQuery, ReviewState, Submission};
 use holdmark_service::watch::Alert;
 use holdmark_service::{Fault, Result};
 
@@ -39,7 +39,7 @@ pub(crate) enum Command {
     List {
         /// Part of a name or a challenge, or resources that a review must share
         search: Option<String>,
-        /// Only those whose accepted answer has stopped holding, cannot be checked, or will soon expire
+        /// Only those whose accepted answer has stopped holding, cannot be checked, is overdue, or will soon expire
         #[arg(long)]
         attention: bool,
     },
@@ -88,7 +88,9 @@ pub(crate) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::List { search, attention } => {
             let mut query = ReviewQuery::default();
             (query.search, query.attention) = (search.unwrap_or_default(), attention);
-            context.show(&service.review_list(&query)?, describe::list)?;
+            let list = service.review_list(&query)?;
+            context.show(&list, describe::list)?;
+            return Ok(if list.problems.is_empty() { Exit::Done } else { Exit::Usage });
         }
         Command::Show { name } => context.show(&service.review_show(&name)?, describe::review)?,
         Command::Check { name, search } => return check(name, search, context),
@@ -97,7 +99,9 @@ pub(crate) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::Export { name, out } => {
             let mut request = ExportRequest::default();
             (request.name, request.out, request.force) = (name, out, context.force);
-            context.show(&service.review_export(&request, job)?, describe::export)?;
+            let report = service.review_export(&request, job)?;
+            context.show(&report, describe::export)?;
+            return Ok(if report.problems.is_empty() { Exit::Done } else { Exit::Refused });
         }
         Command::Delete { name, yes } => {
             if !yes {
@@ -113,9 +117,8 @@ pub(crate) fn run(command: Command, context: &Context) -> Result<Exit> {
 }
 
 fn answer(name: Option<String>, given: Given, context: &Context) -> Result<Exit> {
-    let mut request = AnswerRequest::default();
-    (request.name, (request.verify, request.options)) = (name, given.into_request()?);
-    let report = context.service.review_answer(&request, &context.job)?;
+    let (given, seeking) = given.into_parts()?;
+    let report = context.service.review_submit(&Submission::new(name, given, seeking), &context.job)?;
     context.show(&report, describe::answer)?;
     Ok(verify::exit_for(&report.answer))
 }
@@ -130,6 +133,7 @@ fn check(name: Option<String>, Search { practice, quick, source }: Search, conte
     let has = |state| report.reviews.iter().any(|review| review.row.state == state);
     Ok(match (has(ReviewState::Invalid), has(ReviewState::Undetermined)) {
         (true, _) => Exit::Refused,
+        _ if !report.failures.is_empty() => Exit::Usage,
         (false, true) => Exit::Undetermined,
         (false, false) => Exit::Done,
     })

@@ -134,20 +134,6 @@ impl CachedFolder {
             all.query_map([folder], |row| Ok((row.get(0)?, row.get(1)?)))?.collect()
         })
     }
-
-    /// SQLite has no checksums, so a failed point may be the cache's own fault.
-    pub(crate) fn look_for_damage(&self) {
-        let Some(Place(folder, _)) = self.place else { return };
-        let is_whole = self.cache.read(|connection| {
-            let mut all = connection.prepare_cached(SELECT_FILES)?;
-            Ok(all
-                .query_map(params![folder, false], StoredFile::read)?
-                .all(|file| file.is_ok_and(|file| sha256(&file.bytes) == file.digest)))
-        });
-        if is_whole == Ok(false) {
-            self.cache.mark_damaged();
-        }
-    }
 }
 
 impl Folder for CachedFolder {
@@ -191,5 +177,19 @@ impl Folder for CachedFolder {
 
     fn is_current(&self) -> bool {
         self.is_current
+    }
+
+    /// SQLite has no checksums, so a failed point may be the cache's own fault.
+    fn suspect(&self) {
+        let Some(Place(folder, _)) = self.place else { return };
+        let is_whole = self.cache.read(|connection| {
+            let mut all = connection.prepare_cached(SELECT_FILES)?;
+            Ok(all
+                .query_map(params![folder, false], StoredFile::read)?
+                .all(|file| file.is_ok_and(|file| sha256(&file.bytes) == file.digest)))
+        });
+        if is_whole == Ok(false) {
+            self.cache.mark_damaged();
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! The cache: one disposable SQLite file that several processes may use at once.
 
 mod folder;
-mod histories;
 mod points;
 mod repositories;
 mod update;
@@ -20,6 +19,8 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 pub(crate) use update::Update;
 
+use crate::histories::Row;
+
 /// Raise it when the schema changes, or when a proof comes to mean more: another version is thrown away.
 const VERSION: i32 = 3;
 const FILE_NAME: &str = "cache.sqlite";
@@ -29,10 +30,9 @@ pub(crate) const UNUSABLE: Fault = Fault::local(
     "Check the free space and permissions of the data folder, or run `holdmark cache clear`.",
 );
 
-/// Fetched objects, the last good copy of each point, and what each CA key has signed.
+/// Fetched objects, and the last good copy of each point.
 ///
-/// Losing it loses no key and no setting, only the memory of revocations that a server could now withhold. Clones
-/// share their connections.
+/// Losing it loses no key, no setting and no revocation. Clones share their connections.
 #[derive(Clone)]
 pub struct Cache(Arc<Shared>);
 
@@ -139,6 +139,14 @@ impl Cache {
     /// Whether damage was met. Whoever sees this should clear the cache and start again.
     pub fn is_damaged(&self) -> bool {
         self.0.damaged.load(Relaxed)
+    }
+
+    /// The table that earlier releases had. A cache that is damaged has none.
+    pub(crate) fn old_histories(&self) -> Result<Vec<Row>> {
+        let row = |row: &rusqlite::Row<'_>| Ok(Row { key: row.get(0)?, is_followed: row.get(1)?, bytes: row.get(2)? });
+        let all =
+            self.read(|db| db.prepare("SELECT key, is_followed, bytes FROM history")?.query_map([], row)?.collect());
+        all.or_else(|problem| if self.is_damaged() { Ok(Vec::new()) } else { Err(problem) })
     }
 
     pub(crate) fn mark_damaged(&self) {

@@ -1,7 +1,7 @@
 //! Keeps the last good copy of each publication point.
 
 use holdmark_objects::{Digest, Hasher, Number, Period, Result, Timestamp};
-use holdmark_validator::{LastGood, Lesson, Point, ValidCa};
+use holdmark_validator::{LastGood, Point, ValidCa};
 use rusqlite::{OptionalExtension, Row, params};
 
 use super::Cache;
@@ -90,10 +90,8 @@ impl Cache {
         })
     }
 
-    /// Both at once, so that no last good copy is ever ahead of its key's history.
-    pub(crate) fn keep(&self, points: &[GoodPoint], lessons: &[Lesson]) -> Result<()> {
+    pub(crate) fn keep(&self, points: &[GoodPoint]) -> Result<()> {
         self.write(|transaction| {
-            lessons.iter().try_for_each(|lesson| super::histories::learn(transaction, lesson))?;
             let mut find = transaction.prepare_cached("SELECT folder FROM point WHERE key = ?")?;
             // Another process may have kept a newer manifest meanwhile, or dropped the folder.
             let mut store = transaction.prepare_cached(

@@ -142,7 +142,6 @@ impl Cache {
             let long_ago = Timestamp::now().as_millisecond() - FORGET_AFTER_MILLISECONDS;
             transaction.execute("DELETE FROM repository WHERE fetched_at < ?", [long_ago])?;
             transaction.execute("DELETE FROM anchor WHERE fetched_at < ?", [long_ago])?;
-            super::histories::trim(transaction)?;
             let size = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
             let oldest = "DELETE FROM repository WHERE id = (SELECT id FROM repository ORDER BY fetched_at LIMIT 1)";
             while transaction.query_row(size, [], |row| row.get::<_, i64>(0))?.cast_unsigned() > MAX_BYTES && transaction.execute(oldest, [])? > 0 {}

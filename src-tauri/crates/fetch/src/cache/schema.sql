@@ -46,14 +46,6 @@ CREATE TABLE point (
 ) STRICT;
 CREATE INDEX point_by_folder ON point (folder);
 
--- What a CA key has signed, in the validator's own form. It outlives every copy, so that no older one undoes it.
-CREATE TABLE history (
-    key BLOB PRIMARY KEY,
-    learnt_at INTEGER NOT NULL,
-    is_followed INTEGER NOT NULL,
-    bytes BLOB NOT NULL
-) STRICT;
-
 CREATE TABLE anchor (
     key BLOB PRIMARY KEY,
     uri TEXT NOT NULL,

@@ -4,22 +4,20 @@ mod anchor;
 mod choice;
 mod clock;
 mod part;
+mod source;
 
-use std::any::Any;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use choice::Transport;
 use clock::Witnesses;
-use holdmark_objects::{CaAccess, Digest, Fault, HttpsUri, Problem, Result, Tal, Timestamp};
-use holdmark_validator::{
-    Anchor, Completeness, Copies, Folder, Freshness, Lesson, Point, Skew, Source, ValidCa, Wanted,
-};
+use holdmark_objects::{CaAccess, Fault, HttpsUri, Problem, Result, Timestamp};
+use holdmark_validator::{Copies, Folder, Freshness, ValidCa};
 
-use crate::cache::{CachedFolder, GoodPoint, Proofs, Repository};
+use crate::cache::{GoodPoint, Proofs, Repository};
 use crate::transport::rsync::Rsync;
-use crate::{Cache, Http, Job, NetworkSettings};
+use crate::{Cache, Histories, Http, Job, Learning, NetworkSettings};
 
 const RECENT_SECONDS: i64 = 600;
 /// Good points are written this many at a time.
@@ -61,14 +59,9 @@ pub struct Network {
     /// Set if nothing from before this run counts as recent.
     is_afresh: AtomicBool,
     witnesses: Witnesses,
-    unwritten: Mutex<Unwritten>,
-}
-
-/// What the validator has handed over for the cache.
-#[derive(Default)]
-struct Unwritten {
-    points: Vec<GoodPoint>,
-    lessons: Vec<Lesson>,
+    unwritten: Mutex<Vec<GoodPoint>>,
+    /// Only for callers that bring none of their own.
+    own_memory: OnceLock<Histories>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -101,6 +94,7 @@ impl Network {
             is_afresh: AtomicBool::default(),
             witnesses,
             unwritten,
+            own_memory: OnceLock::new(),
         }
     }
 
@@ -111,22 +105,35 @@ impl Network {
         Self { fallback, is_time_fixed: true, ..self }
     }
 
-    /// Writes what the run has learnt, and keeps the cache within its bounds.
+    /// From now on, nothing from before this run is recent enough: [`Freshness::Recent`] means [`Freshness::Now`].
+    pub fn fetch_afresh(&self) {
+        self.is_afresh.store(true, Relaxed);
+    }
+
+    /// A memory in the cache's own folder.
+    pub(crate) fn own_memory(&self) -> &Histories {
+        let folder = self.fallback.as_ref().map_or(&self.cache, |fallback| &fallback.cache).folder();
+        let learning =
+            if self.is_time_fixed || self.cache.is_read_only() { Learning::ForThisRun } else { Learning::ForGood };
+        self.own_memory.get_or_init(|| Histories::new(folder, folder, learning))
+    }
+
+    /// Writes the good copies, and keeps the cache within its bounds.
     pub fn finish(self) -> Result<()> {
         self.flush()?;
         if lock(&self.fetched).is_empty() { Ok(()) } else { self.cache.trim() }
     }
 
     fn flush(&self) -> Result<()> {
-        let Unwritten { points, lessons } = std::mem::take(&mut *lock(&self.unwritten));
-        if points.is_empty() && lessons.is_empty() { Ok(()) } else { self.cache.keep(&points, &lessons) }
+        let points = std::mem::take(&mut *lock(&self.unwritten));
+        if points.is_empty() { Ok(()) } else { self.cache.keep(&points) }
     }
 
     /// On a path it is written at once, since the next fetch must know which files to spare.
-    fn hand_over(&self, add: impl FnOnce(&mut Unwritten)) {
+    fn hand_over(&self, point: GoodPoint) {
         let mut unwritten = lock(&self.unwritten);
-        add(&mut unwritten);
-        if unwritten.points.len().max(unwritten.lessons.len()) >= BATCH || self.purpose == Purpose::Path {
+        unwritten.push(point);
+        if unwritten.len() >= BATCH || self.purpose == Purpose::Path {
             drop(unwritten);
             // A cache that cannot be written changes no verdict.
             self.flush().ok();
@@ -182,122 +189,8 @@ impl Network {
         let (repository, fetch_failure) = self.repository(ca.access(), freshness)?;
         let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str())?;
         folder.is_current = self.was_fetched(ca.access(), &repository);
-        let proofs = if self.keeps_proofs() { Proofs::Included } else { Proofs::Omitted };
+        let proofs = if self.purpose == Purpose::Tree { Proofs::Included } else { Proofs::Omitted };
         let last_good = self.cache.last_good(ca, Some(&mut folder), proofs)?;
         Ok(Copies { current: Ok(Box::new(folder)), fetch_failure, last_good })
-    }
-}
-
-impl Source for Network {
-    fn anchor(&self, tal: &Tal, freshness: Freshness, at: Timestamp) -> Result<Anchor> {
-        self.find_anchor(tal, freshness, at).or_else(|problem| {
-            let stored = self.fallback.as_ref().and_then(|fallback| fallback.anchor(tal, freshness, at).ok());
-            stored.map(|anchor| Anchor { warning: Some(anchor::stored_instead(&problem)), ..anchor }).ok_or(problem)
-        })
-    }
-
-    fn is_anchor_current(&self, tal: &Tal) -> bool {
-        lock(&self.anchors).get(&tal.encode()).is_some_and(Result::is_ok)
-    }
-
-    fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies {
-        self.note_witness(ca);
-        let mut copies = self.read_copies(ca, freshness).unwrap_or_else(|problem| {
-            let stored = self.fallback.as_ref().and_then(|fallback| fallback.read_copies(ca, freshness).ok());
-            match stored {
-                Some(copies) => Copies { fetch_failure: Some(problem), ..copies },
-                None => Copies {
-                    current: Err(problem),
-                    fetch_failure: None,
-                    last_good: self.cache.last_good(ca, None, Proofs::Omitted).unwrap_or_default(),
-                },
-            }
-        });
-        if let Some(fallback) = self.fallback.as_ref().filter(|_| copies.last_good.is_none()) {
-            copies.last_good = fallback.cache.last_good(ca, None, Proofs::Omitted).unwrap_or_default();
-        }
-        copies
-    }
-
-    fn part(&self, ca: &ValidCa, wanted: Wanted<'_>, freshness: Freshness) -> Option<Box<dyn Folder>> {
-        self.note_witness(ca);
-        let part = self.find_part(ca.access(), wanted, freshness).ok()??;
-        Some(Box::new(self.cache.current_folder(&part, ca.access().repository.as_str()).ok()?))
-    }
-
-    fn time(&self, started: Timestamp) -> Timestamp {
-        if self.is_time_fixed || self.clients.is_none() { started } else { Timestamp::now().max(started) }
-    }
-
-    fn is_time_now(&self) -> bool {
-        !self.is_time_fixed
-    }
-
-    fn skew(&self) -> Skew {
-        match &self.clients {
-            Some((http, _)) if !self.is_time_fixed => self.witnesses.skew(http, &self.job),
-            _ => Skew::NotAsked,
-        }
-    }
-
-    fn avoid_snapshots(&self) {
-        self.avoids_snapshots.store(true, Relaxed);
-    }
-
-    fn fetch_afresh(&self) {
-        self.is_afresh.store(true, Relaxed);
-    }
-
-    fn other_copy(&self, ca: &ValidCa, freshness: Freshness) -> Option<Box<dyn Folder>> {
-        let (access, uri) = (ca.access(), ca.access().repository.as_str());
-        let (failed, _) = self.repository(access, Freshness::Stored).ok()?;
-        self.cache.current_folder(&failed, uri).ok()?.look_for_damage();
-        // A whole tree has too many broken points to try each of them twice.
-        if self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
-            return None;
-        }
-        let other = self.fetch_other(access, &failed)?;
-        let mut folder = self.cache.current_folder(&other, uri).ok()?;
-        folder.is_current = true;
-        Some(Box::new(folder))
-    }
-
-    fn waits_for(&self, ca: &ValidCa) -> Option<String> {
-        self.clients.as_ref()?;
-        let next = self.next_transport(ca.access())?;
-        Some(if self.purpose == Purpose::Tree { next } else { Transport::Rsync(&ca.access().repository) }.queue())
-    }
-
-    fn keeps_proofs(&self) -> bool {
-        self.purpose == Purpose::Tree
-    }
-
-    fn keep(&self, ca: &ValidCa, point: &Point) {
-        let folder = (point.folder() as &dyn Any).downcast_ref::<CachedFolder>().filter(|folder| folder.is_writable());
-        let proofs = point.proofs();
-        if proofs.is_none() && point.completeness() == Completeness::Checked {
-            return;
-        }
-        let point = folder.and_then(|folder| GoodPoint::new(ca, point, folder, proofs));
-        self.hand_over(|unwritten| unwritten.points.extend(point));
-    }
-
-    fn history(&self, key: &Digest) -> Option<Vec<u8>> {
-        let stored = self.fallback.as_ref().map_or(&self.cache, |fallback| &fallback.cache);
-        Some(stored.history(key).unwrap_or_default())
-    }
-
-    fn learn(&self, lesson: Lesson) {
-        if !self.cache.is_read_only() {
-            self.hand_over(|unwritten| unwritten.lessons.push(lesson));
-        }
-    }
-
-    fn could_be_fresher(&self) -> bool {
-        self.clients.is_some() && self.used_stored.load(Relaxed)
-    }
-
-    fn check_cancelled(&self) -> Result<()> {
-        self.job.check()
     }
 }

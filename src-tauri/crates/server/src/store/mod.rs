@@ -51,6 +51,7 @@ impl Store {
         }
         let Settings { bases, identity, sealed_key } = settings()?;
         fs::create_dir_all(folder).at(folder)?;
+        SCHEMA.create(&folder.join(FILE), |_| Ok(())).at(folder)?;
         let row = params![bases.rsync().as_str(), bases.https().as_str(), identity.der(), sealed_key];
         let insert = |db: &Connection| Ok(db.execute("INSERT OR IGNORE INTO server VALUES (1, ?, ?, ?, ?)", row)?);
         if transact(&connect(folder)?, TransactionBehavior::Immediate, insert)? == 0 {
@@ -62,7 +63,7 @@ impl Store {
     /// Migrates an older database and refuses a newer one. Creates nothing where there is no server.
     pub fn open(folder: &Path) -> Result<Self> {
         let missing = || MISSING.because(format!("There is no publication server in {}.", folder.display()));
-        if !folder.join(FILE).try_exists().at(folder)? {
+        if !database::exists(&folder.join(FILE)).at(&folder.join(FILE))? {
             return Err(missing());
         }
         let db = connect(folder)?;

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::output::{self, Output};
+use crate::service::is_there;
 use crate::{Service, input};
 
 pub(crate) const NO_ANCHORS: Fault = Fault::local("anchor.none", "Add one with `holdmark anchor add`, or give --tal.");
@@ -65,8 +66,13 @@ impl Service {
         self.home().join("anchors").join(format!("{name}.{extension}"))
     }
 
-    fn is_removed(&self, name: &str) -> bool {
-        self.anchor_file(name, "removed").exists()
+    /// The built-in anchors that are switched off. A folder that cannot be read must not switch them on again.
+    fn removed(&self) -> Result<Vec<String>> {
+        let mut removed = Vec::new();
+        for NamedTal { name, .. } in built_in() {
+            removed.extend(is_there(&self.anchor_file(&name, "removed"))?.then_some(name));
+        }
+        Ok(removed)
     }
 
     /// The TALs in `files` or, if there are none, the user's anchors.
@@ -78,10 +84,11 @@ impl Service {
             return files.iter().map(read).collect();
         }
         let folder = self.home().join("anchors");
-        let mut added = if folder.exists() { input::files_in(&folder)? } else { Vec::new() };
+        let mut added = if is_there(&folder)? { input::files_in(&folder)? } else { Vec::new() };
         added.retain(|path| path.extension().is_some_and(|extension| extension == "tal"));
         let added = if added.is_empty() { Vec::new() } else { self.anchors_for(&added)? };
-        Ok(built_in().filter(|anchor| !self.is_removed(&anchor.name)).chain(added).collect())
+        let removed = self.removed()?;
+        Ok(built_in().filter(|anchor| !removed.contains(&anchor.name)).chain(added).collect())
     }
 
     /// Those that count when no `--tal` is given.
@@ -93,7 +100,7 @@ impl Service {
             uris: anchor.tal.uris.iter().map(ToString::to_string).collect(),
             name: anchor.name,
         };
-        let removed = built_in().map(|anchor| anchor.name).filter(|name| self.is_removed(name)).collect();
+        let removed = self.removed()?;
         Ok(AnchorList { anchors: self.anchors_for(&[])?.into_iter().map(row).collect(), removed })
     }
 
@@ -128,9 +135,9 @@ impl Service {
     /// A built-in anchor is only switched off, and can be added again by its name.
     pub fn anchor_remove(&self, name: &str) -> Result<AnchorList> {
         let added = self.anchor_file(name, "tal");
-        if name.chars().all(is_name_char) && added.is_file() {
+        if name.chars().all(is_name_char) && is_there(&added)? {
             remove_file(&added)?;
-        } else if built_in().any(|known| known.name == name) && !self.is_removed(name) {
+        } else if built_in().any(|known| known.name == name) && !self.removed()?.iter().any(|removed| removed == name) {
             self.write_anchor_file(name, "removed", "")?;
         } else {
             return Err(UNKNOWN.because(format!("There is no anchor named {name}.")));

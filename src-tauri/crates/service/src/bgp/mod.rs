@@ -133,11 +133,15 @@ impl Service {
         let is_originated = |_, origin: Option<u32>| origin.is_some_and(|asn| originators.contains_asn(asn));
         let originated = if originators.is_empty() { Vec::new() } else { seen.table.select(is_originated) };
         let prefixes: Vec<_> = originated.iter().filter(|it| it.peers >= min_peers).map(|it| it.prefix).collect();
-        let (tals, at) = (anchors.iter().map(|anchor| anchor.tal.clone()).collect::<Vec<_>>(), options.time()?);
+        // Anyone can have any ROA in a test bed, so it counts only where nothing else does.
+        let is_test_bed = anchors.iter().all(NamedTal::is_test_bed);
+        let counted = anchors.iter().filter(|anchor| anchor.is_test_bed() == is_test_bed);
+        let (tals, at) = (counted.map(|anchor| anchor.tal.clone()).collect::<Vec<_>>(), options.time()?);
         let (focus, task) = (Focus::new(&addresses, &prefixes), job.task("Looking for ROAs", Unit::Items, None));
-        let published = self.with_source(options, Purpose::Path, job, |source| {
+        let mut published = self.with_source(options, Purpose::Path, job, |source| {
             Published::find(source, &tals, at, &focus, Some(&task))
         })?;
+        published.warnings.extend(is_test_bed.then(origin::test_bed_only));
         let is_practice = anchors.iter().any(NamedTal::is_practice);
         Ok(Holding { ca: None, is_practice, resources: resources.clone(), addresses, originators, published })
     }

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use holdmark_fetch::{Job, Local, Memory, Purpose};
-use holdmark_objects::{Fault, Payload, Problem, Resources, Result, Tal, Timestamp};
-use holdmark_validator::{OriginState, RoaIndex, Source};
+use holdmark_fetch::{Job, Memory, Purpose};
+use holdmark_objects::{Fault, Payload, Problem, Resources, Result, Tal};
+use holdmark_validator::{OriginState, RoaIndex, Sources};
 use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -12,12 +12,19 @@ use ts_rs::TS;
 use super::published::{Focus, Published};
 use crate::Service;
 use crate::anchors::NamedTal;
-use crate::verify::{VerifyAnswer, VerifyReport, VerifyRequest};
+use crate::cache::Opened;
+use crate::verify::{Question, Seeking, VerifyAnswer, VerifyReport};
 
 /// One prefix may have any number of ROAs, and each of its announcements would repeat them.
 const ROAS_NAMED: usize = 10;
 
 const NO_PREFIX: Fault = Fault::refused("origin.no-prefix", "Name the prefixes with --require.");
+
+const TEST_BED: Fault = Fault::refused("origin.test-bed", "Look at the real RPKI's ROAs before you act on it.");
+
+pub(super) fn test_bed_only() -> Problem {
+    TEST_BED.because("These routes were compared with a test bed's ROAs, which no real router uses.")
+}
 
 /// One prefix of a ROA.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
@@ -75,31 +82,9 @@ impl OriginRoute {
     }
 }
 
-/// A state for each prefix, in the order asked.
-pub(crate) struct OriginCheck {
-    pub(crate) routes: Vec<OriginRoute>,
-    /// Failed points and old data, unless every route is valid all the same.
-    pub(crate) warnings: Vec<Problem>,
-}
-
-/// Reads only the points of CAs that hold one of the prefixes whole. `Err` means that the user cancelled.
-pub(crate) fn check_origin(
-    source: &dyn Source,
-    tals: &[Tal],
-    at: Timestamp,
-    prefixes: &[IpNet],
-    origin: u32,
-) -> Result<OriginCheck> {
-    let found = Published::find(source, tals, at, &Focus::new(&Resources::default(), prefixes), None)?;
-    let route = |prefix: &IpNet| OriginRoute::new(&found.roas, *prefix, Some(origin), format!("AS{origin}"));
-    let routes: Vec<_> = prefixes.iter().map(route).collect();
-    let is_open = routes.iter().any(|route| route.state != OriginState::Valid);
-    Ok(OriginCheck { routes, warnings: if is_open { found.warnings } else { Vec::new() } })
-}
-
 /// The required prefixes as they were written or, if nothing is required, those that the checklist has proved.
-fn prefixes_at_issue(request: &VerifyRequest, report: &VerifyReport) -> Result<Vec<IpNet>> {
-    match &request.require {
+fn prefixes_at_issue(question: &Question, report: &VerifyReport) -> Result<Vec<IpNet>> {
+    match question.as_written() {
         Some(text) => Resources::prefixes_in(text),
         // What is only claimed must not choose the points that are fetched.
         None if report.resources_validated => Resources::prefixes_in(&report.resources.join("\n")),
@@ -108,49 +93,59 @@ fn prefixes_at_issue(request: &VerifyRequest, report: &VerifyReport) -> Result<V
 }
 
 impl Service {
-    /// Fills in `routes`, and adds its warnings. `anchors` stand for the request's TALs.
+    /// Fills in `routes` if the question has an origin, and adds their warnings. `anchors` are all that may count.
     pub(crate) fn add_routes(
         &self,
         answer: &mut VerifyAnswer,
-        request: &VerifyRequest,
-        anchors: Vec<NamedTal>,
-        origin: u32,
+        (question, seeking): (&Question, &Seeking),
+        anchors: &[NamedTal],
+        opened: Opened<'_>,
         job: &Job,
     ) -> Result<()> {
-        let prefixes = prefixes_at_issue(request, &answer.report)?;
+        let Some(origin) = question.origin().filter(|_| answer.has_checklist) else { return Ok(()) };
+        let (report, options) = (&mut answer.report, &seeking.source);
+        let prefixes = prefixes_at_issue(question, report)?;
         if prefixes.is_empty() {
             let message = format!("AS{origin} was not compared with ROAs, since no prefix is required or proved.");
-            answer.report.warnings.push(NO_PREFIX.because(message));
+            report.warnings.push(NO_PREFIX.because(message));
             return Ok(());
         }
-        let (options, at) = (&request.source, answer.report.checked_at);
-        let (tals, practice) = self.realm_of(request, anchors, &answer.report, job)?;
-        let check = |source: &dyn Source| check_origin(source, &tals, at, &prefixes, origin);
-        let found = match practice.filter(|_| options.mirror.is_none()) {
-            Some(objects) => check(&Local::new(objects, job)),
-            None => self.with_source(options, Purpose::Path, job, check),
+        // Without a path nothing says which world the checklist is of, so the real one goes first.
+        let is_test_bed = report.test_bed || report.trust_anchor.is_none() && anchors.iter().all(NamedTal::is_test_bed);
+        let (tals, practice) = self.realm_of(seeking, anchors, report.practice, is_test_bed, job)?;
+        // Only the points of CAs that hold one of the prefixes whole are read.
+        let (none, at) = (Resources::default(), report.checked_at);
+        let find = |sources: Sources<'_>| Published::find(sources, &tals, at, &Focus::new(&none, &prefixes), None);
+        let found = match (practice.filter(|_| options.mirror.is_none()), opened.shared) {
+            (Some(objects), _) => options.with_files(objects, None, job, find),
+            (None, Some(sources)) => find(sources),
+            (None, None) => self.with_sources(options, Purpose::Path, opened.memory, job, |sources, _| find(sources)),
         }?;
-        answer.routes = found.routes;
-        answer.report.warnings.extend(found.warnings);
+        let route = |prefix: &IpNet| OriginRoute::new(&found.roas, *prefix, Some(origin), format!("AS{origin}"));
+        answer.routes = prefixes.iter().map(route).collect();
+        report.warnings.extend(found.warnings);
+        report.warnings.extend((is_test_bed && !report.practice).then(test_bed_only));
         Ok(())
     }
 
-    /// Every anchor whose ROAs count. Those of a practice checklist are practice too, and lead to no fetch.
+    /// The anchors of the checklist's own world: real, a test bed or practice. The last leads to no fetch.
     fn realm_of(
         &self,
-        request: &VerifyRequest,
-        anchors: Vec<NamedTal>,
-        report: &VerifyReport,
+        seeking: &Seeking,
+        anchors: &[NamedTal],
+        is_practice: bool,
+        is_test_bed: bool,
         job: &Job,
     ) -> Result<(Vec<Tal>, Option<Memory>)> {
-        let anchors = anchors.into_iter();
-        let mut tals: Vec<_> = anchors.filter(|it| it.is_practice() == report.practice).map(|it| it.tal).collect();
-        if !report.practice {
+        let counts =
+            |it: &&NamedTal| it.is_practice() == is_practice && (is_practice || it.is_test_bed() == is_test_bed);
+        let mut tals: Vec<_> = anchors.iter().filter(counts).map(|it| it.tal.clone()).collect();
+        if !is_practice {
             return Ok((tals, None));
         }
-        let is_read = request.practice || (!tals.is_empty() && request.source.mirror.is_none());
+        let is_read = seeking.practice || (!tals.is_empty() && seeking.source.mirror.is_none());
         let (tal, objects) = if is_read { self.practice_world(job)? } else { None }.unzip();
-        tals.extend(tal.filter(|_| request.practice));
+        tals.extend(tal.filter(|_| seeking.practice));
         Ok((tals, Some(objects.into_iter().flatten().collect())))
     }
 }

@@ -1,7 +1,7 @@
 //! The ROAs of the validated RPKI for some addresses, from only the points that could hold them.
 
-use holdmark_objects::{Fault, Problem, Resources, Result, Tal, Timestamp, when};
-use holdmark_validator::{FindingKind, RoaIndex, Source, Tree, validate_branches};
+use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Tal, Timestamp, when};
+use holdmark_validator::{FindingKind, RoaIndex, Sources, Tree, blames_clock};
 use ipnet::IpNet;
 
 use crate::Task;
@@ -50,7 +50,7 @@ pub(super) struct Published {
 impl Published {
     /// With no TAL nothing is known. `Err` means that the user cancelled.
     pub(super) fn find(
-        source: &dyn Source,
+        sources: Sources<'_>,
         tals: &[Tal],
         at: Timestamp,
         focus: &Focus<'_>,
@@ -60,13 +60,16 @@ impl Published {
         let progress = |files: usize| drop(task.map(|task| task.advance(files as u64)));
         let trees = match focus.all.is_empty() {
             true => Vec::new(),
-            false => validate_branches(tals, source, at, &|held| focus.concerns(held), &progress)?,
+            false => sources.validate_branches(tals, at, &|held| focus.concerns(held), &progress)?,
         };
         let payloads = trees.iter().flat_map(|tree| &tree.payloads).copied();
         let roas: RoaIndex = payloads.filter(|roa| focus.all.overlaps_prefix(roa.prefix)).collect();
         let unknown = trees.iter().flat_map(|tree| tree.unknown.clone());
         let roas = roas.with_unknown(unknown.chain(tals.is_empty().then(Resources::everything)));
-        let warnings = trees.iter().flat_map(failures).chain(bad_roas(&trees)).chain(old_data(&trees, at));
+        // A wrong clock, or a memory that could not be saved. Slips and new names are no news to this question.
+        let local = trees.iter().flat_map(|tree| &tree.warnings);
+        let local = local.filter(|warning| blames_clock(warning) || warning.kind == ProblemKind::Local).cloned();
+        let warnings = local.chain(trees.iter().flat_map(failures)).chain(bad_roas(&trees)).chain(old_data(&trees, at));
         Ok(Self { roas, warnings: warnings.collect() })
     }
 }

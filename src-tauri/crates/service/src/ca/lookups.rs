@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use holdmark_fetch::{Job, Purpose};
 use holdmark_objects::{Certificate, Resources, Result, RsyncUri, Tal};
-use holdmark_validator::{Outcome, Target, find_path};
+use holdmark_validator::{Outcome, Target};
 
 use crate::{Service, SourceOptions};
 
@@ -31,7 +31,7 @@ impl Service {
         let tals: Vec<Tal> = anchors.into_iter().map(|anchor| anchor.tal).collect();
         let (listed, at) = (ca.resources.listed(), options.time()?);
         let search = self
-            .with_source(options, Purpose::Path, job, |source| find_path(Target::ca(ca, &listed), &tals, source, at))?;
+            .with_source(options, Purpose::Path, job, |source| source.find_path(Target::ca(ca, &listed), &tals, at))?;
         if let Outcome::Invalid(problems) | Outcome::Undetermined(problems) = search.outcome
             && let Some(problem) = problems.into_iter().next()
         {

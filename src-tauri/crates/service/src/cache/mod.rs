@@ -4,15 +4,17 @@ mod sources;
 
 use std::path::PathBuf;
 
-use holdmark_fetch::{Cache, CachedRepository};
+use holdmark_fetch::{Cache, CachedRepository, Histories, Learning};
 use holdmark_objects::Result;
 use serde::Serialize;
+pub(crate) use sources::Opened;
 pub use sources::SourceOptions;
 use ts_rs::TS;
 
 use crate::Service;
+use crate::service::is_there;
 
-/// What the cache holds. All of it can be fetched again, but for what it remembers of revocations.
+/// What the cache holds. All of it can be fetched again.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct CacheStatus {
     /// Inside the data folder. It may not exist yet.
@@ -30,6 +32,11 @@ impl Service {
         self.home().join("cache")
     }
 
+    /// The one memory of revocations.
+    pub(crate) fn histories(&self, learning: Learning) -> Histories {
+        Histories::new(self.home(), &self.cache_folder(), learning)
+    }
+
     fn open_cache(&self) -> Result<Cache> {
         self.make_home()?;
         Cache::open(&self.cache_folder())
@@ -38,7 +45,7 @@ impl Service {
     /// Creates no cache where there is none, and empties a damaged one.
     pub fn cache_status(&self) -> Result<CacheStatus> {
         let folder = self.cache_folder();
-        let (bytes, repositories) = if folder.exists() {
+        let (bytes, repositories) = if is_there(&folder)? {
             let cache = self.open_cache()?;
             let repositories = match cache.repositories() {
                 Err(_) if cache.is_damaged() => cache.clear().map(|()| Vec::new()),
@@ -52,11 +59,22 @@ impl Service {
         Ok(CacheStatus { folder: folder.display().to_string(), bytes, objects, repositories })
     }
 
-    /// Keys, CA state and anchors are elsewhere, and stay.
+    /// Keys, CA state, anchors and the memory of revocations are elsewhere, and stay.
     pub fn cache_clear(&self) -> Result<CacheStatus> {
-        if self.cache_folder().exists() {
-            self.open_cache()?.clear()?;
-        }
+        // An earlier release kept that memory in the cache.
+        self.histories(Learning::ForGood).rescue()?;
+        self.empty_cache()?;
         self.cache_status()
+    }
+
+    /// Clears the cache, and forgets every revocation and manifest that has been read. An older copy can then pass.
+    pub fn cache_forget(&self) -> Result<CacheStatus> {
+        self.empty_cache()?;
+        self.histories(Learning::ForGood).forget()?;
+        self.cache_status()
+    }
+
+    fn empty_cache(&self) -> Result<()> {
+        if is_there(&self.cache_folder())? { self.open_cache()?.clear() } else { Ok(()) }
     }
 }

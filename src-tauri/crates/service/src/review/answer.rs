@@ -2,32 +2,43 @@
 
 use holdmark_fetch::Job;
 use holdmark_objects::{Fault, Result};
+use holdmark_reviews::{Arrival, Input, Record, Store};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::finding::Finding;
-use super::store::{Accepted, NewEvent, Record, Store};
-use super::terms::Signed;
-use super::{Review, ReviewEventKind, unknown};
-use crate::verify::{Examination, Examined, Kept, Reading, Verdict, VerifyAnswer, VerifyOptions, VerifyRequest};
+use super::{Review, describe, find, unknown};
+use crate::cache::Opened;
+use crate::verify::{Examination, Given, Question, Reading, Seeking, Signed, VerifyAnswer};
 use crate::{Service, dates};
 
 const KEPT: Fault = Fault::refused(
     "review.earlier-answer-kept",
     "Only a better answer replaces it. Check the review to learn how it stands now.",
 );
+const NO_CASE: Fault = Fault::refused(
+    "review.no-case",
+    "Give it together with the files that it signs, or give it to the review that you mean, which says what it lacks.",
+);
+const SEVERAL_CASES: Fault = Fault::refused("review.several-cases", "Give it to each of them by name.");
 
-/// For [`Service::review_answer`].
-#[derive(Clone, Debug, Default, Deserialize, TS)]
-#[serde(default)]
+/// For [`Service::review_submit`]. The question is the review's.
+#[derive(Clone, Debug, Deserialize, TS)]
 #[non_exhaustive]
-pub struct AnswerRequest {
+pub struct Submission {
     /// Without one, the answer goes to the review whose challenge it signs.
     pub name: Option<String>,
-    /// What came, and how to check it. `require` and `evidence` are the review's own business, and are not read.
-    pub verify: VerifyRequest,
-    /// Its `origin` is not read either.
-    pub options: VerifyOptions,
+    /// What came.
+    pub given: Given,
+    /// Where its path is sought.
+    #[serde(default)]
+    pub seeking: Seeking,
+}
+
+impl Submission {
+    /// From its parts.
+    pub fn new(name: Option<String>, given: Given, seeking: Seeking) -> Self {
+        Self { name, given, seeking }
+    }
 }
 
 /// The verdict on one answer, and what became of its review.
@@ -43,80 +54,69 @@ pub struct AnswerReport {
     pub review: Review,
 }
 
-/// Whether an answer with this verdict, which signs the challenge, takes the place of what `review` has.
-///
-/// One that could not be checked may be forged, so it displaces none that has passed and may still hold. Nor is it a
-/// reason to take back what a check has shown of that very checklist.
-fn displaces(verdict: Verdict, review: &Record, earlier: Option<&Accepted>, is_same: bool) -> bool {
-    match verdict {
-        Verdict::Valid => true,
-        Verdict::Undetermined if is_same && review.verdict == Some(Verdict::Invalid) => false,
-        Verdict::Undetermined => {
-            earlier.is_none_or(|earlier| !earlier.was_valid || review.verdict == Some(Verdict::Invalid))
-        }
-        Verdict::Invalid => false,
-    }
-}
-
 impl Service {
-    /// As [`Service::verify_with`], on the review's terms. An answer that fails is a report, and is in the history too.
-    pub fn review_answer(&self, request: &AnswerRequest, job: &Job) -> Result<AnswerReport> {
+    /// As [`Service::verify_checklist`], on a review's terms. An answer that fails is a report, and is in the history too.
+    pub fn review_submit(&self, Submission { name, given, seeking }: &Submission, job: &Job) -> Result<AnswerReport> {
         let store = Store::existing(self.home())?;
-        let find = |name: &str| store.as_ref().ok_or_else(|| unknown(name))?.find(name);
-        let named = request.name.as_deref().map(find).transpose()?;
-        let mut examination = Examination::read(self, &request.verify, &request.options, Reading::Twice, job)?;
-        let signed = Signed::by(&examination);
-        let review = named.map_or_else(|| examination.check_read().and_then(|()| signed.case(store.as_ref())), Ok)?;
+        let named = name.as_deref().map(|name| find(store.as_ref().ok_or_else(|| unknown(name))?, name)).transpose()?;
+        let mut examination = Examination::read(self, given, seeking.clone(), Reading::Twice, job)?;
+        let signed = examination.signed();
+        let review = named.map_or_else(|| examination.check_read().and_then(|()| case(&signed, store.as_ref())), Ok)?;
         review.check_open()?;
-        let store = store.ok_or_else(|| unknown(&review.name))?;
+        let store = store.ok_or_else(|| unknown(review.name()))?;
 
-        examination.take_as_answer(review.challenge.contents());
-        let (lack, required) = (signed.lack(&examination, &review, &store)?, Some(review.required.clone()));
-        let mut examined = examination.judge(&request.options, required, lack, &store.revocations()?)?;
-        if let Some(origin) = review.origin.filter(|_| examined.answer.has_checklist) {
-            let request = VerifyRequest { require: Some(review.require.clone()), ..request.verify.clone() };
-            self.add_routes(&mut examined.answer, &request, self.anchors_for(&request.source.tals)?, origin, job)?;
+        let is_fit = signed.has(&review.terms().challenge);
+        let other = if is_fit { None } else { cases(&signed, &store)?.first().map(|other| other.name().to_owned()) };
+        let is_again = store.has_accepted(&review, examination.der().unwrap_or_default())?;
+        let earlier = store.kept(store.arrival(&review)?).ok().filter(|_| is_again);
+        examination.in_review(other, earlier.map(|kept| kept.path));
+        let memory = &self.memory_for_reviews(&store, &seeking.source, job)?;
+        let examined = examination.judge(Question::of_review(review.terms())?, Opened { memory, shared: None })?;
+
+        store.sweep(std::slice::from_ref(&review))?;
+        let (mut finding, writing) = (examined.finding(None), store.writing()?);
+        if examined.has_evidence() && examined.answer.has_checklist {
+            finding.evidence = Some(store.add_evidence(&review, &writing, |out| examined.save_evidence(out, job))?);
         }
-        let kept = examined.keep(request.verify.practice).filter(|_| signed.has(&review.challenge));
-        let finding = Finding::new(&examined, &request.verify.source).with_evidence(&examined, &review, &store, job)?;
-        store.change(|| store.take(&review, examined, finding, kept))
+        let (kept, mut answer) = (examined.keep(), examined.answer);
+        store.change(|| {
+            let (review, now) = (store.again(&review)?.ok_or_else(|| unknown(review.name()))?, dates::now());
+            review.check_open()?;
+            let arrival = match &kept {
+                _ if !answer.has_checklist => Arrival::NoChecklist,
+                Some((kept, _)) if store.has_accepted(&review, &kept.der)? => Arrival::Again,
+                Some((_, expires)) if is_fit => Arrival::New(*expires),
+                _ => Arrival::Unfit,
+            };
+            let kept = kept.as_ref().map(|(kept, _)| kept);
+            let step = store.apply(&review, Input::Answer(&finding, arrival), kept, now)?;
+            if !step.counts && review.is_watched() {
+                let message = format!("The review keeps its earlier answer, and stays {}.", review.state(now).word());
+                answer.report.warnings.push(KEPT.because(message));
+            }
+            if step.accepts {
+                // A pass on old data is one that the review has yet to confirm.
+                let doubts = step.review.problems().iter().filter(|_| answer.report.problems.is_empty()).cloned();
+                answer.report.warnings.extend(doubts.chain(step.review.warnings(now)));
+            }
+            Ok(AnswerReport { answer, accepted: step.accepts, review: describe(&store, &step.review)? })
+        })
     }
 }
 
-impl Store {
-    /// `kept` is set if the answer signs the challenge.
-    fn take(&self, review: &Record, examined: Examined, finding: Finding, kept: Option<Kept>) -> Result<AnswerReport> {
-        let mut review = self.again(review)?.ok_or_else(|| unknown(&review.name))?;
-        review.check_open()?;
-        let earlier = self.accepted(&review)?;
-        let is_same = earlier.as_ref().zip(kept.as_ref()).is_some_and(|(earlier, kept)| earlier.kept.der == kept.der);
-        let kept = kept.filter(|_| displaces(finding.verdict, &review, earlier.as_ref(), is_same));
-        self.note_revocations(&review, &finding)?;
-        // Giving the accepted answer again is one more way to learn of its revocation, or of its CA's.
-        let is_news = is_same && finding.revoked_ca.is_some()
-            || earlier.as_ref().is_some_and(|it| finding.revoked.as_ref() == Some(&it.kept.circumstances.certificate));
-        let counts = kept.is_some() || is_news || earlier.is_none() && examined.answer.has_checklist;
-        if counts {
-            review.expires_at = if kept.is_some() { examined.expires() } else { review.expires_at };
-            review.changed_at = dates::now();
-            self.apply(&mut review, &finding, &finding.report)?;
-        }
-        let (kind, lead) = match (&kept, finding.verdict) {
-            (Some(_), Verdict::Valid) => (ReviewEventKind::Accepted, "An answer was accepted."),
-            (Some(_), _) => (ReviewEventKind::Accepted, "An answer came, and will be checked again."),
-            (None, _) => (ReviewEventKind::Refused, "An answer was refused."),
-        };
-        let event = NewEvent { evidence: finding.evidence.clone(), ..NewEvent::new(kind, finding.story(lead)) };
-        let (event, accepted) = (self.note(&review, event)?, kept.is_some());
-        if let Some(kept) = kept {
-            self.accept(&review, &Accepted { event, was_valid: finding.verdict == Verdict::Valid, kept })?;
-        }
-        let mut answer = examined.answer;
-        if !counts && earlier.is_some() {
-            let message = format!("The review keeps its earlier answer, and stays {}.", review.state().word());
-            answer.report.warnings.push(KEPT.because(message));
-        }
-        answer.report.warnings.extend(review.coming_expiry().filter(|_| accepted));
-        Ok(AnswerReport { answer, accepted, review: self.describe(&review)? })
+/// The reviews whose challenges an answer has, closed ones too.
+fn cases(signed: &Signed, store: &Store) -> Result<Vec<Record>> {
+    Ok(store.all()?.reviews.into_iter().filter(|review| signed.has(&review.terms().challenge)).collect())
+}
+
+/// The one review that an answer without a name is for.
+fn case(signed: &Signed, store: Option<&Store>) -> Result<Record> {
+    let cases = store.map(|store| cases(signed, store)).transpose()?.unwrap_or_default();
+    let (mut open, closed): (Vec<_>, Vec<_>) = cases.into_iter().partition(Record::is_open);
+    if open.len() > 1 {
+        let names: Vec<_> = open.iter().map(Record::name).collect();
+        return Err(SEVERAL_CASES.because(format!("This answers several reviews: {}.", names.join(", "))));
     }
+    let found = open.pop().or(closed.into_iter().next());
+    found.ok_or_else(|| NO_CASE.because("This checklist signs the challenge of none of your reviews."))
 }

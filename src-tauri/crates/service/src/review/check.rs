@@ -1,23 +1,18 @@
 //! Verifies the accepted answers again.
 
 use holdmark_fetch::{Job, Purpose, Unit};
-use holdmark_objects::{Fault, Problem, Result};
-use holdmark_validator::Source;
+use holdmark_objects::{Fault, Problem, ProblemKind, Result, Timestamp};
+use holdmark_reviews::{Finding, Input, Record, Store, Writing, step};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use ts_rs::TS;
 
-use super::finding::{Finding, problems_in};
-use super::store::{Accepted, Record, Store};
-use super::{ReviewRow, ReviewState, alerts};
-use crate::verify::{Revocations, Round, Verdict};
+use super::{ReviewRow, ReviewState, find};
+use crate::anchors::NamedTal;
+use crate::cache::Opened;
+use crate::verify::{Examination, Question, Seeking, Verdict};
 use crate::{Service, SourceOptions, dates};
 
-/// Keys of a report that tell of the answer's files, which a later check does not read.
-const OF_THE_FILES: [&str; 6] = ["checklist", "files", "required", "mentions", "not_read", "read"];
-/// The same for the first words of its warnings' codes.
-const WARNINGS_OF_THE_FILES: [&str; 2] = ["file.", "letter."];
-
+const NOT_RECORDED: Fault = Fault::refused("review.not-recorded", "Check as of now to bring the reviews up to date.");
 const NOTHING: Fault =
     Fault::refused("review.nothing-to-check", "Only an open review with an accepted answer is checked.");
 
@@ -28,11 +23,11 @@ const NOTHING: Fault =
 pub struct CheckRequest {
     /// Without one, every open review. With one, its origin is compared with the ROAs again too.
     pub name: Option<String>,
-    /// Without TALs, each answer is checked under the anchors that it came under.
+    /// Without TALs, each answer is checked under the anchors that it came under. With a time, nothing is recorded.
     pub source: SourceOptions,
     /// Let the practice anchor count, also for answers that came without it.
     pub practice: bool,
-    /// As [`crate::verify::VerifyOptions::quick`].
+    /// As [`Seeking::quick`].
     pub quick: bool,
 }
 
@@ -55,8 +50,10 @@ pub struct CheckedReview {
 pub struct CheckReport {
     /// The open reviews that have an accepted answer.
     pub reviews: Vec<CheckedReview>,
-    /// The first problem of each that is not valid, with its name.
+    /// The first problem of each that is not valid, with its name, and then the `failures`.
     pub problems: Vec<Problem>,
+    /// What went wrong on this computer. None of it has stopped the other reviews' checks.
+    pub failures: Vec<Problem>,
     /// Coming expiries, and a named review that had nothing to check.
     pub warnings: Vec<Problem>,
 }
@@ -65,131 +62,166 @@ pub struct CheckReport {
 struct Checked {
     review: Record,
     /// Of the answer that was checked, which another may since have replaced.
-    arrival: i64,
+    arrival: Option<i64>,
     /// `None` for an answer that is revoked, and so needs no more checks.
     finding: Option<Finding>,
+    failures: Vec<Problem>,
+    warnings: Vec<Problem>,
 }
 
 impl Service {
-    /// Fetches each point afresh, and once for all the reviews. Nothing is stored unless it gets to the end.
+    /// Fetches each point afresh, and once for all the reviews. Nothing is stored if it is cancelled.
     pub fn review_check(&self, request: &CheckRequest, job: &Job) -> Result<CheckReport> {
-        let round = Round::new(self, &request.source, request.practice, request.quick, job)?;
-        let store = match &request.name {
-            Some(name) => self.store_with(name).map(Some),
-            None => Store::existing(self.home()),
-        };
+        let CheckRequest { name, source, practice, quick } = request;
+        source.check_mirror()?;
+        let (anchors, at) = (self.anchors_for(&source.tals)?, source.at.as_ref().map(|_| source.time()).transpose()?);
+        let store = name.as_ref().map_or_else(|| Store::existing(self.home()), |name| self.store_with(name).map(Some));
         let Some(store) = store? else { return Ok(CheckReport::default()) };
-        let mut reviews = request.name.as_ref().map_or_else(|| store.all(), |name| Ok(vec![store.find(name)?]))?;
-        if let Some(review) = reviews.first().filter(|review| request.name.is_some() && !review.is_watched()) {
-            let message = format!("Nothing was checked: the review {} is {}.", review.name, review.state().word());
-            return Ok(CheckReport { warnings: vec![NOTHING.because(message)], ..CheckReport::default() });
+        let (mut reviews, failures) = match name {
+            Some(name) => (vec![find(&store, name)?], Vec::new()),
+            None => store.all().map(|all| (all.reviews, all.damaged))?,
+        };
+        let mut report = CheckReport { failures, ..CheckReport::default() };
+        report.failures.extend(at.is_none().then(|| store.sweep(&reviews).err()).flatten());
+        if let Some(review) = reviews.first().filter(|review| name.is_some() && !review.is_watched()) {
+            let state = review.state(dates::now()).word();
+            report
+                .warnings
+                .push(NOTHING.because(format!("Nothing was checked: the review {} is {state}.", review.name())));
         }
         reviews.retain(Record::is_watched);
-        if reviews.is_empty() {
-            return Ok(CheckReport::default());
+        if !reviews.is_empty() {
+            let seeking = Seeking { source: source.clone(), practice: *practice, quick: *quick };
+            let (writing, started) = (at.is_none().then(|| store.writing()).transpose()?, Timestamp::now());
+            let checker = Checker {
+                service: self,
+                store: &store,
+                writing,
+                seeking,
+                anchors,
+                started,
+                has_routes: name.is_some(),
+                job,
+            };
+            let checked = checker.check_all(&reviews)?;
+            match at {
+                Some(at) => report.add_unrecorded(checked, at),
+                None => store.change(|| checked.into_iter().try_for_each(|checked| report.record(checked, &store)))?,
+            }
         }
-        let checker = Checker { store: &store, round, revoked: store.revocations()?, request, job };
-        let checked =
-            self.with_source(&request.source, Purpose::Path, job, |source| checker.check_all(&reviews, source))?;
-        store.change(|| {
-            let mut report = CheckReport::default();
-            checked.into_iter().try_for_each(|checked| store.record(checked, &mut report))?;
-            Ok(report)
-        })
+        let mut seen = std::collections::HashSet::new();
+        report.failures.retain(|failure| seen.insert(failure.message.clone()));
+        let untold =
+            report.failures.iter().filter(|failure| !report.problems.contains(failure)).cloned().collect::<Vec<_>>();
+        report.problems.extend(untold);
+        Ok(report)
     }
 }
 
 struct Checker<'a> {
+    service: &'a Service,
     store: &'a Store,
-    round: Round<'a>,
-    revoked: Revocations,
-    request: &'a CheckRequest,
+    /// `None` if nothing is to be recorded.
+    writing: Option<Writing>,
+    seeking: Seeking,
+    anchors: Vec<NamedTal>,
+    started: Timestamp,
+    has_routes: bool,
     job: &'a Job,
 }
 
 impl Checker<'_> {
-    fn check_all(&self, reviews: &[Record], source: &dyn Source) -> Result<Vec<Checked>> {
-        // A revocation of a minute ago is just what is being looked for.
-        source.fetch_afresh();
-        let task = self.job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
-        let check = |review| task.advance(1).and_then(|()| self.check(review, source)).transpose();
-        reviews.iter().filter_map(check).collect()
+    fn check_all(&self, reviews: &[Record]) -> Result<Vec<Checked>> {
+        let Self { service, store, seeking, job, .. } = self;
+        let memory = &service.memory_for_reviews(store, &seeking.source, job)?;
+        service.with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
+            // A revocation of a minute ago is just what is being looked for.
+            network.inspect(|network| network.fetch_afresh());
+            let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
+            let check =
+                |review| task.advance(1).and_then(|()| self.check(review, Opened { memory, shared: Some(sources) }));
+            reviews.iter().map(check).collect()
+        })
     }
 
-    /// `None` if the review has been deleted meanwhile.
-    fn check(&self, review: &Record, source: &dyn Source) -> Result<Option<Checked>> {
-        let Self { store, round, revoked, request, job } = self;
-        let Some(Accepted { event, kept, .. }) = store.accepted(review)? else { return Ok(None) };
-        let mut checked = Checked { review: review.clone(), arrival: event, finding: None };
-        if !store.is_revoked(review, &kept.circumstances.certificate)? {
-            let mut examined = round.judge(&kept, &review.required, revoked, source)?;
-            if let Some(origin) = review.origin.filter(|_| request.name.is_some()) {
-                round.add_routes(&mut examined, &kept, &review.require, origin)?;
-            }
-            let finding = Finding::new(&examined, &request.source);
-            let is_blow = finding.verdict == Verdict::Invalid && is_news(&finding, review);
-            checked.finding =
-                Some(if is_blow { finding.with_evidence(&examined, review, store, job)? } else { finding });
+    /// Fails only if the job is cancelled. Any other trouble is this review's alone.
+    fn check(&self, review: &Record, opened: Opened<'_>) -> Result<Checked> {
+        let (arrival, finding, failures, warnings) = Default::default();
+        let mut checked = Checked { review: review.clone(), arrival, finding, failures, warnings };
+        if let Err(problem) = self.fill_in(&mut checked, opened) {
+            self.job.check()?;
+            let finding = checked.finding.get_or_insert_with(|| Finding::trouble(&problem));
+            let after = step(review, Input::Check(finding), dates::now()).review;
+            checked.failures.push(after.trouble().unwrap_or_else(|| problem.about(review.name())));
         }
-        Ok(Some(checked))
+        Ok(checked)
     }
-}
 
-fn is_news(finding: &Finding, review: &Record) -> bool {
-    review.verdict != Some(finding.verdict) || finding.revoked.is_some()
-}
-
-impl Store {
-    fn record(&self, Checked { review, arrival, finding }: Checked, report: &mut CheckReport) -> Result<()> {
-        let Some(mut review) = self.again(&review)?.filter(Record::is_watched) else { return Ok(()) };
-        let (was, Some(accepted)) = (review.state(), self.accepted(&review)?) else { return Ok(()) };
-        let is_revoked = self.is_revoked(&review, &accepted.kept.circumstances.certificate)?;
-        // Not being able to check is no reason to take back what has been shown.
-        let is_weaker =
-            |finding: &Finding| finding.verdict == Verdict::Undetermined && review.verdict == Some(Verdict::Invalid);
-        match finding.filter(|finding| accepted.event == arrival && !is_revoked && !is_weaker(finding)) {
-            Some(finding) => self.take_finding(&mut review, accepted, &finding)?,
-            None => {
-                review.checked_at = Some(dates::now());
-                self.update(&review)?;
+    fn fill_in(&self, checked: &mut Checked, opened: Opened<'_>) -> Result<()> {
+        let (Self { service, store, writing, job, .. }, review) = (self, &checked.review);
+        checked.arrival = store.arrival(review)?;
+        if review.is_settled() && writing.is_some() {
+            return Ok(());
+        }
+        let kept = store.kept(checked.arrival)?;
+        let question = Question::of_review(review.terms())?;
+        let question = if self.has_routes { question } else { question.without_origin() };
+        let examined =
+            Examination::recall(service, kept, &self.seeking, &self.anchors, job)?.judge(question, opened)?;
+        for warning in examined.judgement.search.iter().flat_map(|search| &search.warnings) {
+            match warning.kind {
+                ProblemKind::Local => checked.failures.push(warning.clone()),
+                // With no record to look at afterwards, they are told at once.
+                _ => checked.warnings.extend(writing.is_none().then(|| warning.clone().about(review.name()))),
             }
         }
-        self.note_what_looms(&review)?;
-        let problems = problems_in(self.report(&review)?.as_ref());
-        report.problems.extend(problems.first().map(|problem| problem.clone().about(&review.name)));
-        report.warnings.extend(review.coming_expiry().map(|warning| warning.about(&review.name)));
-        report.reviews.push(CheckedReview { row: review.row(), was, problems });
-        Ok(())
-    }
-
-    fn take_finding(&self, review: &mut Record, accepted: Accepted, finding: &Finding) -> Result<()> {
-        let event = is_news(finding, review).then(|| alerts::change(review, &accepted, finding));
-        let report = with_files(finding.report.clone(), &self.report(review)?.unwrap_or_default());
-        if event.is_some() {
-            review.changed_at = dates::now();
-        }
-        self.apply(review, finding, &report)?;
-        event.map(|event| self.note(review, event)).transpose()?;
-        self.note_revocations(review, finding)?;
-        if finding.verdict == Verdict::Valid && !accepted.was_valid {
-            self.accept(review, &Accepted { was_valid: true, ..accepted })?;
+        let finding = checked.finding.insert(examined.finding(Some(self.started)));
+        let is_blow = examined.judgement.verdict() == Verdict::Invalid
+            && !step(review, Input::Check(finding), dates::now()).events.is_empty();
+        if let Some(writing) = writing.as_ref().filter(|_| is_blow) {
+            finding.evidence = Some(store.add_evidence(review, writing, |out| examined.save_evidence(out, job))?);
         }
         Ok(())
     }
 }
 
-/// A later check's report, with what the answer's own said of its files.
-fn with_files(mut report: Value, earlier: &Value) -> Value {
-    for key in OF_THE_FILES {
-        if let Some(value) = earlier.get(key) {
-            report[key] = value.clone();
+impl CheckReport {
+    /// Fails only if the store as a whole does.
+    fn record(&mut self, Checked { review, arrival, finding, failures, .. }: Checked, store: &Store) -> Result<()> {
+        let Some(before) = store.again(&review)?.filter(Record::is_watched) else { return Ok(()) };
+        self.failures.extend(failures);
+        let now = dates::now();
+        // Meanwhile another process may have taken a new answer, or found what this check was too early to see.
+        let is_same = store.arrival(&before)? == arrival;
+        let has_fallen = before.state(now) == ReviewState::Invalid && review.state(now) != ReviewState::Invalid;
+        let after = match finding.filter(|_| is_same && !has_fallen) {
+            Some(finding) => store.apply(&before, Input::Check(&finding), None, now)?.review,
+            None => before.clone(),
+        };
+        self.add(&after, before.state(now), now);
+        Ok(())
+    }
+
+    fn add_unrecorded(&mut self, all: Vec<Checked>, at: Timestamp) {
+        for Checked { review, finding, failures, warnings, .. } in all {
+            let then = finding.map_or_else(|| review.clone(), |finding| review.as_of(&finding, at));
+            self.add(&then, review.state(dates::now()), at);
+            self.failures.extend(failures);
+            self.warnings.extend(warnings);
         }
+        let valid = self.reviews.iter().filter(|review| review.row.state == ReviewState::Valid).count();
+        let message = format!(
+            "As of {}, {valid} of {} answers were valid. Nothing has been recorded.",
+            dates::show(at),
+            self.reviews.len()
+        );
+        self.warnings.insert(0, NOT_RECORDED.because(message));
     }
-    let is_of_files = |warning: &&Value| {
-        warning["code"].as_str().is_some_and(|code| WARNINGS_OF_THE_FILES.iter().any(|start| code.starts_with(start)))
-    };
-    if let Some((warnings, earlier)) = report["warnings"].as_array_mut().zip(earlier["warnings"].as_array()) {
-        warnings.extend(earlier.iter().filter(is_of_files).cloned());
+
+    fn add(&mut self, review: &Record, was: ReviewState, now: Timestamp) {
+        let problems = review.problems().to_vec();
+        self.problems.extend(review.trouble().or_else(|| Some(problems.first()?.clone().about(review.name()))));
+        self.warnings.extend(review.warnings(now).into_iter().map(|warning| warning.about(review.name())));
+        self.reviews.push(CheckedReview { row: review.row(now), was, problems });
     }
-    report
 }

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use holdmark_fetch::{Job, Unit};
 use holdmark_formats::csv;
 use holdmark_objects::{Fault, Problem, Result};
+use holdmark_reviews::Store;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
-use zip::result::ZipResult;
+use zip::result::{ZipError, ZipResult};
 use zip::{ZipArchive, ZipWriter};
 
-use super::{Review, ReviewEvent, ReviewState};
+use super::{Review, ReviewEvent, ReviewState, describe, find};
 use crate::output::{self, Output};
 use crate::service::{html, packing};
 use crate::{Service, dates, input};
@@ -47,13 +48,15 @@ pub struct ExportReport {
     pub events: usize,
     /// Verifications whose evidence is in it.
     pub evidence: usize,
-    /// Evidence that is no longer in the data folder.
+    /// Set if the evidence of the answer that counts is lost or damaged. The zip then does not verify.
+    pub problems: Vec<Problem>,
+    /// The same for other evidence, which is left out too.
     pub warnings: Vec<Problem>,
 }
 
 /// One event's evidence.
 struct Exhibit {
-    zip: ZipArchive<BufReader<File>>,
+    path: PathBuf,
     /// A folder or a file in the export.
     place: String,
 }
@@ -63,37 +66,54 @@ impl Service {
     pub fn review_export(&self, request: &ExportRequest, job: &Job) -> Result<ExportReport> {
         let store = self.store_with(&request.name)?;
         let (record, mut review, accepted) = store.snapshot(|| {
-            let record = store.find(&request.name)?;
-            let (review, accepted) = (store.describe(&record)?, store.accepted(&record)?);
-            Ok((record, review, accepted.map(|accepted| accepted.event)))
+            let record = find(&store, &request.name)?;
+            let (review, accepted) = (describe(&store, &record)?, store.arrival(&record)?);
+            Ok((record, review, accepted))
         })?;
         let mut output = Output::create(&request.out, request.force)?;
         let main = accepted.or(review.history.iter().rfind(|event| event.evidence.is_some()).map(|event| event.id));
-        let (mut exhibits, mut warnings) = (Vec::new(), Vec::new());
+        let (mut exhibits, mut problems, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let task = job.task("Checking the evidence", Unit::Items, Some(review.history.len() as u64));
         for event in &mut review.history {
+            task.advance(1)?;
             let Some(name) = event.evidence.take() else { continue };
-            let place = if Some(event.id) == main { ANSWER.into() } else { [OTHERS, &name].concat() };
-            match open(&store.folder_of(&record.challenge).join(name)) {
-                Ok(zip) => {
-                    event.evidence = Some(place.clone());
-                    exhibits.push(Exhibit { zip, place });
-                }
-                Err(problem) => warnings.push(problem),
+            let (path, is_main) = (store.evidence_path(&record, &name), Some(event.id) == main);
+            if let Some(flaw) = flaw_in(&path, event.id, &store)? {
+                let problem = LOST.because(format!("The evidence {} is left out: {flaw}.", path.display()));
+                if is_main { &mut problems } else { &mut warnings }.push(problem);
+                event.message.push_str(&format!(" Its evidence is left out: {flaw}."));
+                continue;
             }
+            let place = event.evidence.insert(if is_main { ANSWER.into() } else { [OTHERS, &name].concat() }).clone();
+            exhibits.push(Exhibit { path, place });
         }
         forget_folders(&mut review);
         let (events, evidence) = (review.history.len(), exhibits.len());
         pack(output.file(), &review, exhibits, job).map_err(|error| output::unwritable(&request.out, &error.into()))?;
         job.check().and_then(|()| output.finish())?;
-        Ok(ExportReport { out: request.out.display().to_string(), events, evidence, warnings })
+        Ok(ExportReport { out: request.out.display().to_string(), events, evidence, problems, warnings })
     }
 }
 
-fn open(path: &Path) -> Result<ZipArchive<BufReader<File>>> {
-    let opened = File::open(path).and_then(|file| Ok(ZipArchive::new(BufReader::new(file))?));
-    opened.map_err(|error| {
-        LOST.because(format!("The evidence {} is left out: {}.", path.display(), input::cause(&error)))
-    })
+/// What is wrong with a piece of evidence itself. `Err` means that it cannot be read just now.
+fn flaw_in(path: &Path, event: i64, store: &Store) -> Result<Option<&'static str>> {
+    let unreadable = |error: io::Error| input::unreadable(path, &error);
+    let mut file = match File::open(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Some("it is missing")),
+        other => other.map_err(unreadable)?,
+    };
+    let is_whole = store.is_as_saved(event, &mut file)?.map_err(unreadable)?
+        && match read_through(file) {
+            Err(ZipError::Io(error)) if error.raw_os_error().is_some() => return Err(unreadable(error)),
+            other => other.is_ok(),
+        };
+    Ok((!is_whole).then_some("it is damaged"))
+}
+
+/// Fails unless every member fits its checksum.
+fn read_through(file: File) -> ZipResult<()> {
+    let mut zip = ZipArchive::new(BufReader::new(file))?;
+    (0..zip.len()).try_for_each(|index| Ok(io::copy(&mut zip.by_index(index)?, &mut io::sink()).map(drop)?))
 }
 
 fn forget_folders(review: &mut Review) {
@@ -116,18 +136,19 @@ fn pack(file: &mut File, review: &Review, exhibits: Vec<Exhibit>, job: &Job) -> 
         zip.write_all(content.as_bytes())?;
     }
     let task = job.task("Packing the evidence", Unit::Items, Some(exhibits.len() as u64));
-    for Exhibit { zip: mut evidence, place } in exhibits.into_iter().take_while(|_| task.advance(1).is_ok()) {
+    for Exhibit { path, place } in exhibits.into_iter().take_while(|_| task.advance(1).is_ok()) {
+        // One at a time: a review may have more of them than a process may have files open.
+        let mut whole = File::open(path)?;
         if place == ANSWER {
+            let mut evidence = ZipArchive::new(BufReader::new(whole))?;
             for index in 0..evidence.len() {
                 let member = evidence.by_index_raw(index)?;
                 let name = [ANSWER, &member.name()?].concat();
                 zip.raw_copy_file_rename(member, name)?;
             }
         } else {
-            let mut whole = evidence.into_inner();
-            let size = whole.get_ref().metadata()?.len();
+            let size = whole.metadata()?.len();
             zip.start_file(place, options.large_file(size >= u32::MAX.into()))?;
-            io::Seek::rewind(&mut whole)?;
             io::copy(&mut whole, &mut zip)?;
         }
     }
@@ -144,6 +165,7 @@ fn page(review: &Review) -> String {
     let row = &review.row;
     let (class, state) = match row.state {
         ReviewState::Valid if row.practice => ("practice", "valid for practice only"),
+        ReviewState::Valid if row.overdue => ("undetermined", "valid at its last check, which is overdue"),
         state => (state.word(), state.word()),
     };
     let facts = [

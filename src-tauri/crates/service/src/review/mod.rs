@@ -1,39 +1,30 @@
 //! A reviewer's cases: each asks for one proof with a fresh challenge, keeps the answer, and goes on checking it.
 //!
-//! Nothing here needs a CA or a key. Every verdict is [`holdmark_validator::judge`]'s; this module only keeps them.
+//! Nothing here needs a CA or a key. The rules are [`holdmark_reviews`]'s; this module joins them with `verify`.
 
 mod alerts;
 mod answer;
-mod challenge;
 mod check;
 mod export;
-mod finding;
-mod list;
-mod message;
-mod report;
-mod store;
-mod terms;
 
-pub use answer::{AnswerReport, AnswerRequest};
-use challenge::Challenge;
+pub use answer::{AnswerReport, Submission};
 pub use check::{CheckReport, CheckRequest, CheckedReview};
 pub use export::{ExportReport, ExportRequest};
-use holdmark_objects::{Fault, Problem, Result, parse_asn, text};
-pub use list::{ReviewList, ReviewQuery};
-pub use message::{ReviewRequest, read_review_request};
-pub use report::{Review, ReviewEvent, ReviewEventKind, ReviewRow, ReviewState};
-use serde::Deserialize;
-use store::{NewEvent, Record, Store};
+use holdmark_fetch::{Histories, Job, Learning};
+use holdmark_objects::{Fault, Problem, Result, parse_asn};
+use holdmark_reviews::{Challenge, Input, Record, Store, Terms};
+pub use holdmark_reviews::{
+    ReviewEvent, ReviewEventKind, ReviewList, ReviewQuery, ReviewRequest, ReviewRow, ReviewState, read_review_request,
+};
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Service, dates, verify};
+#[expect(deprecated, reason = "a released name")]
+pub use crate::compat::AnswerRequest;
+use crate::verify::VerifyAnswer;
+use crate::{Service, SourceOptions, dates};
 
-const MAX_NAME_CHARS: usize = 200;
-
-const BAD_NAME: Fault = Fault::local("review.name", "Use one line of up to 200 characters, such as a ticket's number.");
-const EXISTS: Fault = Fault::refused("review.exists", "Choose another name, or go on with that review.");
 const UNKNOWN: Fault = Fault::refused("review.unknown", "`holdmark review list` shows the names.");
-const CLOSED: Fault = Fault::refused("review.closed", "Reopen it, or open a new one.");
 
 /// For [`Service::review_open`].
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -48,127 +39,111 @@ pub struct OpenRequest {
     pub origin: Option<String>,
 }
 
+/// All that is known of one review.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct Review {
+    /// Its keys stand beside the others in JSON.
+    #[serde(flatten)]
+    pub row: ReviewRow,
+    /// What an answer must sign.
+    pub challenge: String,
+    /// The text to send to the holder.
+    pub message: String,
+    /// A [`VerifyAnswer`] as JSON: of the accepted answer at its last check or, without one, of the last answer.
+    #[ts(as = "Option<VerifyAnswer>")]
+    pub answer: Option<serde_json::Value>,
+    /// Oldest first.
+    pub history: Vec<ReviewEvent>,
+    /// Why it is not valid.
+    pub problems: Vec<Problem>,
+    /// None of them changes the state.
+    pub warnings: Vec<Problem>,
+}
+
 impl Service {
     /// Makes a challenge that no earlier checklist can have signed.
     pub fn review_open(&self, request: &OpenRequest) -> Result<Review> {
-        let now = dates::now();
-        let mut review = Record {
-            id: 0,
-            name: checked_name(&request.name)?,
-            required: verify::required(&request.require)?,
-            require: request.require.clone(),
-            origin: request.origin.as_deref().map(parse_asn).transpose()?,
-            challenge: Challenge::new()?,
-            opened_at: now,
-            closed_at: None,
-            verdict: None,
-            summary: "No answer has come yet.".into(),
-            is_practice: false,
-            changed_at: now,
-            checked_at: None,
-            expires_at: None,
-        };
+        let origin = request.origin.as_deref().map(parse_asn).transpose()?;
+        let review =
+            Record::new(&request.name, Terms::new(&request.require, origin, Challenge::new()?)?, dates::now())?;
         let store = Store::create(self.make_home()?)?;
-        store.change(|| {
-            if let Some(other) = store.named(&review.name)? {
-                return Err(EXISTS.because(format!("There is already a review named {}.", other.name)));
-            }
-            store.insert(&mut review)?;
-            let message = format!("Opened for {}.", review.required.summary());
-            store.note(&review, NewEvent::new(ReviewEventKind::Opened, message))?;
-            store.describe(&review)
-        })
+        store.change(|| describe(&store, &store.insert(review)?))
+    }
+
+    /// Verifies nothing: each review is as its last check left it.
+    pub fn review_list(&self, query: &ReviewQuery) -> Result<ReviewList> {
+        let all = Store::existing(self.home())?.map(|store| store.all()).transpose()?;
+        Ok(all.unwrap_or_default().list(query, dates::now()))
     }
 
     /// Verifies nothing: the review is as its last check left it.
     pub fn review_show(&self, name: &str) -> Result<Review> {
         let store = self.store_with(name)?;
-        store.snapshot(|| store.describe(&store.find(name)?))
+        store.snapshot(|| describe(&store, &find(&store, name)?))
     }
 
     /// Ends the checks and keeps the record. Closing it again changes nothing.
     pub fn review_close(&self, name: &str) -> Result<Review> {
-        self.change_review(name, |review| {
-            let message = format!("Closed while {}.", review.state().word());
-            review.closed_at.is_none().then(|| {
-                review.closed_at = Some(dates::now());
-                NewEvent::new(ReviewEventKind::Closed, message)
-            })
-        })
+        self.change_review(name, Input::Close)
     }
 
     /// Undoes closing. A pass from before counts again only once a check has repeated it.
     pub fn review_reopen(&self, name: &str) -> Result<Review> {
-        self.change_review(name, |review| {
-            review.closed_at.take()?;
-            if review.verdict == Some(verify::Verdict::Valid) {
-                review.verdict = Some(verify::Verdict::Undetermined);
-                review.summary = "It has not been checked since it was closed.".into();
-            }
-            Some(NewEvent::new(ReviewEventKind::Reopened, "Reopened."))
-        })
+        self.change_review(name, Input::Reopen)
     }
 
     /// Removes a review for good, with its history and evidence. The caller must have asked the user.
     pub fn review_delete(&self, name: &str) -> Result<ReviewRow> {
         let store = self.store_with(name)?;
-        let review = store.change(|| store.find(name).and_then(|review| store.delete(&review).map(|()| review)))?;
-        store.remove_discarded().map(|()| review.row())
+        // Its evidence may be the only proof of a revocation.
+        self.prove_old_revocations(&store, &Job::default())?;
+        let review = store.change(|| find(&store, name).and_then(|review| store.delete(&review).map(|()| review)))?;
+        store.remove_discarded().map(|()| review.row(dates::now()))
     }
 
-    /// `change` gives no event if there was nothing to do.
-    fn change_review(&self, name: &str, change: impl FnOnce(&mut Record) -> Option<NewEvent>) -> Result<Review> {
+    fn change_review(&self, name: &str, input: Input<'_>) -> Result<Review> {
         let store = self.store_with(name)?;
-        store.change(|| {
-            let mut review = store.find(name)?;
-            if let Some(event) = change(&mut review) {
-                review.changed_at = dates::now();
-                store.update(&review)?;
-                store.note(&review, event)?;
-            }
-            store.describe(&review)
-        })
+        store.change(|| describe(&store, &store.apply(&find(&store, name)?, input, None, dates::now())?.review))
     }
 
     /// The store in which the review `name` would be.
     fn store_with(&self, name: &str) -> Result<Store> {
         Store::existing(self.home())?.ok_or_else(|| unknown(name))
     }
-}
 
-impl Store {
-    fn find(&self, name: &str) -> Result<Record> {
-        self.named(name.trim())?.ok_or_else(|| unknown(name))
+    /// A review outlasts its run, so what it reads in a mirror is remembered too.
+    fn memory_for_reviews(&self, store: &Store, source: &SourceOptions, job: &Job) -> Result<Histories> {
+        self.prove_old_revocations(store, job)?;
+        Ok(self.histories(if source.at.is_some() { Learning::ForThisRun } else { Learning::ForGood }))
     }
 
-    fn describe(&self, review: &Record) -> Result<Review> {
-        let answer = self.report(review)?;
-        Ok(Review {
-            row: review.row(),
-            challenge: review.challenge.to_string(),
-            message: message::write(&review.require, review.origin, &review.challenge),
-            problems: finding::problems_in(answer.as_ref()),
-            answer,
-            history: self.history(review)?,
-            warnings: review.coming_expiry().into_iter().collect(),
+    fn prove_old_revocations(&self, store: &Store, job: &Job) -> Result<()> {
+        store.prove_old_revocations(|review, zip, at| {
+            // Without its answer, only the anchors that the review came under are lacking.
+            let kept = store.kept(store.arrival(review)?).ok();
+            self.learn_from_evidence(zip, kept.as_ref(), at, job)
         })
     }
 }
 
-impl Record {
-    fn check_open(&self) -> Result<()> {
-        CLOSED.unless(self.closed_at.is_none(), &format!("The review {} is closed.", self.name))
-    }
+fn find(store: &Store, name: &str) -> Result<Record> {
+    store.named(name)?.ok_or_else(|| unknown(name))
+}
+
+fn describe(store: &Store, review: &Record) -> Result<Review> {
+    let now = dates::now();
+    Ok(Review {
+        row: review.row(now),
+        challenge: review.terms().challenge.to_string(),
+        message: review.terms().message(),
+        answer: store.report(review)?,
+        history: store.history(review)?,
+        problems: review.problems().to_vec(),
+        warnings: review.warnings(now),
+    })
 }
 
 fn unknown(name: &str) -> Problem {
     UNKNOWN.because(format!("There is no review named {name}."))
-}
-
-fn checked_name(name: &str) -> Result<String> {
-    let name = name.trim();
-    BAD_NAME.unless(!name.is_empty(), "The review has no name.")?;
-    BAD_NAME.unless(name.chars().count() <= MAX_NAME_CHARS, "The name is too long.")?;
-    BAD_NAME.unless(text::printable(name) == name, "The name has a line end, or a control or invisible character.")?;
-    Ok(name.into())
 }

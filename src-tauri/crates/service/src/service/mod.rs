@@ -111,6 +111,11 @@ impl Service {
     }
 }
 
+/// For stored data: `false` only if it is surely absent.
+pub(crate) fn is_there(path: &Path) -> Result<bool> {
+    output::exists(path).map_err(|error| input::unreadable(path, &error))
+}
+
 pub(crate) fn read_passphrase(path: &Path) -> Result<Zeroizing<String>> {
     let text = Zeroizing::new(text::decode(&Zeroizing::new(input::read(path, input::TEXT_LIMIT)?)));
     Ok(Zeroizing::new(text.lines().next().unwrap_or_default().to_owned()))

@@ -9,8 +9,8 @@ use std::sync::{Arc, PoisonError};
 
 use holdmark_fetch::{Job, Purpose, Unit};
 use holdmark_objects::{Fault, Result, Tal, Timestamp};
+use holdmark_validator::Tree;
 pub use holdmark_validator::{Counts, FindingKind};
-use holdmark_validator::{Tree, validate_trees};
 pub use report::{AgeBucket, AnchorResult, FindingRow, RepositoryResult, ValidateAnswer, ValidateReport};
 pub use search::{PayloadPage, PayloadQuery, PayloadRow};
 use serde::Deserialize;
@@ -67,9 +67,8 @@ impl Service {
         let task = job.task("Validating objects", Unit::Items, None);
         // The walk asks the source whether it was cancelled.
         let progress = |files: usize| drop(task.advance(files as u64));
-        let trees = self.with_source(&request.source, Purpose::Tree, job, |source| {
-            validate_trees(&tals, source, at, None, &progress)
-        })?;
+        let trees = self
+            .with_source(&request.source, Purpose::Tree, job, |source| source.validate_trees(&tals, at, &progress))?;
         let validation =
             Arc::new(Validation { at: request.source.time()?, trees: anchors.into_iter().zip(trees).collect() });
         *self.validation.lock().unwrap_or_else(PoisonError::into_inner) = Some(validation.clone());

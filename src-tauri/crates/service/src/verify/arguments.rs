@@ -11,7 +11,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::received::{Received, SEVERAL, outermost, read_checklist, some_of};
-use super::{VerifyOptions, VerifyRequest};
+use super::{Content, Given};
 use crate::input;
 
 /// Paths that came together, sorted by what they are.
@@ -38,26 +38,22 @@ pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
     Dropped { checklists: inside, files: paths.to_vec() }
 }
 
-/// The request with the checklist in its place, wherever among the arguments it stood.
+/// What was given, with the checklist in its place, wherever among the arguments it stood.
 ///
-/// If nothing resembles one, the request stays as it is, and fails on its first argument.
-pub(super) fn arranged<'a>(request: &'a VerifyRequest, options: &VerifyOptions) -> Result<Cow<'a, VerifyRequest>> {
-    if options.pasted.is_some() {
-        // Like standard input, pasted text has no folder in which its files could lie.
-        return Ok(Cow::Owned(VerifyRequest { checklist: "-".into(), ..request.clone() }));
-    }
-    let first = &request.checklist;
+/// If nothing resembles one, it stays as it is, and fails on its first argument.
+pub(super) fn arranged(given: &Given) -> Result<Cow<'_, Given>> {
+    let Content::Path(first) = &given.checklist else { return Ok(Cow::Borrowed(given)) };
     let is_pipe = input::is_stdin(first) || !first.is_file() && !first.is_dir();
-    if is_pipe || request.files.is_empty() && first.is_file() {
-        return Ok(Cow::Borrowed(request));
+    if is_pipe || given.files.is_empty() && first.is_file() {
+        return Ok(Cow::Borrowed(given));
     }
-    super::gather::check_present(request)?;
-    let all: Vec<PathBuf> = [first].into_iter().chain(&request.files).cloned().collect();
+    super::gather::check_present(given)?;
+    let all: Vec<PathBuf> = [first].into_iter().chain(&given.files).cloned().collect();
     let mut found = if is_checklist(first) || is_archive(first) && Received::read(first).is_ok() {
         // The others are not all opened, since there may be a hundred thousand.
-        let could_be_listed = |path: &PathBuf| request.nameless || request.checked_as.contains_key(path);
+        let could_be_listed = |path: &PathBuf| given.nameless || given.checked_as.contains_key(path);
         let is_rival = |path: &&PathBuf| is_named_sig(path) && !could_be_listed(path) && is_checklist(path);
-        [first].into_iter().chain(request.files.iter().filter(is_rival)).cloned().collect()
+        [first].into_iter().chain(given.files.iter().filter(is_rival)).cloned().collect()
     } else {
         let found = sort_dropped(&all).checklists;
         // What is a checklist by its name alone is only there to be refused as what it is.
@@ -70,9 +66,9 @@ pub(super) fn arranged<'a>(request: &'a VerifyRequest, options: &VerifyOptions) 
     Ok(match choose(&found)? {
         Some(checklist) if checklist != first => {
             let files = all.into_iter().filter(|path| path != checklist).collect();
-            Cow::Owned(VerifyRequest { checklist: checklist.clone(), files, ..request.clone() })
+            Cow::Owned(Given { checklist: Content::Path(checklist.clone()), files, ..given.clone() })
         }
-        _ => Cow::Borrowed(request),
+        _ => Cow::Borrowed(given),
     })
 }
 

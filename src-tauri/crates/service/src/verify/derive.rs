@@ -1,21 +1,24 @@
 //! Derives the report from a judgement. Nothing here decides anything.
 
-use holdmark_objects::{Checklist, Fault, Problem, Timestamp};
+use holdmark_objects::{Checklist, Fault, Problem, Resources, Timestamp};
 use holdmark_validator::{Judgement, Link, Outcome, Ruling, Search, blames_clock};
 
+use super::kept::OfFiles;
 use super::received::{Received, is_no_checklist};
 use super::route::Realm;
 use super::{
-    Grounds, LinkKind, PathLink, PointSummary, Requirement, Said, Verdict, VerifyAnswer, VerifyReport, VerifyRequest,
+    Grounds, LinkKind, PathLink, PointSummary, Question, Requirement, Said, Verdict, VerifyAnswer, VerifyReport,
     evidence, files,
 };
 use crate::anchors::NamedTal;
 use crate::dates;
 
-const OLD_AFTER_SECONDS: i64 = 600;
+pub(super) const OLD_AFTER_SECONDS: i64 = 600;
 
 const OWN_PARTS: Fault =
     Fault::refused("evidence.not-signed", "Rely on this verdict, not on the report inside the zip.");
+const ASKED_MORE: Fault =
+    Fault::refused("evidence.question", "To repeat that check, ask the same again. A zip's question is never applied.");
 const AS_OF: Fault =
     Fault::refused("evidence.as-of", "Verify without --offline to learn whether it has been revoked since.");
 const PATH_ONLY: Fault =
@@ -25,28 +28,24 @@ const OLD_DATA: Fault =
 const TEST_BED: Fault =
     Fault::refused("anchor.test-bed", "Ask for a checklist from the real RPKI before you act on it.");
 
-pub(super) fn answer(request: &VerifyRequest, grounds: &Grounds, judgement: &Judgement) -> VerifyAnswer {
-    let (verdict, mut problems) = match &judgement.ruling {
-        Ruling::Valid(_) => (Verdict::Valid, Vec::new()),
-        Ruling::Invalid(problems) => (Verdict::Invalid, problems.clone()),
-        Ruling::Undetermined(problems) => (Verdict::Undetermined, problems.clone()),
-    };
-    if grounds.is_evidence() && request.source.offline && request.source.at.is_none() {
+pub(super) fn answer(grounds: &Grounds, judgement: &Judgement) -> VerifyAnswer {
+    let (verdict, mut problems, source) = (judgement.verdict(), judgement.problems().to_vec(), &grounds.seeking.source);
+    if grounds.is_evidence() && source.offline && source.at.is_none() {
         evidence::suggest_time(&mut problems);
     }
-    let mut report = VerifyReport::new(&request.checklist, grounds.at, verdict, problems);
+    let mut report = VerifyReport::new(&grounds.label, grounds.at, verdict, problems);
     let (mut registry, mut said) = (None, Said::default());
     if let Some(checklist) = &grounds.checklist {
         add_claims(&mut report, checklist);
-        add_objects(&mut report, checklist, grounds, judgement);
-        said = Said::of(&grounds.letters, &checklist.claims.resources, &mut report.warnings);
+        OfFiles { files: report.files, said, warnings: report.warnings, .. } = of_files(checklist, grounds, judgement);
+        add_question(&mut report, grounds, judgement);
         report.warnings.extend(checklist.envelope.slips().iter().map(|slip| slip.clone().about("The checklist")));
         if let Some(search) = &judgement.search {
             let anchor = grounds.route.anchor(search).filter(|_| is_own_path(search, checklist));
             registry = anchor.and_then(NamedTal::registry);
             add_search(&mut report, search);
             anchor.into_iter().for_each(|anchor| add_path(&mut report, search, anchor, checklist));
-            add_age_warnings(&mut report, request, grounds);
+            add_age_warnings(&mut report, grounds);
         }
     }
     (report.headline, report.summary) = headline(&report, &judgement.ruling, grounds, registry);
@@ -57,7 +56,9 @@ pub(super) fn answer(request: &VerifyRequest, grounds: &Grounds, judgement: &Jud
     } else if verdict == Verdict::Valid && grounds.received.as_ref().is_some_and(Received::is_mail) {
         report.summary.push_str(" The mail's sender and text are not signed.");
     }
-    VerifyAnswer { report, has_checklist, said, registry: registry.map(str::to_owned), routes: Vec::new() }
+    let (registry, question) = (registry.map(str::to_owned), grounds.question.text());
+    let recorded_question = grounds.received.as_ref().and_then(|received| received.recorded.text());
+    VerifyAnswer { report, has_checklist, said, registry, question, recorded_question, routes: Vec::new() }
 }
 
 fn add_claims(report: &mut VerifyReport, checklist: &Checklist) {
@@ -69,15 +70,30 @@ fn add_claims(report: &mut VerifyReport, checklist: &Checklist) {
     report.practice = Realm::of(checklist) == Realm::Practice;
 }
 
-fn add_objects(report: &mut VerifyReport, checklist: &Checklist, grounds: &Grounds, judgement: &Judgement) {
-    let Some(gathered) = &grounds.gathered else { return };
-    (report.files, report.warnings) = files::describe(checklist, gathered, &judgement.matches);
-    if grounds.is_evidence() {
+pub(super) fn of_files(checklist: &Checklist, grounds: &Grounds, judgement: &Judgement) -> OfFiles {
+    let Some(gathered) = &grounds.gathered else {
+        return grounds.recalled.as_ref().map(|recalled| recalled.of_files.clone()).unwrap_or_default();
+    };
+    let (files, mut warnings) = files::describe(checklist, gathered, &judgement.matches);
+    let said = Said::of(&grounds.letters, &checklist.claims.resources, &mut warnings);
+    OfFiles { checklist: grounds.label.clone(), files, said, warnings }
+}
+
+fn add_question(report: &mut VerifyReport, grounds: &Grounds, judgement: &Judgement) {
+    if let Some(evidence) = grounds.received.as_ref().filter(|received| received.is_evidence) {
+        let unasked = grounds.question.lacks(&evidence.recorded);
+        if unasked != Question::default() {
+            let message = format!("This zip was made for a question that was not asked now:{}.", unasked.flags());
+            report.warnings.insert(0, ASKED_MORE.because(message));
+        }
         let message = "The zip's reports, its CCR and its repository folder are not signed by the checklist.";
         report.warnings.push(OWN_PARTS.because(message));
     }
-    let missing = judgement.missing.to_strings();
-    report.required = grounds.required.as_ref().map(|all| Requirement { resources: all.to_strings(), missing });
+    let requirement =
+        |all: &Resources| Requirement { resources: all.to_strings(), missing: judgement.missing.to_strings() };
+    // A checklist that was refused while its files were read has not been compared with anything.
+    let is_compared = grounds.gathered.is_some() || grounds.recalled.is_some();
+    report.required = grounds.question.required().filter(|_| is_compared).map(requirement);
 }
 
 fn add_search(report: &mut VerifyReport, search: &Search) {
@@ -151,12 +167,13 @@ fn checklist_link(checklist: &Checklist, search: &Search) -> PathLink {
     }
 }
 
-fn add_age_warnings(report: &mut VerifyReport, request: &VerifyRequest, grounds: &Grounds) {
+fn add_age_warnings(report: &mut VerifyReport, grounds: &Grounds) {
     if grounds.route.is_packed() {
         report.as_of = report.path.iter().filter_map(|link| Some(link.point.as_ref()?.this_update)).min();
         report.warnings.extend(report.as_of.into_iter().flat_map(packed_warnings));
     }
-    if let Some(age) = report.data_age_seconds.filter(|age| request.source.offline && *age > OLD_AFTER_SECONDS) {
+    if let Some(age) = report.data_age_seconds.filter(|age| grounds.seeking.source.offline && *age > OLD_AFTER_SECONDS)
+    {
         report.warnings.push(OLD_DATA.because(format!("The cached data is {} old.", dates::show_span(age))));
     }
 }
@@ -191,7 +208,7 @@ fn headline(report: &VerifyReport, ruling: &Ruling, grounds: &Grounds, registry:
 
 fn subject(objects: usize, grounds: &Grounds) -> String {
     match objects {
-        _ if grounds.is_answer => "The answer is".to_owned(),
+        _ if grounds.question.challenge().is_some() => "The answer is".to_owned(),
         1 => "The file is".to_owned(),
         2 => "Both files are".to_owned(),
         count => format!("All {count} files are"),

@@ -9,13 +9,13 @@ use holdmark_formats::archive::{Archive, Kind, Member, Nature};
 use holdmark_objects::Result;
 use holdmark_validator::Listing;
 
-use super::VerifyRequest;
+use super::Given;
 use super::evidence::Part;
 use super::supplied::{Mode, Origin, Role, Supplied};
 use crate::input;
 
 pub(super) struct Finder<'a> {
-    pub(super) request: &'a VerifyRequest,
+    pub(super) given: &'a Given,
     pub(super) listing: &'a Listing<'a>,
 }
 
@@ -23,16 +23,16 @@ impl Finder<'_> {
     /// What the user named, which is checked whether it is listed or not, and the files of the folders named.
     pub(super) fn in_arguments(&self) -> Result<Vec<Supplied>> {
         let mut all = Vec::new();
-        for path in &self.request.files {
+        for path in &self.given.files {
             if path.is_dir() {
                 all.extend(self.in_folder(path)?);
             } else if !self.is_checklist(path) {
-                all.push(self.given(path, self.mode()));
+                all.push(self.named(path, self.mode()));
             }
         }
-        all.extend(self.request.data.iter().map(|path| self.given(path, Mode::Nameless)));
+        all.extend(self.given.data.iter().map(|path| self.named(path, Mode::Nameless)));
         let text = |text: &String| Supplied::new("(text)", Mode::Nameless, Origin::Text(text.clone()), Role::Checked);
-        all.extend(self.request.text.iter().map(text));
+        all.extend(self.given.text.iter().map(text));
         Ok(all)
     }
 
@@ -97,24 +97,24 @@ impl Finder<'_> {
     }
 
     fn mode(&self) -> Mode {
-        if self.request.nameless { Mode::Nameless } else { Mode::Named }
+        if self.given.nameless { Mode::Nameless } else { Mode::Named }
     }
 
     /// `verify checklist.sig *` names the checklist twice.
     fn is_checklist(&self, path: &Path) -> bool {
-        let checklist = &self.request.checklist;
+        let Some(checklist) = self.given.checklist.path() else { return false };
         path.file_name() == checklist.file_name()
             && path.canonicalize().is_ok_and(|path| checklist.canonicalize().is_ok_and(|checklist| path == checklist))
     }
 
-    fn given(&self, path: &Path, mode: Mode) -> Supplied {
+    fn named(&self, path: &Path, mode: Mode) -> Supplied {
         let (label, mode) = if input::is_stdin(path) {
             ("(standard input)".to_owned(), Mode::Nameless)
         } else {
             (input::file_name(path), mode)
         };
         let mut object = Supplied::new(&label, mode, Origin::File(path.to_owned()), Role::Checked);
-        object.name = self.request.checked_as.get(path).cloned().or(object.name);
+        object.name = self.given.checked_as.get(path).cloned().or(object.name);
         object
     }
 

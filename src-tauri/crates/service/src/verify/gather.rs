@@ -1,13 +1,14 @@
 //! Decides which objects are checked, and hashes them.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 
 use holdmark_fetch::{Job, Unit};
 use holdmark_objects::{Fault, Result};
 use holdmark_validator::{FileStatus, Listing};
 use rayon::prelude::*;
 
-use super::VerifyRequest;
+use super::Given;
 use super::finder::Finder;
 use super::received::Received;
 use super::supplied::{HINT_BYTES, Role, Supplied};
@@ -29,8 +30,8 @@ pub(super) struct Gathered {
 }
 
 /// A wrong path is wrong usage, whatever the checklist turns out to be.
-pub(super) fn check_present(request: &VerifyRequest) -> Result<()> {
-    let all = || request.files.iter().chain(&request.data).chain([&request.checklist]);
+pub(super) fn check_present(given: &Given) -> Result<()> {
+    let all = || given.files.iter().chain(&given.data).map(PathBuf::as_path).chain(given.checklist.path());
     STDIN_TWICE
         .unless(all().filter(|path| input::is_stdin(path)).count() < 2, "Standard input can be read only once.")?;
     all()
@@ -39,13 +40,13 @@ pub(super) fn check_present(request: &VerifyRequest) -> Result<()> {
 }
 
 pub(super) fn gather(
-    request: &VerifyRequest,
+    given: &Given,
     received: &Received,
     listing: &Listing<'_>,
     reading: Reading,
     job: &Job,
 ) -> Result<Gathered> {
-    let finder = Finder { request, listing };
+    let finder = Finder { given, listing };
     let mut all = finder.in_arguments()?;
     if let Some((archive, checklist)) = &received.archive {
         all.extend(if received.is_evidence {
@@ -53,12 +54,15 @@ pub(super) fn gather(
         } else {
             finder.in_archive(archive, *checklist)
         });
-    } else if all.is_empty() && request.files.iter().all(|path| !path.is_dir()) && request.checklist.is_file() {
+    } else if all.is_empty()
+        && given.files.iter().all(|path| !path.is_dir())
+        && let Some(checklist) = given.checklist.path().filter(|path| path.is_file())
+    {
         // The folder may be unlistable although the checklist in it is readable.
-        let beside = finder.in_folder(output::folder_of(&request.checklist)).unwrap_or_default();
+        let beside = finder.in_folder(output::folder_of(checklist)).unwrap_or_default();
         all.extend(beside.into_iter().filter(|object| object.role != Role::Unsigned));
     }
-    let is_beside = received.archive.is_none() && request.files.iter().all(|path| !path.is_dir());
+    let is_beside = received.archive.is_none() && given.files.iter().all(|path| !path.is_dir());
     if reading == Reading::Twice {
         all.iter_mut().try_for_each(Supplied::keep_if_fleeting)?;
     }

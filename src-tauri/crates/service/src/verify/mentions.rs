@@ -2,7 +2,7 @@
 
 use holdmark_formats::document::Gap;
 use holdmark_objects::{Fault, Problem, Resources};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::letters::Letter;
@@ -14,7 +14,7 @@ const NOT_COVERED: Fault = Fault::refused(
 );
 
 /// A prefix or a range that is written in a signed file.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Mention {
     /// As among the report's files.
@@ -26,7 +26,7 @@ pub struct Mention {
 }
 
 /// A signed file that may say more than its mentions show.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct NotRead {
     /// As among the report's files.
@@ -41,7 +41,7 @@ pub struct NotRead {
 }
 
 /// What the matching files say. Each of them is in either `read` or `not_read`.
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Said {
     /// Each once for a file.

@@ -8,7 +8,7 @@ use holdmark_formats::archive::{Archive, HEAD_BYTES, Kind, Nature, refuse_piped}
 use holdmark_formats::checklist::{self, MAX_ARMOURED_BYTES};
 use holdmark_objects::{Checklist, Fault, Problem, Result, sha256};
 
-use super::evidence;
+use super::{Content, Question, evidence};
 use crate::input;
 
 /// Of several checklists, how many are tried for being the one that lists the others.
@@ -25,9 +25,22 @@ pub(super) struct Received {
     /// The zip or the mail, and the checklist's place in it.
     pub(super) archive: Option<(Arc<Archive>, usize)>,
     pub(super) is_evidence: bool,
+    /// What an evidence zip says was asked. Anyone can write that, so it is shown and never applied.
+    pub(super) recorded: Question,
 }
 
 impl Received {
+    pub(super) fn of(content: &Content) -> Result<Self> {
+        match content {
+            Content::Path(path) => Self::read(path),
+            Content::Bytes(bytes) => Self::from_bytes(bytes.clone(), "the pasted text".as_ref()),
+        }
+    }
+
+    pub(super) fn bare(der: Vec<u8>) -> Self {
+        Self { der, archive: None, is_evidence: false, recorded: Question::default() }
+    }
+
     pub(super) fn read(path: &Path) -> Result<Self> {
         if let Some(archive) = Archive::open(path)? {
             return Self::from_archive(archive);
@@ -39,14 +52,14 @@ impl Received {
     }
 
     /// For a small file, a pipe or pasted text. `path` only names it in messages.
-    pub(super) fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<Self> {
+    fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<Self> {
         refuse_piped(&bytes)?;
         checklist::check_size(bytes.len() as u64)?;
         let mail =
             (Kind::of(&bytes) == Some(Kind::Mail)).then(|| Archive::from_mail(bytes.clone(), path)).transpose()?;
         match mail.flatten() {
             Some(mail) => Self::from_archive(mail),
-            None => Ok(Self { der: checklist::unwrap(bytes)?, archive: None, is_evidence: false }),
+            None => checklist::unwrap(bytes).map(Self::bare),
         }
     }
 
@@ -55,12 +68,17 @@ impl Received {
     }
 
     fn from_archive(archive: Archive) -> Result<Self> {
-        let packed = evidence::checklist_in(&archive)?;
+        let (packed, recorded) = evidence::checklist_in(&archive)?.unzip();
         let member = packed.map_or_else(|| find_member(&archive), Ok)?;
         let der = read_member(&archive, member)?;
         // A mail that is all text is only a way of saving a checklist, so its files are looked for beside it.
         let has_files = archive.members().iter().any(|member| member.nature == Nature::File);
-        Ok(Self { der, archive: has_files.then(|| (Arc::new(archive), member)), is_evidence: packed.is_some() })
+        Ok(Self {
+            der,
+            archive: has_files.then(|| (Arc::new(archive), member)),
+            is_evidence: packed.is_some(),
+            recorded: recorded.unwrap_or_default(),
+        })
     }
 }
 
@@ -71,7 +89,10 @@ pub(crate) fn read_checklist(path: &Path) -> Result<Vec<u8>> {
 
 /// The DER of the checklist in a zip or a mail that is open already.
 pub(crate) fn checklist_in(archive: &Archive) -> Result<Vec<u8>> {
-    read_member(archive, evidence::checklist_in(archive)?.map_or_else(|| find_member(archive), Ok)?)
+    read_member(
+        archive,
+        evidence::checklist_in(archive)?.map_or_else(|| find_member(archive), |(member, _)| Ok(member))?,
+    )
 }
 
 /// Whether this refusal says that there was no one checklist to judge, as opposed to one that failed.

@@ -1,26 +1,12 @@
 //! What a verification found, for the window, the command line and the evidence.
 
-use std::path::Path;
-
 use holdmark_objects::{Problem, Timestamp};
-use holdmark_validator::FileStatus;
+use holdmark_validator::{FileStatus, Verdict};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-/// The [`holdmark_validator::Ruling`] as a word. Only that type proves a pass.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub enum Verdict {
-    /// Exit code 0. Read `practice` and `test_bed` too.
-    Valid,
-    /// Exit code 1: something is shown to be wrong.
-    Invalid,
-    /// Exit code 3: neither a pass nor a failure.
-    Undetermined,
-}
-
 /// An object that was checked, or an entry that none was given for.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct FileRow {
     /// For an object without one, a description in brackets.
     pub name: String,
@@ -162,6 +148,10 @@ pub struct VerifyAnswer {
     pub has_checklist: bool,
     /// What ROAs say of the origin that was given, for each prefix at issue. It never changes the verdict.
     pub routes: Vec<crate::bgp::OriginRoute>,
+    /// What was asked, if anything.
+    pub question: Option<super::QuestionText>,
+    /// What an evidence zip says was asked when it was made. It has not been applied.
+    pub recorded_question: Option<super::QuestionText>,
     /// What the matching files say. Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub said: super::Said,
@@ -169,12 +159,12 @@ pub struct VerifyAnswer {
 
 impl VerifyReport {
     /// With the verdict, and nothing yet of what led to it.
-    pub(super) fn new(checklist: &Path, checked_at: Timestamp, verdict: Verdict, problems: Vec<Problem>) -> Self {
+    pub(super) fn new(checklist: &str, checked_at: Timestamp, verdict: Verdict, problems: Vec<Problem>) -> Self {
         Self {
             verdict,
             headline: String::new(),
             summary: String::new(),
-            checklist: checklist.display().to_string(),
+            checklist: checklist.into(),
             resources: Vec::new(),
             resources_validated: false,
             required: None,

@@ -1,14 +1,15 @@
 //! Chooses the trust anchors that count for a checklist, and the source that its path is sought in.
 
-use holdmark_fetch::{Job, Local, Memory, Purpose};
+use holdmark_fetch::{Job, Memory, Purpose};
 use holdmark_objects::{Checklist, Fault, Result, TalUri};
-use holdmark_validator::{Search, Searched, Searcher, Source};
+use holdmark_validator::{Search, Searched, Searcher, Sources};
 
+use super::Seeking;
 use super::evidence::PackedObjects;
 use super::received::Received;
-use super::{VerifyOptions, VerifyRequest};
 use crate::Service;
 use crate::anchors::{NO_ANCHORS, NamedTal, is_practice_uri};
+use crate::cache::Opened;
 
 const PRACTICE: Fault = Fault::refused(
     "checklist.practice",
@@ -49,6 +50,8 @@ enum Origin {
 /// The anchors that a search was given, in its order.
 #[derive(Default)]
 pub(super) struct Route {
+    /// Before they were narrowed.
+    given: Vec<NamedTal>,
     anchors: Vec<NamedTal>,
     /// Whether the user gave their TALs in place of the usual ones.
     are_named: bool,
@@ -57,7 +60,11 @@ pub(super) struct Route {
 
 impl Route {
     pub(super) fn new(anchors: Vec<NamedTal>, are_named: bool) -> Self {
-        Self { anchors, are_named, is_packed: false }
+        Self { given: anchors.clone(), anchors, are_named, is_packed: false }
+    }
+
+    pub(super) fn given(&self) -> &[NamedTal] {
+        &self.given
     }
 
     /// Those that the user gave in place of the usual ones.
@@ -81,21 +88,23 @@ impl Route {
 
     /// Narrows the anchors to those that count, and searches under them. A refusal makes the checklist invalid.
     pub(super) fn search(&mut self, errand: Errand<'_>, searcher: Searcher<'_>) -> Result<Searched> {
-        let Errand { service, request, options, job, .. } = errand;
+        let Errand { service, seeking: Seeking { source: options, quick, .. }, opened, job, .. } = errand;
         let origin = self.choose(errand)?;
         self.is_packed = matches!(origin, Origin::Packed(_));
         let tals: Vec<_> = self.anchors.iter().map(|anchor| anchor.tal.clone()).collect();
-        let search = |source: &dyn Source| {
-            if options.quick { searcher.search_quickly(&tals, source) } else { searcher.search(&tals, source) }
+        let search = |sources: Sources<'_>| {
+            if *quick { searcher.find_quickly(&tals, sources) } else { searcher.find(&tals, sources) }
         };
-        match origin {
+        match (origin, opened.shared) {
             // A zip holds no more than the path anyway, and has its own warning for that.
-            Origin::Packed(packed) => searcher.search(&tals, &Local::new(packed, job)),
-            Origin::Practice(objects) => search(&Local::new(objects, job)),
-            Origin::Usual => match errand.open {
-                Some(source) => search(source),
-                None => service.with_source(&request.source, Purpose::Path, job, search),
-            },
+            (Origin::Packed(packed), _) => {
+                options.with_files(packed, Some(opened.memory), job, |sources| searcher.find(&tals, sources))
+            }
+            (Origin::Practice(objects), _) => options.with_files(objects, Some(opened.memory), job, search),
+            (Origin::Usual, Some(sources)) => search(sources),
+            (Origin::Usual, None) => {
+                service.with_sources(options, Purpose::Path, opened.memory, job, |sources, _| search(sources))
+            }
         }
     }
 
@@ -114,16 +123,16 @@ impl Route {
     }
 
     /// A practice anchor counts only if the user has asked for it, by `--practice` or by naming its TAL.
-    fn keep_practice(&mut self, Errand { service, request, job, .. }: Errand<'_>) -> Result<Origin> {
-        let options = &request.source;
+    fn keep_practice(&mut self, Errand { service, seeking, job, .. }: Errand<'_>) -> Result<Origin> {
+        let options = &seeking.source;
         self.anchors.retain(|anchor| anchor.is_practice() && self.are_named);
         PRACTICE.unless(
-            request.practice || !self.anchors.is_empty(),
+            seeking.practice || !self.anchors.is_empty(),
             "This checklist was signed by a practice CA, which anyone can make for any resources.",
         )?;
-        let world = if request.practice || options.mirror.is_none() { service.practice_world(job)? } else { None };
+        let world = if seeking.practice || options.mirror.is_none() { service.practice_world(job)? } else { None };
         let (tal, objects) = world.unzip();
-        self.anchors.extend(tal.filter(|_| request.practice).map(|tal| NamedTal { name: "practice".into(), tal }));
+        self.anchors.extend(tal.filter(|_| seeking.practice).map(|tal| NamedTal { name: "practice".into(), tal }));
         NO_PRACTICE
             .unless(!self.anchors.is_empty(), "This checklist was signed by a practice CA, and there is none here.")?;
         Ok(match options.mirror {
@@ -137,18 +146,16 @@ impl Route {
 #[derive(Clone, Copy)]
 pub(super) struct Errand<'a> {
     pub(super) service: &'a Service,
-    pub(super) request: &'a VerifyRequest,
-    pub(super) options: &'a VerifyOptions,
+    pub(super) seeking: &'a Seeking,
     pub(super) received: &'a Received,
     pub(super) checklist: &'a Checklist,
-    /// The usual source, where several checks share one.
-    pub(super) open: Option<&'a dyn Source>,
+    pub(super) opened: Opened<'a>,
     pub(super) job: &'a Job,
 }
 
 impl Errand<'_> {
     fn packed(&self) -> Option<PackedObjects> {
-        let options = &self.request.source;
+        let options = &self.seeking.source;
         let counts = self.received.is_evidence && options.offline && options.mirror.is_none();
         let (archive, checklist) = self.received.archive.as_ref().filter(|_| counts)?;
         Some(PackedObjects::new(archive, *checklist))

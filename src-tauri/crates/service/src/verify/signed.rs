@@ -1,39 +1,93 @@
-//! What a review needs to know of a checklist before it is judged. All of it is still only claimed.
+//! Whether a checklist signs a review's challenge. Until it is judged, all of this is only claimed.
 
 use std::collections::HashSet;
 
-use holdmark_objects::{ChecklistEntry, sha256};
+use holdmark_objects::{ChecklistEntry, Digest, Fault, Problem, sha256};
+use holdmark_reviews::Challenge;
+use holdmark_validator::Path;
 
 use super::Examination;
-use super::letters::Letter;
 use super::supplied::{Mode, Origin, Role, Supplied};
+
+const MISSING: Fault = Fault::refused(
+    "review.challenge-missing",
+    "Send this review's message again, and ask for an answer that signs its challenge.",
+);
+
+/// All in an answer that could be a challenge.
+pub(crate) struct Signed {
+    digests: HashSet<Digest>,
+    written: HashSet<Challenge>,
+}
+
+impl Signed {
+    pub(crate) fn has(&self, challenge: &Challenge) -> bool {
+        self.written.contains(challenge)
+            || challenge.contents().any(|content| self.digests.contains(&sha256(content.as_bytes())))
+    }
+}
 
 impl Examination<'_> {
     /// None if it could not be read.
-    pub(crate) fn entries(&self) -> &[ChecklistEntry] {
+    fn entries(&self) -> &[ChecklistEntry] {
         self.grounds.checklist.as_ref().map_or(&[], |checklist| &checklist.claims.entries)
     }
 
-    /// The text of each object whose digest is listed.
-    pub(crate) fn letters(&self) -> &[Letter] {
-        &self.grounds.letters
+    /// The checklist, if there was one.
+    pub(crate) fn der(&self) -> Option<&[u8]> {
+        Some(&self.grounds.received.as_ref()?.der)
     }
 
-    pub(crate) fn has_objects(&self) -> bool {
-        !self.grounds.supplied().is_empty()
+    pub(crate) fn signed(&self) -> Signed {
+        Signed {
+            digests: self.entries().iter().map(|entry| entry.digest).collect(),
+            written: self.grounds.letters.iter().flat_map(|letter| Challenge::all_in(&letter.text)).collect(),
+        }
+    }
+
+    /// What a review knows beyond its terms: which other review this answers, and the path of its own last pass.
+    pub(crate) fn in_review(&mut self, answers_another: Option<String>, earlier: Option<Path>) {
+        (self.answers_another, self.earlier) = (answers_another, earlier);
+    }
+
+    /// Supplies the challenge, which the reviewer has already, or says why the checklist is invalid without it.
+    pub(super) fn take_as_answer(&mut self, challenge: &Challenge) -> Option<Problem> {
+        challenge.contents().for_each(|content| self.supply(content));
+        // A review keeps only what has signed its challenge.
+        if self.grounds.recalled.is_some() || self.entries().is_empty() || self.signed().has(challenge) {
+            return None;
+        }
+        if let Some(other) = &self.answers_another {
+            return Some(
+                MISSING.because(format!("This signs the challenge of the review {other}, not that of this one.")),
+            );
+        }
+        let unread = self.grounds.letters.iter().find_map(|letter| Some((&letter.file, letter.gap.as_ref()?)));
+        let not_found = "This review's challenge was not found.";
+        match (unread, self.first_absent()) {
+            (Some((file, gap)), _) => Some(
+                MISSING
+                    .because(format!("{not_found} {file} could not be searched: {gap}."))
+                    .with_remedy("Ask the holder to sign the challenge as text too, beside that file."),
+            ),
+            // With no object to check, the verdict cannot be valid.
+            (None, Some(_)) if self.grounds.supplied().is_empty() => None,
+            (None, Some(name)) => Some(
+                MISSING
+                    .because(format!("{not_found} It may be in {name}, which was not given as it was signed."))
+                    .with_remedy("Give that file too, unchanged and under that name."),
+            ),
+            (None, None) => Some(MISSING.because(
+                "What was given does not sign this review's challenge, so it may have been made for someone else.",
+            )),
+        }
     }
 
     /// A listed name under which no object with the listed content was given.
-    pub(crate) fn first_absent(&self) -> Option<&str> {
+    fn first_absent(&self) -> Option<&str> {
         let given: HashSet<_> = self.grounds.supplied().iter().map(|it| (it.name.as_deref(), it.digest)).collect();
         let absent = self.entries().iter().filter(|entry| !given.contains(&(entry.name.as_deref(), entry.digest)));
         absent.filter_map(|entry| entry.name.as_deref()).next()
-    }
-
-    /// Makes it the answer to a challenge that may have any of these contents. The reviewer has those already.
-    pub(crate) fn take_as_answer(&mut self, contents: impl Iterator<Item = String>) {
-        self.grounds.is_answer = true;
-        contents.for_each(|content| self.supply(content));
     }
 
     /// Stands in for an object that the checklist lists with exactly this content, unless one was given.

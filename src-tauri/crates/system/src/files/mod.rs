@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use holdmark_objects::{Fault, Problem};
 pub use link::{link_folder, remove_link, replace_link};
-pub use output::{Existing, Output};
+pub use output::{Existing, Output, is_draft};
 pub use private::{create_private_file, create_private_folder};
 
 const UNWRITABLE: Fault = Fault::local("file.unwritable", "Check the folder, its permissions and the free space.");
@@ -30,6 +30,25 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Problem {
 /// An I/O error as a clause: without its number, and without the full stop that Windows gives it.
 pub fn cause(error: &io::Error) -> String {
     error.to_string().split(" (os error").next().unwrap_or_default().trim_end_matches('.').to_owned()
+}
+
+/// As [`Path::try_exists`], for stored data: `false` only if it is surely absent. A link that leads nowhere, or a drive
+/// that is not there, may be hiding it.
+pub fn exists(path: &Path) -> io::Result<bool> {
+    let whole = std::path::absolute(path)?;
+    for (height, place) in whole.ancestors().enumerate() {
+        match place.metadata() {
+            Ok(_) => return Ok(height == 0),
+            Err(error) if error.kind() == io::ErrorKind::NotFound && place.symlink_metadata().is_err() => {}
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !place.exists() => {
+                return Err(io::Error::other(format!("{} is a link that leads nowhere", place.display())));
+            }
+            // It has appeared just now.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(height == 0),
+            Err(error) => return Err(error),
+        }
+    }
+    Err(io::Error::other("its drive is not there"))
 }
 
 /// The folder that holds `path`, which for a bare name is the current one.

@@ -3,12 +3,18 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Duration;
 
 use holdmark_objects::{Fault, Problem, Result};
 use tempfile::{NamedTempFile, TempPath};
 
 use super::{UNWRITABLE, create_private_file, folder_of, patiently, rename, unlimited, unwritable};
 use crate::names;
+
+const DRAFT: &str = ".holdmark-";
+/// A draft is made before long work, but no work takes this long.
+const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 const EXISTS: Fault = Fault::local("file.exists", "Choose another name, or replace it with --force.");
 
@@ -64,7 +70,8 @@ impl Output {
             Ok(_) if existing == Existing::Keep => return Err(exists(path)),
             _ => {}
         }
-        let temporary = tempfile::Builder::new().prefix(".holdmark-").make_in(unlimited(folder_of(path)), open);
+        sweep_drafts(folder_of(path));
+        let temporary = tempfile::Builder::new().prefix(DRAFT).make_in(unlimited(folder_of(path)), open);
         // The error's own text would name the temporary file.
         let temporary = temporary.map_err(|error| unwritable(path, &error.kind().into()))?;
         Ok(Self { path: path.to_owned(), existing, temporary })
@@ -73,6 +80,11 @@ impl Output {
     /// For streaming. Nothing written here is seen under [`Output::path`] before [`Output::finish`].
     pub fn file(&mut self) -> &mut File {
         self.temporary.as_file_mut()
+    }
+
+    /// For what can only write to a path.
+    pub(crate) fn draft(&self) -> &Path {
+        self.temporary.path()
     }
 
     /// As it was given, for messages.
@@ -102,6 +114,27 @@ impl Output {
             }
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(exists(&path)),
             Err(error) => Err(unwritable(&path, &error)),
+        }
+    }
+}
+
+/// Whether an [`Output`] gives this name to a file while it is being written.
+pub fn is_draft(name: &str) -> bool {
+    let random = name.strip_prefix(DRAFT).and_then(|rest| rest.split('-').next());
+    random.is_some_and(|random| random.len() == 6 && random.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+}
+
+/// Removes the drafts that killed runs left in `folder` a day or more ago. One that cannot be removed does no harm.
+fn sweep_drafts(folder: &Path) {
+    // Many files may be written to one folder in a row.
+    static LAST: Mutex<Option<PathBuf>> = Mutex::new(None);
+    if LAST.lock().is_ok_and(|mut last| last.replace(folder.to_owned()).is_some_and(|last| last == folder)) {
+        return;
+    }
+    let age = |entry: &std::fs::DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        if is_draft(&entry.file_name().to_string_lossy()) && age(&entry) > Some(ABANDONED_AFTER) {
+            std::fs::remove_file(entry.path()).ok();
         }
     }
 }

@@ -3,15 +3,21 @@
 //! A repository can serve an old copy, or break the new one. Neither can take back what the key has signed since.
 
 mod lesson;
+mod listed;
+mod revocations;
 mod sequence;
+mod stored;
 
 use holdmark_objects::{Certificate, Digest, Hasher, KeyId, Name, Number, Timestamp};
 pub use lesson::Lesson;
+pub(crate) use listed::Used;
+pub use revocations::Revocation;
+use revocations::Revocations;
 use sequence::Sequence;
-pub(crate) use sequence::{Position, Standing};
+pub(crate) use sequence::{Bar, Position, Standing};
 use serde::{Deserialize, Serialize};
 
-use crate::{Source, ValidCa};
+use crate::{Sources, ValidCa};
 
 /// A serial or manifest number, in a form that is stored and sorts as the number does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -40,9 +46,8 @@ fn time(second: i64) -> Timestamp {
 pub(crate) struct History {
     /// One for each manifest address.
     sequences: Vec<Sequence>,
-    /// Serial numbers, sorted, with the earliest date given for each.
-    revoked: Vec<(Digits, i64)>,
-    /// Set once a search has passed through this key.
+    revoked: Revocations,
+    /// Set once an answer has rested on this key.
     is_followed: bool,
 }
 
@@ -55,27 +60,28 @@ impl History {
         hasher.finish()
     }
 
-    fn decode(stored: &[u8]) -> Self {
-        postcard::from_bytes(stored).unwrap_or_default()
-    }
-
-    /// `None` if the source remembers nothing.
-    pub(crate) fn of(source: &dyn Source, ca: &ValidCa) -> Option<Self> {
-        source.history(&Self::key(ca.key().id(), ca.name())).as_deref().map(Self::decode)
+    /// `None` if nothing is remembered.
+    pub(crate) fn of(sources: Sources<'_>, ca: &ValidCa) -> Option<Self> {
+        Some(Self::decode(&sources.memory?.history(&Self::key(ca.key().id(), ca.name()))))
     }
 
     /// Of the issuer that `certificate` claims. If the claim is false, the certificate is no better for it.
-    pub(crate) fn of_issuer(source: &dyn Source, certificate: &Certificate) -> Option<Self> {
+    pub(crate) fn of_issuer(sources: Sources<'_>, certificate: &Certificate) -> Option<Self> {
         let key = Self::key(certificate.issuer.as_ref()?.key_id, &certificate.issuer_name);
-        source.history(&key).as_deref().map(Self::decode)
+        Some(Self::decode(&sources.memory?.history(&key)))
     }
 
     pub(crate) fn has_revocations(&self) -> bool {
-        !self.revoked.is_empty()
+        !self.revoked.entries.is_empty()
     }
 
-    pub(crate) fn revoked_at(&self, serial: Number) -> Option<Timestamp> {
-        let index = self.revoked.binary_search_by_key(&serial.into(), |(serial, _)| *serial).ok()?;
-        Some(time(self.revoked[index].1))
+    /// Whether any certificate with this serial number was ever revoked.
+    pub(crate) fn knows_serial(&self, serial: Number) -> bool {
+        self.revoked.with_serial(serial.into()).next().is_some()
+    }
+
+    /// For a certificate that names this key as its issuer. What is dated after a `named` time has not yet happened.
+    pub(crate) fn revocation(&self, certificate: &Certificate, named: Option<Timestamp>) -> Option<Revocation> {
+        self.revoked.of(certificate).filter(|found| named.is_none_or(|named| found.at() <= named))
     }
 }

@@ -1,10 +1,9 @@
 //! Whether a manifest may follow those seen before (RFC 9286 section 4.2.1, RFC 9981 section 2).
 
-use std::collections::HashSet;
-
-use holdmark_objects::{Digest, Fault, Manifest, Problem, Result, RsyncUri, Timestamp, sha256, when};
+use holdmark_objects::{Digest, Fault, Manifest, Problem, Result, RsyncUri, Timestamp, when};
 use serde::{Deserialize, Serialize};
 
+use super::listed::Listed;
 use super::{Digits, History, time};
 use crate::LastGood;
 use crate::point::fault;
@@ -24,23 +23,21 @@ const RENAMED: Fault = Fault::refused(
 /// Where a manifest stands in its CA's sequence. Positions sort by date, then by number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Position {
-    this_update: i64,
-    number: Digits,
-    next_update: i64,
-    digest: Digest,
+    pub(super) this_update: i64,
+    pub(super) number: Digits,
+    pub(super) digest: Digest,
 }
 
 impl Position {
     pub(crate) fn of(manifest: &Manifest<()>, digest: Digest) -> Self {
-        let (this_update, next_update) = (manifest.period.start.as_second(), manifest.period.end.as_second());
-        Self { this_update, number: manifest.number.into(), next_update, digest }
+        Self { this_update: manifest.period.start.as_second(), number: manifest.number.into(), digest }
     }
 
     pub(super) fn follows(&self, earlier: &Self) -> bool {
         self.number > earlier.number && self.this_update > earlier.this_update
     }
 
-    fn is_later_than(&self, other: &Self) -> bool {
+    pub(super) fn is_later_than(&self, other: &Self) -> bool {
         (self.this_update, self.number) > (other.this_update, other.number)
     }
 
@@ -64,6 +61,24 @@ pub(super) enum Break {
     Renamed(String),
 }
 
+/// A manifest that an answer has rested on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Taken {
+    pub(super) position: Position,
+    /// The earliest end of the manifest, its certificate and its CRL.
+    pub(super) until: i64,
+    pub(super) gap: Option<Break>,
+}
+
+/// Which of the manifests taken before a copy has to follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bar {
+    /// The last one: for what a repository serves.
+    Last,
+    /// The last whose point was whole: for the copy that stands in when a later point is not.
+    LastWhole,
+}
+
 /// The manifests at one address.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Sequence {
@@ -73,30 +88,18 @@ pub(super) struct Sequence {
     /// What `seen` lists: a [`Listed`] for each certificate.
     pub(super) certificates: Vec<Listed>,
     /// The last whose point passed every check.
-    pub(super) taken: Option<(Position, Option<Break>)>,
+    pub(super) whole: Option<Taken>,
+    /// One taken since by a quick check, which does not look for the other files.
+    pub(super) glimpsed: Option<Taken>,
 }
 
 impl Sequence {
+    pub(super) fn taken(&self, bar: Bar) -> Option<&Taken> {
+        self.glimpsed.as_ref().filter(|_| bar == Bar::Last).or(self.whole.as_ref())
+    }
+
     fn file_name(&self) -> &str {
         self.uri.rsplit('/').next().unwrap_or_default()
-    }
-}
-
-/// A manifest's entry in brief. A collision can only decide between `invalid` and `undetermined`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) struct Listed {
-    name: [u8; 8],
-    content: [u8; 8],
-}
-
-impl Listed {
-    fn new((name, digest): (&str, &Digest)) -> Self {
-        let brief = |digest: &Digest| std::array::from_fn(|index| digest[index]);
-        Self { name: brief(&sha256(name.as_bytes())), content: brief(digest) }
-    }
-
-    pub(super) fn certificates(manifest: &Manifest<()>) -> impl Iterator<Item = Self> {
-        manifest.files().filter(|(name, _)| name.ends_with(".cer")).map(Self::new)
     }
 }
 
@@ -136,52 +139,43 @@ impl History {
     /// For a source that keeps last good copies but no history. It does not say when they expire.
     pub(crate) fn from_last_good(uri: &RsyncUri, last: &LastGood) -> Self {
         let (this_update, number) = (last.this_update.as_second(), last.number.into());
-        let seen = Position { this_update, number, next_update: i64::MAX, digest: last.manifest };
-        let sequence = Sequence { uri: uri.to_string(), seen, certificates: Vec::new(), taken: Some((seen, None)) };
+        let seen = Position { this_update, number, digest: last.manifest };
+        let whole = Some(Taken { position: seen, until: i64::MAX, gap: None });
+        let sequence = Sequence { uri: uri.to_string(), seen, certificates: Vec::new(), whole, glimpsed: None };
         Self { sequences: vec![sequence], ..Self::default() }
     }
 
-    /// Fails if the manifest does not follow the last one taken, and that is still current.
-    pub(crate) fn standing(&self, uri: &RsyncUri, position: &Position, at: Timestamp) -> Result<Standing> {
-        let own = self.sequence(uri.as_str());
-        let gap = match own.and_then(|own| own.taken.as_ref()) {
+    /// Fails if the manifest does not follow the one taken before, and that is still current.
+    pub(crate) fn standing(&self, uri: &RsyncUri, position: &Position, bar: Bar, at: Timestamp) -> Result<Standing> {
+        let gap = match self.sequence(uri.as_str()).and_then(|own| own.taken(bar)) {
             None => self.last_under_another_name(uri).map(|(name, _)| Break::Renamed(name.to_owned())),
-            Some((taken, gap)) if taken == position => gap.clone(),
-            Some((taken, _)) if position.follows(taken) => None,
-            Some((taken, _)) => Some(self.excuse(uri, position, taken, at)?),
+            Some(taken) if taken.position == *position => taken.gap.clone(),
+            Some(taken) if position.follows(&taken.position) => None,
+            Some(taken) => Some(self.excuse(uri, position, taken, at)?),
         };
-        Ok(Standing { gap, later: own.map(|own| own.seen).filter(|seen| seen.is_later_than(position)) })
+        Ok(Standing { gap, ..self.standing_apart(uri, position, None) })
     }
 
-    fn excuse(&self, uri: &RsyncUri, position: &Position, taken: &Position, at: Timestamp) -> Result<Break> {
-        let between = |other: &Position| (taken.this_update + 1..position.this_update).contains(&other.this_update);
+    /// For a copy that the user gave, which may be of any age. What is dated after a `named` time does not count.
+    pub(crate) fn standing_apart(&self, uri: &RsyncUri, position: &Position, named: Option<Timestamp>) -> Standing {
+        let seen = self.sequence(uri.as_str()).map(|own| own.seen);
+        let has_happened = |seen: &Position| named.is_none_or(|named| seen.this_update <= named.as_second());
+        Standing { gap: None, later: seen.filter(|seen| seen.is_later_than(position) && has_happened(seen)) }
+    }
+
+    fn excuse(&self, uri: &RsyncUri, position: &Position, taken: &Taken, at: Timestamp) -> Result<Break> {
+        let between = taken.position.this_update + 1..position.this_update;
         match self.last_under_another_name(uri) {
             // The CA has gone back to a name that it used before.
-            Some((name, other)) if between(other) => Ok(Break::Renamed(name.to_owned())),
-            _ if taken.next_update < at.as_second() => Ok(Break::WentBack(*taken)),
-            _ => Err(NOT_NEWER.because(position.not_after(taken)).about(uri)),
+            Some((name, other)) if between.contains(&other.this_update) => Ok(Break::Renamed(name.to_owned())),
+            _ if taken.until < at.as_second() => Ok(Break::WentBack(taken.position)),
+            _ => Err(NOT_NEWER.because(position.not_after(&taken.position)).about(uri)),
         }
     }
 
     fn last_under_another_name(&self, uri: &RsyncUri) -> Option<(&str, &Position)> {
         let others = self.sequences.iter().filter(|other| other.file_name() != uri.split().1);
-        others.filter_map(|other| Some((other.file_name(), &other.taken.as_ref()?.0))).max_by_key(|(_, taken)| **taken)
-    }
-
-    /// The certificates on the latest manifest, if that is later than the one at `used`.
-    fn listed_after(&self, uri: &RsyncUri, used: &Position) -> &[Listed] {
-        self.sequence(uri.as_str()).filter(|own| own.seen.is_later_than(used)).map_or(&[], |own| &own.certificates)
-    }
-
-    /// Whether a manifest later than `used` lists another certificate under the name of `file`.
-    pub(crate) fn lists_anew(&self, uri: &RsyncUri, used: &Position, file: (&str, &Digest)) -> bool {
-        let old = Listed::new(file);
-        self.listed_after(uri, used).iter().any(|new| new.name == old.name && new.content != old.content)
-    }
-
-    /// Whether a manifest later than `used` lists any certificate that `manifest` does not.
-    pub(crate) fn lists_more(&self, uri: &RsyncUri, used: &Position, manifest: &Manifest<()>) -> bool {
-        let old: HashSet<_> = Listed::certificates(manifest).collect();
-        self.listed_after(uri, used).iter().any(|new| !old.contains(new))
+        let taken = others.filter_map(|other| Some((other.file_name(), &other.taken(Bar::Last)?.position)));
+        taken.max_by_key(|(_, taken)| **taken)
     }
 }

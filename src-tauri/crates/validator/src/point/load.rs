@@ -2,14 +2,15 @@
 //!
 //! Whatever the CA has signed is remembered on the way, also from a copy that fails.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use holdmark_objects::{Fault, Manifest, Problem, Result, Timestamp, when};
 
-use super::{Point, Sighting, excerpt, fault};
+use super::{Point, Sighting, excerpt, fault, read_listed};
 use crate::clock::Drift;
-use crate::history::{History, Lesson, Standing};
-use crate::{Copies, Folder, Freshness, LastGood, Source, ValidCa};
+use crate::history::{Bar, History, Lesson, Standing};
+use crate::{Completeness, Copies, Folder, Freshness, LastGood, Sources, ValidCa};
 
 const ELSEWHERE: Fault = fault("manifest.elsewhere", "RFC 9286 section 6.1");
 const EARLIER_COPY: Fault =
@@ -29,6 +30,8 @@ pub(crate) enum Need<'a> {
 pub(crate) enum Errand {
     /// It is one of a whole tree.
     Tree,
+    /// It is on the way to some routes that were asked about.
+    Routes,
     /// It is the issuer's, or under the anchor that the checklist points to.
     LikelyPath,
     /// It merely holds the resources, as the top of every registry does.
@@ -38,7 +41,7 @@ pub(crate) enum Errand {
 /// Which point to open, and how.
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
-    pub(crate) source: &'a dyn Source,
+    pub(crate) sources: Sources<'a>,
     pub(crate) ca: &'a ValidCa,
     pub(crate) freshness: Freshness,
     pub(crate) at: Timestamp,
@@ -56,14 +59,23 @@ pub(crate) struct Known {
 
 impl Point {
     /// Opens the current copy, or else the last good one. `read` must check every listed file, and may use them.
-    pub(crate) fn load<T>(request: Request<'_>, read: impl Fn(&Self) -> Result<T>) -> (Result<(Self, T)>, Known) {
-        let Request { source, ca, .. } = request;
+    pub(crate) fn load<T>(
+        request: Request<'_>,
+        read: impl Fn(&Self, &History) -> Result<T> + Copy,
+    ) -> (Result<(Self, T)>, Known) {
+        let Request { sources, ca, freshness, .. } = request;
         if let Err(problem) = check_same_folder(ca) {
             return (Err(problem), Known::default());
         }
-        let mut copies = source.copies(ca, request.freshness);
-        let mut loader = Loader::new(Request { at: source.time(request.at), ..request }, &mut copies.last_good, read);
-        (loader.choose(copies), loader.known)
+        let mut copies = sources.objects.copies(ca, freshness);
+        let at = sources.clock.time(request.at);
+        let mut loader = Loader::new(Request { at, ..request }, &mut copies.last_good, read);
+        let chosen = loader.choose(copies);
+        // A copy is not recent once a later manifest has been seen, as by a quick check or in a zip.
+        if loader.is_behind.get() && freshness == Freshness::Recent && sources.fetcher.could_be_fresher() {
+            return Self::load(Request { freshness: Freshness::Now, ..request }, read);
+        }
+        (chosen, loader.known)
     }
 }
 
@@ -82,17 +94,20 @@ struct Loader<'a, R> {
     known: Known,
     /// A tree has no use for a history that nobody stores.
     is_learning: bool,
+    /// Set once a copy is met that is older than a manifest seen before.
+    is_behind: Cell<bool>,
 }
 
-impl<'a, T, R: Fn(&Point) -> Result<T>> Loader<'a, R> {
+impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
     fn new(request: Request<'a>, last_good: &mut Option<LastGood>, read: R) -> Self {
-        let Request { source, ca, errand, .. } = request;
+        let Request { sources, ca, errand, .. } = request;
         let proved = last_good.as_mut().map(|last| std::mem::take(&mut last.proved)).unwrap_or_default();
-        let stored = History::of(source, ca);
+        let stored = History::of(sources, ca);
         let is_learning = stored.is_some() || errand != Errand::Tree;
         let history = stored.or_else(|| Some(History::from_last_good(&ca.access().manifest, last_good.as_ref()?)));
         let known = Known { history: history.unwrap_or_default(), failed: None };
-        Self { request, read, proved: source.keeps_proofs().then_some(proved), known, is_learning }
+        let proved = sources.keeper.is_some_and(|keeper| keeper.keeps_proofs()).then_some(proved);
+        Self { request, read, proved, known, is_learning, is_behind: Cell::default() }
     }
 
     fn choose(&mut self, Copies { current, fetch_failure, last_good }: Copies) -> Result<(Point, T)> {
@@ -103,7 +118,7 @@ impl<'a, T, R: Fn(&Point) -> Result<T>> Loader<'a, R> {
             }
             Err(problem) => {
                 let cause = fetch_failure.unwrap_or(problem);
-                match last_good.map(|last| self.check(last.folder.into())) {
+                match last_good.map(|last| self.check(last.folder.into(), Bar::LastWhole)) {
                     Some(Ok(passed)) => Ok(self.finish(passed, Some(cause))),
                     _ => Err(cause),
                 }
@@ -112,26 +127,32 @@ impl<'a, T, R: Fn(&Point) -> Result<T>> Loader<'a, R> {
     }
 
     /// Every check of RFC 9286 section 6 on one copy.
-    fn check(&self, folder: Arc<dyn Folder>) -> Result<Passed<T>> {
-        let Request { ca, at, need, .. } = self.request;
+    fn check(&self, folder: Arc<dyn Folder>, bar: Bar) -> Result<Passed<T>> {
+        let Request { sources, ca, at, need, .. } = self.request;
         let excerpt = if let Need::One(name) = need { excerpt::recall(ca, &*folder, name, at) } else { None };
         let point = match excerpt {
             Some(excerpt) => Point::with_manifest(ca, folder, excerpt, at, None)?,
             None => Point::open(ca, folder, at, self.proved.as_deref())?,
         };
-        let standing = self.known.history.standing(&ca.access().manifest, &point.position(), at)?;
-        Ok(Passed { value: (self.read)(&point)?, point, standing })
+        let (history, uri, position) = (&self.known.history, &ca.access().manifest, point.position());
+        let apart = history.standing_apart(uri, &position, sources.named_time(at));
+        self.is_behind.set(self.is_behind.get() || apart.overtaken(&position, uri).is_some());
+        let standing = if sources.is_given() { apart } else { history.standing(uri, &position, bar, at)? };
+        Ok(Passed { value: (self.read)(&point, history)?, point, standing })
     }
 
     /// Checks a copy that may be new, and learns from it even if it fails.
     fn attempt(&mut self, folder: Box<dyn Folder>) -> Result<Passed<T>> {
-        let folder = Arc::from(folder);
-        self.check(Arc::clone(&folder)).inspect_err(|_| self.salvage(folder))
+        let folder = Arc::<dyn Folder>::from(folder);
+        self.check(Arc::clone(&folder), Bar::Last).inspect_err(|_| {
+            folder.suspect();
+            self.salvage(folder);
+        })
     }
 
     fn salvage(&mut self, folder: Arc<dyn Folder>) {
         let Some(sighting) = self.is_learning.then(|| Sighting::of(self.request.ca, folder)).flatten() else { return };
-        self.learn(sighting.lesson(self.request.ca, self.request.at));
+        self.learn(sighting.lesson(self.request.ca, &self.known.history, self.request.at));
         if self.known.failed.as_ref().is_none_or(|other| other.position < sighting.position) {
             self.known.failed = Some(sighting);
         }
@@ -139,22 +160,30 @@ impl<'a, T, R: Fn(&Point) -> Result<T>> Loader<'a, R> {
 
     /// Gives back `problem` unless the other transport has a copy that passes.
     fn other_transport(&mut self, problem: Problem) -> Result<Passed<T>> {
-        let Request { source, ca, freshness, errand, .. } = self.request;
+        let Request { sources, ca, freshness, errand, .. } = self.request;
         // The other copy may cost a snapshot, and cannot mend a wrong clock or the time that the user named.
         let is_worth_it = Drift::of(&problem).is_none_or(|drift| {
-            errand == Errand::LikelyPath && source.is_time_now() && drift.confirmed(source).is_none()
+            errand == Errand::LikelyPath && sources.clock.is_time_now() && drift.confirmed(sources.clock).is_none()
         });
-        let other = is_worth_it.then(|| source.other_copy(ca, freshness)).flatten();
+        let other = is_worth_it.then(|| sources.objects.other_copy(ca, freshness)).flatten();
         other.and_then(|folder| self.attempt(folder).ok()).ok_or(problem)
     }
 
     fn keep(&mut self, Passed { point, standing, .. }: &Passed<T>) {
-        let (Request { source, ca, errand, .. }, history) = (self.request, &self.known.history);
-        let is_known = history.has_taken(ca, &point.position()) && (errand == Errand::Tree || history.is_followed());
+        let (Request { sources, ca, errand, .. }, history) = (self.request, &self.known.history);
+        let (position, is_glimpse) = (point.position(), point.completeness() == Completeness::PathOnly);
+        let is_known = history.has_taken(ca, &position, if is_glimpse { Bar::Last } else { Bar::LastWhole })
+            && (errand == Errand::Tree || history.is_followed());
         if self.is_learning && !is_known {
-            self.learn(Lesson::new(ca, &point.manifest, point.position(), &point.crl).taken(standing.clone()));
+            let read = |name: &str, digest: &_| read_listed(point.folder(), name, digest).ok();
+            let lesson = point.with_whole(ca, |whole| match whole {
+                Some(whole) => Lesson::new((ca, history), (whole, position), &point.crl, read),
+                None => Lesson::new((ca, history), (&point.manifest, position), &point.crl, read).revocations_only(),
+            });
+            // What the user gave says nothing of what the repository has served.
+            self.learn(if sources.is_given() { lesson } else { lesson.taken(standing, point.until(), is_glimpse) });
         }
-        source.keep(ca, point);
+        sources.keeper.inspect(|keeper| keeper.keep(ca, point));
     }
 
     fn learn(&mut self, mut lesson: Lesson) {
@@ -162,7 +191,9 @@ impl<'a, T, R: Fn(&Point) -> Result<T>> Loader<'a, R> {
             lesson = lesson.followed();
             self.known.history.learn(&lesson);
         }
-        self.request.source.learn(lesson);
+        if let Some(memory) = self.request.sources.memory {
+            memory.learn(lesson);
+        }
     }
 
     /// `cause` is why a newer copy could not be had.

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use holdmark_objects::{
-    Certificate, Crl, Digest, Envelope, Fault, Manifest, Period, Problem, Result, Timestamp, Verifier, sha256, when,
+    Certificate, Crl, Digest, Envelope, Fault, Manifest, Period, Problem, Result, Timestamp, Verifier, sha256,
 };
 pub(crate) use load::{Errand, Known, Need, Request};
 pub(crate) use open::{CRL_EARLY, CRL_STALE, MANIFEST_EARLY, MANIFEST_STALE};
@@ -21,7 +21,7 @@ pub(crate) use sighting::Sighting;
 
 use crate::ca::BAD_SIGNATURE;
 use crate::history::Position;
-use crate::{Completeness, Folder, ValidCa};
+use crate::{Completeness, Folder, Revocation, ValidCa};
 
 /// From this many files on, a point is checked on all cores, and worth an excerpt.
 const LARGE: usize = 256;
@@ -36,9 +36,6 @@ const FILE_MISSING: Fault = fault("manifest.file-missing", "RFC 9286 section 6.4
 const FILE_ALTERED: Fault = fault("manifest.file-altered", "RFC 9286 section 6.5");
 const CRL_POINTER: Fault = fault("certificate.other-crl", "RFC 9829 section 3.2");
 const MOVED: Fault = fault("signed-object.moved", "RFC 6487 section 4.8.8.2");
-pub(crate) const REVOKED: Fault =
-    Fault::refused("certificate.revoked", "Do not rely on it. Ask the holder of the resources for a new one.")
-        .rule("RFC 6487 section 7.2");
 
 /// One copy of a publication point that has passed RFC 9286 section 6 at the time [`Point::at`].
 ///
@@ -95,6 +92,20 @@ impl Point {
         Position::of(&self.manifest, self.manifest_digest)
     }
 
+    /// When the first of the manifest, its certificate and its CRL ends.
+    pub(crate) fn until(&self) -> Timestamp {
+        self.manifest.period.end.min(self.validity.end).min(self.crl.period.end)
+    }
+
+    /// Calls `look` with the manifest's whole list. For an excerpt it is read again, which can fail.
+    pub(crate) fn with_whole<T>(&self, ca: &ValidCa, look: impl FnOnce(Option<&Manifest<()>>) -> T) -> T {
+        if !self.is_excerpt() {
+            return look(Some(&self.manifest));
+        }
+        let whole = self.manifest_der(ca).and_then(|der| Manifest::decode(&der));
+        look(whole.ok().map(|whole| whole.into_parts().1).as_ref())
+    }
+
     pub(crate) fn is_excerpt(&self) -> bool {
         self.manifest_der.is_none()
     }
@@ -141,11 +152,13 @@ impl Point {
         }
     }
 
+    /// What this copy's own CRL says of a certificate that its CA issued.
+    pub(crate) fn revocation(&self, certificate: &Certificate) -> Option<Revocation> {
+        Revocation::on(&self.crl, certificate.serial)
+    }
+
     pub(crate) fn check_not_revoked(&self, certificate: &Certificate) -> Result<()> {
-        match self.crl.revoked_at(certificate.serial) {
-            Some(at) => Err(REVOKED.because(format!("The certificate was revoked on {}.", when::show(at)))),
-            None => Ok(()),
-        }
+        self.revocation(certificate).map_or(Ok(()), |revocation| Err(revocation.listed()))
     }
 
     /// What to remember for the next run, if this one checked a signature.
@@ -153,14 +166,14 @@ impl Point {
         self.proofs.updated(self.manifest.files().map(|(_, digest)| digest).chain([&self.manifest_digest]))
     }
 
-    /// Every check on a certificate that is published here as the file with this `digest`.
+    /// Every check but revocation on a certificate that is published here as the file with this `digest`.
     pub(crate) fn check_certificate(&self, ca: &ValidCa, certificate: &Certificate, digest: &Digest) -> Result<()> {
         ca.check_issued(certificate, self.at)?;
         self.proofs.check(digest, || self.check_signed(ca, certificate))?;
-        self.check_against_crl(ca, certificate)
+        self.check_crl_pointer(ca, certificate)
     }
 
-    /// Every check on a signed object that is published here as `name`.
+    /// Every check but revocation on a signed object that is published here as `name`.
     pub(crate) fn check_object(&self, ca: &ValidCa, envelope: &Envelope, name: &str, digest: &Digest) -> Result<()> {
         ca.check_issued(&envelope.certificate, self.at)?;
         self.proofs
@@ -169,7 +182,7 @@ impl Point {
         if location.split() != (ca.access().repository.as_str(), name) {
             return Err(MOVED.because(format!("The object's certificate says that it belongs at {location}.")));
         }
-        self.check_against_crl(ca, &envelope.certificate)
+        self.check_crl_pointer(ca, &envelope.certificate)
     }
 
     fn check_signed(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
@@ -179,11 +192,10 @@ impl Point {
         )
     }
 
-    fn check_against_crl(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
+    fn check_crl_pointer(&self, ca: &ValidCa, certificate: &Certificate) -> Result<()> {
         let (folder, crl_name) = (ca.access().repository.as_str(), self.manifest.crl().0);
         let names_crl = certificate.issuer.as_ref().is_some_and(|issuer| is_uri(&issuer.crl_uri, folder, crl_name));
-        CRL_POINTER.unless(names_crl, "The certificate points to another CRL than its issuer's manifest lists.")?;
-        self.check_not_revoked(certificate)
+        CRL_POINTER.unless(names_crl, "The certificate points to another CRL than its issuer's manifest lists.")
     }
 }
 
@@ -196,6 +208,9 @@ fn is_uri(text: &str, folder: &str, name: &str) -> bool {
 fn read_listed(folder: &dyn Folder, name: &str, digest: &Digest) -> Result<Vec<u8>> {
     let bytes = folder.read(name, Some(digest))?;
     let bytes = bytes.ok_or_else(|| FILE_MISSING.because("The file is on the manifest but is missing."))?;
-    FILE_ALTERED.unless(sha256(&bytes) == *digest, "The file differs from the one on the manifest.")?;
+    if sha256(&bytes) != *digest {
+        folder.suspect();
+        return Err(FILE_ALTERED.because("The file differs from the one on the manifest."));
+    }
     Ok(bytes)
 }

@@ -9,6 +9,7 @@ use crate::{Folder, ValidCa};
 
 const CHECK_CLOCK: &str = "Check this computer's clock. If it is right, the CA must publish again: tell its operator.";
 const WRONG_CRL: Fault = fault("crl.wrong-issuer", "RFC 6487 section 7.2");
+const MANIFEST_REVOKED: Fault = fault("manifest.revoked", "RFC 9286 section 6.2");
 pub(crate) const MANIFEST_STALE: Fault = Fault::refused("manifest.stale", CHECK_CLOCK).rule("RFC 9286 section 6.3");
 pub(crate) const MANIFEST_EARLY: Fault = Fault::refused("manifest.premature", CHECK_CLOCK).rule("RFC 9286 section 6.3");
 pub(crate) const CRL_STALE: Fault = Fault::refused("crl.stale", CHECK_CLOCK).rule("RFC 6487 section 7.2");
@@ -41,6 +42,9 @@ impl Point {
             proved,
         )?;
         point.check_object(ca, &envelope, uri.split().1, &digest).map_err(in_manifest)?;
+        // This fails the point, and says nothing against the CA or what it issued.
+        let message = "The manifest's own certificate is on the CRL that the manifest lists.";
+        MANIFEST_REVOKED.unless(point.revocation(&envelope.certificate).is_none(), message).map_err(in_manifest)?;
         Ok(point)
     }
 

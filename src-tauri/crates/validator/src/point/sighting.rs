@@ -1,11 +1,12 @@
 //! What a failed copy of a point still proves: that its key signed this manifest, and this CRL with it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use holdmark_objects::{Certificate, Crl, Manifest, Timestamp, sha256};
 
 use super::{Point, read_listed};
-use crate::history::{Lesson, Position};
+use crate::history::{History, Lesson, Position};
 use crate::{Folder, ValidCa};
 
 /// More than any mistake of time zones.
@@ -14,7 +15,7 @@ const MAX_EARLY_SECONDS: i64 = 86_400;
 /// A copy whose manifest and CRL are genuine. Its dates and its other files may be wrong in any way.
 pub(crate) struct Sighting {
     pub(crate) position: Position,
-    manifest: Manifest<()>,
+    pub(crate) manifest: Manifest<()>,
     crl: Crl,
     folder: Arc<dyn Folder>,
 }
@@ -34,8 +35,9 @@ impl Sighting {
         is_genuine.then(|| Self { position: Position::of(&manifest, sha256(&der)), manifest, crl, folder })
     }
 
-    pub(super) fn lesson(&self, ca: &ValidCa, at: Timestamp) -> Lesson {
-        let lesson = Lesson::new(ca, &self.manifest, self.position, &self.crl);
+    pub(super) fn lesson(&self, ca: &ValidCa, known: &History, at: Timestamp) -> Lesson {
+        let read = |name: &str, digest: &_| read_listed(&*self.folder, name, digest).ok();
+        let lesson = Lesson::new((ca, known), (&self.manifest, self.position), &self.crl, read);
         let is_misdated = self.manifest.period.start.as_second() - at.as_second() > MAX_EARLY_SECONDS;
         if is_misdated { lesson.revocations_only() } else { lesson }
     }
@@ -46,6 +48,13 @@ impl Sighting {
             let der = read_listed(&*self.folder, name, digest).ok()?;
             Certificate::decode(&der).ok().map(|certificate| (name, der, certificate))
         })
+    }
+
+    /// Whether it lists a certificate that cannot be read, and that the `other` manifest does not list.
+    pub(crate) fn lacks_certificate(&self, other: Option<&Manifest<()>>) -> bool {
+        let known: HashSet<_> = other.iter().flat_map(|other| other.files()).map(|(_, digest)| digest).collect();
+        let mut new = self.manifest.files().filter(|(name, digest)| name.ends_with(".cer") && !known.contains(digest));
+        new.any(|(name, digest)| read_listed(&*self.folder, name, digest).is_err())
     }
 
     /// The manifest and CRL as evidence of a revocation, if they are current and hold it.

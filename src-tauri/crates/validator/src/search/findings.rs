@@ -3,9 +3,10 @@
 use holdmark_objects::{Fault, KeyId, Problem, Timestamp};
 
 use super::age::OldData;
-use super::{Link, Outcome, Search, Target};
+use super::{Found, Link, Outcome, Search, Target};
 use crate::clock::Drift;
-use crate::{Point, Source, ValidCa};
+use crate::source::Clock;
+use crate::{Cause, Point, Revocation, Sources, ValidCa};
 
 const NO_ISSUER: Fault = Fault::refused(
     "path.no-issuer",
@@ -41,6 +42,8 @@ pub(super) struct Ending {
     pub(super) anchor: usize,
     pub(super) path: Vec<Link>,
     pub(super) problem: Option<Problem>,
+    /// Set if that is what the problem tells of.
+    pub(super) revocation: Option<Revocation>,
 }
 
 /// The dates that did not fit, in case the clock is to blame.
@@ -54,9 +57,9 @@ pub(super) struct Dates {
 }
 
 impl Dates {
-    fn blame_clock(&self, source: &dyn Source) -> Option<Problem> {
+    fn blame_clock(&self, clock: &dyn Clock) -> Option<Problem> {
         let at_every_anchor = self.at_anchor.filter(|_| !self.some_anchor_fits);
-        self.drift?.confirmed(source).or_else(|| at_every_anchor?.at_anchor(source))
+        self.drift?.confirmed(clock).or_else(|| at_every_anchor?.at_anchor(clock))
     }
 }
 
@@ -70,6 +73,7 @@ pub(super) struct Findings {
     pub(super) dates: Dates,
     /// Whether a valid certificate for the issuer's key was found.
     pub(super) met_issuer: bool,
+    pub(super) met_key_twice: bool,
     pub(super) tried: usize,
 }
 
@@ -78,8 +82,9 @@ impl Findings {
         self.best.as_ref().map(|ending| ending.rank)
     }
 
+    /// The first valid path stays. Of others, the longer says more.
     pub(super) fn would_take(&self, rank: Rank, length: usize) -> bool {
-        self.best.as_ref().is_none_or(|best| (rank, length) > (best.rank, best.path.len()))
+        self.best.as_ref().is_none_or(|best| best.rank != Rank::Valid && (rank, length) > (best.rank, best.path.len()))
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
@@ -96,19 +101,26 @@ impl Findings {
     }
 
     /// Ends the best path so far with a revocation that needs no path.
-    pub(super) fn refute(&mut self, revoked: Problem) {
+    pub(super) fn refute(&mut self, revoked: Revocation) {
         let (anchor, path) = self.best.take().map_or((0, Vec::new()), |best| (best.anchor, best.path));
-        self.best = Some(Ending { rank: Rank::Final, anchor, path, problem: Some(revoked) });
+        self.best = Some(Ending {
+            rank: Rank::Final,
+            anchor,
+            path,
+            problem: Some(revoked.remembered()),
+            revocation: Some(revoked),
+        });
     }
 
-    pub(super) fn conclude(mut self, target: Target<'_>, source: &dyn Source, at: Timestamp) -> Search {
+    pub(super) fn conclude(mut self, target: Target<'_>, sources: Sources<'_>, at: Timestamp) -> Found {
+        let revocation = self.best.as_ref().and_then(|best| best.revocation);
         let rank = self.rank().unwrap_or(Rank::Nowhere);
         let (anchor, path, problem) =
             self.best.take().map_or((None, Vec::new(), None), |end| (Some(end.anchor), end.path, end.problem));
         let outcome = match rank {
             Rank::Valid => Outcome::Valid,
             Rank::Final => Outcome::Invalid(problem.into_iter().collect()),
-            _ => self.without_path(rank, problem, target, source, at),
+            _ => self.without_path(rank, problem, target, sources.clock, at),
         };
         let of_anchor =
             self.anchor_warnings.into_iter().filter(|(index, _)| Some(*index) == anchor).map(|(_, warning)| warning);
@@ -119,7 +131,12 @@ impl Findings {
             issuer.zip(target.issued).map(|(ca, issued)| ca.slips_in(&[], &issued.issuer_name, "The checklist"));
         let warnings = of_anchor.chain(of_points.chain(of_cas).cloned()).chain(of_target.unwrap_or_default()).collect();
         let anchor = anchor.filter(|_| !path.is_empty());
-        Search { outcome, anchor, path, warnings }
+        let revoked = match (rank, &outcome) {
+            (Rank::Final, _) => revocation.map(Cause::Revoked),
+            (Rank::RevokedAbove | Rank::RevokedIssuer, Outcome::Invalid(_)) => revocation.map(Cause::CaRevoked),
+            _ => None,
+        };
+        Found { search: Search { outcome, anchor, path, warnings }, revoked }
     }
 
     /// Old data can show that something was there, such as a revocation, but never that something is not.
@@ -128,7 +145,7 @@ impl Findings {
         rank: Rank,
         end: Option<Problem>,
         target: Target<'_>,
-        source: &dyn Source,
+        clock: &dyn Clock,
         at: Timestamp,
     ) -> Outcome {
         let mut doubts = std::mem::take(&mut self.failures);
@@ -136,11 +153,11 @@ impl Findings {
         doubts.truncate(20);
         let is_revoked = matches!(rank, Rank::RevokedAbove | Rank::RevokedIssuer);
         if doubts.is_empty() && !is_revoked {
-            doubts.extend(self.old.explain(end.as_ref(), source.is_time_now().then(|| source.time(at))));
+            doubts.extend(self.old.explain(end.as_ref(), clock.is_time_now().then(|| clock.time(at))));
         }
-        if let Some(clock) = self.dates.blame_clock(source).filter(|_| !doubts.is_empty() || !is_revoked) {
+        if let Some(blame) = self.dates.blame_clock(clock).filter(|_| !doubts.is_empty() || !is_revoked) {
             let reasons = if doubts.is_empty() { Vec::from_iter(end) } else { doubts };
-            return Outcome::Undetermined([clock].into_iter().chain(reasons).collect());
+            return Outcome::Undetermined([blame].into_iter().chain(reasons).collect());
         }
         if !doubts.is_empty() {
             return Outcome::Undetermined(doubts);

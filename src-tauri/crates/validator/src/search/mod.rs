@@ -12,11 +12,10 @@ pub use findings::no_path_to;
 use findings::{Findings, Rank};
 use holdmark_objects::{Certificate, Checklist, KeyId, Problem, Resources, Result, Tal, Timestamp};
 
-pub(crate) use quick::find_path_quickly;
 use walk::Walk;
 
 use crate::ca::check_validity;
-use crate::{Freshness, Point, Source, ValidCa};
+use crate::{Cause, Freshness, Path, Point, Sources, ValidCa};
 
 /// The CA key that is sought.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +27,8 @@ pub struct Target<'a> {
     resources: &'a Resources,
     /// The address of a certificate on the path, as claimed.
     hint: &'a str,
+    /// A path that once led to the key. Its certificates may since have been withdrawn, and revoked.
+    earlier: Option<&'a Path>,
 }
 
 impl<'a> Target<'a> {
@@ -41,7 +42,11 @@ impl<'a> Target<'a> {
     /// The published certificate for the key in `certificate`, which may be an older one.
     pub fn ca(certificate: &'a Certificate, resources: &'a Resources) -> Self {
         let hint = certificate.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri);
-        Self { key: certificate.key_id, issued: None, resources, hint }
+        Self { key: certificate.key_id, issued: None, resources, hint, earlier: None }
+    }
+
+    pub(crate) fn once_at(self, earlier: Option<&'a Path>) -> Self {
+        Self { earlier, ..self }
     }
 }
 
@@ -96,26 +101,44 @@ pub fn check_dates(checklist: &Checklist, at: Timestamp) -> Result<()> {
     check_validity(checklist.envelope.certificate.validity, at).map_err(|problem| problem.about("The checklist"))
 }
 
-/// Tries the TALs in the order given, until one has a valid path. `Err` means that the user cancelled.
-///
-/// Give the likeliest first: only under that one is a second transport tried for data that is out of date.
-pub fn find_path(target: Target<'_>, tals: &[Tal], source: &dyn Source, at: Timestamp) -> Result<Search> {
-    let mut hunt = Hunt { target, source, at, total: Findings::default() };
-    for (anchor, tal) in tals.iter().enumerate() {
-        let found = if hunt.is_refuted() { hunt.glance(anchor, tal) } else { hunt.look(anchor, tal) }?;
-        hunt.total.absorb(found);
-        if hunt.total.rank() == Some(Rank::Valid) {
-            break;
-        }
-        hunt.take_stock();
+/// A search, with the revocation that made it invalid.
+pub(crate) struct Found {
+    pub(crate) search: Search,
+    pub(crate) revoked: Option<Cause>,
+}
+
+impl Sources<'_> {
+    /// Tries the TALs in the order given, until one has a valid path. `Err` means that the user cancelled, or that the
+    /// memory failed.
+    ///
+    /// Give the likeliest first: only under that one is a second transport tried for data that is out of date.
+    pub fn find_path(self, target: Target<'_>, tals: &[Tal], at: Timestamp) -> Result<Search> {
+        Ok(self.hunt(target, tals, at)?.search)
     }
-    Ok(hunt.total.conclude(target, source, at))
+
+    pub(crate) fn hunt(self, target: Target<'_>, tals: &[Tal], at: Timestamp) -> Result<Found> {
+        let mut hunt = Hunt { target, sources: self, at, total: Findings::default() };
+        for (anchor, tal) in tals.iter().enumerate() {
+            let found = if hunt.is_refuted() { hunt.glance(anchor, tal) } else { hunt.look(anchor, tal) }?;
+            hunt.total.absorb(found);
+            if hunt.total.rank() == Some(Rank::Valid) {
+                break;
+            }
+            hunt.take_stock();
+        }
+        let mut found = hunt.total.conclude(target, self, at);
+        if found.revoked.is_none() {
+            found.search.warnings.extend(revoked::afterwards(target, &found.search.path, self, at));
+        }
+        found.search.warnings.extend(self.settle()?);
+        Ok(found)
+    }
 }
 
 /// One search, over all trust anchors.
 struct Hunt<'a> {
     target: Target<'a>,
-    source: &'a dyn Source,
+    sources: Sources<'a>,
     at: Timestamp,
     total: Findings,
 }
@@ -126,35 +149,43 @@ impl Hunt<'_> {
     }
 
     fn walk(&self, anchor: usize, tal: &Tal, freshness: Freshness) -> Result<Findings> {
-        let found = Walk::new(self.target, self.source, self.at, freshness, anchor, self.total.tried).run(tal);
-        self.source.check_cancelled().map(|()| found)
+        let walk = || Walk::new(self.target, self.sources, self.at, freshness, anchor, self.total.tried).run(tal);
+        let first = walk();
+        // What a key revokes at one of its points holds at the others, which may have been read before.
+        let found = if first.met_key_twice && first.rank() == Some(Rank::Valid) { walk() } else { first };
+        self.sources.objects.check_cancelled().map(|()| found)
     }
 
     /// Recent data is enough for a pass or a revocation. Anything else is fetched afresh before it counts.
     fn look(&self, anchor: usize, tal: &Tal) -> Result<Findings> {
         let found = self.walk(anchor, tal, Freshness::Recent)?;
-        let is_settled = found.rank() >= Some(Rank::Final) || !self.source.could_be_fresher();
+        let is_settled = found.rank() >= Some(Rank::Final) || !self.sources.fetcher.could_be_fresher();
         if is_settled { Ok(found) } else { self.walk(anchor, tal, Freshness::Now) }
     }
 
     /// After a revocation or a forgery, another anchor is fetched only if what is stored of it gives a path.
     fn glance(&self, anchor: usize, tal: &Tal) -> Result<Findings> {
         let found = self.walk(anchor, tal, Freshness::Stored)?;
-        let is_settled = found.rank() != Some(Rank::Valid) || !self.source.could_be_fresher();
+        let is_settled = found.rank() != Some(Rank::Valid) || !self.sources.fetcher.could_be_fresher();
         if is_settled { Ok(found) } else { self.walk(anchor, tal, Freshness::Now) }
     }
 
     /// Draws what follows for the other anchors from one that had no valid path.
     fn take_stock(&mut self) {
-        let Self { target, source, at, .. } = *self;
+        let Self { target, sources, at, .. } = *self;
         if !self.is_refuted()
-            && let Some(revoked) = revoked::of_target(target, source, at)
+            && let Some(revoked) = revoked::of_target(target, sources, at)
         {
             self.total.refute(revoked);
         }
         // A time that does not fit one anchor's data will hardly fit the next one's.
-        if self.total.dates.drift.is_some_and(|drift| !source.is_time_now() || drift.confirmed(source).is_some()) {
-            source.avoid_snapshots();
+        if self
+            .total
+            .dates
+            .drift
+            .is_some_and(|drift| !sources.clock.is_time_now() || drift.confirmed(sources.clock).is_some())
+        {
+            sources.fetcher.avoid_snapshots();
         }
     }
 }

@@ -4,34 +4,34 @@
 
 use holdmark_objects::{Digest, Fault, Manifest, Result, Tal, Timestamp};
 
-use super::{Outcome, Search, Target, find_path};
-use crate::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Lesson, Skew, Source, ValidCa, Wanted};
+use super::{Found, Outcome, Target};
+use crate::source::{Objects, Provenance};
+use crate::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Sources, ValidCa, Wanted};
 
 const QUICK: Fault =
     Fault::refused("path.quick", "Verify without --quick for the full check.").rule("RFC 9286 section 6.4");
 
-/// As [`find_path`], but a valid path stands even if other files that its manifests list are missing or altered, and
-/// then has a warning that says so. Without a valid path, the result is that of [`find_path`].
-pub(crate) fn find_path_quickly(
-    target: Target<'_>,
-    tals: &[Tal],
-    source: &dyn Source,
-    at: Timestamp,
-) -> Result<Search> {
-    let mut search = find_path(target, tals, &Shortcut { source, target }, at)?;
-    if search.outcome != Outcome::Valid {
-        return find_path(target, tals, source, at);
+impl Sources<'_> {
+    /// As [`Sources::hunt`], but a valid path stands even if other files that its manifests list are missing or
+    /// altered, and then has a warning that says so.
+    pub(crate) fn hunt_quickly(self, target: Target<'_>, tals: &[Tal], at: Timestamp) -> Result<Found> {
+        // No point is known to be whole, so none is kept as good.
+        let shortcut = Sources { objects: &Shortcut { objects: self.objects, target }, keeper: None, ..self };
+        let mut found = shortcut.hunt(target, tals, at)?;
+        if found.search.outcome != Outcome::Valid {
+            return self.hunt(target, tals, at);
+        }
+        found.search.warnings.push(QUICK.because(
+            "This was a quick check of the path's manifests, CRLs and certificates. The other files that those \
+             manifests list were not looked for.",
+        ));
+        Ok(found)
     }
-    search.warnings.push(QUICK.because(
-        "This was a quick check of the path's manifests, CRLs and certificates. The other files that those manifests \
-         list were not looked for.",
-    ));
-    Ok(search)
 }
 
-/// Passes on what it learns of revocations, but never tells `source` that a point is whole.
+/// Gives of each point only what the path needs.
 struct Shortcut<'a> {
-    source: &'a dyn Source,
+    objects: &'a dyn Objects,
     target: Target<'a>,
 }
 
@@ -47,51 +47,31 @@ impl Shortcut<'_> {
     }
 }
 
-impl Source for Shortcut<'_> {
+impl Objects for Shortcut<'_> {
     fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies {
-        let Copies { current, fetch_failure, last_good } = match self.source.part(ca, self.wanted(ca), freshness) {
+        let Copies { current, fetch_failure, last_good } = match self.objects.part(ca, self.wanted(ca), freshness) {
             Some(part) => Copies { current: Ok(part), fetch_failure: None, last_good: None },
-            None => self.source.copies(ca, freshness),
+            None => self.objects.copies(ca, freshness),
         };
         let glimpse = |folder| Box::new(Glimpse(folder)) as Box<dyn Folder>;
         let last_good = last_good.map(|last| LastGood { folder: glimpse(last.folder), ..last });
         Copies { current: current.map(glimpse), fetch_failure, last_good }
     }
 
-    fn learn(&self, lesson: Lesson) {
-        self.source.learn(lesson.not_taken());
-    }
-
-    fn history(&self, key: &Digest) -> Option<Vec<u8>> {
-        self.source.history(key)
+    fn provenance(&self) -> Provenance {
+        self.objects.provenance()
     }
 
     fn anchor(&self, tal: &Tal, freshness: Freshness, at: Timestamp) -> Result<Anchor> {
-        self.source.anchor(tal, freshness, at)
+        self.objects.anchor(tal, freshness, at)
     }
 
-    fn time(&self, started: Timestamp) -> Timestamp {
-        self.source.time(started)
-    }
-
-    fn is_time_now(&self) -> bool {
-        self.source.is_time_now()
-    }
-
-    fn skew(&self) -> Skew {
-        self.source.skew()
-    }
-
-    fn avoid_snapshots(&self) {
-        self.source.avoid_snapshots();
-    }
-
-    fn could_be_fresher(&self) -> bool {
-        self.source.could_be_fresher()
+    fn is_anchor_current(&self, tal: &Tal) -> bool {
+        self.objects.is_anchor_current(tal)
     }
 
     fn check_cancelled(&self) -> Result<()> {
-        self.source.check_cancelled()
+        self.objects.check_cancelled()
     }
 }
 
@@ -111,7 +91,7 @@ impl Folder for Glimpse {
         self.0.fetched_at()
     }
 
-    fn is_current(&self) -> bool {
-        false
+    fn suspect(&self) {
+        self.0.suspect();
     }
 }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Name, Problem, Resources, Result, Tal, Timestamp};
 
 use super::findings::{Ending, Findings, Rank};
-use super::revoked::{RevokedCa, remembered};
+use super::revoked::{Revoked, RevokedCa};
 use super::{Link, Target};
 use crate::ca::{BAD_SIGNATURE, TOO_DEEP};
 use crate::clock::Drift;
-use crate::point::{Errand, Known, Need, REVOKED, Request};
-use crate::{Completeness, Freshness, Point, Source, ValidCa};
+use crate::point::{Errand, Known, Need, Request};
+use crate::{Completeness, Freshness, Point, Revocation, Sources, ValidCa};
 
 const MAX_CAS: usize = 1000;
 
@@ -21,7 +21,7 @@ const TOO_MANY: Fault =
 /// One descent from one trust anchor.
 pub(super) struct Walk<'a> {
     pub(super) target: Target<'a>,
-    pub(super) source: &'a dyn Source,
+    pub(super) sources: Sources<'a>,
     pub(super) at: Timestamp,
     freshness: Freshness,
     anchor: usize,
@@ -37,36 +37,27 @@ struct Opened {
     known: Known,
 }
 
-/// How a listed certificate came to be looked at.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Lead {
-    /// The AIA names it, which proves nothing.
-    Hint,
-    /// It has the issuer's key, or holds the resources.
-    Prospect,
-}
-
 impl<'a> Walk<'a> {
     /// `anchor` is the TAL's place among all, and `tried` counts the CAs that earlier walks used up.
     pub(super) fn new(
         target: Target<'a>,
-        source: &'a dyn Source,
+        sources: Sources<'a>,
         at: Timestamp,
         freshness: Freshness,
         anchor: usize,
         tried: usize,
     ) -> Self {
         let findings = Findings { tried, ..Findings::default() };
-        Self { target, source, at, freshness, anchor, path: Vec::new(), seen: HashMap::new(), findings }
+        Self { target, sources, at, freshness, anchor, path: Vec::new(), seen: HashMap::new(), findings }
     }
 
     pub(super) fn run(mut self, tal: &Tal) -> Findings {
-        match self.source.anchor(tal, self.freshness, self.at) {
+        match self.sources.objects.anchor(tal, self.freshness, self.at) {
             Ok(anchor) => {
                 self.findings.anchor_warnings.extend(anchor.warning.clone().map(|warning| (self.anchor, warning)));
                 if self.is_issuer(&anchor.ca) || anchor.ca.resources().contains(self.target.resources) {
                     self.visit(anchor.ca, anchor.der);
-                } else if !self.source.is_anchor_current(tal) {
+                } else if !self.sources.objects.is_anchor_current(tal) {
                     self.findings.old.note_anchor(&anchor);
                 }
             }
@@ -78,7 +69,7 @@ impl<'a> Walk<'a> {
     /// Looks below a revoked CA. Nothing is fetched, since its addresses no longer come from a valid certificate.
     pub(super) fn stored_data_leads_to_issuer(&mut self, revoked: ValidCa) -> bool {
         let mut below =
-            Self::new(self.target, self.source, self.at, Freshness::Stored, self.anchor, self.findings.tried);
+            Self::new(self.target, self.sources, self.at, Freshness::Stored, self.anchor, self.findings.tried);
         below.visit(revoked, Vec::new());
         self.findings.tried = below.findings.tried.min(MAX_CAS);
         below.findings.met_issuer
@@ -88,24 +79,26 @@ impl<'a> Walk<'a> {
         ca.key().id() == self.target.key
     }
 
+    /// What the user gave costs no fetch, so it is read on past a valid path: a key may revoke at another point.
     fn is_over(&self) -> bool {
-        self.findings.rank() == Some(Rank::Valid)
+        self.findings.rank() == Some(Rank::Valid) && !self.sources.is_given()
             || self.findings.tried > MAX_CAS
-            || self.source.check_cancelled().is_err()
+            || self.sources.objects.check_cancelled().is_err()
     }
 
-    pub(super) fn end(&mut self, rank: Rank, problem: Option<Problem>) {
+    pub(super) fn end(&mut self, rank: Rank, problem: Option<Problem>, revocation: Option<Revocation>) {
         if self.findings.would_take(rank, self.path.len()) {
-            self.findings.best = Some(Ending { rank, anchor: self.anchor, path: self.path.clone(), problem });
+            self.findings.best =
+                Some(Ending { rank, anchor: self.anchor, path: self.path.clone(), problem, revocation });
         }
     }
 
     /// Ends the path with a certificate that failed.
-    pub(super) fn end_with(&mut self, link: Link, rank: Rank) {
+    pub(super) fn end_with(&mut self, link: Link, rank: Rank, revocation: Option<Revocation>) {
         let problem = link.problem.clone();
         self.findings.dates.drift = self.findings.dates.drift.or(problem.as_ref().and_then(Drift::of));
         self.path.push(link);
-        self.end(rank, problem);
+        self.end(rank, problem, revocation);
         self.path.pop();
     }
 
@@ -115,13 +108,15 @@ impl<'a> Walk<'a> {
         dates.drift = dates.drift.or(drift);
         dates.at_anchor = dates.at_anchor.or(drift.filter(|_| self.path.len() <= 1));
         let before = self.path.last_mut().and_then(|last| last.problem.replace(problem.clone()));
-        self.end(Rank::FailedPoint, None);
+        self.end(Rank::FailedPoint, None, None);
         // Another certificate of this point may still lead to the issuer.
         self.path.last_mut().into_iter().for_each(|last| last.problem.clone_from(&before));
         self.findings.failures.push(problem);
     }
 
     fn visit(&mut self, ca: ValidCa, der: Vec<u8>) {
+        self.findings.met_key_twice |=
+            self.seen.keys().any(|(key, _, access, _)| *key == ca.key().id() && access != ca.access());
         let met_at = self
             .seen
             .entry((ca.key().id(), ca.name().clone(), ca.access().clone(), ca.resources().clone()))
@@ -148,8 +143,8 @@ impl<'a> Walk<'a> {
     /// Loads the point of the last CA on the path, and notes it there.
     fn load(&mut self, ca: &ValidCa, need: Need<'_>) -> (Result<Arc<Point>>, Known) {
         let errand = if self.anchor == 0 || self.is_issuer(ca) { Errand::LikelyPath } else { Errand::OtherPath };
-        let request = Request { source: self.source, ca, freshness: self.freshness, at: self.at, need, errand };
-        let (loaded, known) = Point::load(request, |point| point.check_files(ca));
+        let request = Request { sources: self.sources, ca, freshness: self.freshness, at: self.at, need, errand };
+        let (loaded, known) = Point::load(request, |point, _| point.check_files(ca));
         let point = loaded.map(|(point, ())| Arc::new(point));
         self.findings.dates.some_anchor_fits |= point.is_ok() && ca.depth() == 1;
         self.path.last_mut().into_iter().for_each(|last| last.point = point.clone().ok());
@@ -160,21 +155,20 @@ impl<'a> Walk<'a> {
         if let Some(certificate) = self.target.issued {
             if !certificate.is_signed_by(&issuer.key().verifier()) {
                 let forged = BAD_SIGNATURE.because("The certificate was not signed by the CA that it names.");
-                return self.end(Rank::Final, Some(forged));
+                return self.end(Rank::Final, Some(forged), None);
             }
             if let Err(problem) = issuer.check_issued(certificate, self.at) {
-                return self.end(Rank::BadIssuer, Some(problem));
+                return self.end(Rank::BadIssuer, Some(problem), None);
             }
         }
         let (point, known) = self.load(issuer, Need::One(None));
-        if let Some(certificate) = self.target.issued {
-            let listed = point.as_ref().ok().and_then(|point| point.check_not_revoked(certificate).err());
-            if let Some(why) = listed.or_else(|| remembered(&known.history, certificate, self.source, self.at)) {
-                return self.end_revoked(issuer, &known, certificate, why);
-            }
+        if let Some(certificate) = self.target.issued
+            && let Some(revoked) = self.revoked(certificate, point.as_deref().ok(), &known)
+        {
+            return self.end_revoked(issuer, &known, certificate, revoked);
         }
         match point {
-            Ok(_) => self.end(Rank::Valid, None),
+            Ok(_) => self.end(Rank::Valid, None, None),
             Err(problem) => self.fail(problem),
         }
     }
@@ -195,21 +189,23 @@ impl<'a> Walk<'a> {
     fn descend(&mut self, ca: &ValidCa) {
         let hinted = self.target.hint.strip_prefix(ca.access().repository.as_str()).filter(|name| !name.contains('/'));
         let Some(opened) = self.open(ca, hinted.map_or(Need::All, |name| Need::One(Some(name)))) else { return };
-        self.end(Rank::Nowhere, None);
+        self.end(Rank::Nowhere, None, None);
         let find_hinted = |point: &Point| point.manifest.files().position(|(name, _)| Some(name) == hinted);
-        if let Some(index) = find_hinted(&opened.point) {
-            self.follow(ca, &opened, index, Lead::Hint);
-        }
+        let had_lead = find_hinted(&opened.point).is_some_and(|index| self.follow(ca, &opened, index));
         if self.is_over() {
             return;
         }
-        if let Some(whole) = if opened.point.is_excerpt() { self.open(ca, Need::All) } else { Some(opened) } {
-            self.scan(ca, &whole, find_hinted(&whole.point));
+        if let Some(whole) = if opened.point.is_excerpt() { self.open(ca, Need::All) } else { Some(opened) }
+            && !self.scan(ca, &whole, find_hinted(&whole.point))
+            && !had_lead
+            && let Some(withdrawn) = self.withdrawn(ca, Some(&whole.point), &whole.known)
+        {
+            self.meet_revoked(withdrawn, &whole.point, &whole.known);
         }
     }
 
-    /// Follows every certificate that could be on the path, but the `hinted` one.
-    fn scan(&mut self, ca: &ValidCa, opened: &Opened, hinted: Option<usize>) {
+    /// Follows every certificate that could be on the path, but the `hinted` one. Says whether there may be any.
+    fn scan(&mut self, ca: &ValidCa, opened: &Opened, hinted: Option<usize>) -> bool {
         let (point, target) = (&opened.point, self.target);
         let part_only = point.completeness() == Completeness::PathOnly;
         let prospects = point.map_files(|index| {
@@ -224,43 +220,52 @@ impl<'a> Walk<'a> {
         });
         let mut prospects: Vec<_> = match prospects {
             Ok(all) => all.into_iter().flatten().collect(),
-            Err(problem) => return self.fail(problem),
+            Err(problem) => {
+                self.fail(problem);
+                return true;
+            }
         };
         prospects.sort_unstable();
-        for (_, index) in prospects {
+        for (_, index) in &prospects {
             if !self.is_over() {
-                self.follow(ca, opened, index, Lead::Prospect);
+                self.follow(ca, opened, *index);
             }
         }
+        !prospects.is_empty()
     }
 
-    fn follow(&mut self, ca: &ValidCa, opened: &Opened, index: usize, lead: Lead) {
-        let Opened { point, known } = opened;
-        let der = match point.read(ca, index) {
-            Ok(der) => der,
-            Err(_) if point.completeness() == Completeness::PathOnly => return,
-            Err(problem) => return self.fail(problem),
-        };
-        let uri = point.uri_of(ca, index);
-        let found = match Certificate::decode(&der) {
-            Ok(found) if lead == Lead::Hint && prospect(self.target, ca, &found).is_none() => return,
-            Ok(found) => found,
-            Err(problem) => return self.end_with(Link::refused(uri, der, problem), Rank::BadBranch),
-        };
-        let checked = point
-            .check_certificate(ca, &found, point.manifest.file(index).1)
-            .and_then(|()| remembered(&known.history, &found, self.source, self.at).map_or(Ok(()), Err))
-            .and_then(|()| ca.child(&found, uri.clone()));
-        match checked {
+    /// Follows the listed file at `index`. Says whether it could be on the path, which the AIA's word does not show.
+    fn follow(&mut self, ca: &ValidCa, opened: &Opened, index: usize) -> bool {
+        let point = &opened.point;
+        match point.read(ca, index).map(|der| (Certificate::decode(&der), der)) {
+            Err(_) if point.completeness() == Completeness::PathOnly => return false,
+            Err(problem) => self.fail(problem),
+            Ok((Ok(found), _)) if prospect(self.target, ca, &found).is_none() => return false,
+            Ok((Ok(found), der)) => self.enter(ca, opened, index, found, der),
+            Ok((Err(problem), der)) => {
+                self.end_with(Link::refused(point.uri_of(ca, index), der, problem), Rank::BadBranch, None);
+            }
+        }
+        true
+    }
+
+    fn enter(&mut self, ca: &ValidCa, opened: &Opened, index: usize, found: Certificate, der: Vec<u8>) {
+        let (Opened { point, known }, uri) = (opened, opened.point.uri_of(ca, index));
+        let checked = point.check_certificate(ca, &found, point.manifest.file(index).1);
+        if let Some(Revoked { fact, why }) = self.revoked(&found, Some(point), known).filter(|_| checked.is_ok()) {
+            let link = Link::refused(uri, der, why);
+            return self.meet_revoked(
+                RevokedCa { parent: ca, certificate: found, link, fact, led: false },
+                point,
+                known,
+            );
+        }
+        match checked.and_then(|()| ca.child(&found, uri.clone())) {
             Ok(child) => self.visit(child, der),
             Err(problem) if problem.is(TOO_DEEP) => self.fail(problem.about(uri)),
-            Err(problem) if problem.is(REVOKED) => {
-                let revoked = RevokedCa { parent: ca, certificate: &found, link: Link::refused(uri, der, problem) };
-                self.meet_revoked(revoked, point, index, known);
-            }
             Err(problem) => {
                 let rank = if found.key_id == self.target.key { Rank::BadIssuer } else { Rank::BadBranch };
-                self.end_with(Link::refused(uri, der, problem), rank);
+                self.end_with(Link::refused(uri, der, problem), rank, None);
             }
         }
     }

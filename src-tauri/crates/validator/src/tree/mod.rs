@@ -8,14 +8,16 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use holdmark_objects::{Digest, Fault, Hasher, KeyId, Problem, Resources, Result, Tal, Timestamp};
-use product::Product;
+use product::{Product, Recall};
 use queue::Queue;
 use rayon::prelude::*;
 pub use result::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
 
 use crate::clock::Drift;
+use crate::history::History;
 use crate::point::{Errand, Need, Request};
-use crate::{Freshness, Point, Source, ValidCa};
+use crate::source::Clock;
+use crate::{Freshness, Point, Sources, ValidCa};
 
 /// Servers that are waited for at once.
 const FETCHERS: usize = 24;
@@ -25,50 +27,73 @@ const REREAD_BUDGET: usize = 20_000;
 const DUPLICATES: Fault =
     Fault::refused("limit.duplicate-keys", "Tell the operator of the issuing CA.").rule("RFC 6487 section 7.2");
 
-/// One tree for each TAL. With a `focus`, only CAs that hold some of it are entered.
-///
-/// `progress` is given the number of files of each point done. `Err` means that the user cancelled.
-pub fn validate_trees(
-    tals: &[Tal],
-    source: &dyn Source,
-    at: Timestamp,
-    focus: Option<&Resources>,
-    progress: &(dyn Fn(usize) + Sync),
-) -> Result<Vec<Tree>> {
-    let enters = |held: &Resources| focus.is_none_or(|focus| !held.intersection(focus).is_empty());
-    validate_branches(tals, source, at, &enters, progress)
+impl Sources<'_> {
+    /// One tree for each TAL, as the RFCs have it: each object is judged by the CRL that is published with it.
+    ///
+    /// `progress` is given the number of files of each point done. `Err` means that the user cancelled, or that the
+    /// memory failed.
+    pub fn validate_trees(self, tals: &[Tal], at: Timestamp, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<Tree>> {
+        let plan = Plan { tals, sources: self, at, errand: Errand::Tree, enters: &|_| true, progress };
+        plan.finish(plan.run()?)
+    }
+
+    /// For a question about routes. A CA's point is read only if `enters` accepts what the CA holds, and nothing counts
+    /// that is known to be revoked, whichever copy is in use.
+    pub fn validate_branches(
+        self,
+        tals: &[Tal],
+        at: Timestamp,
+        enters: &(dyn Fn(&Resources) -> bool + Sync),
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Tree>> {
+        let plan = Plan { tals, sources: self, at, errand: Errand::Routes, enters, progress };
+        let first = plan.run()?;
+        // What a key revokes at one of its points holds at the others, which may have been read before.
+        let is_again = self.memory.is_some() && first.iter().any(|state| !state.reread.is_empty());
+        plan.finish(if is_again { Plan { progress: &drop, ..plan }.run()? } else { first })
+    }
 }
 
-/// As [`validate_trees`], but a CA's point is read only if `enters` accepts what the CA holds.
-pub fn validate_branches(
-    tals: &[Tal],
-    source: &dyn Source,
+#[derive(Clone, Copy)]
+struct Plan<'a> {
+    tals: &'a [Tal],
+    sources: Sources<'a>,
     at: Timestamp,
-    enters: &(dyn Fn(&Resources) -> bool + Sync),
-    progress: &(dyn Fn(usize) + Sync),
-) -> Result<Vec<Tree>> {
-    let states: Vec<_> = tals.iter().map(|_| Mutex::<State>::default()).collect();
-    let run = Run { tals, source, at, enters, progress, states: &states, queue: Queue::default() };
-    (0..tals.len()).for_each(|anchor| run.queue.push(anchor.to_string(), Work::Anchor(anchor)));
-    run.queue.drain(FETCHERS, |server, batch| run.work(server, batch));
-    source.check_cancelled()?;
-    let finish = |state: Mutex<State>| state.into_inner().unwrap_or_else(PoisonError::into_inner).tree.sorted();
-    let mut trees: Vec<Tree> = states.into_par_iter().map(finish).collect();
-    blame_clock(&mut trees, source);
-    Ok(trees)
+    errand: Errand,
+    enters: &'a (dyn Fn(&Resources) -> bool + Sync),
+    progress: &'a (dyn Fn(usize) + Sync),
+}
+
+impl Plan<'_> {
+    fn run(self) -> Result<Vec<State>> {
+        let states: Vec<_> = self.tals.iter().map(|_| Mutex::<State>::default()).collect();
+        let run = Run { plan: self, states: &states, queue: Queue::default() };
+        (0..self.tals.len()).for_each(|anchor| run.queue.push(anchor.to_string(), Work::Anchor(anchor)));
+        run.queue.drain(FETCHERS, |server, batch| run.work(server, batch));
+        self.sources.objects.check_cancelled()?;
+        Ok(states.into_iter().map(|state| state.into_inner().unwrap_or_else(PoisonError::into_inner)).collect())
+    }
+
+    fn finish(self, states: Vec<State>) -> Result<Vec<Tree>> {
+        let unsaved = self.sources.settle()?;
+        let mut trees: Vec<Tree> = states.into_par_iter().map(|state| state.tree.sorted()).collect();
+        blame_clock(&mut trees, self.sources.clock);
+        trees.iter_mut().take(1).for_each(|tree| tree.warnings.extend(unsaved.clone()));
+        Ok(trees)
+    }
 }
 
 /// One anchor that is out of date among others that are not says little about the clock, unless the servers agree.
-fn blame_clock(trees: &mut [Tree], source: &dyn Source) {
+fn blame_clock(trees: &mut [Tree], clock: &dyn Clock) {
     let all_failed = trees.iter().all(|tree| tree.failure.is_some());
     for tree in trees {
         let at_anchor = tree.failure.as_ref().and_then(Drift::of);
         let anywhere = at_anchor.or_else(|| tree.findings.iter().find_map(|finding| Drift::of(&finding.problem)));
-        let clock = match at_anchor {
-            Some(drift) if all_failed => drift.at_anchor(source),
-            _ => anywhere.and_then(|drift| drift.confirmed(source)),
+        let blame = match at_anchor {
+            Some(drift) if all_failed => drift.at_anchor(clock),
+            _ => anywhere.and_then(|drift| drift.confirmed(clock)),
         };
-        tree.warnings.splice(0..0, clock);
+        tree.warnings.splice(0..0, blame);
     }
 }
 
@@ -87,11 +112,7 @@ struct State {
 }
 
 struct Run<'a> {
-    tals: &'a [Tal],
-    source: &'a dyn Source,
-    at: Timestamp,
-    enters: &'a (dyn Fn(&Resources) -> bool + Sync),
-    progress: &'a (dyn Fn(usize) + Sync),
+    plan: Plan<'a>,
     states: &'a [Mutex<State>],
     queue: Queue<Work>,
 }
@@ -106,8 +127,8 @@ impl Run<'_> {
         let fetched = |work| match work {
             Work::Anchor(anchor) => self.start(anchor).map(|ca| (anchor, Box::new(ca))),
             Work::Ca(anchor, ca) => {
-                if self.source.waits_for(&ca).as_deref() == Some(server) {
-                    self.source.copies(&ca, Freshness::Now);
+                if self.plan.sources.fetcher.waits_for(&ca).as_deref() == Some(server) {
+                    self.plan.sources.objects.copies(&ca, Freshness::Now);
                 }
                 Some((anchor, ca))
             }
@@ -117,8 +138,8 @@ impl Run<'_> {
     }
 
     fn start(&self, anchor: usize) -> Option<ValidCa> {
-        let tal = &self.tals[anchor];
-        let found = self.source.anchor(tal, Freshness::Now, self.at);
+        let tal = &self.plan.tals[anchor];
+        let found = self.plan.sources.objects.anchor(tal, Freshness::Now, self.plan.at);
         let tree = &mut self.state(anchor).tree;
         match found {
             Ok(found) => {
@@ -127,7 +148,7 @@ impl Run<'_> {
                 if let Some(warning) = found.warning {
                     tree.add_finding(&found.ca, FindingKind::EarlierCopy, found.ca.uri().to_owned(), warning);
                 }
-                Some(found.ca).filter(|ca| (self.enters)(ca.resources()))
+                Some(found.ca).filter(|ca| (self.plan.enters)(ca.resources()))
             }
             Err(problem) => {
                 tree.failure = Some(problem);
@@ -138,20 +159,23 @@ impl Run<'_> {
     }
 
     fn visit(&self, anchor: usize, ca: Box<ValidCa>) {
-        if self.source.check_cancelled().is_err() {
+        if self.plan.sources.objects.check_cancelled().is_err() {
             return;
         }
-        if let Some(server) = self.source.waits_for(&ca) {
+        if let Some(server) = self.plan.sources.fetcher.waits_for(&ca) {
             return self.queue.push(server, Work::Ca(anchor, ca));
         }
         let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
-        let read = |point: &Point| point.map_files(|index| Product::of(point, &ca, index));
-        let (freshness, need, errand) = (Freshness::Now, Need::All, Errand::Tree);
-        let (loaded, _) =
-            Point::load(Request { source: self.source, ca: &ca, freshness, at: self.at, need, errand }, read);
+        let Plan { sources, at, errand, .. } = self.plan;
+        let read = |point: &Point, history: &History| {
+            let recall = (errand == Errand::Routes).then_some(Recall { history, named: sources.named_time(at) });
+            point.map_files(|index| Product::of(point, &ca, index, recall))
+        };
+        let request = Request { sources, ca: &ca, freshness: Freshness::Now, at, need: Need::All, errand };
+        let (loaded, _) = Point::load(request, read);
         let mut children = match loaded {
             Ok((point, products)) => {
-                (self.progress)(products.len() + 1);
+                (self.plan.progress)(products.len() + 1);
                 let mut state = self.state(anchor);
                 if is_duplicate {
                     *state.reread.entry(ca.issuer()).or_default() += products.len();
@@ -161,7 +185,7 @@ impl Run<'_> {
             Err(problem) => return self.fail(anchor, &ca, problem),
         };
         drop(ca);
-        children.retain(|child| (self.enters)(child.resources()));
+        children.retain(|child| (self.plan.enters)(child.resources()));
         children.into_par_iter().for_each(|child| self.visit(anchor, child));
     }
 

@@ -1,10 +1,12 @@
 //! What one listed file turns out to be.
 
 use holdmark_objects::{
-    Aspa, Certificate, ContentType, Envelope, Payload, Problem, Providers, Result, Roa, Role, SubjectKey,
+    Aspa, Certificate, ContentType, Envelope, Payload, Problem, Providers, Resources, Result, Roa, Role, SubjectKey,
+    Timestamp,
 };
 
 use super::RouterKey;
+use crate::history::History;
 use crate::{Completeness, Point, ValidCa};
 
 pub(super) enum Product {
@@ -15,26 +17,37 @@ pub(super) enum Product {
     /// The CRL, and types that yield no payload.
     Other,
     Bad(Box<Problem>),
+    /// Good by this copy, but revoked on another CRL. With what it held, since a later copy may have a new one.
+    Struck(Box<(Problem, Resources)>),
     /// A valid object with harmless breaches, each naming it. A CA carries its own.
     Slipped(Box<(Self, Vec<Problem>)>),
 }
 
+/// What a CA has revoked on other CRLs than the one in use.
+#[derive(Clone, Copy)]
+pub(super) struct Recall<'a> {
+    pub(super) history: &'a History,
+    pub(super) named: Option<Timestamp>,
+}
+
 impl Product {
     /// `Err` means that the file is missing or altered, which fails its whole point.
-    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize) -> Result<Self> {
+    pub(super) fn of(point: &Point, ca: &ValidCa, index: usize, recall: Option<Recall<'_>>) -> Result<Self> {
         let (name, digest) = point.manifest.file(index);
         if name == point.manifest.crl().0 {
             return Ok(Self::Other);
         }
         // Only a pass is taken from memory, so that a failure is always explained by the full check.
-        let is_revoked = |serial| point.crl.revoked_at(serial).is_some();
+        let is_revoked = |serial| {
+            point.crl.revoked_at(serial).is_some() || recall.is_some_and(|recall| recall.history.knows_serial(serial))
+        };
         if let Some(facts) = point.proofs.roa(name, digest).filter(|facts| facts.holds(ca, point.at, is_revoked)) {
             if point.completeness() != Completeness::Checked {
                 point.read(ca, index)?;
             }
             return Ok(Self::Roa(facts.payloads.clone()));
         }
-        Ok(Self::validate(point, ca, index, &point.read(ca, index)?)
+        Ok(Self::validate(point, ca, index, &point.read(ca, index)?, recall)
             .unwrap_or_else(|problem| Self::Bad(Box::new(problem))))
     }
 
@@ -50,13 +63,18 @@ impl Product {
         product
     }
 
-    fn validate(point: &Point, ca: &ValidCa, index: usize, der: &[u8]) -> Result<Self> {
+    fn validate(point: &Point, ca: &ValidCa, index: usize, der: &[u8], recall: Option<Recall<'_>>) -> Result<Self> {
         let (name, digest) = point.manifest.file(index);
         let slips = |own: &[Problem], certificate: &Certificate| {
             ca.slips_in(own, &certificate.issuer_name, format_args!("{}{name}", ca.access().repository))
         };
         let check = |envelope: &Envelope| {
-            point.check_object(ca, envelope, name, digest).map(|()| slips(envelope.slips(), &envelope.certificate))
+            point.check_object(ca, envelope, name, digest)?;
+            point.check_not_revoked(&envelope.certificate).map(|()| slips(envelope.slips(), &envelope.certificate))
+        };
+        let struck = |certificate: &Certificate| {
+            let revocation = recall.and_then(|Recall { history, named }| history.revocation(certificate, named))?;
+            Some(Self::Struck(Box::new((revocation.remembered(), certificate.resources.resolve(ca.resources())))))
         };
         match name.rsplit('.').next() {
             Some("roa") => {
@@ -66,16 +84,23 @@ impl Product {
                 if slips.is_empty() {
                     point.proofs.add_roa(name, digest, &roa);
                 }
-                Ok(Self::Roa(roa.payloads).with(slips))
+                Ok(struck(&roa.envelope.certificate).unwrap_or_else(|| Self::Roa(roa.payloads).with(slips)))
             }
-            Some("asa") => Aspa::decode(der)
-                .and_then(|aspa| check(&aspa.envelope).map(|slips| Self::Aspa(aspa.content).with(slips))),
+            Some("asa") => {
+                let aspa = Aspa::decode(der)?;
+                let slips = check(&aspa.envelope)?;
+                Ok(struck(&aspa.envelope.certificate).unwrap_or_else(|| Self::Aspa(aspa.content).with(slips)))
+            }
             Some("gbr") => {
                 check(&Envelope::decode(der, ContentType::Ghostbusters)?.0).map(|slips| Self::Other.with(slips))
             }
             Some("cer") => {
                 let certificate = Certificate::decode(der)?;
                 point.check_certificate(ca, &certificate, digest)?;
+                point.check_not_revoked(&certificate)?;
+                if let Some(struck) = struck(&certificate) {
+                    return Ok(struck);
+                }
                 if let (Role::Router { asn }, SubjectKey::Router(spki)) = (&certificate.role, &certificate.key) {
                     let key = RouterKey { asn: *asn, key_id: certificate.key_id, spki: spki.clone() };
                     return Ok(Self::Router(Box::new(key)).with(slips(certificate.slips(), &certificate)));

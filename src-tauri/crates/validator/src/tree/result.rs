@@ -136,6 +136,7 @@ pub struct Tree {
     /// By RRDP notification address or, without one, by rsync host.
     pub repositories: BTreeMap<String, Counts>,
     /// What each CA holds whose point could not be read, and so may have more ROAs. A failed anchor may hold anything.
+    /// Also what a revoked object held in an earlier copy, since it may have been replaced.
     pub unknown: Vec<Resources>,
     /// When the oldest point was fetched that is not known to be current.
     pub stored_since: Option<Timestamp>,
@@ -188,6 +189,11 @@ impl Tree {
                 Product::Aspa(providers) => {
                     counts.aspas += 1;
                     self.aspas.push(providers);
+                }
+                Product::Struck(struck) => {
+                    let (problem, held) = *struck;
+                    self.unknown.extend((!point.is_current()).then_some(held));
+                    self.add_finding(ca, FindingKind::BadObject, point.uri_of(ca, index), problem);
                 }
                 Product::Other | Product::Slipped(_) => {}
                 Product::Bad(problem) => {

@@ -3,7 +3,7 @@
 use holdmark_authority::RouteEdit;
 use holdmark_fetch::Purpose;
 use holdmark_objects::{Fault, Payload, Providers, Resources, Result, Tal};
-use holdmark_validator::{Source, validate_trees};
+use holdmark_validator::Sources;
 use serde::Deserialize;
 use ts_rs::TS;
 
@@ -61,7 +61,8 @@ impl Service {
     ) -> Result<(Vec<Payload>, Vec<Providers>, Vec<crate::Problem>)> {
         let tals: Vec<Tal> = self.anchors_for(&options.tals)?.into_iter().map(|anchor| anchor.tal).collect();
         let at = options.time()?;
-        let walk = |source: &dyn Source| validate_trees(&tals, source, at, Some(resources), &|_| ());
+        let enters = |held: &Resources| !held.intersection(resources).is_empty();
+        let walk = |sources: Sources<'_>| sources.validate_branches(&tals, at, &enters, &drop);
         let (mut payloads, mut aspas, mut failures) = (Vec::new(), Vec::new(), Vec::new());
         for tree in self.with_source(options, Purpose::Path, job, walk)? {
             payloads.extend(tree.payloads.into_iter().filter(|payload| resources.contains_prefix(payload.prefix)));

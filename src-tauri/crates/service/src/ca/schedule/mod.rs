@@ -127,7 +127,7 @@ impl Service {
         let waiting =
             || task.advance(0).and(UNPROVEN.unless(started.elapsed() < TRIAL_PATIENCE, "It is still running."));
         scheduler.run_now(|| runs().is_some(), waiting)?;
-        while runs().is_some_and(|runs| runs.last.is_none()) {
+        while runs().is_some_and(|runs| runs.last.is_none_or(|last| last.is_checking)) {
             waiting()?;
             std::thread::sleep(Duration::from_millis(100));
         }
@@ -174,6 +174,7 @@ fn summary(scheduler: &Scheduler, watch: &Watch, troubles: &[Problem]) -> String
     let on = format!("The schedule is on: {} runs a sync every 15 minutes.", scheduler.name());
     match &watch.last {
         _ if !troubles.is_empty() => "The schedule is on, but it is not working.".into(),
+        Some(run) if run.is_checking => format!("{on} The last has synced, and its checks have not yet ended."),
         Some(run) => format!("{on} The last, on {}, worked.", dates::show(run.ended)),
         None => on,
     }

@@ -11,8 +11,6 @@ use holdmark_system::files::{self, Existing, Output};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-const VERSION: u64 = 1;
-
 const UNREADABLE: Fault = Fault::local("schedule.unreadable", "Turn the schedule on again.");
 const NEWER: Fault = Fault::refused("schedule.newer", "Upgrade Holdmark, or turn the schedule off and on again.");
 
@@ -35,9 +33,15 @@ pub(super) struct Runs {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Run {
+    /// Of its sync.
     pub ended: Timestamp,
     /// Of the last run that was not skipped.
     pub failures: Vec<Failure>,
+    /// Set until the checks of reviews and announcements, which follow the sync, have ended.
+    #[serde(default)]
+    pub is_checking: bool,
+    /// Why the last of those checks to have ended failed.
+    pub check_failure: Option<Failure>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,6 +62,7 @@ struct Versioned<'a, T> {
 /// A JSON file for its owner alone.
 pub(super) trait Record: Serialize + DeserializeOwned {
     const FILE: &str;
+    const VERSION: u64;
 
     fn read(home: &Path) -> Result<Option<Self>> {
         let path = home.join(Self::FILE);
@@ -74,13 +79,16 @@ pub(super) trait Record: Serialize + DeserializeOwned {
                 )));
             }
         };
-        NEWER.unless(document["version"].as_u64() <= Some(VERSION), "The schedule was set up by a newer Holdmark.")?;
+        NEWER.unless(
+            document["version"].as_u64() <= Some(Self::VERSION),
+            "The schedule was set up by a newer Holdmark.",
+        )?;
         serde_json::from_value(document).map(Some).map_err(damaged)
     }
 
     fn write(&self, home: &Path) -> Result<()> {
         let path = home.join(Self::FILE);
-        let json = serde_json::to_vec_pretty(&Versioned { version: VERSION, content: self });
+        let json = serde_json::to_vec_pretty(&Versioned { version: Self::VERSION, content: self });
         let json = json.map_err(|error| files::unwritable(&path, &error.into()))?;
         Output::create_private(&path, Existing::Replace)?.write(&json)
     }
@@ -96,20 +104,26 @@ pub(super) trait Record: Serialize + DeserializeOwned {
 
 impl Record for Setup {
     const FILE: &str = "schedule.json";
+    const VERSION: u64 = 1;
 }
 
 impl Record for Runs {
     const FILE: &str = "schedule-runs.json";
+    const VERSION: u64 = 2;
 }
 
 #[test]
-fn the_files_of_version_1_open_and_newer_ones_are_refused() {
+fn the_files_of_each_version_open_and_newer_ones_are_refused() {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/schedule-1");
     assert_eq!(Setup::read(&fixtures).unwrap().unwrap().variables["HTTPS_PROXY"], "http://me:example@proxy.test:3128");
     let last = Runs::read(&fixtures).unwrap().unwrap().last.unwrap();
     assert_eq!((last.failures[0].ca.as_deref(), &*last.failures[0].problem.code), (Some("mine"), "fetch.failed"));
+    assert!(!last.is_checking && last.check_failure.is_none());
+
+    let last = Runs::read(&fixtures.with_file_name("schedule-2")).unwrap().unwrap().last.unwrap();
+    assert_eq!((last.is_checking, &*last.check_failure.unwrap().problem.code), (true, "review.store-damaged"));
 
     let home = tempfile::tempdir().unwrap();
-    std::fs::write(home.path().join(Runs::FILE), r#"{"version":2,"last":null}"#).unwrap();
+    std::fs::write(home.path().join(Runs::FILE), r#"{"version":3,"last":null}"#).unwrap();
     assert!(Runs::read(home.path()).unwrap_err().is(NEWER));
 }

@@ -1,4 +1,4 @@
-//! One scheduled run. It starts the sync as a child process, records how that went, and then has the rest watched.
+//! One scheduled run. It starts the sync as a child process, then the checks, and records how each went.
 //!
 //! A child can be given the variables that the scheduler does not carry, can be ended at the time limit, and leaves
 //! someone to tell of it however it dies.
@@ -20,7 +20,7 @@ use crate::{Job, Options, Service, dates};
 const BROKE_OFF: Fault = Fault::local("schedule.broke-off", "Run `holdmark ca sync` by hand, and see what it says.");
 
 /// The next sync waits for it, since a scheduler runs one at a time.
-const WATCH_LIMIT: Duration = Duration::from_secs(45 * 60);
+pub(super) const WATCH_LIMIT: Duration = Duration::from_secs(45 * 60);
 
 /// For this long after turning the schedule on, its user is taken to be watching.
 const TRIAL_SECONDS: i64 = 5 * 60;
@@ -57,17 +57,25 @@ pub fn run_scheduled_sync(options: &Options, job: &Job) -> Result<()> {
     let home = service.make_home()?;
     let runs = Runs::read(home).ok().flatten().unwrap_or_default();
     runs.write(home)?;
+    let check_failure = runs.last.as_ref().and_then(|last| last.check_failure.clone());
     let (failures, result) = match service.sync_in_child(options, runs.last.as_ref(), job) {
         Ok((cas, kind)) => failures_of(cas, kind, runs.last),
         Err(problem) if problem.is_cancelled() => return Err(problem),
         Err(problem) => (vec![Failure { at: dates::now(), ca: None, problem: problem.clone() }], Err(problem)),
     };
-    Runs { last: Some(Run { ended: dates::now(), failures: failures.clone() }) }.write(home)?;
-    if let Some(Failure { ca: None, problem, .. }) = failures.first() {
+    let run = Run { ended: dates::now(), failures, is_checking: true, check_failure };
+    Runs { last: Some(run.clone()) }.write(home)?;
+    if let Some(Failure { ca: None, problem, .. }) = run.failures.first() {
         // Last, since it may wait for whatever kept the sync waiting.
         service.record_for_all(problem, job).ok();
     }
-    result.and(service.watch_in_child(options, job))
+    let checked = service.watch_in_child(options, job);
+    let check_failure = checked.clone().err().map(|problem| Failure { at: dates::now(), ca: None, problem });
+    // The schedule may have been turned off, or on anew, meanwhile.
+    let is_ours =
+        Runs::read(home).is_ok_and(|runs| runs.and_then(|runs| runs.last).is_some_and(|it| it.ended == run.ended));
+    let ended = Runs { last: Some(Run { is_checking: false, check_failure, ..run }) };
+    result.and(checked).and(if is_ours { ended.write(home) } else { Ok(()) })
 }
 
 /// A CA that was skipped keeps the failure of the run before.

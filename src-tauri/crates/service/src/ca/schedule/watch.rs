@@ -4,6 +4,7 @@ use holdmark_objects::{Fault, Problem, Timestamp};
 
 use super::super::{CaKind, CaStatus, KeyProtection};
 use super::record::{Failure, Record, Run, Runs, Setup};
+use super::run::WATCH_LIMIT;
 use crate::{Job, Service, dates};
 
 const STOPPED: Fault = Fault::refused(
@@ -11,6 +12,7 @@ const STOPPED: Fault = Fault::refused(
     "If this computer was off or asleep, it starts again within 20 minutes. Otherwise turn the schedule on again, \
      which says what is missing.",
 );
+const CHECKS_FAILED: Fault = Fault::refused("schedule.checks-failed", "Run `holdmark review check` by hand.");
 const FAILED: Fault = Fault::refused("schedule.failed", "");
 
 /// Runs are at most 19 minutes apart.
@@ -85,7 +87,21 @@ impl Watch {
     /// All that speaks against relying on it.
     pub(super) fn troubles(&self) -> Vec<Problem> {
         let failures = self.last.iter().flat_map(|run| &run.failures).map(Failure::explain);
-        self.unreadable.clone().into_iter().chain(self.last_sign_of_life().and_then(silence)).chain(failures).collect()
+        let general = self.unreadable.clone().into_iter().chain(self.last_sign_of_life().and_then(silence));
+        general.chain(failures).chain(self.last.as_ref().and_then(Run::check_trouble)).collect()
+    }
+}
+
+impl Run {
+    fn check_trouble(&self) -> Option<Problem> {
+        let failed = self.check_failure.as_ref().map(|Failure { at, problem, .. }| {
+            let message = format!("The scheduled checks of {} failed. {problem}", dates::show(*at));
+            CHECKS_FAILED.because(message).with_remedy(problem.remedy.clone())
+        });
+        let is_lost = self.is_checking && age(self.ended) > WATCH_LIMIT.as_secs().cast_signed();
+        let lost =
+            || CHECKS_FAILED.because(format!("The scheduled checks of {} never ended.", dates::show(self.ended)));
+        failed.or(is_lost.then(lost))
     }
 }
 

@@ -72,6 +72,13 @@ pub struct SignedFile {
     path: Option<PathBuf>,
 }
 
+impl crate::NamesPaths for SignedFile {
+    fn add_paths<'a>(&'a mut self, paths: &mut crate::Paths<'a>) {
+        let Self { source, path, name: _, sha256: _ } = self;
+        paths.read.extend(source.as_deref().map(std::path::Path::new).into_iter().chain(path.as_deref()));
+    }
+}
+
 /// Writes out a checklist that was signed before.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]

@@ -3,8 +3,9 @@
 use holdmark_objects::Problem;
 use holdmark_objects::when::{show, show_exactly};
 
+use crate::bgp::OriginRoute;
 use crate::service::html::{self, element, table};
-use crate::verify::{PathLink, Verdict, VerifyReport};
+use crate::verify::{Mention, NotRead, PathLink, Question, Verdict, VerifyAnswer};
 
 fn problems(title: &str, all: &[Problem]) -> String {
     let row = |problem: &Problem| {
@@ -26,7 +27,16 @@ fn link_row(link: &PathLink) -> [String; 4] {
     ]
 }
 
-pub(super) fn page(report: &VerifyReport) -> String {
+fn route_row(route: &OriginRoute) -> [String; 4] {
+    let roas = route.roas.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    [route.prefix.to_string(), route.origin.clone(), route.state.name().into(), roas]
+}
+
+fn mention_row(Mention { file, resource, covered }: &Mention) -> [String; 3] {
+    [file.clone(), resource.clone(), if *covered { "on the checklist" } else { "not on the checklist" }.into()]
+}
+
+pub(super) fn page(VerifyAnswer { report, routes, said, .. }: &VerifyAnswer, question: &Question) -> String {
     let heading = match report.verdict {
         Verdict::Valid if report.practice || report.test_bed => "h1 class=practice",
         Verdict::Valid => "h1 class=valid",
@@ -35,7 +45,9 @@ pub(super) fn page(report: &VerifyReport) -> String {
     };
     let facts = [
         (if report.resources_validated { "Resources" } else { "Claimed resources" }, Some(report.resources.join(", "))),
-        ("Required", report.required.as_ref().map(|required| required.resources.join(", "))),
+        ("Required", question.as_written().map(|required| required.replace(' ', ", "))),
+        ("Origin", question.origin().map(|asn| format!("AS{asn}"))),
+        ("Challenge", question.challenge().map(ToString::to_string)),
         ("Trust anchor", report.trust_anchor.clone()),
         ("Checked at", Some(show_exactly(report.checked_at))),
         ("Data fetched at", report.data_fetched_at.map(show)),
@@ -53,16 +65,31 @@ pub(super) fn page(report: &VerifyReport) -> String {
         problems("Problems", &report.problems),
         problems("Warnings", &report.warnings),
         table("Files", ["Name", "Result", "SHA-256"], files),
+        table("Named in the files", ["File", "Addresses", "Covered"], said.mentions.iter().map(mention_row)),
+        table(
+            "Not read",
+            ["File", "Why"],
+            said.not_read.iter().map(|NotRead { file, message, .. }| [file.clone(), message.clone()]),
+        ),
+        table("Routes", ["Prefix", "Origin", "By the ROAs", "ROAs"], routes.iter().map(route_row)),
         table("Path", ["Certificate", "Key", "Expires", "Manifest"], report.path.iter().map(link_row)),
         element("h2", "Repeating this check"),
         element(
             "p",
             "This page is not signed, and a checklist shows control of resources, not identity. To check for yourself:",
         ),
-        element("pre", format_args!("holdmark verify evidence.zip --offline --at {}{practice}", report.checked_at)),
+        element(
+            "pre",
+            format_args!(
+                "holdmark verify evidence.zip --offline --at {}{practice}{}",
+                report.checked_at,
+                question.flags()
+            ),
+        ),
         element(
             "p",
-            "The zip holds only the path, so that check skips each manifest's other files. It uses your own trust anchors.",
+            "The zip holds only the path, so that check skips each manifest's other files. It has no ROAs, \
+             and uses your own trust anchors.",
         ),
     ];
     html::page("Checklist verification", &parts)

@@ -11,8 +11,11 @@ use holdmark_validator::Completeness;
 use serde::{Deserialize, Serialize};
 pub(super) use write::write;
 
+use super::{Question, QuestionText};
 use crate::archive::Archive;
 
+/// A question may name many thousands of prefixes.
+const MAX_INDEX_BYTES: u64 = 8 << 20;
 const FORMAT: u64 = 1;
 const INDEX: &str = "holdmark-evidence.json";
 const CHECKLIST: &str = "checklist.sig";
@@ -30,6 +33,9 @@ const DAMAGED: Fault = Fault::refused("evidence.damaged", "Get a fresh copy of t
 #[derive(Serialize, Deserialize)]
 struct Index {
     version: u64,
+    /// Absent if nothing was asked, and in zips from before questions were recorded.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    question: Option<QuestionText>,
 }
 
 /// What a member of an evidence zip is.
@@ -58,17 +64,20 @@ impl Part {
     }
 }
 
-/// The checklist's place if this is an evidence zip, perhaps packed again inside a folder.
-pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<usize>> {
+/// The checklist's place and the recorded question, if this is an evidence zip, perhaps packed again inside a folder.
+pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Question)>> {
     let indexes = archive.members().iter().enumerate().filter(|(_, member)| member.split().1 == INDEX);
     let Some((index, member)) = indexes.min_by_key(|(_, member)| member.path.len()) else { return Ok(None) };
-    let Index { version } = serde_json::from_slice(&archive.read_head(index, 1 << 16)?)
+    let Index { version, question } = serde_json::from_slice(&archive.read_head(index, MAX_INDEX_BYTES)?)
         .map_err(|_| DAMAGED.because(format!("{INDEX} does not give the version of the evidence.")))?;
     if version > FORMAT {
         return Err(NEWER.because(format!("The evidence is of version {version}; this Holdmark reads up to {FORMAT}.")));
     }
     let checklist = archive.find(&[member.split().0, CHECKLIST].concat());
-    checklist.map(Some).ok_or_else(|| DAMAGED.because(format!("The evidence has no {CHECKLIST}.")))
+    let checklist = checklist.ok_or_else(|| DAMAGED.because(format!("The evidence has no {CHECKLIST}.")))?;
+    let question = question.unwrap_or_default().parse();
+    let question = question.map_err(|_| DAMAGED.because(format!("The question in {INDEX} cannot be read.")))?;
+    Ok(Some((checklist, question)))
 }
 
 /// Old evidence has expired by now, which is no reason to doubt it.

@@ -18,20 +18,20 @@ use crate::hashing;
 use crate::output::{self, Output};
 use crate::service::packing;
 use crate::validate::export::path_ccr;
-use crate::verify::{Grounds, VerifyReport};
+use crate::verify::{Grounds, VerifyAnswer, VerifyReport};
 
 const CHANGED: Fault = Fault::local("file.changing", "Wait until nothing writes to it, and verify again.");
 
 pub(in crate::verify) fn write(
     mut output: Output,
     checklist: &[u8],
-    report: &VerifyReport,
+    answer: &VerifyAnswer,
     grounds: &Grounds,
     search: Option<&Search>,
     job: &Job,
 ) -> Result<()> {
     let links = search.map_or(&[][..], |search| &search.path);
-    let path = output.path().to_owned();
+    let (path, report) = (output.path().to_owned(), &answer.report);
     let mut packer = Packer {
         zip: ZipWriter::new(BufWriter::new(output.file())),
         path: &path,
@@ -39,9 +39,12 @@ pub(in crate::verify) fn write(
         options: packing::stored_at(report.checked_at),
     };
     let unwritable = |error: serde_json::Error| output::unwritable(&path, &error.into());
-    packer.add(INDEX, &serde_json::to_vec(&Index { version: FORMAT }).map_err(unwritable)?)?;
-    packer.add(REPORT_PAGE, html::page(report).as_bytes())?;
-    packer.add(REPORT_DATA, &serde_json::to_vec_pretty(&shareable(report)).map_err(unwritable)?)?;
+    packer.add(
+        INDEX,
+        &serde_json::to_vec(&Index { version: FORMAT, question: grounds.question.text() }).map_err(unwritable)?,
+    )?;
+    packer.add(REPORT_PAGE, html::page(answer, &grounds.question).as_bytes())?;
+    packer.add(REPORT_DATA, &serde_json::to_vec_pretty(&shareable(answer)).map_err(unwritable)?)?;
     packer.add(CHECKLIST, checklist)?;
     packer.add(CCR, &path_ccr(links, report.checked_at).encode()?)?;
     packer.add_path(links, search.and_then(|search| grounds.route.anchor_uri(search)))?;
@@ -52,10 +55,11 @@ pub(in crate::verify) fn write(
 }
 
 /// The zip is passed on, and the reviewer's folders are nobody else's business.
-fn shareable(report: &VerifyReport) -> VerifyReport {
-    let mut report = VerifyReport { checklist: CHECKLIST.into(), ..report.clone() };
-    report.files.iter_mut().for_each(|file| file.location = None);
-    report
+fn shareable(answer: &VerifyAnswer) -> VerifyAnswer {
+    let mut answer = answer.clone();
+    answer.report.checklist = CHECKLIST.into();
+    answer.report.files.iter_mut().for_each(|file| file.location = None);
+    answer
 }
 
 struct Packer<'a> {

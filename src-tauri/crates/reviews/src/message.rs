@@ -4,7 +4,7 @@ use holdmark_objects::{Resources, Result, parse_asn, text};
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::challenge::Challenge;
+use crate::Challenge;
 
 /// What a pasted message asks its reader to sign. It is the sender's word, to be shown before anything is signed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, TS)]
@@ -18,14 +18,14 @@ pub struct ReviewRequest {
     pub origin: Option<String>,
 }
 
-/// Two /24s are not made their /23, which a letter would then authorise in their place.
-fn as_written(text: &str) -> Result<Vec<String>> {
+/// AS numbers, then prefixes. Two /24s are not made their /23, which a letter would then authorise in their place.
+pub fn as_written(text: &str) -> Result<Vec<String>> {
     let asns = text.parse::<Resources>()?.to_strings().into_iter().filter(|block| block.starts_with("AS"));
     Ok(asns.chain(Resources::prefixes_in(text)?.iter().map(ToString::to_string)).collect())
 }
 
 /// It leaves out the review's name, which is the reviewer's own note.
-pub(super) fn write(require: &str, origin: Option<u32>, challenge: &Challenge) -> String {
+pub(crate) fn write(require: &str, origin: Option<u32>, challenge: &Challenge) -> String {
     let required = as_written(require).unwrap_or_default().join(", ");
     let origin = origin.map(|asn| format!("Origin: AS{asn}\n")).unwrap_or_default();
     format!(

@@ -1,12 +1,10 @@
 //! Lists and searches the reviews.
 
-use holdmark_objects::{Resources, Result};
+use holdmark_objects::{Problem, Resources, Timestamp};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::store::{Record, Store};
-use super::{ReviewRow, ReviewState};
-use crate::Service;
+use crate::{Record, Records, ReviewRow, ReviewState};
 
 /// Which reviews to list. The default is all of them.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -39,6 +37,8 @@ pub struct ReviewList {
     pub open: usize,
     /// How many of all need attention.
     pub attention: usize,
+    /// One for each review that is damaged, and so on no page. Each needs attention.
+    pub problems: Vec<Problem>,
 }
 
 struct Search {
@@ -54,33 +54,33 @@ impl Search {
     fn finds(&self, review: &Record) -> bool {
         let Self { words, resources } = self;
         // A few digits are in every challenge.
-        let is_challenge = || words.len() >= 12 && review.challenge.to_string().contains(words);
+        let is_challenge = || words.len() >= 12 && review.terms.challenge.to_string().contains(words);
         review.name.to_lowercase().contains(words)
-            || !review.required.intersection(resources).is_empty()
-            || review.origin.is_some_and(|asn| resources.contains_asn(asn))
-            || review.required.to_string().to_lowercase().contains(words)
+            || !review.terms.required.intersection(resources).is_empty()
+            || review.terms.origin.is_some_and(|asn| resources.contains_asn(asn))
+            || review.terms.required.to_string().to_lowercase().contains(words)
             || is_challenge()
     }
 }
 
-impl Service {
+impl Records {
     /// Verifies nothing: each review is as its last check left it.
-    pub fn review_list(&self, query: &ReviewQuery) -> Result<ReviewList> {
-        let Some(store) = Store::existing(self.home())? else { return Ok(ReviewList::default()) };
-        let (all, search) = (store.all()?, Search::new(&query.search));
+    pub fn list(self, query: &ReviewQuery, now: Timestamp) -> ReviewList {
+        let (Self { reviews: all, damaged }, search) = (self, Search::new(&query.search));
         let fits = |review: &&Record| {
-            (query.states.is_empty() || query.states.contains(&review.state()))
-                && (!query.attention || review.needs_attention())
+            (query.states.is_empty() || query.states.contains(&review.state(now)))
+                && (!query.attention || review.needs_attention(now))
                 && search.finds(review)
         };
         let matching: Vec<_> = all.iter().filter(fits).collect();
         let page = matching.iter().skip(query.offset).take(query.limit.unwrap_or(usize::MAX));
-        Ok(ReviewList {
-            reviews: page.map(|review| review.row()).collect(),
+        ReviewList {
+            reviews: page.map(|review| review.row(now)).collect(),
             matching: matching.len(),
-            total: all.len(),
+            total: all.len() + damaged.len(),
             open: all.iter().filter(|review| review.closed_at.is_none()).count(),
-            attention: all.iter().filter(|review| review.needs_attention()).count(),
-        })
+            attention: all.iter().filter(|review| review.needs_attention(now)).count() + damaged.len(),
+            problems: damaged,
+        }
     }
 }

@@ -1,32 +1,34 @@
 //! `reviews/reviews.sqlite`, and a folder of evidence beside it for each review.
 //!
 //! Every change is one transaction. Evidence is on the disk before the transaction that names it, and is removed after
-//! the one that forgets it, so a kill leaves at worst a file that nothing names.
+//! the one that forgets it, so a kill leaves at worst a file that nothing names, which the next sweep takes.
 
 mod answers;
 mod events;
+mod evidence;
 mod reviews;
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub(super) use answers::Accepted;
-pub(super) use events::NewEvent;
-use holdmark_objects::{Fault, Problem, Result, Timestamp, fill_random};
+pub use events::Owed;
+pub use evidence::{Evidence, Writing};
+use holdmark_objects::{Fault, Problem, Result, Timestamp};
 use holdmark_system::database::{self, Schema, SchemaError};
-use holdmark_system::files::{self, Existing, Output};
-pub(super) use reviews::Record;
+use holdmark_system::files;
+pub use reviews::Records;
 use rusqlite::types::Type;
 use rusqlite::{Connection, ErrorCode, Row, Transaction, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::challenge::Challenge;
+use crate::{Input, Kept, Record, Step, step};
 
 const FOLDER: &str = "reviews";
 const FILE: &str = "reviews.sqlite";
 /// With SQLite's plain journal, which needs no switching on and also works on a network drive.
-const SCHEMA: Schema = Schema { storage: "", migrations: &[include_str!("001.sql")] };
+const SCHEMA: Schema = Schema { storage: "", migrations: &[include_str!("001.sql"), include_str!("002.sql")] };
 const SETTINGS: &str =
     "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
 
@@ -40,22 +42,32 @@ const DAMAGED: Fault = Fault::local(
     "Put back a copy of the reviews folder, or move it away to start afresh. Its evidence zips can still be verified.",
 );
 
-pub(super) struct Store {
+/// One connection. Any number of them, in any number of processes, may be open.
+pub struct Store {
     db: Connection,
     folder: PathBuf,
 }
 
 impl Store {
     /// `None` if no review was ever opened. Nothing is created.
-    pub(super) fn existing(home: &Path) -> Result<Option<Self>> {
+    pub fn existing(home: &Path) -> Result<Option<Self>> {
         let folder = home.join(FOLDER);
-        folder.join(FILE).exists().then(|| Self::open(folder)).transpose()
+        // Looked at first: evidence is only ever made after its database.
+        let has_evidence = evidence::is_any_in(&folder);
+        match database::exists(&folder.join(FILE)).map_err(|error| unreachable(&folder, &error))? {
+            true => Self::open(folder).map(Some),
+            false if has_evidence => Err(cannot_use(DAMAGED, &folder, "it is gone, though its evidence is there")),
+            false => Ok(None),
+        }
     }
 
-    pub(super) fn create(home: &Path) -> Result<Self> {
+    /// Opens it, and makes it first if there is none.
+    pub fn create(home: &Path) -> Result<Self> {
         let folder = home.join(FOLDER);
-        database::create_private(&folder.join(FILE)).map_err(|error| files::unwritable(&folder, &error))?;
-        Self::open(folder)
+        Self::existing(home)?.map(Ok).unwrap_or_else(|| {
+            SCHEMA.create(&folder.join(FILE), |_| Ok(())).map_err(|error| unreachable(&folder, &error))?;
+            Self::open(folder)
+        })
     }
 
     fn open(folder: PathBuf) -> Result<Self> {
@@ -77,12 +89,12 @@ impl Store {
     }
 
     /// All of `work` is stored or none, and no other process writes meanwhile.
-    pub(super) fn change<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn change<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.together(TransactionBehavior::Immediate, work)
     }
 
     /// All that `work` reads is of one moment.
-    pub(super) fn snapshot<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn snapshot<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.together(TransactionBehavior::Deferred, work)
     }
 
@@ -93,31 +105,44 @@ impl Store {
         transaction.commit().map_err(failed).map(|()| value)
     }
 
-    /// Where a review's evidence is. Its name is the user's text, so it is never part of a path.
-    pub(super) fn folder_of(&self, challenge: &Challenge) -> PathBuf {
-        self.folder.join(challenge.short())
+    /// Takes one [`step`] from a review as it was read within this [`Store::change`], and stores all of it or nothing.
+    ///
+    /// `kept` is the answer that `input` tells of, if that can be accepted.
+    pub fn apply(&self, review: &Record, input: Input<'_>, kept: Option<&Kept>, now: Timestamp) -> Result<Step> {
+        let step = step(review, input, now);
+        self.sql(|db| db.execute_batch("SAVEPOINT step"))?;
+        let saved = self.save(&step, input, kept, now);
+        let end = if saved.is_ok() { "RELEASE step" } else { "ROLLBACK TO step; RELEASE step" };
+        let ended = self.sql(|db| db.execute_batch(end));
+        saved.and(ended).map(|()| step)
     }
 
-    /// Has `write` fill a new file in a review's folder, and gives that file's name.
-    pub(super) fn add_evidence(
-        &self,
-        challenge: &Challenge,
-        write: impl FnOnce(Output) -> Result<()>,
-    ) -> Result<String> {
-        let (folder, mut random) = (self.folder_of(challenge), [0; 4]);
-        files::create_private_folder(&folder).map_err(|error| files::unwritable(&folder, &error))?;
-        fill_random(&mut random)?;
-        let name = format!("{}-{}.zip", Timestamp::now().strftime("%Y%m%dT%H%M%SZ"), hex::encode(random));
-        write(Output::create_private(&folder.join(&name), Existing::Keep)?).map(|()| name)
+    fn save(&self, step: &Step, input: Input<'_>, kept: Option<&Kept>, now: Timestamp) -> Result<()> {
+        let Step { review, events, counts, accepts } = step;
+        self.update(review)?;
+        let events = events.iter().map(|event| self.note(review, event, now)).collect::<Result<Vec<_>>>()?;
+        if let Some((arrival, kept)) = events.first().zip(kept).filter(|_| *accepts) {
+            self.accept(review, *arrival, kept)?;
+        }
+        match input {
+            Input::Answer(finding, _) | Input::Check(finding) if *counts => self.keep_finding(review, finding),
+            _ => Ok(()),
+        }
     }
 }
 
+fn cannot_use(fault: Fault, folder: &Path, cause: impl std::fmt::Display) -> Problem {
+    fault.because(format!("{} cannot be used: {cause}.", folder.join(FILE).display()))
+}
+
+fn unreachable(folder: &Path, error: &io::Error) -> Problem {
+    cannot_use(if error.kind() == io::ErrorKind::InvalidData { DAMAGED } else { UNUSABLE }, folder, files::cause(error))
+}
+
 fn explain(folder: &Path, error: &rusqlite::Error) -> Problem {
-    let fault = match error.sqlite_error_code() {
-        Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) | None => DAMAGED,
-        Some(_) => UNUSABLE,
-    };
-    fault.because(format!("{} cannot be used: {error}.", folder.join(FILE).display()))
+    use ErrorCode::{DatabaseCorrupt, NotADatabase};
+    let is_damage = matches!(error.sqlite_error_code(), Some(DatabaseCorrupt | NotADatabase) | None);
+    cannot_use(if is_damage { DAMAGED } else { UNUSABLE }, folder, error)
 }
 
 fn unfit(error: impl std::error::Error + Send + Sync + 'static) -> rusqlite::Error {
@@ -139,4 +164,8 @@ fn word(value: impl Serialize) -> rusqlite::Result<Option<String>> {
 
 fn from_word<T: DeserializeOwned>(row: &Row<'_>, column: &str) -> rusqlite::Result<T> {
     serde_json::from_value(row.get::<_, Option<String>>(column)?.into()).map_err(unfit)
+}
+
+fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: &str) -> rusqlite::Result<T> {
+    serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(unfit)
 }

@@ -9,28 +9,29 @@ const PREFIX: &str = "holdmark";
 
 /// 256 random bits, written as `holdmark-` and 64 hexadecimal digits: one word that no shell or ticket system alters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Challenge([u8; 32]);
+pub struct Challenge([u8; 32]);
 
 impl Challenge {
-    pub(super) fn new() -> Result<Self> {
+    /// One that no earlier checklist can have signed.
+    pub fn new() -> Result<Self> {
         let mut bytes = [0; 32];
         fill_random(&mut bytes).map(|()| Self(bytes))
     }
 
     /// Enough to tell it from all others here.
-    pub(super) fn short(&self) -> String {
+    pub(crate) fn short(&self) -> String {
         hex::encode(&self.0[..10])
     }
 
     /// What a file that holds nothing else may contain, as editors and shells save it.
-    pub(super) fn contents(&self) -> impl Iterator<Item = String> {
+    pub fn contents(&self) -> impl Iterator<Item = String> {
         ["", "\u{feff}"].into_iter().flat_map(move |mark| {
             ["", " ", "\n", " \n", "\n\n", "\r\n", " \r\n"].map(|end| format!("{mark}{self}{end}"))
         })
     }
 
     /// Only letters and digits count, since a letter or a mail may break the line, hyphenate it or quote it.
-    pub(super) fn all_in(text: &str) -> Vec<Self> {
+    pub fn all_in(text: &str) -> Vec<Self> {
         let bare: String = text.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
         let digits = bare.match_indices(PREFIX).filter_map(|(at, _)| bare[at + PREFIX.len()..].get(..64));
         digits.filter_map(|digits| hex::FromHex::from_hex(digits).ok()).map(Self).collect()

@@ -1,0 +1,128 @@
+//! The network as the validator sees it.
+
+use std::any::Any;
+use std::sync::atomic::Ordering::Relaxed;
+
+use holdmark_objects::{Result, Tal, Timestamp};
+use holdmark_validator::source::{Clock, Fetcher, Keeper, Objects, Provenance};
+use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Point, Skew, Sources, ValidCa, Wanted};
+
+use super::choice::Transport;
+use super::{Network, Purpose, anchor, lock};
+use crate::cache::{CachedFolder, GoodPoint, Proofs};
+
+impl Network {
+    /// All that it does for the validator. Add a memory with [`Sources::with_memory`].
+    pub fn sources(&self) -> Sources<'_> {
+        Sources::new(self).with_clock(self).with_fetcher(self).with_keeper(self)
+    }
+}
+
+impl Objects for Network {
+    fn provenance(&self) -> Provenance {
+        Provenance::Repositories
+    }
+
+    fn anchor(&self, tal: &Tal, freshness: Freshness, at: Timestamp) -> Result<Anchor> {
+        self.find_anchor(tal, freshness, at).or_else(|problem| {
+            let stored = self.fallback.as_ref().and_then(|fallback| fallback.anchor(tal, freshness, at).ok());
+            stored.map(|anchor| Anchor { warning: Some(anchor::stored_instead(&problem)), ..anchor }).ok_or(problem)
+        })
+    }
+
+    fn is_anchor_current(&self, tal: &Tal) -> bool {
+        lock(&self.anchors).get(&tal.encode()).is_some_and(Result::is_ok)
+    }
+
+    fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies {
+        self.note_witness(ca);
+        let mut copies = self.read_copies(ca, freshness).unwrap_or_else(|problem| {
+            let stored = self.fallback.as_ref().and_then(|fallback| fallback.read_copies(ca, freshness).ok());
+            match stored {
+                Some(copies) => Copies { fetch_failure: Some(problem), ..copies },
+                None => Copies {
+                    current: Err(problem),
+                    fetch_failure: None,
+                    last_good: self.cache.last_good(ca, None, Proofs::Omitted).unwrap_or_default(),
+                },
+            }
+        });
+        if let Some(fallback) = self.fallback.as_ref().filter(|_| copies.last_good.is_none()) {
+            copies.last_good = fallback.cache.last_good(ca, None, Proofs::Omitted).unwrap_or_default();
+        }
+        copies
+    }
+
+    fn part(&self, ca: &ValidCa, wanted: Wanted<'_>, freshness: Freshness) -> Option<Box<dyn Folder>> {
+        self.note_witness(ca);
+        let part = self.find_part(ca.access(), wanted, freshness).ok()??;
+        Some(Box::new(self.cache.current_folder(&part, ca.access().repository.as_str()).ok()?))
+    }
+
+    fn other_copy(&self, ca: &ValidCa, freshness: Freshness) -> Option<Box<dyn Folder>> {
+        let (access, uri) = (ca.access(), ca.access().repository.as_str());
+        // A whole tree has too many broken points to try each of them twice.
+        if self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
+            return None;
+        }
+        let (failed, _) = self.repository(access, Freshness::Stored).ok()?;
+        let other = self.fetch_other(access, &failed)?;
+        let mut folder = self.cache.current_folder(&other, uri).ok()?;
+        folder.is_current = true;
+        Some(Box::new(folder))
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        self.job.check()
+    }
+}
+
+impl Clock for Network {
+    fn time(&self, started: Timestamp) -> Timestamp {
+        if self.is_time_fixed || self.clients.is_none() { started } else { Timestamp::now().max(started) }
+    }
+
+    fn is_time_now(&self) -> bool {
+        !self.is_time_fixed
+    }
+
+    fn skew(&self) -> Skew {
+        match &self.clients {
+            Some((http, _)) if !self.is_time_fixed => self.witnesses.skew(http, &self.job),
+            _ => Skew::NotAsked,
+        }
+    }
+}
+
+impl Fetcher for Network {
+    fn avoid_snapshots(&self) {
+        self.avoids_snapshots.store(true, Relaxed);
+    }
+
+    fn waits_for(&self, ca: &ValidCa) -> Option<String> {
+        self.clients.as_ref()?;
+        let next = self.next_transport(ca.access())?;
+        Some(if self.purpose == Purpose::Tree { next } else { Transport::Rsync(&ca.access().repository) }.queue())
+    }
+
+    fn could_be_fresher(&self) -> bool {
+        self.clients.is_some() && self.used_stored.load(Relaxed)
+    }
+}
+
+impl Keeper for Network {
+    fn keeps_proofs(&self) -> bool {
+        self.purpose == Purpose::Tree
+    }
+
+    fn keep(&self, ca: &ValidCa, point: &Point) {
+        let folder = (point.folder() as &dyn Any).downcast_ref::<CachedFolder>().filter(|folder| folder.is_writable());
+        let proofs = point.proofs();
+        if proofs.is_none() && point.completeness() == Completeness::Checked {
+            return;
+        }
+        if let Some(point) = folder.and_then(|folder| GoodPoint::new(ca, point, folder, proofs)) {
+            self.hand_over(point);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! What a review is told of one verification, whether of a new answer or of the accepted one again.
+
+use holdmark_objects::{Fault, Problem, Timestamp};
+use holdmark_validator::{Cause, Judgement, Path, Ruling, Verdict};
+use serde::{Deserialize, Serialize};
+
+use crate::Evidence;
+
+pub(crate) const CHECK_FAILED: Fault = Fault::local("review.check-failed", "");
+
+/// How well the data that a verdict rests on shows the present.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Currency {
+    /// It was fetched for this verdict, or is a mirror that nothing is known to have overtaken.
+    Live,
+    /// It was fetched a few minutes ago, at this time.
+    Recent(Timestamp),
+    /// It is older, for the reason given in a sentence.
+    Old(String),
+}
+
+/// A [`Cause`] without its proof, as it is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Loss {
+    Revoked,
+    CaRevoked,
+    Expired,
+    Resources,
+}
+
+impl Loss {
+    fn of(cause: Cause) -> Option<Self> {
+        match cause {
+            Cause::Revoked(_) => Some(Self::Revoked),
+            Cause::CaRevoked(_) => Some(Self::CaRevoked),
+            Cause::Expired => Some(Self::Expired),
+            Cause::BeyondIssuer => Some(Self::Resources),
+            _ => None,
+        }
+    }
+}
+
+/// One verification. What decides comes from a [`Judgement`] and cannot be set; the public fields are for showing.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub(crate) verdict: Verdict,
+    pub(crate) loss: Option<Loss>,
+    pub(crate) problems: Vec<Problem>,
+    /// Set for a pass.
+    pub(crate) path: Option<Path>,
+    pub(crate) currency: Currency,
+    /// The verdict in a sentence, for when there is no problem to tell of.
+    pub summary: String,
+    /// Whether it rests on a practice anchor or a test bed.
+    pub is_practice: bool,
+    /// A sentence on how it was judged, where that was not against the repositories as they are now.
+    pub proviso: Option<String>,
+    /// As `verify --json` prints it.
+    pub report: serde_json::Value,
+    /// What has been saved of it.
+    pub evidence: Option<Evidence>,
+}
+
+impl Finding {
+    /// With nothing yet to show.
+    pub fn new(judgement: &Judgement, currency: Currency) -> Self {
+        let path = if let Ruling::Valid(valid) = &judgement.ruling { Some(valid.path().clone()) } else { None };
+        let (loss, problems) = (judgement.cause.and_then(Loss::of), judgement.problems().to_vec());
+        Self { loss, path, ..Self::bare(judgement.verdict(), problems, currency) }
+    }
+
+    /// For a check that could not run.
+    pub fn trouble(cause: &Problem) -> Self {
+        let problem =
+            CHECK_FAILED.because(format!("The check could not run. {cause}")).with_remedy(cause.remedy.clone());
+        Self::bare(Verdict::Undetermined, vec![problem], Currency::Live)
+    }
+
+    pub(crate) fn bare(verdict: Verdict, problems: Vec<Problem>, currency: Currency) -> Self {
+        let (summary, is_practice, proviso, report, evidence) = Default::default();
+        Self { verdict, loss: None, problems, path: None, currency, summary, is_practice, proviso, report, evidence }
+    }
+}

@@ -1,0 +1,37 @@
+//! A reviewer's cases. Each asks for a proof with a fresh [`Challenge`], keeps the answer, and goes on checking it.
+//!
+//! All rules are in [`step`], which reads no clock and no disk. The [`Store`] only loads a [`Record`], and saves what
+//! `step` made of it. Verdicts are [`holdmark_validator::judge`]'s, and so is the memory of revocations.
+//!
+//! ```
+//! use holdmark_objects::Timestamp;
+//! use holdmark_reviews::{Challenge, Input, Record, ReviewState, Terms, step};
+//!
+//! let now = Timestamp::now();
+//! let review = Record::new("Ticket 1", Terms::new("192.0.2.0/24", None, Challenge::new()?)?, now)?;
+//! assert_eq!(review.state(now), ReviewState::Waiting);
+//! assert_eq!(step(&review, Input::Close, now).review.state(now), ReviewState::Closed);
+//! # Ok::<(), holdmark_objects::Problem>(())
+//! ```
+
+#![deny(missing_docs)]
+
+mod challenge;
+mod finding;
+mod kept;
+mod list;
+mod message;
+mod record;
+mod step;
+mod store;
+mod view;
+
+pub use challenge::Challenge;
+pub use finding::{Currency, Finding};
+pub use kept::{Kept, KeptAnchor, KeptObject};
+pub use list::{ReviewList, ReviewQuery};
+pub use message::{ReviewRequest, as_written, read_review_request};
+pub use record::{Record, Terms};
+pub use step::{Arrival, Input, NewEvent, Step, step};
+pub use store::{Evidence, Owed, Records, Store, Writing};
+pub use view::{ReviewEvent, ReviewEventKind, ReviewRow, ReviewState};

@@ -1,0 +1,195 @@
+//! What the validator needs from outside, one trait for each job. [`Sources`] joins them.
+//!
+//! Objects are checked whatever their source. All else is believed: that files were intact, that signatures held, that
+//! a copy is current, what was revoked, and an anchor that has been checked. So these traits must be implemented by our
+//! own code, over storage that only the user can write.
+
+pub(crate) mod copies;
+
+use holdmark_objects::{Digest, Problem, Result, Tal, Timestamp};
+
+use crate::{Anchor, Copies, Folder, Freshness, Lesson, Point, Skew, ValidCa, Wanted};
+
+/// Who chose the copies that a source gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Provenance {
+    /// The repositories served them, now or earlier. A manifest must follow those that were taken before.
+    Repositories,
+    /// The user named them, as with a mirror or an evidence zip. They may be of any age, and cost nothing to read.
+    Given,
+}
+
+/// Gives the validator its objects.
+pub trait Objects: Sync {
+    /// The same for all that it gives.
+    fn provenance(&self) -> Provenance;
+
+    /// The certificate for a TAL, checked with [`ValidCa::anchor`].
+    fn anchor(&self, tal: &Tal, freshness: Freshness, at: Timestamp) -> Result<Anchor>;
+
+    /// As [`Folder::is_current`], for what [`Objects::anchor`] gave.
+    fn is_anchor_current(&self, tal: &Tal) -> bool;
+
+    /// Takes a validated CA, so that no address from an unvalidated object is ever contacted.
+    fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies;
+
+    /// The manifest, the CRL and what is `wanted`, where that is cheaper than [`Objects::copies`], which is asked
+    /// otherwise. This copy must never be given as a whole point.
+    fn part(&self, _ca: &ValidCa, _wanted: Wanted<'_>, _freshness: Freshness) -> Option<Box<dyn Folder>> {
+        None
+    }
+
+    /// Asked when the current copy has failed. Another transport may have a better one.
+    fn other_copy(&self, _ca: &ValidCa, _freshness: Freshness) -> Option<Box<dyn Folder>> {
+        None
+    }
+
+    /// Fails once the user has cancelled.
+    fn check_cancelled(&self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Says what kind of time the validator was given.
+pub trait Clock: Sync {
+    /// The time at which to judge what was just fetched. After a long fetch, a new manifest must not seem premature.
+    fn time(&self, started: Timestamp) -> Timestamp;
+
+    /// Whether the time is the clock's. If the user named it, a remembered revocation counts only from its date.
+    fn is_time_now(&self) -> bool;
+
+    /// Asked only once dates do not fit, so it may cost a request.
+    fn skew(&self) -> Skew;
+}
+
+/// Lets the validator spend the network well.
+pub trait Fetcher: Sync {
+    /// Told when whatever is fetched from now on will probably be out of date too, and is worth no large download.
+    fn avoid_snapshots(&self);
+
+    /// Names the server that [`Objects::copies`] would wait for, so that other work can go on meanwhile.
+    fn waits_for(&self, ca: &ValidCa) -> Option<String>;
+
+    /// Whether anything given so far was fetched before this run, and could be fetched again.
+    fn could_be_fresher(&self) -> bool;
+}
+
+/// Keeps good copies, to spare work and to fall back on. Losing them loses nothing that was learnt.
+pub trait Keeper: Sync {
+    /// Whether [`Point::proofs`] will be kept.
+    fn keeps_proofs(&self) -> bool;
+
+    /// Told when the current copy has passed every check.
+    fn keep(&self, ca: &ValidCa, point: &Point);
+}
+
+/// Keeps what each CA key has signed: its revocations, and how far its manifests have come.
+pub trait Memory: Sync {
+    /// What [`Lesson::apply`] last gave for this key, or nothing.
+    fn history(&self, key: &Digest) -> Vec<u8>;
+
+    /// Told of each new manifest and CRL that a key has signed, whether or not their point passed.
+    fn learn(&self, lesson: Lesson);
+
+    /// Called before each result: stores what has been learnt, or gives a warning that it could not.
+    ///
+    /// Fails if a history could not be read since the last call. The result may then lack a revocation, and is dropped.
+    fn settle(&self) -> Result<Option<Problem>>;
+}
+
+/// All that one run of the validator reads from and writes to.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub(crate) objects: &'a dyn Objects,
+    pub(crate) clock: &'a dyn Clock,
+    pub(crate) fetcher: &'a dyn Fetcher,
+    pub(crate) keeper: Option<&'a dyn Keeper>,
+    pub(crate) memory: Option<&'a dyn Memory>,
+}
+
+impl<'a> Sources<'a> {
+    /// Objects alone: the time is taken as now, and nothing is fetched, kept or remembered.
+    pub fn new(objects: &'a dyn Objects) -> Self {
+        Self { objects, clock: &Still { is_now: true }, fetcher: &Idle, keeper: None, memory: None }
+    }
+
+    /// For a time that the user named.
+    #[must_use]
+    pub fn at_named_time(self) -> Self {
+        self.with_clock(&Still { is_now: false })
+    }
+
+    /// For a run that may take long, or can ask servers for their time.
+    #[must_use]
+    pub fn with_clock(self, clock: &'a dyn Clock) -> Self {
+        Self { clock, ..self }
+    }
+
+    /// For objects that come over a network.
+    #[must_use]
+    pub fn with_fetcher(self, fetcher: &'a dyn Fetcher) -> Self {
+        Self { fetcher, ..self }
+    }
+
+    /// For objects that come through a cache.
+    #[must_use]
+    pub fn with_keeper(self, keeper: &'a dyn Keeper) -> Self {
+        Self { keeper: Some(keeper), ..self }
+    }
+
+    /// Without one, a revocation counts only in the point where it is read.
+    #[must_use]
+    pub fn with_memory(self, memory: &'a dyn Memory) -> Self {
+        Self { memory: Some(memory), ..self }
+    }
+
+    pub(crate) fn is_given(&self) -> bool {
+        self.objects.provenance() == Provenance::Given
+    }
+
+    /// Fails if what has been found must not be used, and else may give a warning to go with it.
+    pub(crate) fn settle(&self) -> Result<Option<Problem>> {
+        let warning = self.memory.map_or(Ok(None), Memory::settle);
+        self.objects.check_cancelled().and(warning)
+    }
+
+    /// `at`, if the user named it.
+    pub(crate) fn named_time(&self, at: Timestamp) -> Option<Timestamp> {
+        (!self.clock.is_time_now()).then_some(at)
+    }
+}
+
+/// A time that stays as it was given.
+struct Still {
+    is_now: bool,
+}
+
+impl Clock for Still {
+    fn time(&self, started: Timestamp) -> Timestamp {
+        started
+    }
+
+    fn is_time_now(&self) -> bool {
+        self.is_now
+    }
+
+    fn skew(&self) -> Skew {
+        Skew::NotAsked
+    }
+}
+
+/// Has nothing to fetch.
+struct Idle;
+
+impl Fetcher for Idle {
+    fn avoid_snapshots(&self) {}
+
+    fn waits_for(&self, _: &ValidCa) -> Option<String> {
+        None
+    }
+
+    fn could_be_fresher(&self) -> bool {
+        false
+    }
+}
