@@ -8,7 +8,7 @@ import pytest
 
 from support import BINARIES, TOOLS, program
 from support.cache import age_cache
-from support.forge import LETTER, add_roa, der, hours, keys, objects, reseal, sign
+from support.forge import LETTER, add_roa, der, file_of, hours, keys, lose_a_file, objects, reseal, sign
 from support.product import Holdmark, codes
 
 REVOKED = ["certificate.revoked"]
@@ -19,12 +19,6 @@ def test_the_five_stories_of_the_shared_checker_end_rightly():
     command = [sys.executable, TOOLS / "check-changing-world", BINARIES / "holdmark"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.stdout.strip(), done.returncode) == ("5 of 5 right", 0), done.stderr
-
-
-def lose_a_file(ca):
-    ca.files["other.roa"] = b"listed, not served"
-    reseal(ca)
-    del ca.files["other.roa"]
 
 
 def alter_a_file(ca):
@@ -44,10 +38,6 @@ BREAKS = {
     "premature": lambda ca: reseal(ca, hours(1, 24)),
     "number-went-back": go_back,
 }
-
-
-def file_of(ca):
-    return ca.cert_uri.rsplit("/")[-1]
 
 
 @pytest.fixture
@@ -153,7 +143,7 @@ def test_the_evidence_of_such_a_revocation_never_gives_valid(holdmark, served, t
     served.verify("--evidence", "seen.zip", exit=1)
     served.rrdp.update(before)
     served.verify("--evidence", "remembered.zip", exit=1)
-    for name, exit, code in (("seen.zip", 1, "certificate.revoked"), ("remembered.zip", 3, "manifest.missing")):
+    for name, exit, code in (("remembered.zip", 3, "manifest.missing"), ("seen.zip", 1, "certificate.revoked")):
         assert codes(other.json("verify", holdmark.folder / name, "--offline", *served.flags, exit=exit)) == [code]
 
 

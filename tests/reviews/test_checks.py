@@ -2,11 +2,9 @@
 
 from collections import Counter
 
-from cryptography import x509
-
 from ca.scheduler import install, run_unit
-from reviews.desk import Desk, make_due, query_reviews
-from support.forge import hours, reseal
+from reviews.desk import Desk, make_due, query_reviews, reviews_file
+from support.forge import hours, reseal, revoke_ca
 from support.product import codes
 from support.served import Served
 
@@ -28,7 +26,7 @@ def test_a_revocation_of_a_moment_ago_is_found_and_never_taken_back(online, serv
     online.holdmark.run("cache", "clear")
     online.flags = ["--tal", online.world.tal, "--mirror", before]
     assert codes(online.check("ended", exit=1)) == ["certificate.revoked"]
-    assert codes(online.answer("ended", checklist, exit=1)) == ["review.seen-revoked"]
+    assert codes(online.answer("ended", checklist, exit=1)) == ["certificate.revoked"]
     assert online.story("ended")[1:] == [("accepted", "valid"), ("changed", "invalid"), ("refused", "invalid")]
     online.answer("ended", online.reply({None: online.show("ended")["challenge"]}))
     online.check()
@@ -44,8 +42,7 @@ def revoke_the_holder(desk):
     """Gives the flags of a mirror from before."""
     world, before = desk.world, desk.holdmark.folder / "before"
     world.mirror.rename(before)
-    certificate = world.registry.files[f"{world.holder.key.name}.cer"]
-    world.registry.revoked.append(x509.load_der_x509_certificate(certificate).serial_number)
+    revoke_ca(world.registry, world.holder, is_withdrawn=False)
     reseal(world.registry)
     world.write()
     return ["--tal", world.tal, "--mirror", before]
@@ -58,9 +55,9 @@ def test_a_revoked_ca_stays_revoked_for_every_review_until_it_is_certified_again
     assert codes(desk.check(exit=1)) == ["certificate.revoked"]
     assert desk.owed() == ["The answer to case rests on a CA that was revoked"]
     desk.flags = older
-    assert codes(desk.check(exit=1)) == ["review.seen-revoked"]
+    assert codes(desk.check(exit=1)) == ["certificate.revoked"]
     replayed = desk.answer("other", other, exit=1)
-    assert (codes(replayed), replayed["resources_validated"]) == (["review.seen-revoked"], False)
+    assert (codes(replayed), replayed["resources_validated"]) == (["certificate.revoked"], False)
 
     desk.flags = world.flags
     world.certify_again(world.registry, world.holder, f"{world.holder.key.name}.cer")
@@ -188,3 +185,18 @@ def test_the_schedule_checks_what_is_due_with_nothing_but_its_unit(online, serve
     query_reviews(holdmark, "PRAGMA user_version = 99")
     failed = run_unit(unit)
     assert failed.returncode == 2 and "review.newer-format" in failed.stderr
+
+
+def test_a_scheduled_run_has_not_worked_if_its_checks_failed(online, served):
+    holdmark = online.holdmark
+    online.answered("case")
+    install(holdmark)
+    report = holdmark.json("schedule", "on", "--allow-local", "--https-root", served.web.root)
+    assert report["unattended"] and "worked" in report["summary"]
+    whole = reviews_file(holdmark).read_bytes()
+    reviews_file(holdmark).write_bytes(b"no database" * 100)
+    assert run_unit(report["files"][0]).returncode == 2
+    failed = holdmark.json("schedule", "status")
+    assert "not working" in failed["summary"] and codes(failed, "warnings") == ["schedule.checks-failed"]
+    reviews_file(holdmark).write_bytes(whole)
+    assert run_unit(report["files"][0]).returncode == 0 and holdmark.json("schedule", "status")["unattended"]

@@ -17,7 +17,7 @@ from reviews.desk import query_reviews, reviews_file
 from support.faults import strike
 from support.product import codes
 
-FIXTURE = Path(__file__).with_name("fixtures") / "version-1"
+FIXTURES = Path(__file__).with_name("fixtures")
 AWKWARD = '=../<script>\'; DROP TABLE review; -- Ζεύς, "Щ" %'
 
 
@@ -86,9 +86,54 @@ def test_an_export_has_the_history_and_evidence_that_verifies_elsewhere(desk):
     assert then["as_of"] and [file["name"] for file in then["files"]] == ["loa.txt"]
     assert codes(holdmark.json("verify", revocation, *auditor, exit=1)) == ["certificate.revoked"]
 
-    next(holdmark.home.glob("reviews/*/*.zip")).unlink()
-    report = holdmark.json("review", "export", AWKWARD, "out.zip", "--force")
-    assert report["evidence"] == 2 and codes(report, "warnings") == ["review.evidence-lost"]
+
+def flip(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, flip], ids=["lost", "flipped"])
+def test_an_export_says_which_evidence_is_left_out_and_fails_without_the_answer(desk, harm):
+    holdmark, challenge = desk.holdmark, desk.open("case")
+    desk.answer("case", desk.reply({None: "wrong"}), exit=1)
+    desk.answer("case", desk.reply({None: challenge}))
+    refused, accepted = (
+        next(holdmark.home.glob(f"reviews/*/{it['evidence']}")) for it in desk.show("case")["history"][1:]
+    )
+    harm(refused)
+    report = holdmark.json("review", "export", "case", "out.zip")
+    assert report["evidence"] == 1 and codes(report, "warnings") == ["review.evidence-lost"]
+    harm(accepted)
+    assert codes(holdmark.json("review", "export", "case", "out.zip", "--force", exit=1)) == ["review.evidence-lost"]
+    with zipfile.ZipFile(holdmark.folder / "out.zip") as export:
+        assert export.read("holdmark-review.html").count(b"Its evidence is left out") == 2
+
+
+def test_an_export_needs_no_file_handle_for_each_answer(desk):
+    challenge, wrong = desk.open("case"), desk.reply({None: "wrong"})
+    for _ in range(30):
+        desk.answer("case", wrong, exit=1)
+    desk.answer("case", desk.reply({None: challenge}))
+    report = desk.holdmark.json("review", "export", "case", "out.zip", under=["prlimit", "--nofile=24"])
+    assert (report["evidence"], report["warnings"]) == (31, [])
+
+
+def test_what_a_kill_left_is_swept_but_no_evidence_is_destroyed(desk):
+    holdmark = desk.holdmark
+    desk.answered("case")
+    [named] = holdmark.home.glob("reviews/*/*")
+    for name in (".holdmark-a1B2c3", "20260101T000000Z-00000000.zip"):
+        shutil.copy(named, named.with_name(name))
+    old, new = (holdmark.write(name, "half") for name in (".holdmark-oldOne", ".holdmark-newOne"))
+    os.utime(old, (0, 0))
+    desk.check()
+    holdmark.run("review", "export", "case", "out.zip")
+    assert list(holdmark.home.glob("reviews/*/*")) == [named] and (old.exists(), new.exists()) == (False, True)
+    [aside] = holdmark.home.glob("reviews-unclaimed/*")
+    os.utime(aside, (0, 0))
+    desk.check()
+    assert not aside.exists()
 
 
 def test_deleting_must_be_confirmed_and_leaves_no_trace(desk):
@@ -112,18 +157,39 @@ def test_deleting_must_be_confirmed_and_leaves_no_trace(desk):
     )
 
 
-def test_version_1_opens_whole_and_a_newer_or_damaged_file_is_left_alone(holdmark):
-    shutil.copytree(FIXTURE / "reviews", holdmark.home / "reviews")
-    expected = json.loads((FIXTURE / "shown.json").read_text())
+@pytest.mark.parametrize("version", ["version-1", "version-2"])
+def test_each_version_opens_whole(holdmark, clock, version):
+    fixture = FIXTURES / version
+    shutil.copytree(fixture / "reviews", holdmark.home / "reviews")
+    expected = json.loads((fixture / "shown.json").read_text())
     assert {review["state"] for review in expected} == {"waiting", "valid", "invalid", "closed"}
+    then = clock.at("@" + max(review["changed_at"] for review in expected).replace("T", " ").rstrip("Z"))
     for review in expected:
-        shown = holdmark.json("review", "show", review["name"])
+        shown = holdmark.json("review", "show", review["name"], env=then)
         assert {key: shown[key] for key in review} == review
     assert holdmark.json("review", "export", "valid", "out.zip")["warnings"] == []
-    checked = holdmark.json("review", "check", "--mirror", FIXTURE / "mirror", exit=1)["reviews"]
+    checked = holdmark.json("review", "check", "--mirror", fixture / "mirror", exit=1)["reviews"]
     assert {row["name"]: row["state"] for row in checked} == {"valid": "valid", "revoked": "invalid"}
+    [before], after = (
+        (it["answer"] for it in expected if it["name"] == "valid"),
+        holdmark.json("review", "show", "valid"),
+    )
+    assert all(after["answer"][key] == before[key] for key in ("checklist", "files", "mentions", "read", "warnings"))
 
-    query_reviews(holdmark, "PRAGMA user_version = 2")
+
+def test_what_version_1_took_for_revoked_is_checked_again_and_what_it_proved_stays(holdmark):
+    """Its mirror is from before the one real revocation."""
+    fixture = FIXTURES / "version-1-forged"
+    shutil.copytree(fixture / "reviews", holdmark.home / "reviews")
+    states = {row["name"]: row["state"] for row in holdmark.json("review", "list")["reviews"]}
+    assert states == {"honest": "invalid", "forger": "invalid", "revoked": "invalid"}
+    checked = holdmark.json("review", "check", "--mirror", fixture / "mirror", exit=1)["reviews"]
+    assert {row["name"]: codes(row) for row in checked} == {"honest": [], "revoked": ["certificate.revoked"]}
+
+
+def test_a_newer_or_damaged_file_is_left_alone(desk):
+    holdmark, _ = desk.holdmark, desk.open("case")
+    query_reviews(holdmark, "PRAGMA user_version = 3")
     newer = reviews_file(holdmark).read_bytes()
     for content, code in [(newer, "review.newer-format"), (b"no database" * 100, "review.store-damaged")]:
         reviews_file(holdmark).write_bytes(content)

@@ -1,9 +1,13 @@
 """The independent generator in tests/forge, and a small RPKI made with it."""
 
+import copy
+import dataclasses
 import importlib
 import shutil
 import sys
 from datetime import UTC, datetime, timedelta
+
+from cryptography import x509
 
 from support import FORGE
 
@@ -49,6 +53,29 @@ def add_roa(ca, name, asn, *prefixes, period=objects.CURRENT, serial=None, **opt
     ca.files[name] = objects.signed_object(
         options.get("kind", objects.ROA), options["content"], key, certificate, period[0]
     )
+
+
+def file_of(ca):
+    return ca.cert_uri.rsplit("/")[-1]
+
+
+def lose_a_file(ca):
+    ca.files["other.roa"] = b"listed, not served"
+    reseal(ca)
+    del ca.files["other.roa"]
+
+
+def revoke_ca(parent, ca, is_withdrawn=True):
+    """As registries do it, the certificate also leaves the point. Seal the parent afterwards."""
+    certificate = parent.files.pop(file_of(ca)) if is_withdrawn else parent.files[file_of(ca)]
+    parent.revoked.append(x509.load_der_x509_certificate(certificate).serial_number)
+
+
+def impersonate(ca):
+    """A CA that names the key of `ca` as its own, and signs with another."""
+    key = copy.copy(ca.key)
+    key.private = keys.fresh().private
+    return dataclasses.replace(ca, key=key)
 
 
 class World:

@@ -9,6 +9,8 @@ from support import BINARIES
 
 # Give it as `under`: at most 400 MiB of memory and 20 seconds of processor time.
 CAPPED = ["prlimit", f"--data={400 << 20}", "--cpu=20"]
+# The same: bound by permissions, which root is not.
+UNPRIVILEGED = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if os.geteuid() == 0 else []
 
 
 class Holdmark:

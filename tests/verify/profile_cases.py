@@ -529,7 +529,7 @@ UNDETERMINED = {
     "certificate.sia": {"manifest-ee-without-sia": manifest(ee_extensions={"sia": b""})},
     "signed-object.moved": {"manifest-ee-names-another": manifest(ee_extensions={"sia": o.sia({11: SOMEWHERE})})},
     "certificate.expired": {"manifest-ee-expired": manifest(ee_period=o.PAST)},
-    "certificate.revoked": {"manifest-ee-revoked": revoked_manifest},
+    "manifest.revoked": {"manifest-ee-revoked": revoked_manifest},
     "certificate.bad-signature": {"forged-manifest-ee": forged_manifest_certificate},
     "signed-object.bad-signature": {"forged-manifest": forged_manifest},
     "crl.wrong-issuer": {"forged-crl": forged_crl, "crl-with-another-name": crl(issuer=o.name("other"))},

@@ -61,8 +61,8 @@ def test_without_offline_the_packed_objects_are_not_used(served, saved, repeat):
     served.holder.revoked.append(77)
     reseal(served.holder, hours(0, 24))
     served.publish()
-    assert codes(repeat.verify(exit=1)) == ["certificate.revoked"]
     assert repeat.verify("--offline")["as_of"]
+    assert codes(repeat.verify(exit=1)) == ["certificate.revoked"]
 
 
 def test_the_zip_brings_no_trust_anchor(holdmark, served, saved, repeat):

@@ -79,3 +79,10 @@ def test_closing_the_window_quits_unless_it_is_told_to_keep_running(ca, laptop):
     app = laptop.start(APP, *ca.flags)
     laptop.close_window("Holdmark")
     assert app.wait(30) == 0
+
+
+def test_cas_that_cannot_be_read_are_told(ca, laptop, tmp_path):
+    said = laptop.notifications(tmp_path / "bus.log")
+    (ca.home / "state.sqlite").write_bytes(b"")
+    laptop.start(APP, *ca.flags)
+    wait_for(lambda: "cannot be kept valid" in said() and "cut short" in said(), "the notification")

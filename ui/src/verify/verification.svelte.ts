@@ -83,7 +83,7 @@ export class Verification {
     await this.change({ checklist, practice: false, checked_as: {} });
   }
 
-  async change(part: Partial<VerifyAction>): Promise<void> {
+  async change(part: Partial<Draft>): Promise<void> {
     this.request = { ...this.request, ...part };
     await this.#check(null);
   }

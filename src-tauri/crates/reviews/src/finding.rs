@@ -16,6 +16,8 @@ pub enum Currency {
     Live,
     /// It was fetched a few minutes ago, at this time.
     Recent(Timestamp),
+    /// It is a mirror, which the user offers as current, but a later manifest has been seen.
+    Overtaken,
     /// It is older, for the reason given in a sentence.
     Old(String),
 }

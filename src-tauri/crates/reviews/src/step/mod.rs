@@ -96,11 +96,15 @@ fn weigh(before: &Record, finding: &Finding, is_new_answer: bool, now: Timestamp
     let was = &before.standing;
     let checked_at = match &finding.currency {
         Currency::Live => Ok(now),
-        Currency::Recent(_) if is_new_answer => Ok(now),
+        Currency::Recent(_) | Currency::Overtaken if is_new_answer => Ok(now),
         Currency::Recent(at) if was.verdict == Some(Verdict::Valid) || *at > before.changed_at => {
             Ok(was.checked_at.map_or(*at, |last| last.max(*at).min(now)))
         }
         Currency::Recent(at) => Err(format!("The data is of {}, before the review last changed.", when::show(*at))),
+        Currency::Overtaken => was
+            .checked_at
+            .filter(|_| was.verdict == Some(Verdict::Valid))
+            .ok_or_else(|| "The mirror is older than what has been seen before.".into()),
         Currency::Old(why) => Err(why.clone()),
     };
     let (verdict, problems) = match (finding.verdict, &checked_at) {
@@ -119,7 +123,7 @@ fn weigh(before: &Record, finding: &Finding, is_new_answer: bool, now: Timestamp
         // Without a path nothing is known of the anchor.
         is_practice: finding.is_practice || was.is_practice && !is_new_answer && finding.path.is_none(),
         checked_at: checked_at.or(was.checked_at.filter(|_| !is_new_answer)),
-        tried_at: checked_at.is_none().then_some(now),
+        tried_at: (checked_at != Some(now)).then_some(now),
     }
 }
 

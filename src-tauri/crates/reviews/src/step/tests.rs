@@ -31,7 +31,7 @@ fn each_state() -> Vec<Record> {
 #[test]
 fn a_pass_on_old_data_improves_nothing_and_is_no_check() {
     for before in each_state() {
-        for currency in [Currency::Old(String::new()), Currency::Recent(at(100))] {
+        for currency in [Currency::Old(String::new()), Currency::Overtaken, Currency::Recent(at(100))] {
             let pass = found(Verdict::Valid, None, currency);
             for input in [Input::Check(&pass), Input::Answer(&pass, Arrival::Again)] {
                 let (was, after) = (before.state(at(200)), step(&before, input, at(200)).review);

@@ -133,7 +133,8 @@ impl Examined {
             return Currency::Old("It is the data in an evidence zip.".into());
         }
         if let Some(earlier_copy) = points.iter().find_map(|point| point.warning.as_ref()) {
-            return Currency::Old(earlier_copy.message.clone());
+            let is_mirror = self.grounds.seeking.source.mirror.is_some();
+            return if is_mirror { Currency::Overtaken } else { Currency::Old(earlier_copy.message.clone()) };
         }
         let Some(fetched) = points.iter().filter_map(|point| point.fetched_at()).min() else { return Currency::Live };
         let is_recent = (0..=OLD_AFTER_SECONDS).contains(&(Timestamp::now().as_second() - fetched.as_second()));
