@@ -34,25 +34,28 @@ READ_ALL = "import sqlite3, sys; print(len(sqlite3.connect(sys.argv[1]).execute(
 def multiply(path: Path, count: int) -> None:
     """Each copy has the accepted answer, its report and a history of ten lines."""
     with closing(sqlite3.connect(path)) as db, db:
+        columns = [column for (column,) in db.execute("SELECT name FROM pragma_table_info('review')")]
         for number in range(2, count + 1):
             name, require = (
                 f"Customer {number}, ticket {secrets.randbelow(10**6)}",
                 f"192.0.2.{number % 256}/32, AS64496",
             )
-            db.execute(
-                "INSERT INTO review SELECT ?, ?, ?, ?, origin, ?, opened_at, closed_at, verdict, summary, is_practice,"
-                " changed_at, checked_at, expires_at FROM review WHERE id = 1",
-                (number, name, name.lower(), require, f"holdmark-{secrets.token_hex(32)}"),
-            )
+            own = {"id": number, "name": name, "folded": name.lower(), "require": require}
+            own["challenge"] = f"holdmark-{secrets.token_hex(32)}"
+            values = ", ".join(f":{column}" if column in own else column for column in columns)
+            db.execute(f"INSERT INTO review SELECT {values} FROM review WHERE id = 1", own)
         for _ in range(5):
             db.execute(
-                "INSERT INTO event SELECT NULL, review.id, at, kind, state, message, NULL, NULL"
+                "INSERT INTO event SELECT NULL, review.id, at, kind, state, message, NULL, NULL, NULL"
                 " FROM review, event WHERE review.id > 1 AND event.review = 1"
             )
         others = "FROM review, {0} WHERE review.id > 1 AND {0}.review = 1"
         db.execute(f"INSERT INTO report SELECT review.id, json {others.format('report')}")
-        columns = "event, was_valid, checklist, circumstances"
-        db.execute(f"INSERT INTO accepted SELECT review.id, {columns} {others.format('accepted')}")
+        arrival = "(SELECT max(id) FROM event WHERE event.review = review.id)"
+        db.execute(
+            f"INSERT INTO answer SELECT {arrival}, review.id, checklist, circumstances {others.format('answer')}"
+        )
+        db.execute("INSERT INTO path SELECT event, depth, uri, certificate FROM answer, path WHERE answer.review > 1")
 
 
 def in_window(reviewer: Holdmark, count: int) -> list[bool]:

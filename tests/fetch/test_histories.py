@@ -161,6 +161,8 @@ def test_random_histories(tmp_path, web, clock):
     (first, last), counts = map(int, os.environ.get("HOLDMARK_SEEDS", "1-6").split("-")), Counter()
     for seed in range(first, last + 1):
         served = Served(Holdmark(tmp_path / str(seed)), web)
+        # Reading the system's roots would be most of each run.
+        served.holdmark.env["SSL_CERT_FILE"] = str(web.root)
         model = Model(served, Desk(served.holdmark, served.world, served.flags), seed, ["rrdp", "rsync"][seed % 2])
         reviewer, names = (
             Reviewer(model, clock, seed, counts),

@@ -183,6 +183,12 @@ def test_what_version_1_took_for_revoked_is_checked_again_and_what_it_proved_sta
     shutil.copytree(fixture / "reviews", holdmark.home / "reviews")
     states = {row["name"]: row["state"] for row in holdmark.json("review", "list")["reviews"]}
     assert states == {"honest": "invalid", "forger": "invalid", "revoked": "invalid"}
+    [accepted] = (
+        it["evidence"] for it in holdmark.json("review", "show", "revoked")["history"] if it["kind"] == "accepted"
+    )
+    [(circumstances,)] = query_reviews(holdmark, "SELECT circumstances FROM answer LIMIT 1")
+    tal = holdmark.write("world.tal", json.loads(circumstances)["anchors"][0]["tal"])
+    holdmark.run("verify", next(holdmark.home.rglob(accepted)), "--offline", "--tal", tal, exit=1)
     checked = holdmark.json("review", "check", "--mirror", fixture / "mirror", exit=1)["reviews"]
     assert {row["name"]: codes(row) for row in checked} == {"honest": [], "revoked": ["certificate.revoked"]}
 

@@ -1,12 +1,17 @@
 """Nothing but a CA's own word revokes an answer, and nothing but current data confirms one."""
 
 import dataclasses
+import fcntl
 import shutil
+import signal
+import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
 from reviews.desk import query_reviews
+from support import wait_for
 from support.forge import der, file_of, hours, impersonate, lose_a_file, reseal, revoke_ca, sign
 from support.product import codes
 
@@ -170,3 +175,73 @@ def test_a_review_that_cannot_be_checked_is_not_left_valid(desk):
     report = desk.check(exit=2)
     assert codes(report) == codes(report, "failures") == ["review.check-failed"]
     assert {row["name"]: row["state"] for row in report["reviews"]} == {"troubled": "undetermined", "other": "valid"}
+
+
+@pytest.mark.parametrize("what, state", [("answer", "invalid"), ("CA", "undetermined")])
+def test_a_revocation_that_verify_has_read_shows_at_once_and_makes_a_check_due(online, served, what, state):
+    holdmark, checklist = online.holdmark, online.answered("case")
+    if what == "CA":
+        revoke_ca(served.world.registry, served.holder)
+        reseal(served.world.registry)
+    else:
+        online.revoke(checklist)
+    served.publish()
+    served.verify(exit=None)
+    [row] = holdmark.json("review", "list", "--attention")["reviews"]
+    assert row["state"] == online.show("case")["state"] == state and "revoked" in row["summary"]
+    holdmark.run("schedule", "watch", *served.flags[2:])
+    assert online.story("case")[-1] == ("changed", "invalid")
+
+
+def test_a_slow_answer_does_not_undo_what_a_check_has_found_meanwhile(desk):
+    holdmark, world = desk.holdmark, desk.world
+    checklist = desk.answered("case")
+    # Whoever saves evidence waits for this lock, after the verdict and before the record.
+    with (holdmark.home / "reviews.lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        slow = holdmark.start("review", "answer", "case", checklist, *desk.flags, stdout=subprocess.DEVNULL)
+        wait_for(lambda: f"-> FLOCK  ADVISORY  READ {slow.pid} " in Path("/proc/locks").read_text(), "it to wait")
+        slow.send_signal(signal.SIGSTOP)
+        wait_for(lambda: Path(f"/proc/{slow.pid}/stat").read_text().split()[2] == "T", "it to stop")
+    world.certify_again(world.registry, world.holder, file_of(world.holder), ips=["192.0.2.0/25"])
+    reseal(world.registry)
+    world.write()
+    try:
+        desk.check(exit=1)
+    finally:
+        slow.send_signal(signal.SIGCONT)
+    assert slow.wait(60) == 0 and desk.show("case")["state"] == "invalid"
+
+
+def test_a_manifest_that_was_dated_ahead_does_not_make_the_right_one_old(online, served):
+    online.answered("case")
+    for period, exit in [(hours(20, 44), 3), (hours(-1, 23), 0)]:
+        reseal(served.holder, period)
+        served.publish()
+        online.check(exit=exit)
+
+
+def test_an_offline_check_recovers_from_a_wrong_clock(online, served, clock):
+    online.answered("case", period=hours(-1, 48))
+    online.check("--offline", exit=1, env=clock.at("+365d"))
+    online.holdmark.run("validate", *served.flags)
+    online.check("--offline")
+
+
+def test_an_answer_for_a_damaged_review_is_not_called_a_strangers(desk):
+    checklist = desk.reply({None: desk.open("troubled")})
+    TROUBLES["row"](desk)
+    assert codes(desk.holdmark.json("review", "receive", checklist, *desk.flags, exit=2)) == ["review.store-damaged"]
+
+
+@pytest.mark.parametrize("blocked", ["anchors/other.tal", "cache"])
+def test_a_check_that_cannot_start_leaves_no_review_valid(online, served, blocked):
+    holdmark = online.holdmark
+    holdmark.run("anchor", "add", served.world.tal)
+    online.flags = served.flags[2:]
+    online.answered("case")
+    shutil.rmtree(holdmark.home / "cache")
+    holdmark.write(holdmark.home / blocked, "")
+    assert codes(online.check(exit=2)) == ["review.check-failed"] and online.show("case")["state"] == "undetermined"
+    (holdmark.home / blocked).unlink()
+    online.check()

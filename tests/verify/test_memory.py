@@ -112,11 +112,17 @@ def test_a_certificate_that_is_not_served_yet_may_replace_a_revoked_one(served, 
     served.verify()
 
 
-def test_a_zip_whose_ca_was_revoked_to_be_replaced_is_not_invalid(holdmark, served):
+@pytest.mark.parametrize("is_staged", [False, True])
+def test_a_zip_whose_ca_was_revoked_to_be_replaced_is_not_invalid(holdmark, served, is_staged):
+    world = served.world
     served.verify("--evidence", "old.zip")
-    revoke_ca(served.world.registry, served.holder)
-    served.world.certify_again(served.world.registry, served.holder, "new.cer")
-    reseal(served.world.registry)
+    world.certify_again(world.registry, served.holder, "new.cer")
+    if is_staged:
+        reseal(world.registry)
+        served.publish()
+        served.verify("--evidence", "old.zip", "--force")
+    revoke_ca(world.registry, served.holder)
+    reseal(world.registry)
     served.publish()
     served.verify()
     report = holdmark.json("verify", "old.zip", "--offline", *served.flags, exit=3)
@@ -129,12 +135,14 @@ def test_a_serial_that_is_used_again_after_a_restore_revokes_only_the_first_chec
     reseal(holder, hours(-5, 24))
     served.publish()
     served.verify(exit=1)
+    before = shutil.copytree(served.world.mirror, holdmark.folder / "before")
     holder.revoked.clear()
     reseal(holder, hours(-3, 24))
     served.publish()
     assert codes(served.verify(exit=1)) == REVOKED
     holdmark.write("checklist.sig", sign(holder, {"letter.txt": LETTER}, period=hours(-2, 24)))
     served.verify()
+    served.verify("--mirror", before)
 
 
 @pytest.mark.parametrize("lapsing", ["crl", "certificate"])
@@ -174,6 +182,15 @@ def flip_a_bit(path):
             db.execute("UPDATE history SET bytes = ? WHERE key = ?", (content[:-1] + bytes([content[-1] ^ 1]), key))
 
 
+def flip_the_index(path):
+    with closing(sqlite3.connect(path)) as db:
+        [(page,)] = db.execute("SELECT rootpage FROM sqlite_schema WHERE name LIKE '%autoindex%'")
+        [(key,)] = db.execute("SELECT max(key) FROM history")
+    content = bytearray(path.read_bytes())
+    content[content.index(key, (page - 1) * 4096)] ^= 0x80
+    path.write_bytes(content)
+
+
 def from_the_future(path):
     with closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version = 99")
@@ -183,12 +200,13 @@ def from_the_future(path):
     "damage, code",
     [
         (flip_a_bit, "memory.damaged"),
+        (flip_the_index, "memory.damaged"),
         (lambda path: path.write_bytes(b""), "memory.damaged"),
         (lambda path: path.write_bytes(b"no database" * 100), "memory.damaged"),
         (lambda path: path.chmod(0), "memory.unusable"),
         (from_the_future, "memory.newer-format"),
     ],
-    ids=["flipped", "empty", "overwritten", "closed", "newer"],
+    ids=["flipped", "index", "empty", "overwritten", "closed", "newer"],
 )
 def test_a_memory_that_cannot_be_read_gives_no_verdict_and_is_left_alone(holdmark, served, damage, code):
     served.verify("--evidence", "old.zip")
@@ -222,3 +240,35 @@ def test_each_stored_version_still_knows_its_revocation(holdmark, stored, place)
     holdmark.write(holdmark.home / place, (fixture / stored).read_bytes())
     holdmark.run("cache", "clear")
     assert codes(holdmark.json(*verify, exit=1)) == REVOKED
+
+
+def test_an_earlier_releases_cache_that_cannot_be_read_is_not_taken_for_empty(holdmark):
+    fixture = FIXTURES / "memory"
+    verify = ("verify", fixture / "old.zip", "--offline", "--tal", fixture / "world.tal")
+    cache = holdmark.write(holdmark.home / "cache/cache.sqlite", (fixture / "in-cache.sqlite").read_bytes())
+    cache.chmod(0)
+    assert codes(holdmark.json(*verify, exit=2, under=UNPRIVILEGED)) == ["cache.unusable"]
+    cache.chmod(0o600)
+    assert codes(holdmark.json(*verify, exit=1)) == REVOKED
+
+
+def test_a_memory_that_is_older_than_the_cache_learns_from_it(holdmark, served):
+    before = served.world.objects()
+    served.verify()
+    older = memory_file(holdmark).read_bytes()
+    served.revoke()
+    served.verify(exit=1)
+    memory_file(holdmark).write_bytes(older)
+    served.rrdp.update(before)
+    assert codes(served.verify(exit=1)) == REVOKED
+
+
+def test_a_wrong_clock_does_not_age_what_a_validation_has_learnt(holdmark, served, clock):
+    served.verify("--mirror", served.world.mirror, "--evidence", "old.zip")
+    other = served.world.add(served.world.registry, ["192.0.3.0/24"], [])
+    holdmark.write("other.sig", sign(other, {"letter.txt": LETTER}, other.ips, []))
+    reseal(served.world.registry)
+    served.revoke()
+    holdmark.run("validate", *served.flags)
+    holdmark.run("verify", "other.sig", "--offline", *served.flags, env=clock.at("+420d"))
+    assert codes(holdmark.json("verify", "old.zip", "--offline", *served.flags, exit=1)) == REVOKED

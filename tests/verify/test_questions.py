@@ -36,6 +36,7 @@ def test_a_refusal_replays_as_one_and_the_zip_alone_shows_its_question(holdmark,
     alone = holdmark.json("verify", "out.zip", "--offline", "--tal", world.tal)
     assert alone["recorded_question"]["require"] == "AS64496 192.0.2.0/24 192.0.3.0/24"
     assert alone["required"] is None and codes(alone, "warnings")[0] == "evidence.question"
+    assert "whether it covers" in alone["caveat"] and "was invalid" in alone["caveat"]
 
 
 def test_the_routes_and_the_letters_prefixes_are_in_it(holdmark, world, verify):

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from reviews.desk import Desk, make_due
+from reviews.desk import Desk, make_due, query_reviews
 from support import wait_for
 from support.forge import hours
 from support.peers import RpkiClient
@@ -86,6 +86,10 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
     window = Window(bare_desktop, *served.flags[2:])
     window.go("Reviews")
     window.sees("1 to 30 of 32")
+    window.click("Ticket 2")
+    window.verdict("Waiting for an answer")
+    assert window.script("return document.querySelector('.page:has(.banner) h1').getBoundingClientRect().top") > 0
+    window.click("All reviews")
     window.fill("Search", "192.0.2.7/32")
     window.lacks("Ticket 30")
     window.sees("Ticket 7", "<b>Soon</b> over", "Expires soon")
@@ -113,7 +117,7 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
     desk.revoke(checklist)
     served.publish()
     window.click("Check now")
-    window.sees("1 changed")
+    window.sees("Now invalid: Ticket 7.")
     assert window.verdict("Invalid") == "bad"
     export = holdmark.folder / "export.zip"
     window.pick("Export…", "Export the review", export, saving=True)
@@ -140,3 +144,35 @@ def test_the_command_line_notifies_through_the_app(served, bare_desktop, tmp_pat
     assert desk.owed() == ["The answer to <a&b> was revoked"]
     bare_desktop.start(APP)
     wait_for(lambda: desk.owed() == [], "the app to tell of it")
+
+
+def test_an_overdue_check_is_amber_a_zips_question_is_offered_and_revocations_can_be_forgotten(served, bare_desktop):
+    holdmark = served.holdmark
+    desk = Desk(holdmark, served.world, served.flags)
+    holdmark.run("anchor", "add", served.world.tal)
+    desk.answered("Ticket 1")
+    served.verify("--require", "192.0.3.0/24", "--evidence", "refusal.zip", exit=1)
+    # A try of a moment ago keeps the app from checking at once.
+    query_reviews(holdmark, "UPDATE review SET tried_at = checked_at, checked_at = checked_at - 2 * 86400")
+    window = Window(bare_desktop, *served.flags[2:])
+    window.go("Reviews")
+    window.sees("Check overdue")
+    window.click("Ticket 1")
+    assert window.verdict("Check overdue") == "warn"
+    window.audit("review-overdue")
+    window.click("Check now")
+    assert window.verdict("Valid") == "good"
+
+    window.open(holdmark.folder / "refusal.zip")
+    assert window.verdict("Valid") == "warn"
+    window.sees("not asked now", "Its answer was invalid")
+    window.audit("evidence-question")
+    window.click("Ask the same")
+    assert window.verdict("Invalid") == "bad"
+
+    window.go("Settings")
+    window.click("Forget revocations…")
+    window.audit("forget-revocations")
+    window.confirm("Forget")
+    window.sees("are forgotten")
+    assert not (holdmark.home / "revocations.sqlite").exists()

@@ -133,6 +133,10 @@ pub(super) const WORDS: &[(&str, &str)] = &[
         "Sync again later. If it can never be read, take over without it, which may lose revocations.",
     ),
     ("roa-list.unusable-rows", "Mend or remove those rows, or leave them out."),
+    (
+        "review.check-failed",
+        "Mend that, and check again. A damaged memory of revocations can be forgotten under Settings.",
+    ),
     ("review.unknown", "It may have been deleted from the command line."),
     ("roa.no-resources", "Name your AS numbers and prefixes."),
     ("route.absent", "The lists above show what there is."),

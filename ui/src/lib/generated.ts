@@ -124,6 +124,10 @@ has_checklist: boolean,
  */
 routes: Array<OriginRoute>,
 /**
+ * For a pass that is no yes to what the user wants to know: the message of the warning that says why.
+ */
+caveat: string | null,
+/**
  * What was asked, if anything.
  */
 question: QuestionText | null,
@@ -3335,6 +3339,10 @@ has_checklist: boolean,
  */
 routes: Array<OriginRoute>,
 /**
+ * For a pass that is no yes to what the user wants to know: the message of the warning that says why.
+ */
+caveat: string | null,
+/**
  * What was asked, if anything.
  */
 question: QuestionText | null,
@@ -3811,6 +3819,7 @@ export type ProblemCode =
   | "restore.key-revoked"
   | "restore.not-read"
   | "restore.nothing-published"
+  | "review.ca-revoked"
   | "review.challenge-missing"
   | "review.check-failed"
   | "review.closed"
@@ -4017,6 +4026,7 @@ export const WORDS: Partial<Record<ProblemCode, string>> = {
   "restore.key-revoked": "Check the routes, then take over to start again under a new key.",
   "restore.not-read": "Sync again later. If it can never be read, take over without it, which may lose revocations.",
   "roa-list.unusable-rows": "Mend or remove those rows, or leave them out.",
+  "review.check-failed": "Mend that, and check again. A damaged memory of revocations can be forgotten under Settings.",
   "review.unknown": "It may have been deleted from the command line.",
   "roa.no-resources": "Name your AS numbers and prefixes.",
   "route.absent": "The lists above show what there is.",

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { pickFiles } from "../lib/backend";
-  import { count, visible } from "../lib/format";
-  import type { CheckedReview, CheckReport, Problem, Review } from "../lib/generated";
+  import { visible } from "../lib/format";
+  import type { CheckReport, Problem, Review } from "../lib/generated";
   import { onFiles, onPaste, onShow } from "../lib/navigation.svelte";
   import { departures } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
@@ -17,6 +17,7 @@
   import List from "./List.svelte";
   import Open from "./Open.svelte";
   import { reviews } from "./reviews.svelte";
+  import Tally from "./Tally.svelte";
 
   const [answer, task] = [new Answering(), new Task()];
   const { request } = $derived(answer);
@@ -24,11 +25,12 @@
   const unusual = $derived(departures(request.source));
   let isOpening = $state(false);
   let done = $state<string | null>(null);
-  /** What the last check or export has to say that no review shows. */
+  /** What the last export has left out. */
   let findings = $state.raw<Problem[]>([]);
+  let checked = $state.raw<{ report: CheckReport; isRecorded: boolean } | null>(null);
 
   function tell(text: string | null = null, found: Problem[] = []): void {
-    [done, findings] = [text, found];
+    [done, findings, checked] = [text, found, null];
   }
 
   function turnTo(review: Review | null): void {
@@ -38,23 +40,13 @@
     void reviews.put(review);
   }
 
-  const isUnchecked = ({ state }: CheckedReview): boolean => state === "undetermined";
-
-  function tally({ reviews: all }: CheckReport): string {
-    const changed = all.filter(({ state, was }) => state !== was).length;
-    return `Checked ${count(all.length, "answer")}: ${changed === 0 ? "no change" : `${changed} changed`}.`;
-  }
-
   async function check(): Promise<void> {
     const { source, practice, quick } = request;
     answer.clear();
     tell();
     const report = await task.run("review_check", { name: current?.name ?? null, source, practice, quick });
     await reviews.refresh();
-    if (!report) return;
-    // Verdicts for another time are recorded nowhere, so this is all that is seen of them.
-    if (source.at) tell(null, [...report.problems, ...report.warnings]);
-    else tell(report.failures.length > 0 || report.reviews.some(isUnchecked) ? null : tally(report), report.failures);
+    checked = report ? { report, isRecorded: source.at === null } : null;
   }
 
   async function take(paths: string[], afresh = false): Promise<void> {
@@ -65,6 +57,11 @@
 
   async function choose(): Promise<void> {
     await take(await pickFiles("Choose the answer and its files"));
+  }
+
+  /** A review opens at its verdict, however far the list was scrolled, and so does whatever happens to it. */
+  function showTop(heading: HTMLElement): void {
+    heading.scrollIntoView({ block: "end" });
   }
 
   onFiles("Reviews", take);
@@ -89,17 +86,24 @@
     {/if}
   {/snippet}
 
-  {#if current}<h2>{visible(current.name)}</h2>{/if}
+  {#key `${current?.name} ${current?.history.length}`}
+    {#if current}<h2 {@attach showTop}>{visible(current.name)}</h2>{/if}
+  {/key}
   <Activity task={reviews.listing} />
   <Activity task={reviews.showing} />
   <Activity {task} doing="Checking" />
   <Done text={done} />
   <Problems warnings={findings} />
+  {#if checked}<Tally {...checked} />{/if}
   <Attempt {answer} onadd={choose} />
   {#if current}
     <Case review={current} {answer} onadd={choose} />
   {:else if list}
-    <List {list} onopen={() => (isOpening = true)} onchoose={(name: string) => (answer.clear(), reviews.show(name))} />
+    <List
+      {list}
+      onopen={() => (isOpening = true)}
+      onchoose={(name: string) => (tell(), answer.clear(), reviews.show(name))}
+    />
   {/if}
 
   {#if list?.total}

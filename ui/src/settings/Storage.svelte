@@ -69,6 +69,9 @@
       Holdmark remembers every revocation that it has read, so that no older copy of a repository can make a revoked
       checklist valid again. This forgets them, and clears the cache.
     </p>
-    <p>You need it only if that memory is damaged.</p>
+    <p>
+      A review whose CA was revoked could then become valid on such a copy. You need this only if that memory is
+      damaged.
+    </p>
   </Modal>
 {/if}

@@ -7,7 +7,7 @@
 
   const isReal = $derived(!report.practice && !report.test_bed);
   const tone = $derived(
-    report.has_checklist
+    report.has_checklist && !report.caveat
       ? ({ valid: isReal ? "good" : "practice", invalid: "bad", undetermined: "warn" } as const)[report.verdict]
       : "warn",
   );
@@ -16,7 +16,12 @@
 {#if busy}
   <Banner tone="plain" icon="sync" headline="Checking…" detail="The verdict will appear here." />
 {:else}
-  <Banner {tone} icon={tone === "warn" ? "unknown" : tone} headline={report.headline} detail={report.summary}>
+  <Banner
+    {tone}
+    icon={tone === "warn" ? "unknown" : tone}
+    headline={report.headline}
+    detail={report.caveat ?? report.summary}
+  >
     {#if !isReal && tone !== "practice"}
       <span class="badge practice">{report.practice ? "Practice" : "Test bed"}</span>
     {:else if isReal && report.trust_anchor}

@@ -72,7 +72,7 @@ pub(crate) fn cache(command: &CacheCommand, context: &Context) -> Result<Exit> {
         describe_cache(status, page);
         match command {
             CacheCommand::Status => {}
-            CacheCommand::Clear { forget: false } => page.line("Revocations that have been read are still remembered."),
+            CacheCommand::Clear { forget: false } => page.line("The memory of revocations has been left as it is."),
             CacheCommand::Clear { forget: true } => page.line("Revocations that had been read are forgotten."),
         }
     };

@@ -122,15 +122,17 @@ pub(crate) fn exit_for(answer: &VerifyAnswer) -> Exit {
     }
 }
 
-pub(crate) fn describe(VerifyAnswer { report, registry, routes, said, .. }: &VerifyAnswer, page: &mut Page) {
+pub(crate) fn describe(VerifyAnswer { report, registry, routes, said, caveat, .. }: &VerifyAnswer, page: &mut Page) {
     let good = if report.practice || report.test_bed { Tone::Practice } else { Tone::Good };
     let tone = match report.verdict {
+        Verdict::Valid if caveat.is_some() => Tone::Warning,
         Verdict::Valid => good,
         Verdict::Invalid => Tone::Bad,
         Verdict::Undetermined => Tone::Warning,
     };
     page.headline(tone, &report.headline);
     page.line(&report.summary);
+    caveat.iter().for_each(|caveat| page.line(caveat));
     page.gap();
     if !report.resources.is_empty() {
         let claimed = if report.resources_validated { "" } else { " (claimed, not proved)" };

@@ -1,12 +1,15 @@
 //! What a review is told of one verification, whether of a new answer or of the accepted one again.
 
-use holdmark_objects::{Fault, Problem, Timestamp};
-use holdmark_validator::{Cause, Judgement, Path, Ruling, Verdict};
+use holdmark_objects::{Fault, Problem, Timestamp, when};
+use holdmark_validator::{Cause, Judgement, Marks, Path, Ruling, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::Evidence;
+use crate::{Evidence, Record};
 
 pub(crate) const CHECK_FAILED: Fault = Fault::local("review.check-failed", "");
+
+const CA_REVOKED: Fault =
+    Fault::refused("review.ca-revoked", "Check the review, to learn whether that CA has a new one.");
 
 /// How well the data that a verdict rests on shows the present.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,7 +54,7 @@ pub struct Finding {
     pub(crate) loss: Option<Loss>,
     pub(crate) problems: Vec<Problem>,
     /// Set for a pass.
-    pub(crate) path: Option<Path>,
+    pub(crate) path: Option<(Path, Marks)>,
     pub(crate) currency: Currency,
     /// The verdict in a sentence, for when there is no problem to tell of.
     pub summary: String,
@@ -68,7 +71,11 @@ pub struct Finding {
 impl Finding {
     /// With nothing yet to show.
     pub fn new(judgement: &Judgement, currency: Currency) -> Self {
-        let path = if let Ruling::Valid(valid) = &judgement.ruling { Some(valid.path().clone()) } else { None };
+        let path = if let Ruling::Valid(valid) = &judgement.ruling {
+            Some((valid.path().clone(), valid.marks().clone()))
+        } else {
+            None
+        };
         let (loss, problems) = (judgement.cause.and_then(Loss::of), judgement.problems().to_vec());
         Self { loss, path, ..Self::bare(judgement.verdict(), problems, currency) }
     }
@@ -78,6 +85,32 @@ impl Finding {
         let problem =
             CHECK_FAILED.because(format!("The check could not run. {cause}")).with_remedy(cause.remedy.clone());
         Self::bare(Verdict::Undetermined, vec![problem], Currency::Live)
+    }
+
+    /// For a revocation that was read after the last check, by whatever means.
+    pub(crate) fn remembered(cause: Cause) -> Option<Self> {
+        let (verdict, problem) = match cause {
+            Cause::Revoked(revocation) => (Verdict::Invalid, revocation.remembered()),
+            Cause::CaRevoked(revocation) => {
+                let date = when::show(revocation.at());
+                (
+                    Verdict::Undetermined,
+                    CA_REVOKED.because(format!("A CA certificate that it rests on was revoked on {date}.")),
+                )
+            }
+            _ => return None,
+        };
+        Some(Self::bare(verdict, vec![problem], Currency::Live))
+    }
+
+    /// Call it with the review as it was `before` the verification, and as it is now. Another process may meanwhile have
+    /// found what this one was too early to see.
+    pub fn allow_for(&mut self, before: &Record, now: &Record) {
+        let is_invalid = |review: &Record| review.standing.verdict == Some(Verdict::Invalid);
+        if now.accepted.is_some() && is_invalid(now) && !is_invalid(before) {
+            self.currency =
+                Currency::Old("Another check has found the review invalid since that data was read.".into());
+        }
     }
 
     pub(crate) fn bare(verdict: Verdict, problems: Vec<Problem>, currency: Currency) -> Self {

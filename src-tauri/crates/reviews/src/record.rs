@@ -1,7 +1,7 @@
 //! One review as it is stored, and how it stands at a given time.
 
 use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Timestamp, text, when};
-use holdmark_validator::Verdict;
+use holdmark_validator::{Lookout, Marks, Verdict};
 
 use crate::finding::{CHECK_FAILED, Loss};
 use crate::{Challenge, Finding, ReviewRow, ReviewState, message};
@@ -89,6 +89,8 @@ pub struct Record {
     pub(crate) changed_at: Timestamp,
     pub(crate) standing: Standing,
     pub(crate) accepted: Option<Accepted>,
+    /// Of the accepted answer's last pass.
+    pub(crate) marks: Marks,
 }
 
 impl Record {
@@ -103,7 +105,17 @@ impl Record {
         let summary = "No answer has come yet.".into();
         let standing = Standing { verdict, loss, summary, problems, is_practice, checked_at, tried_at };
         let (name, accepted) = (name.into(), None);
-        Ok(Self { id: 0, name, terms, opened_at: now, closed_at: None, changed_at: now, standing, accepted })
+        Ok(Self {
+            id: 0,
+            name,
+            terms,
+            opened_at: now,
+            closed_at: None,
+            changed_at: now,
+            standing,
+            accepted,
+            marks: Marks::default(),
+        })
     }
 
     /// The reviewer's own.
@@ -186,13 +198,32 @@ impl Record {
         self.is_watched() && (self.state(now) != ReviewState::Valid || !self.warnings(now).is_empty())
     }
 
-    /// As it stood at the time `at` that `finding` is for, whatever has happened since. This is for showing only.
+    /// For showing only: as it stood at the time `at` that `finding` is for, whatever has happened since.
     #[must_use]
     pub fn as_of(&self, finding: &Finding, at: Timestamp) -> Self {
+        let mut then = self.showing(finding);
+        then.standing.checked_at = Some(at);
+        then
+    }
+
+    /// For showing only: with a revocation that has been read since it passed, and that no check has yet recorded.
+    ///
+    /// `None` if there is none. A memory that cannot be read leaves it undetermined.
+    pub fn overtaken(&self, lookout: &mut Lookout<'_>) -> Option<Self> {
+        if !self.is_watched() || self.standing.verdict == Some(Verdict::Invalid) {
+            return None;
+        }
+        let finding = match lookout.revoked(&self.marks) {
+            Ok(cause) => Finding::remembered(cause?)?,
+            Err(problem) => Finding::trouble(&problem),
+        };
+        (Some(finding.verdict) != self.standing.verdict).then(|| self.showing(&finding))
+    }
+
+    fn showing(&self, finding: &Finding) -> Self {
         let summary = finding.problems.first().map_or(&finding.summary, |first| &first.message).clone();
         let (verdict, problems) = (Some(finding.verdict), finding.problems.clone());
-        let standing = Standing { verdict, summary, problems, checked_at: Some(at), ..self.standing.clone() };
-        Self { standing, ..self.clone() }
+        Self { standing: Standing { verdict, summary, problems, ..self.standing.clone() }, ..self.clone() }
     }
 
     /// For a list.

@@ -36,11 +36,11 @@ pub use clock::{Skew, blames_clock};
 #[expect(deprecated, reason = "released names")]
 pub use compat::{Source, find_path, validate_branches, validate_trees};
 pub use files::{FileMatch, FileStatus, Listing};
-pub use history::{Lesson, Revocation};
+pub use history::{Lesson, Lookout, Marks, Revocation};
 pub use origin::{OriginState, RoaIndex};
 pub use path::{Path, PathCertificate};
 pub use point::Point;
-pub use search::{Link, Outcome, Search, Target, check_dates, no_path_to};
+pub use search::{Link, Outcome, Search, Target, check_dates, is_revoked_later, no_path_to};
 pub use source::Sources;
 pub use source::copies::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Wanted};
 pub use tree::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};

@@ -6,7 +6,7 @@ use ts_rs::TS;
 
 use crate::ca::{BEYOND_ISSUER, EXPIRED};
 use crate::search::Found;
-use crate::{FileMatch, Listing, Outcome, Path, Revocation, Search, Sources, Target, check_dates};
+use crate::{FileMatch, Listing, Marks, Outcome, Path, Revocation, Search, Sources, Target, check_dates};
 
 const NOT_COVERED: Fault = Fault::refused("require.not-covered", "Ask the sender to sign with these resources too.");
 const NO_FILES: Fault = Fault::refused(
@@ -136,6 +136,7 @@ pub struct ValidChecklist {
     resources: Resources,
     objects: usize,
     path: Path,
+    marks: Marks,
     anchor: KeyId,
     at: Timestamp,
 }
@@ -154,6 +155,11 @@ impl ValidChecklist {
     /// From the trust anchor down to the issuer.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// For testing this pass against every CRL that is read later, with a [`crate::Lookout`].
+    pub fn marks(&self) -> &Marks {
+        &self.marks
     }
 
     /// The key of the trust anchor that vouches.
@@ -302,6 +308,7 @@ fn rule<O>(case: &Case<'_, O>, search: &Search, faults: Vec<Problem>) -> Ruling 
             resources: case.checklist.claims.resources.clone(),
             objects: case.objects.len(),
             path: Path::of(&search.path),
+            marks: Marks::of(&case.checklist.envelope.certificate, &Path::of(&search.path)),
             anchor: search.path.first().and_then(|link| link.ca.as_ref()).map_or(KeyId([0; 20]), |ca| ca.key().id()),
             at: case.at,
         }),

@@ -25,7 +25,7 @@ impl Store {
             let mut query = db.prepare(&format!("SELECT record, revoked_at FROM checklist {clause}"))?;
             let rows = query.query_map(values, |row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<i64>>(1)?)))?;
             let record = |(record, revoked): (String, Option<i64>)| {
-                let revoked_at = revoked.and_then(|second| Timestamp::from_second(second).ok());
+                let revoked_at = revoked.map(|second| Timestamp::from_second(second).unwrap_or_default());
                 Ok(Record { revoked_at, ..serde_json::from_str(&record)? })
             };
             rows.map(|row| record(row?)).collect()

@@ -141,12 +141,16 @@ impl Cache {
         self.0.damaged.load(Relaxed)
     }
 
-    /// The table that earlier releases had. A cache that is damaged has none.
-    pub(crate) fn old_histories(&self) -> Result<Vec<Row>> {
+    /// What earlier releases remembered in the cache in `folder`. One that is damaged has nothing.
+    pub(crate) fn old_histories(folder: &Path) -> Result<Vec<Row>> {
+        if !holdmark_system::files::exists(&folder.join(FILE_NAME)).map_err(|error| unusable(folder, &error))? {
+            return Ok(Vec::new());
+        }
+        let cache = Self::new(folder, Access::ReadOnly);
         let row = |row: &rusqlite::Row<'_>| Ok(Row { key: row.get(0)?, is_followed: row.get(1)?, bytes: row.get(2)? });
         let all =
-            self.read(|db| db.prepare("SELECT key, is_followed, bytes FROM history")?.query_map([], row)?.collect());
-        all.or_else(|problem| if self.is_damaged() { Ok(Vec::new()) } else { Err(problem) })
+            cache.read(|db| db.prepare("SELECT key, is_followed, bytes FROM history")?.query_map([], row)?.collect());
+        all.or_else(|problem| if cache.is_damaged() { Ok(Vec::new()) } else { Err(problem) })
     }
 
     pub(crate) fn mark_damaged(&self) {

@@ -88,16 +88,27 @@ impl File {
             Some((digest, bytes)) if digest != digest_of(key, &bytes) => {
                 Err(cannot_use(DAMAGED, &self.path, "an entry does not fit its checksum"))
             }
-            found => Ok(found.map(|(_, bytes)| bytes).unwrap_or_default()),
+            Some((_, bytes)) => Ok(bytes),
+            None if self.is_index_sound_at(key)? => Ok(Vec::new()),
+            None => Err(cannot_use(DAMAGED, &self.path, "its index does not fit its entries")),
         }
     }
 
+    /// A search that a damaged key of the index has misled ends beside that key.
+    fn is_index_sound_at(&self, key: &Digest) -> Result<bool> {
+        let query = "SELECT count(*) FROM (
+                SELECT * FROM (SELECT rowid AS id, key FROM history WHERE key > ?1 ORDER BY key LIMIT 1) UNION ALL
+                SELECT * FROM (SELECT rowid, key FROM history WHERE key < ?1 ORDER BY key DESC LIMIT 1)
+            ) AS beside WHERE key IS NOT (SELECT key FROM history NOT INDEXED WHERE rowid = beside.id)";
+        self.sql(|db| db.prepare_cached(query)?.query_row([key], |row| row.get::<_, u32>(0))).map(|unfit| unfit == 0)
+    }
+
     /// Reads and writes in one transaction, so that what another process learns meanwhile is not overwritten.
-    pub(super) fn change(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    pub(super) fn change(&self, now: Timestamp, work: impl FnOnce() -> Result<()>) -> Result<()> {
         let failed = |error| explain(&self.path, &error);
         let transaction = Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate).map_err(failed)?;
         work()?;
-        let long_ago = Timestamp::now().as_millisecond() - FORGET_AFTER_MILLISECONDS;
+        let long_ago = now.as_millisecond() - FORGET_AFTER_MILLISECONDS;
         self.sql(|db| db.execute("DELETE FROM history WHERE NOT is_followed AND learnt_at < ?", [long_ago]))?;
         transaction.commit().map_err(failed)
     }

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use file::File;
 pub(crate) use file::Row;
-use holdmark_objects::{Digest, Fault, Problem, Result};
+use holdmark_objects::{Digest, Fault, Problem, Result, Timestamp};
 use holdmark_validator::Lesson;
 use holdmark_validator::source::Memory;
 
@@ -46,6 +46,8 @@ struct State {
     /// Unset until it has been looked for, and then `None` if there is no file.
     file: Option<Option<File>>,
     unwritten: HashMap<Digest, Vec<Lesson>>,
+    /// Histories with all that will never be written.
+    laid_over: HashMap<Digest, Vec<u8>>,
     unread: Option<Problem>,
     unsaved: Option<Problem>,
 }
@@ -56,9 +58,14 @@ impl Histories {
         Self { path: folder.join(file::NAME), cache: cache.to_owned(), learning, state: Mutex::default() }
     }
 
+    /// Whether nothing has ever been stored.
+    pub fn is_new(&self) -> bool {
+        holdmark_system::files::exists(&self.path).is_ok_and(|is_there| !is_there)
+    }
+
     /// Call it before the cache is emptied, which may have the only copy.
     pub fn rescue(&self) -> Result<()> {
-        if self.path.exists() { Ok(()) } else { self.adopt().map(drop) }
+        if self.is_new() { self.adopt().map(drop) } else { Ok(()) }
     }
 
     /// Drops them all, however damaged. Clear the cache first, which may have those of an earlier release.
@@ -85,7 +92,7 @@ impl Histories {
     }
 
     fn adopt(&self) -> Result<Option<File>> {
-        let rows = Cache::read_only(&self.cache).map(|cache| cache.old_histories()).transpose()?.unwrap_or_default();
+        let rows = Cache::old_histories(&self.cache)?;
         (!rows.is_empty()).then(|| File::create(&self.path, &rows)).transpose()
     }
 
@@ -95,7 +102,9 @@ impl Histories {
             Some(file) => file,
             None => file.insert(File::create(&self.path, &[])?),
         };
-        file.change(|| {
+        let newest = state.unwritten.values().flatten().map(Lesson::issued).max().unwrap_or_default();
+        // Both this computer's clock and a CA's have to say that the time has passed.
+        file.change(newest.min(Timestamp::now()), || {
             state.unwritten.iter().try_for_each(|(key, lessons)| {
                 let stored = file.history(key)?;
                 let (bytes, is_followed) = (apply(lessons, stored.clone()), lessons.iter().any(Lesson::is_followed));
@@ -122,13 +131,19 @@ fn apply(lessons: &[Lesson], stored: Vec<u8>) -> Vec<u8> {
 impl Memory for Histories {
     fn history(&self, key: &Digest) -> Vec<u8> {
         let state = &mut *self.lock();
-        let stored =
-            self.file(&mut state.file).and_then(|file| file.as_ref().map(|file| file.history(key)).transpose());
-        let stored = stored.unwrap_or_else(|problem| {
-            state.unread.get_or_insert(problem);
-            None
+        let stored = state.laid_over.remove(key).unwrap_or_else(|| {
+            let read = |file: &mut Option<File>| file.as_ref().map_or(Ok(Vec::new()), |file| file.history(key));
+            self.file(&mut state.file).and_then(read).unwrap_or_else(|problem| {
+                state.unread.get_or_insert(problem);
+                Vec::new()
+            })
         });
-        apply(state.unwritten.get(key).map_or(&[], Vec::as_slice), stored.unwrap_or_default())
+        let history = apply(state.unwritten.get(key).map_or(&[], Vec::as_slice), stored);
+        if self.learning == Learning::ForThisRun && state.unread.is_none() {
+            state.unwritten.remove(key);
+            state.laid_over.insert(*key, history.clone());
+        }
+        history
     }
 
     fn learn(&self, lesson: Lesson) {

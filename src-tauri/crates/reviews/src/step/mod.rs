@@ -88,17 +88,29 @@ pub fn step(review: &Record, input: Input<'_>, now: Timestamp) -> Step {
         (Input::Reopen, false) => step.reopen(now),
         _ => {}
     }
+    if let Input::Answer(Finding { path, .. }, _) | Input::Check(Finding { path, .. }) = input
+        && (step.accepts || step.counts && path.is_some())
+    {
+        step.review.marks = path.as_ref().map(|(_, marks)| marks.clone()).unwrap_or_default();
+    }
     step
 }
 
 /// What a finding makes of a review. Old data never improves a state, and never counts as a check.
 fn weigh(before: &Record, finding: &Finding, is_new_answer: bool, now: Timestamp) -> Standing {
     let was = &before.standing;
+    // A time that is still to come was read from a wrong clock.
+    let [last, changed_at] = [was.checked_at, Some(before.changed_at)].map(|time| time.filter(|time| *time <= now));
+    // Then the fault may be the CA's, and an older mirror would hide it from any checklist.
+    let has_lost_path = before.accepted.is_some()
+        && was.verdict == Some(Verdict::Invalid)
+        && !matches!(was.loss, Some(Loss::Revoked | Loss::Expired));
     let checked_at = match &finding.currency {
         Currency::Live => Ok(now),
-        Currency::Recent(_) | Currency::Overtaken if is_new_answer => Ok(now),
-        Currency::Recent(at) if was.verdict == Some(Verdict::Valid) || *at > before.changed_at => {
-            Ok(was.checked_at.map_or(*at, |last| last.max(*at).min(now)))
+        Currency::Recent(_) if is_new_answer => Ok(now),
+        Currency::Overtaken if is_new_answer && !has_lost_path => Ok(now),
+        Currency::Recent(at) if was.verdict == Some(Verdict::Valid) || Some(*at) > changed_at => {
+            Ok(last.map_or(*at, |last| last.max(*at)))
         }
         Currency::Recent(at) => Err(format!("The data is of {}, before the review last changed.", when::show(*at))),
         Currency::Overtaken => was

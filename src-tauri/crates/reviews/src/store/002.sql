@@ -8,6 +8,8 @@ ALTER TABLE review ADD COLUMN tried_at INTEGER;
 ALTER TABLE review ADD COLUMN was_valid INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE review ADD COLUMN told_expiring INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE review ADD COLUMN told_unchecked INTEGER NOT NULL DEFAULT 0;
+-- The certificates of its last pass, in the validator's own form.
+ALTER TABLE review ADD COLUMN marks BLOB NOT NULL DEFAULT x'00';
 -- SHA-256 of the evidence. NULL for what version 1 saved.
 ALTER TABLE event ADD COLUMN digest BLOB;
 
@@ -65,7 +67,8 @@ UPDATE review SET
     ) IS 'unchecked';
 
 -- Version 1 took revocations on a checklist's word. They are dropped, and those that its evidence proves are learnt again.
-INSERT INTO unproved SELECT id FROM event WHERE evidence IS NOT NULL AND review IN (SELECT review FROM revoked);
+INSERT INTO unproved SELECT id FROM event
+WHERE evidence IS NOT NULL AND (state = 'invalid' OR review IN (SELECT review FROM revoked));
 
 DROP VIEW sound;
 DROP TABLE revoked;

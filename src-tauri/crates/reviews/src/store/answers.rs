@@ -59,7 +59,7 @@ impl Store {
                 let values = params![review.id, finding.report.to_string()];
                 db.prepare_cached("INSERT OR REPLACE INTO report VALUES (?, ?)")?.execute(values)?;
             }
-            let Some((answer, path)) = last(db, review)?.zip(finding.path.as_ref()) else { return Ok(()) };
+            let Some((answer, (path, _))) = last(db, review)?.zip(finding.path.as_ref()) else { return Ok(()) };
             if path_of(db, answer)? != *path {
                 db.execute("DELETE FROM path WHERE answer = ?", [answer])?;
                 for (depth, link) in (0..).zip(path.certificates()) {

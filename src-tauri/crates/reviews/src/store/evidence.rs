@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use holdmark_objects::{Digest, Hasher, Result, Timestamp, fill_random};
+use holdmark_objects::{Digest, Hasher, Problem, Result, Timestamp, fill_random};
 use holdmark_system::files::{self, Existing, Output};
 use rusqlite::Row;
 
@@ -105,19 +105,25 @@ impl Store {
 
     /// Has `read` look at each zip that may prove a revocation which version 1 recorded, at the time that it was saved.
     ///
-    /// A zip is offered again until `read` has succeeded.
-    pub fn prove_old_revocations(&self, read: impl Fn(&Record, &Path, Timestamp) -> Result<()>) -> Result<()> {
+    /// A zip is offered again until `read` has succeeded. Gives each failure with the name of its review.
+    pub fn prove_old_revocations(
+        &self,
+        read: impl Fn(&Record, &Path, Timestamp) -> Result<()>,
+    ) -> Result<Vec<(String, Problem)>> {
         let query = "SELECT event.id, name, evidence, at FROM unproved \
                      JOIN event ON event.id = unproved.event JOIN review ON review.id = event.review";
         let columns = |row: &Row<'_>| Ok((row.get(0)?, row.get(1)?, row.get(2)?, time(row, "at")?));
         let all: Vec<(i64, String, String, _)> = self.sql(|db| db.prepare(query)?.query_map([], columns)?.collect())?;
+        let mut failures = Vec::new();
         for (event, name, evidence, at) in all {
             // A damaged review is told of when it is listed or checked.
             let Ok(Some(review)) = self.named(&name) else { continue };
-            read(&review, &self.evidence_path(&review, &evidence), at)?;
-            self.sql(|db| db.execute("DELETE FROM unproved WHERE event = ?", [event]))?;
+            match read(&review, &self.evidence_path(&review, &evidence), at) {
+                Ok(()) => self.sql(|db| db.execute("DELETE FROM unproved WHERE event = ?", [event]).map(drop))?,
+                Err(problem) => failures.push((name, problem)),
+            }
         }
-        Ok(())
+        Ok(failures)
     }
 
     /// Takes what kills have left in the folders of `reviews`, unless someone is saving evidence just now.

@@ -1,6 +1,9 @@
 //! The reviews themselves.
 
+use std::io;
+
 use holdmark_objects::{Fault, Problem, Result, Timestamp};
+use holdmark_validator::Marks;
 use rusqlite::{OptionalExtension, Row, params};
 
 use super::{Store, explain, from_json, from_word, time, time_if_any, unfit, word};
@@ -42,6 +45,7 @@ fn record(row: &Row<'_>) -> rusqlite::Result<Record> {
             checked_at: time_if_any(row, "checked_at")?,
             tried_at: time_if_any(row, "tried_at")?,
         },
+        marks: Marks::decode(row.get_ref("marks")?.as_blob()?).ok_or_else(|| unfit(io::Error::other("bad marks")))?,
         accepted: time_if_any(row, "expires_at")?.map(|expires_at| Accepted {
             expires_at,
             was_valid,
@@ -109,7 +113,7 @@ impl Store {
             let mut update = db.prepare_cached(
                 "UPDATE review SET closed_at = ?, changed_at = ?, verdict = ?, loss = ?, summary = ?, problems = ?, \
                  is_practice = ?, checked_at = ?, tried_at = ?, expires_at = ?, was_valid = ?, told_expiring = ?, \
-                 told_unchecked = ? WHERE id = ?",
+                 told_unchecked = ?, marks = ? WHERE id = ?",
             )?;
             let values = params![
                 second(review.closed_at),
@@ -125,6 +129,7 @@ impl Store {
                 review.accepted.is_some_and(|it| it.was_valid),
                 review.accepted.is_some_and(|it| it.told_expiring),
                 review.accepted.is_some_and(|it| it.told_unchecked),
+                review.marks.encode(),
                 review.id
             ];
             update.execute(values).map(drop)

@@ -4,8 +4,9 @@ mod sources;
 
 use std::path::PathBuf;
 
-use holdmark_fetch::{Cache, CachedRepository, Histories, Learning};
+use holdmark_fetch::{Cache, CachedRepository, Histories, Job, Learning};
 use holdmark_objects::Result;
+use holdmark_reviews::Store;
 use serde::Serialize;
 pub(crate) use sources::Opened;
 pub use sources::SourceOptions;
@@ -32,7 +33,18 @@ impl Service {
         self.home().join("cache")
     }
 
-    /// The one memory of revocations.
+    /// The one memory of revocations. A new one first learns what an earlier release's reviews had seen.
+    pub(crate) fn memory(&self, learning: Learning, job: &Job) -> Histories {
+        let memory = self.histories(learning);
+        if memory.is_new()
+            && let Ok(Some(store)) = Store::existing(self.home())
+        {
+            // What fails here is tried again, and told of, by each check of those reviews.
+            self.prove_old_revocations(&store, job).ok();
+        }
+        memory
+    }
+
     pub(crate) fn histories(&self, learning: Learning) -> Histories {
         Histories::new(self.home(), &self.cache_folder(), learning)
     }
@@ -69,6 +81,10 @@ impl Service {
 
     /// Clears the cache, and forgets every revocation and manifest that has been read. An older copy can then pass.
     pub fn cache_forget(&self) -> Result<CacheStatus> {
+        // Or the next check would learn it again. Reviews that cannot be read are no reason to keep a damaged memory.
+        if let Ok(Some(store)) = Store::existing(self.home()) {
+            store.prove_old_revocations(|_, _, _| Ok(()))?;
+        }
         self.empty_cache()?;
         self.histories(Learning::ForGood).forget()?;
         self.cache_status()

@@ -71,7 +71,7 @@ impl Service {
         job: &Job,
         work: impl Fn(Sources<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.with_sources(options, purpose, &self.histories(options.learning()), job, |sources, _| work(sources))
+        self.with_sources(options, purpose, &self.memory(options.learning(), job), job, |sources, _| work(sources))
     }
 
     /// As [`Service::with_source`], with a memory that may outlive it. `work` is also given any network that is used.

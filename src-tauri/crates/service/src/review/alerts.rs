@@ -15,15 +15,16 @@ use crate::{Service, dates};
 const MAX_AT_ONCE: usize = 3;
 
 impl Service {
-    /// Checks the open reviews if one of them is due, and tells what is still owed.
+    /// Checks the open reviews if one of them is due or is known to be revoked, and tells what is still owed.
     ///
     /// Fails for as long as any review is damaged, or its last check could not run.
     pub(crate) fn watch_reviews(&self, tell: &dyn Fn(&Alert) -> bool, job: &Job) -> Result<()> {
         let Some(store) = Store::existing(self.home())? else { return Ok(()) };
-        let troubles = if store.is_check_due(dates::now())? {
+        let mut all = store.all()?;
+        let troubles = if store.is_check_due(dates::now())? || self.show_revocations(&mut all.reviews) {
             self.review_check(&CheckRequest::default(), job).map(|report| report.failures)
         } else {
-            store.all().map(|all| all.reviews.iter().filter_map(Record::trouble).chain(all.damaged).collect())
+            Ok(all.reviews.iter().filter_map(Record::trouble).chain(all.damaged).collect())
         };
         let checked = troubles.and_then(|troubles| troubles.into_iter().next().map_or(Ok(()), Err));
         self.tell_of_reviews(tell).and(checked).and(store.remove_discarded())

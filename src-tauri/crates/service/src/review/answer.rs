@@ -6,7 +6,7 @@ use holdmark_reviews::{Arrival, Input, Record, Store};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{Review, describe, find, unknown};
+use super::{Review, find, unknown};
 use crate::cache::Opened;
 use crate::verify::{Examination, Given, Question, Reading, Seeking, Signed, VerifyAnswer};
 use crate::{Service, dates};
@@ -70,7 +70,9 @@ impl Service {
         let is_again = store.has_accepted(&review, examination.der().unwrap_or_default())?;
         let earlier = store.kept(store.arrival(&review)?).ok().filter(|_| is_again);
         examination.in_review(other, earlier.map(|kept| kept.path));
-        let memory = &self.memory_for_reviews(&store, &seeking.source, job)?;
+        let mut unproved = self.prove_old_revocations(&store, job)?.into_iter();
+        unproved.find(|(name, _)| name == review.name()).map_or(Ok(()), |(_, problem)| Err(problem))?;
+        let memory = &self.memory_for_reviews(&seeking.source);
         let examined = examination.judge(Question::of_review(review.terms())?, Opened { memory, shared: None })?;
 
         store.sweep(std::slice::from_ref(&review))?;
@@ -80,7 +82,9 @@ impl Service {
         }
         let (kept, mut answer) = (examined.keep(), examined.answer);
         store.change(|| {
-            let (review, now) = (store.again(&review)?.ok_or_else(|| unknown(review.name()))?, dates::now());
+            let (before, now) = (&review, dates::now());
+            let review = store.again(before)?.ok_or_else(|| unknown(before.name()))?;
+            finding.allow_for(before, &review);
             review.check_open()?;
             let arrival = match &kept {
                 _ if !answer.has_checklist => Arrival::NoChecklist,
@@ -90,8 +94,9 @@ impl Service {
             };
             let kept = kept.as_ref().map(|(kept, _)| kept);
             let step = store.apply(&review, Input::Answer(&finding, arrival), kept, now)?;
+            let after = self.describe(&store, &step.review)?;
             if !step.counts && review.is_watched() {
-                let message = format!("The review keeps its earlier answer, and stays {}.", review.state(now).word());
+                let message = format!("The review keeps its earlier answer, and is {}.", after.row.state.word());
                 answer.report.warnings.push(KEPT.because(message));
             }
             if step.accepts {
@@ -99,7 +104,7 @@ impl Service {
                 let doubts = step.review.problems().iter().filter(|_| answer.report.problems.is_empty()).cloned();
                 answer.report.warnings.extend(doubts.chain(step.review.warnings(now)));
             }
-            Ok(AnswerReport { answer, accepted: step.accepts, review: describe(&store, &step.review)? })
+            Ok(AnswerReport { answer, accepted: step.accepts, review: after })
         })
     }
 }
@@ -117,6 +122,10 @@ fn case(signed: &Signed, store: Option<&Store>) -> Result<Record> {
         let names: Vec<_> = open.iter().map(Record::name).collect();
         return Err(SEVERAL_CASES.because(format!("This answers several reviews: {}.", names.join(", "))));
     }
-    let found = open.pop().or(closed.into_iter().next());
-    found.ok_or_else(|| NO_CASE.because("This checklist signs the challenge of none of your reviews."))
+    if let Some(found) = open.pop().or(closed.into_iter().next()) {
+        return Ok(found);
+    }
+    // It may be for one that cannot be read.
+    let damaged = store.map(Store::all).transpose()?.and_then(|all| all.damaged.into_iter().next());
+    Err(damaged.unwrap_or_else(|| NO_CASE.because("This checklist signs the challenge of none of your reviews.")))
 }

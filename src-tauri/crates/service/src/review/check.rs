@@ -74,7 +74,9 @@ impl Service {
     pub fn review_check(&self, request: &CheckRequest, job: &Job) -> Result<CheckReport> {
         let CheckRequest { name, source, practice, quick } = request;
         source.check_mirror()?;
-        let (anchors, at) = (self.anchors_for(&source.tals)?, source.at.as_ref().map(|_| source.time()).transpose()?);
+        let (anchors, at) = (self.anchors_for(&source.tals), source.at.as_ref().map(|_| source.time()).transpose()?);
+        // A TAL that the user has just named is wrong usage. A stored one is the trouble of the reviews that need it.
+        let anchors = if source.tals.is_empty() { anchors } else { Ok(anchors?) };
         let store = name.as_ref().map_or_else(|| Store::existing(self.home()), |name| self.store_with(name).map(Some));
         let Some(store) = store? else { return Ok(CheckReport::default()) };
         let (mut reviews, failures) = match name {
@@ -99,6 +101,7 @@ impl Service {
                 writing,
                 seeking,
                 anchors,
+                unproved: self.prove_old_revocations(&store, job)?,
                 started,
                 has_routes: name.is_some(),
                 job,
@@ -124,7 +127,9 @@ struct Checker<'a> {
     /// `None` if nothing is to be recorded.
     writing: Option<Writing>,
     seeking: Seeking,
-    anchors: Vec<NamedTal>,
+    anchors: Result<Vec<NamedTal>>,
+    /// Reviews by name whose old evidence may prove a revocation, and could not be read.
+    unproved: Vec<(String, Problem)>,
     started: Timestamp,
     has_routes: bool,
     job: &'a Job,
@@ -132,20 +137,23 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn check_all(&self, reviews: &[Record]) -> Result<Vec<Checked>> {
-        let Self { service, store, seeking, job, .. } = self;
-        let memory = &service.memory_for_reviews(store, &seeking.source, job)?;
-        service.with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
+        let Self { service, seeking, job, .. } = self;
+        let memory = &service.memory_for_reviews(&seeking.source);
+        let all = service.with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
             // A revocation of a minute ago is just what is being looked for.
             network.inspect(|network| network.fetch_afresh());
             let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
-            let check =
-                |review| task.advance(1).and_then(|()| self.check(review, Opened { memory, shared: Some(sources) }));
+            let check = |review| {
+                task.advance(1).and_then(|()| self.check(review, Ok(Opened { memory, shared: Some(sources) })))
+            };
             reviews.iter().map(check).collect()
-        })
+        });
+        // With no source at all, none of them may go on looking checked.
+        all.or_else(|problem| reviews.iter().map(|review| self.check(review, Err(&problem))).collect())
     }
 
     /// Fails only if the job is cancelled. Any other trouble is this review's alone.
-    fn check(&self, review: &Record, opened: Opened<'_>) -> Result<Checked> {
+    fn check(&self, review: &Record, opened: Result<Opened<'_>, &Problem>) -> Result<Checked> {
         let (arrival, finding, failures, warnings) = Default::default();
         let mut checked = Checked { review: review.clone(), arrival, finding, failures, warnings };
         if let Err(problem) = self.fill_in(&mut checked, opened) {
@@ -157,17 +165,18 @@ impl Checker<'_> {
         Ok(checked)
     }
 
-    fn fill_in(&self, checked: &mut Checked, opened: Opened<'_>) -> Result<()> {
+    fn fill_in(&self, checked: &mut Checked, opened: Result<Opened<'_>, &Problem>) -> Result<()> {
         let (Self { service, store, writing, job, .. }, review) = (self, &checked.review);
         checked.arrival = store.arrival(review)?;
         if review.is_settled() && writing.is_some() {
             return Ok(());
         }
+        self.unproved.iter().find(|(name, _)| name == review.name()).map_or(Ok(()), |(_, why)| Err(why.clone()))?;
         let kept = store.kept(checked.arrival)?;
         let question = Question::of_review(review.terms())?;
         let question = if self.has_routes { question } else { question.without_origin() };
-        let examined =
-            Examination::recall(service, kept, &self.seeking, &self.anchors, job)?.judge(question, opened)?;
+        let examined = Examination::recall(service, kept, &self.seeking, &self.anchors, job)?
+            .judge(question, opened.map_err(Clone::clone)?)?;
         for warning in examined.judgement.search.iter().flat_map(|search| &search.warnings) {
             match warning.kind {
                 ProblemKind::Local => checked.failures.push(warning.clone()),
@@ -191,11 +200,13 @@ impl CheckReport {
         let Some(before) = store.again(&review)?.filter(Record::is_watched) else { return Ok(()) };
         self.failures.extend(failures);
         let now = dates::now();
-        // Meanwhile another process may have taken a new answer, or found what this check was too early to see.
+        // Another process may have taken a new answer meanwhile.
         let is_same = store.arrival(&before)? == arrival;
-        let has_fallen = before.state(now) == ReviewState::Invalid && review.state(now) != ReviewState::Invalid;
-        let after = match finding.filter(|_| is_same && !has_fallen) {
-            Some(finding) => store.apply(&before, Input::Check(&finding), None, now)?.review,
+        let after = match finding.filter(|_| is_same) {
+            Some(mut finding) => {
+                finding.allow_for(&review, &before);
+                store.apply(&before, Input::Check(&finding), None, now)?.review
+            }
             None => before.clone(),
         };
         self.add(&after, before.state(now), now);

@@ -13,7 +13,7 @@ use ts_rs::TS;
 use zip::result::{ZipError, ZipResult};
 use zip::{ZipArchive, ZipWriter};
 
-use super::{Review, ReviewEvent, ReviewState, describe, find};
+use super::{Review, ReviewEvent, ReviewState, find};
 use crate::output::{self, Output};
 use crate::service::{html, packing};
 use crate::{Service, dates, input};
@@ -67,7 +67,7 @@ impl Service {
         let store = self.store_with(&request.name)?;
         let (record, mut review, accepted) = store.snapshot(|| {
             let record = find(&store, &request.name)?;
-            let (review, accepted) = (describe(&store, &record)?, store.arrival(&record)?);
+            let (review, accepted) = (self.describe(&store, &record)?, store.arrival(&record)?);
             Ok((record, review, accepted))
         })?;
         let mut output = Output::create(&request.out, request.force)?;
@@ -79,7 +79,9 @@ impl Service {
             let Some(name) = event.evidence.take() else { continue };
             let (path, is_main) = (store.evidence_path(&record, &name), Some(event.id) == main);
             if let Some(flaw) = flaw_in(&path, event.id, &store)? {
-                let problem = LOST.because(format!("The evidence {} is left out: {flaw}.", path.display()));
+                let what =
+                    if is_main { "The zip was written without the answer, whose evidence" } else { "The evidence" };
+                let problem = LOST.because(format!("{what} {} is left out: {flaw}.", path.display()));
                 if is_main { &mut problems } else { &mut warnings }.push(problem);
                 event.message.push_str(&format!(" Its evidence is left out: {flaw}."));
                 continue;

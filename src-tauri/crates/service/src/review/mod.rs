@@ -16,6 +16,7 @@ use holdmark_reviews::{Challenge, Input, Record, Store, Terms};
 pub use holdmark_reviews::{
     ReviewEvent, ReviewEventKind, ReviewList, ReviewQuery, ReviewRequest, ReviewRow, ReviewState, read_review_request,
 };
+use holdmark_validator::Lookout;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -68,19 +69,20 @@ impl Service {
         let review =
             Record::new(&request.name, Terms::new(&request.require, origin, Challenge::new()?)?, dates::now())?;
         let store = Store::create(self.make_home()?)?;
-        store.change(|| describe(&store, &store.insert(review)?))
+        store.change(|| self.describe(&store, &store.insert(review)?))
     }
 
-    /// Verifies nothing: each review is as its last check left it.
+    /// Verifies nothing: each review is as its last check left it, but for a revocation that has been read since.
     pub fn review_list(&self, query: &ReviewQuery) -> Result<ReviewList> {
-        let all = Store::existing(self.home())?.map(|store| store.all()).transpose()?;
-        Ok(all.unwrap_or_default().list(query, dates::now()))
+        let mut all = Store::existing(self.home())?.map(|store| store.all()).transpose()?.unwrap_or_default();
+        self.show_revocations(&mut all.reviews);
+        Ok(all.list(query, dates::now()))
     }
 
-    /// Verifies nothing: the review is as its last check left it.
+    /// Verifies nothing, like [`Service::review_list`].
     pub fn review_show(&self, name: &str) -> Result<Review> {
         let store = self.store_with(name)?;
-        store.snapshot(|| describe(&store, &find(&store, name)?))
+        store.snapshot(|| self.describe(&store, &find(&store, name)?))
     }
 
     /// Ends the checks and keeps the record. Closing it again changes nothing.
@@ -104,7 +106,28 @@ impl Service {
 
     fn change_review(&self, name: &str, input: Input<'_>) -> Result<Review> {
         let store = self.store_with(name)?;
-        store.change(|| describe(&store, &store.apply(&find(&store, name)?, input, None, dates::now())?.review))
+        store.change(|| self.describe(&store, &store.apply(&find(&store, name)?, input, None, dates::now())?.review))
+    }
+
+    /// Gives each review the revocations that have been read since its last check. Says whether there were any.
+    fn show_revocations(&self, reviews: &mut [Record]) -> bool {
+        let memory = self.histories(Learning::ForThisRun);
+        let mut lookout = Lookout::new(&memory);
+        reviews.iter_mut().filter_map(|review| review.overtaken(&mut lookout).map(|shown| *review = shown)).count() > 0
+    }
+
+    fn describe(&self, store: &Store, review: &Record) -> Result<Review> {
+        let (now, mut shown) = (dates::now(), review.clone());
+        self.show_revocations(std::slice::from_mut(&mut shown));
+        Ok(Review {
+            row: shown.row(now),
+            challenge: review.terms().challenge.to_string(),
+            message: review.terms().message(),
+            answer: store.report(review)?,
+            history: store.history(review)?,
+            problems: shown.problems().to_vec(),
+            warnings: shown.warnings(now),
+        })
     }
 
     /// The store in which the review `name` would be.
@@ -113,12 +136,12 @@ impl Service {
     }
 
     /// A review outlasts its run, so what it reads in a mirror is remembered too.
-    fn memory_for_reviews(&self, store: &Store, source: &SourceOptions, job: &Job) -> Result<Histories> {
-        self.prove_old_revocations(store, job)?;
-        Ok(self.histories(if source.at.is_some() { Learning::ForThisRun } else { Learning::ForGood }))
+    fn memory_for_reviews(&self, source: &SourceOptions) -> Histories {
+        self.histories(if source.at.is_some() { Learning::ForThisRun } else { Learning::ForGood })
     }
 
-    fn prove_old_revocations(&self, store: &Store, job: &Job) -> Result<()> {
+    /// Gives the reviews whose old evidence could not be read, each with the reason.
+    pub(crate) fn prove_old_revocations(&self, store: &Store, job: &Job) -> Result<Vec<(String, Problem)>> {
         store.prove_old_revocations(|review, zip, at| {
             // Without its answer, only the anchors that the review came under are lacking.
             let kept = store.kept(store.arrival(review)?).ok();
@@ -129,19 +152,6 @@ impl Service {
 
 fn find(store: &Store, name: &str) -> Result<Record> {
     store.named(name)?.ok_or_else(|| unknown(name))
-}
-
-fn describe(store: &Store, review: &Record) -> Result<Review> {
-    let now = dates::now();
-    Ok(Review {
-        row: review.row(now),
-        challenge: review.terms().challenge.to_string(),
-        message: review.terms().message(),
-        answer: store.report(review)?,
-        history: store.history(review)?,
-        problems: review.problems().to_vec(),
-        warnings: review.warnings(now),
-    })
 }
 
 fn unknown(name: &str) -> Problem {

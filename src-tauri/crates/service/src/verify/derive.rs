@@ -1,7 +1,7 @@
 //! Derives the report from a judgement. Nothing here decides anything.
 
 use holdmark_objects::{Checklist, Fault, Problem, Resources, Timestamp};
-use holdmark_validator::{Judgement, Link, Outcome, Ruling, Search, blames_clock};
+use holdmark_validator::{Judgement, Link, Outcome, Ruling, Search, blames_clock, is_revoked_later};
 
 use super::kept::OfFiles;
 use super::received::{Received, is_no_checklist};
@@ -57,8 +57,10 @@ pub(super) fn answer(grounds: &Grounds, judgement: &Judgement) -> VerifyAnswer {
         report.summary.push_str(" The mail's sender and text are not signed.");
     }
     let (registry, question) = (registry.map(str::to_owned), grounds.question.text());
-    let recorded_question = grounds.received.as_ref().and_then(|received| received.recorded.text());
-    VerifyAnswer { report, has_checklist, said, registry, question, recorded_question, routes: Vec::new() }
+    let recorded_question = grounds.received.as_ref().and_then(|received| received.recorded.question.text());
+    let caveat = report.warnings.iter().find(|warning| warning.is(ASKED_MORE) || is_revoked_later(warning));
+    let caveat = caveat.filter(|_| verdict == Verdict::Valid).map(|warning| warning.message.clone());
+    VerifyAnswer { report, has_checklist, said, registry, caveat, question, recorded_question, routes: Vec::new() }
 }
 
 fn add_claims(report: &mut VerifyReport, checklist: &Checklist) {
@@ -81,9 +83,12 @@ pub(super) fn of_files(checklist: &Checklist, grounds: &Grounds, judgement: &Jud
 
 fn add_question(report: &mut VerifyReport, grounds: &Grounds, judgement: &Judgement) {
     if let Some(evidence) = grounds.received.as_ref().filter(|received| received.is_evidence) {
-        let unasked = grounds.question.lacks(&evidence.recorded);
+        let unasked = grounds.question.lacks(&evidence.recorded.question);
         if unasked != Question::default() {
-            let message = format!("This zip was made for a question that was not asked now:{}.", unasked.flags());
+            let answer =
+                if evidence.recorded.verdict == Some(Verdict::Invalid) { " Its answer was invalid." } else { "" };
+            let message =
+                format!("This zip was made for a question that was not asked now: {}.{answer}", unasked.words());
             report.warnings.insert(0, ASKED_MORE.because(message));
         }
         let message = "The zip's reports, its CCR and its repository folder are not signed by the checklist.";

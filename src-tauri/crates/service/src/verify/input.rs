@@ -173,6 +173,16 @@ impl Question {
         required.chain(origin).chain(self.challenge.map(|challenge| format!(" --challenge {challenge}"))).collect()
     }
 
+    /// As clauses.
+    pub(super) fn words(&self) -> String {
+        let clauses = [
+            self.required().map(|required| format!("whether it covers {}", required.summary())),
+            self.challenge.map(|_| "whether it signs a review's challenge".into()),
+            self.origin.map(|asn| format!("whether ROAs allow AS{asn}")),
+        ];
+        clauses.into_iter().flatten().collect::<Vec<_>>().join(", and ")
+    }
+
     /// What `other` asks that this does not.
     pub(super) fn lacks(&self, other: &Self) -> Self {
         let is_covered = |(more, _): &(Resources, String)| self.required().is_some_and(|own| own.contains(more));

@@ -42,12 +42,12 @@ impl<'a> Examination<'a> {
         service: &'a Service,
         kept: Kept,
         seeking: &Seeking,
-        usual: &[NamedTal],
+        usual: &Result<Vec<NamedTal>>,
         job: &'a Job,
     ) -> Result<Self> {
         let are_named = !seeking.source.tals.is_empty();
         let route = match are_named || kept.anchors.is_empty() {
-            true => Route::new(usual.to_vec(), are_named),
+            true => Route::new(usual.clone()?, are_named),
             false => Route::new(anchors_of(&kept)?, true),
         };
         // It is only shown, so its loss must not stop the checks.

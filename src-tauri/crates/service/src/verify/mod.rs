@@ -45,7 +45,7 @@ impl Service {
         let Verification { given, question, seeking } = verification;
         let output = saving.evidence.as_deref().map(|path| Output::create(path, saving.force)).transpose()?;
         let reading = if output.is_some() { Reading::Twice } else { Reading::Once };
-        let memory = &self.histories(seeking.source.learning());
+        let memory = &self.memory(seeking.source.learning(), job);
         let examination = Examination::read(self, given, seeking.clone(), reading, job)?;
         let mut examined = examination.judge(question.clone(), Opened { memory, shared: None })?;
         if let Some(output) = output.filter(|_| examined.has_evidence()) {

@@ -8,7 +8,8 @@ use holdmark_formats::archive::{Archive, HEAD_BYTES, Kind, Nature, refuse_piped}
 use holdmark_formats::checklist::{self, MAX_ARMOURED_BYTES};
 use holdmark_objects::{Checklist, Fault, Problem, Result, sha256};
 
-use super::{Content, Question, evidence};
+use super::Content;
+use super::evidence::{self, Recorded};
 use crate::input;
 
 /// Of several checklists, how many are tried for being the one that lists the others.
@@ -25,8 +26,7 @@ pub(super) struct Received {
     /// The zip or the mail, and the checklist's place in it.
     pub(super) archive: Option<(Arc<Archive>, usize)>,
     pub(super) is_evidence: bool,
-    /// What an evidence zip says was asked. Anyone can write that, so it is shown and never applied.
-    pub(super) recorded: Question,
+    pub(super) recorded: Recorded,
 }
 
 impl Received {
@@ -38,7 +38,7 @@ impl Received {
     }
 
     pub(super) fn bare(der: Vec<u8>) -> Self {
-        Self { der, archive: None, is_evidence: false, recorded: Question::default() }
+        Self { der, archive: None, is_evidence: false, recorded: Recorded::default() }
     }
 
     pub(super) fn read(path: &Path) -> Result<Self> {

@@ -148,6 +148,8 @@ pub struct VerifyAnswer {
     pub has_checklist: bool,
     /// What ROAs say of the origin that was given, for each prefix at issue. It never changes the verdict.
     pub routes: Vec<crate::bgp::OriginRoute>,
+    /// For a pass that is no yes to what the user wants to know: the message of the warning that says why.
+    pub caveat: Option<String>,
     /// What was asked, if anything.
     pub question: Option<super::QuestionText>,
     /// What an evidence zip says was asked when it was made. It has not been applied.

@@ -5,7 +5,7 @@ use holdmark_objects::{Crl, Digest, Manifest, Timestamp};
 use super::listed::Listed;
 use super::revocations::Entry;
 use super::sequence::{Sequence, Taken};
-use super::{Bar, History, Position, Standing};
+use super::{Bar, History, Position, Standing, time};
 use crate::ValidCa;
 
 /// Manifest addresses for one key. A real CA has one, or two during a move.
@@ -24,6 +24,8 @@ pub struct Lesson {
     position: Option<Position>,
     certificates: Vec<Listed>,
     revoked: Vec<Entry>,
+    /// When it was read.
+    at: Timestamp,
     /// Of the CRL.
     issued: i64,
     /// Set if an answer rests on this manifest.
@@ -38,7 +40,7 @@ impl Lesson {
     pub(crate) fn new(
         (ca, known): (&ValidCa, &History),
         (manifest, position): (&Manifest<()>, Position),
-        crl: &Crl,
+        (crl, at): (&Crl, Timestamp),
         read: impl Fn(&str, &Digest) -> Option<Vec<u8>>,
     ) -> Self {
         let uri = ca.access().manifest.to_string();
@@ -50,6 +52,7 @@ impl Lesson {
             uri,
             revoked: Entry::all_on(crl),
             issued: crl.period.start.as_second(),
+            at,
             taken: None,
             is_glimpse: false,
             is_followed: false,
@@ -81,6 +84,11 @@ impl Lesson {
         self.is_followed
     }
 
+    /// The date of its CRL, by the CA's clock.
+    pub fn issued(&self) -> Timestamp {
+        time(self.issued)
+    }
+
     /// The history to store in place of `stored`, which is empty at first.
     ///
     /// Read and write in one transaction: then no revocation is lost, in whatever order several processes learn.
@@ -96,6 +104,10 @@ impl History {
     pub(crate) fn has_taken(&self, ca: &ValidCa, position: &Position, bar: Bar) -> bool {
         let taken = self.sequence(ca.access().manifest.as_str()).and_then(|own| own.taken(bar));
         taken.is_some_and(|taken| taken.position == *position)
+    }
+
+    pub(crate) fn has_seen(&self, ca: &ValidCa, position: &Position) -> bool {
+        self.sequence(ca.access().manifest.as_str()).is_some_and(|own| own.seen == *position)
     }
 
     pub(crate) fn is_followed(&self) -> bool {
@@ -124,7 +136,7 @@ impl History {
                 glimpsed: None,
             },
         };
-        if position >= sequence.seen {
+        if position >= sequence.seen || sequence.seen.was_misdated(&position, lesson.at) {
             (sequence.seen, sequence.certificates) = (position, lesson.certificates.clone());
         }
         if let Some(taken) = &lesson.taken {

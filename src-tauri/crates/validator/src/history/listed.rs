@@ -68,8 +68,8 @@ pub(crate) struct Used<'a> {
 }
 
 impl History {
-    /// Whether a manifest later than the one `used` has a new certificate that is unread, or else unrevoked and for
-    /// this `key`. Without a key, any will do.
+    /// Whether a manifest later than the one `used` has a new certificate that is unread, or an unrevoked one for this
+    /// `key`. Without a key, any new one will do.
     pub(crate) fn lists_replacement(&self, used: &Used<'_>, key: Option<KeyId>) -> bool {
         let Some(later) = self.sequence(used.uri.as_str()).filter(|own| own.seen.is_later_than(&used.position)) else {
             return false;
@@ -78,6 +78,11 @@ impl History {
         let fits = |new: Subject| {
             key.is_none_or(|key| key.0 == new.key) && self.revoked.find(new.serial, new.begins).is_none()
         };
-        later.certificates.iter().any(|new| !old.contains(&new.content) && new.subject.is_none_or(fits))
+        // One that was listed before may be absent from the copy in use, as it is from a zip.
+        let replaces = |listed: &Listed| match old.contains(&listed.content) {
+            true => key.is_some() && listed.subject.is_some_and(fits),
+            false => listed.subject.is_none_or(fits),
+        };
+        later.certificates.iter().any(replaces)
     }
 }

@@ -4,6 +4,7 @@
 
 mod lesson;
 mod listed;
+mod lookout;
 mod revocations;
 mod sequence;
 mod stored;
@@ -11,6 +12,7 @@ mod stored;
 use holdmark_objects::{Certificate, Digest, Hasher, KeyId, Name, Number, Timestamp};
 pub use lesson::Lesson;
 pub(crate) use listed::Used;
+pub use lookout::{Lookout, Marks};
 pub use revocations::Revocation;
 use revocations::Revocations;
 use sequence::Sequence;
@@ -78,6 +80,11 @@ impl History {
     /// Whether any certificate with this serial number was ever revoked.
     pub(crate) fn knows_serial(&self, serial: Number) -> bool {
         self.revoked.with_serial(serial.into()).next().is_some()
+    }
+
+    /// Whether a certificate has the serial number of an earlier one, whose entry has since left the CRL.
+    pub(crate) fn is_reused(&self, certificate: &Certificate) -> bool {
+        self.knows_serial(certificate.serial) && self.revoked.of(certificate).is_none()
     }
 
     /// For a certificate that names this key as its issuer. What is dated after a `named` time has not yet happened.

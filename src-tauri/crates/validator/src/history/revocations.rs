@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Digits, time};
 
-pub(crate) const REVOKED: Fault =
+const REVOKED: Fault =
     Fault::refused("certificate.revoked", "Do not rely on it. Ask the holder of the resources for a new one.")
         .rule("RFC 6487 section 7.2");
 
@@ -49,8 +49,8 @@ impl Revocation {
         REVOKED.because(format!("The certificate was revoked on {}.", when::show(self.at)))
     }
 
-    /// For one that only the memory has.
-    pub(crate) fn remembered(&self) -> Problem {
+    /// How to tell of one that no copy at hand lists.
+    pub fn remembered(&self) -> Problem {
         REVOKED.because(format!(
             "The certificate was revoked on {}. Its issuer said so on a CRL that it signed, and that holds whatever \
              else its repository serves or lacks.",
@@ -98,8 +98,11 @@ impl Revocations {
     }
 
     pub(super) fn of(&self, certificate: &Certificate) -> Option<Revocation> {
-        let entry = self.find(certificate.serial.into(), certificate.validity.start.as_second())?;
-        Some(Revocation { issuer: certificate.issuer.as_ref()?.key_id, serial: certificate.serial, at: time(entry.at) })
+        self.of_parts(certificate.issuer.as_ref()?.key_id, certificate.serial, certificate.validity.start.as_second())
+    }
+
+    pub(super) fn of_parts(&self, issuer: KeyId, serial: Number, begins: i64) -> Option<Revocation> {
+        self.find(serial.into(), begins).map(|entry| Revocation { issuer, serial, at: time(entry.at) })
     }
 
     /// Adds the entries of one CRL, and keeps the newest `max_lapsed` of those that it lacks.

@@ -41,6 +41,11 @@ impl Position {
         (self.this_update, self.number) > (other.this_update, other.number)
     }
 
+    /// Whether it is dated after `at`, and its CA has since put that right with the `next`.
+    pub(super) fn was_misdated(&self, next: &Self, at: Timestamp) -> bool {
+        self.this_update > at.as_second() && next.number > self.number
+    }
+
     fn not_after(&self, seen: &Self) -> String {
         format!("The CA's {self} does not follow {seen}, which was seen before.")
     }
@@ -153,14 +158,26 @@ impl History {
             Some(taken) if position.follows(&taken.position) => None,
             Some(taken) => Some(self.excuse(uri, position, taken, at)?),
         };
-        Ok(Standing { gap, ..self.standing_apart(uri, position, None) })
+        Ok(Standing { gap, ..self.standing_apart(uri, position, at, false) })
     }
 
-    /// For a copy that the user gave, which may be of any age. What is dated after a `named` time does not count.
-    pub(crate) fn standing_apart(&self, uri: &RsyncUri, position: &Position, named: Option<Timestamp>) -> Standing {
-        let seen = self.sequence(uri.as_str()).map(|own| own.seen);
-        let has_happened = |seen: &Position| named.is_none_or(|named| seen.this_update <= named.as_second());
-        Standing { gap: None, later: seen.filter(|seen| seen.is_later_than(position) && has_happened(seen)) }
+    /// For a copy that the user gave, which may be of any age. If `at` was named, nothing after it has happened yet.
+    pub(crate) fn standing_apart(
+        &self,
+        uri: &RsyncUri,
+        position: &Position,
+        at: Timestamp,
+        is_named: bool,
+    ) -> Standing {
+        let seen = self.sequence(uri.as_str()).map(|own| own.seen).filter(|seen| seen.is_later_than(position));
+        let counts =
+            |seen: &Position| !(is_named && seen.this_update > at.as_second() || seen.was_misdated(position, at));
+        Standing { gap: None, later: seen.filter(counts) }
+    }
+
+    /// Whether a manifest of this date, or a later one, has been seen.
+    pub(crate) fn has_reached(&self, uri: &RsyncUri, this_update: Timestamp) -> bool {
+        self.sequence(uri.as_str()).is_some_and(|own| own.seen.this_update >= this_update.as_second())
     }
 
     fn excuse(&self, uri: &RsyncUri, position: &Position, taken: &Taken, at: Timestamp) -> Result<Break> {

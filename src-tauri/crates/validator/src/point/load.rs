@@ -111,6 +111,13 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
     }
 
     fn choose(&mut self, Copies { current, fetch_failure, last_good }: Copies) -> Result<(Point, T)> {
+        let last_good = last_good.map(|last| (last.this_update, Arc::<dyn Folder>::from(last.folder)));
+        // The memory may have been put back from an older copy than the cache.
+        if let Some((this_update, folder)) = &last_good
+            && !self.known.history.has_reached(&self.request.ca.access().manifest, *this_update)
+        {
+            self.salvage(folder.clone());
+        }
         match current.and_then(|folder| self.attempt(folder).or_else(|problem| self.other_transport(problem))) {
             Ok(passed) => {
                 self.keep(&passed);
@@ -118,7 +125,7 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
             }
             Err(problem) => {
                 let cause = fetch_failure.unwrap_or(problem);
-                match last_good.map(|last| self.check(last.folder.into(), Bar::LastWhole)) {
+                match last_good.map(|(_, folder)| self.check(folder, Bar::LastWhole)) {
                     Some(Ok(passed)) => Ok(self.finish(passed, Some(cause))),
                     _ => Err(cause),
                 }
@@ -135,7 +142,7 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
             None => Point::open(ca, folder, at, self.proved.as_deref())?,
         };
         let (history, uri, position) = (&self.known.history, &ca.access().manifest, point.position());
-        let apart = history.standing_apart(uri, &position, sources.named_time(at));
+        let apart = history.standing_apart(uri, &position, at, !sources.clock.is_time_now());
         self.is_behind.set(self.is_behind.get() || apart.overtaken(&position, uri).is_some());
         let standing = if sources.is_given() { apart } else { history.standing(uri, &position, bar, at)? };
         Ok(Passed { value: (self.read)(&point, history)?, point, standing })
@@ -172,13 +179,15 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
     fn keep(&mut self, Passed { point, standing, .. }: &Passed<T>) {
         let (Request { sources, ca, errand, .. }, history) = (self.request, &self.known.history);
         let (position, is_glimpse) = (point.position(), point.completeness() == Completeness::PathOnly);
-        let is_known = history.has_taken(ca, &position, if is_glimpse { Bar::Last } else { Bar::LastWhole })
+        let bar = if is_glimpse { Bar::Last } else { Bar::LastWhole };
+        let is_known = (history.has_taken(ca, &position, bar) || sources.is_given() && history.has_seen(ca, &position))
             && (errand == Errand::Tree || history.is_followed());
         if self.is_learning && !is_known {
             let read = |name: &str, digest: &_| read_listed(point.folder(), name, digest).ok();
             let lesson = point.with_whole(ca, |whole| match whole {
-                Some(whole) => Lesson::new((ca, history), (whole, position), &point.crl, read),
-                None => Lesson::new((ca, history), (&point.manifest, position), &point.crl, read).revocations_only(),
+                Some(whole) => Lesson::new((ca, history), (whole, position), (&point.crl, point.at), read),
+                None => Lesson::new((ca, history), (&point.manifest, position), (&point.crl, point.at), read)
+                    .revocations_only(),
             });
             // What the user gave says nothing of what the repository has served.
             self.learn(if sources.is_given() { lesson } else { lesson.taken(standing, point.until(), is_glimpse) });

@@ -37,7 +37,7 @@ impl Sighting {
 
     pub(super) fn lesson(&self, ca: &ValidCa, known: &History, at: Timestamp) -> Lesson {
         let read = |name: &str, digest: &_| read_listed(&*self.folder, name, digest).ok();
-        let lesson = Lesson::new((ca, known), (&self.manifest, self.position), &self.crl, read);
+        let lesson = Lesson::new((ca, known), (&self.manifest, self.position), (&self.crl, at), read);
         let is_misdated = self.manifest.period.start.as_second() - at.as_second() > MAX_EARLY_SECONDS;
         if is_misdated { lesson.revocations_only() } else { lesson }
     }

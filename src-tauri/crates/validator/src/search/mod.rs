@@ -12,6 +12,7 @@ pub use findings::no_path_to;
 use findings::{Findings, Rank};
 use holdmark_objects::{Certificate, Checklist, KeyId, Problem, Resources, Result, Tal, Timestamp};
 
+pub use revoked::is_revoked_later;
 use walk::Walk;
 
 use crate::ca::check_validity;

@@ -23,6 +23,11 @@ const REVOKED_LATER: Fault = Fault::refused(
     "This verdict is as of the time that you named. Verify as of now before you act on it.",
 );
 
+/// Whether a warning tells of a revocation after the time that the user named.
+pub fn is_revoked_later(warning: &Problem) -> bool {
+    warning.is(REVOKED_LATER)
+}
+
 /// The issuer's revocation of the target counts even where no path can be drawn.
 pub(super) fn of_target(target: Target<'_>, sources: Sources<'_>, at: Timestamp) -> Option<Revocation> {
     let certificate = target.issued?;
@@ -63,7 +68,11 @@ pub(super) struct RevokedCa<'a> {
 impl Walk<'_> {
     /// By the CRL of the copy in use, or by any other that the certificate's issuer has signed.
     pub(super) fn revoked(&self, certificate: &Certificate, point: Option<&Point>, known: &Known) -> Option<Revoked> {
-        if let Some(fact) = point.and_then(|point| point.revocation(certificate)) {
+        // An old copy may list the serial number for a certificate from before its CA was restored.
+        let is_outdated = |point: &&Point| {
+            point.crl.period.start < certificate.validity.start && known.history.is_reused(certificate)
+        };
+        if let Some(fact) = point.filter(|point| !is_outdated(point)).and_then(|point| point.revocation(certificate)) {
             return Some(Revoked { fact, why: fact.listed() });
         }
         let fact = known.history.revocation(certificate, self.sources.named_time(self.at))?;

@@ -52,7 +52,7 @@ impl Service {
 
     /// The valid payloads and ASPAs within `resources`, whoever published them.
     ///
-    /// Fails if there are none and a point that could hold some has failed. Otherwise such points are the third value.
+    /// Fails if there are none and a point that could hold some has failed or is old. Otherwise such points are the third value.
     fn published_routes(
         &self,
         resources: &Resources,
@@ -67,10 +67,8 @@ impl Service {
         for tree in self.with_source(options, Purpose::Path, job, walk)? {
             payloads.extend(tree.payloads.into_iter().filter(|payload| resources.contains_prefix(payload.prefix)));
             aspas.extend(tree.aspas.into_iter().filter(|aspa| resources.contains_asn(aspa.customer)));
-            let failed = tree
-                .findings
-                .into_iter()
-                .filter(|finding| finding.kind == holdmark_validator::FindingKind::FailedPoint);
+            let failed =
+                tree.findings.into_iter().filter(|finding| finding.kind != holdmark_validator::FindingKind::BadObject);
             failures.extend(tree.failure.into_iter().chain(failed.map(|finding| finding.problem)));
         }
         payloads.sort_unstable();

@@ -11,7 +11,7 @@ use holdmark_validator::Completeness;
 use serde::{Deserialize, Serialize};
 pub(super) use write::write;
 
-use super::{Question, QuestionText};
+use super::{Question, QuestionText, Verdict};
 use crate::archive::Archive;
 
 /// A question may name many thousands of prefixes.
@@ -36,6 +36,16 @@ struct Index {
     /// Absent if nothing was asked, and in zips from before questions were recorded.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     question: Option<QuestionText>,
+    /// The answer to that question.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    verdict: Option<Verdict>,
+}
+
+/// What an evidence zip says was asked and answered. Anyone can write that, so it is shown and never applied.
+#[derive(Default)]
+pub(crate) struct Recorded {
+    pub(super) question: Question,
+    pub(super) verdict: Option<Verdict>,
 }
 
 /// What a member of an evidence zip is.
@@ -65,10 +75,10 @@ impl Part {
 }
 
 /// The checklist's place and the recorded question, if this is an evidence zip, perhaps packed again inside a folder.
-pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Question)>> {
+pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Recorded)>> {
     let indexes = archive.members().iter().enumerate().filter(|(_, member)| member.split().1 == INDEX);
     let Some((index, member)) = indexes.min_by_key(|(_, member)| member.path.len()) else { return Ok(None) };
-    let Index { version, question } = serde_json::from_slice(&archive.read_head(index, MAX_INDEX_BYTES)?)
+    let Index { version, question, verdict } = serde_json::from_slice(&archive.read_head(index, MAX_INDEX_BYTES)?)
         .map_err(|_| DAMAGED.because(format!("{INDEX} does not give the version of the evidence.")))?;
     if version > FORMAT {
         return Err(NEWER.because(format!("The evidence is of version {version}; this Holdmark reads up to {FORMAT}.")));
@@ -77,7 +87,7 @@ pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Question)
     let checklist = checklist.ok_or_else(|| DAMAGED.because(format!("The evidence has no {CHECKLIST}.")))?;
     let question = question.unwrap_or_default().parse();
     let question = question.map_err(|_| DAMAGED.because(format!("The question in {INDEX} cannot be read.")))?;
-    Ok(Some((checklist, question)))
+    Ok(Some((checklist, Recorded { question, verdict })))
 }
 
 /// Old evidence has expired by now, which is no reason to doubt it.

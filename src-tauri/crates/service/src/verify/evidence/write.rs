@@ -39,10 +39,9 @@ pub(in crate::verify) fn write(
         options: packing::stored_at(report.checked_at),
     };
     let unwritable = |error: serde_json::Error| output::unwritable(&path, &error.into());
-    packer.add(
-        INDEX,
-        &serde_json::to_vec(&Index { version: FORMAT, question: grounds.question.text() }).map_err(unwritable)?,
-    )?;
+    let question = grounds.question.text();
+    let index = Index { version: FORMAT, verdict: question.is_some().then_some(report.verdict), question };
+    packer.add(INDEX, &serde_json::to_vec(&index).map_err(unwritable)?)?;
     packer.add(REPORT_PAGE, html::page(answer, &grounds.question).as_bytes())?;
     packer.add(REPORT_DATA, &serde_json::to_vec_pretty(&shareable(answer)).map_err(unwritable)?)?;
     packer.add(CHECKLIST, checklist)?;
