@@ -29,7 +29,7 @@
   </Card>
 {/snippet}
 
-{#if review.state === "valid" && !review.needs_attention}
+{#if review.state === "valid" && (!review.needs_attention || review.overdue)}
   <details>
     <summary>Ask again</summary>
     {@render exchange()}
