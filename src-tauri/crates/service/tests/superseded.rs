@@ -2,6 +2,7 @@
 
 #![expect(deprecated, reason = "they are what is tested")]
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 
 use holdmark_fetch::{Local, Mirror};
@@ -14,6 +15,14 @@ use holdmark_validator::{Outcome, Target, find_path, validate_trees};
 const TAL: &str = "example.tal";
 const MIRROR: &str = "mirror";
 const GOOD: &str = "cases/as-and-addresses/checklist.sig";
+
+/// `scripts/check-api` reads these lines.
+const _: () = {
+    const fn has_auto_traits<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+    has_auto_traits::<AnswerRequest>();
+    has_auto_traits::<VerifyOptions>();
+    has_auto_traits::<VerifyRequest>();
+};
 
 fn corpus(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/corpus").join(path)
