@@ -94,7 +94,9 @@ impl Watch {
 
 impl Run {
     fn check_trouble(&self) -> Option<Problem> {
-        let failed = self.check_failure.as_ref().map(|Failure { at, problem, .. }| {
+        // What has kept the sync from starting is told once.
+        let is_new = |own: &&Failure| self.failures.iter().all(|known| known.problem.message != own.problem.message);
+        let failed = self.check_failure.as_ref().filter(is_new).map(|Failure { at, problem, .. }| {
             let message = format!("The scheduled checks of {} failed. {problem}", dates::show(*at));
             CHECKS_FAILED.because(message).with_remedy(problem.remedy.clone())
         });
