@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use holdmark_service::verify::VerifyRequest;
+use holdmark_service::verify::{Content, Given, Saving, Verification};
 use holdmark_service::{Job, Options, Service, SourceOptions};
 use tempfile::TempDir;
 
@@ -21,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // With a mirror, nothing is fetched.
     let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/corpus");
     let (tals, mirror) = (vec![corpus.join("example.tal")], Some(corpus.join("mirror")));
-    let source = SourceOptions { tals, mirror, ..SourceOptions::default() };
-    _ = SERVICE.verify(&VerifyRequest { checklist, source, ..VerifyRequest::default() }, &Job::default());
+    let mut verification = Verification::of(Given::new(Content::Path(checklist)));
+    verification.seeking.source = SourceOptions { tals, mirror, ..SourceOptions::default() };
+    _ = SERVICE.verify_checklist(&verification, &Saving::default(), &Job::default());
 });

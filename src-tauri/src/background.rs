@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, SystemTime};
 
-use holdmark_service::ca::{CaStatus, SyncOptions, SyncRequest};
+use holdmark_service::ca::{CaStatus, SyncOptions, SyncRequest, is_stopped, is_urgent};
 use holdmark_service::{Job, Problem, Result};
 
 use crate::app::{App, Notice};
@@ -15,11 +15,7 @@ pub(crate) const LOOK_EVERY: Duration = Duration::from_secs(5);
 pub(crate) const OFFER_EVERY: Duration = Duration::from_secs(60);
 const FIRST_RETRY: Duration = Duration::from_secs(10);
 const RETRY_AFTER: Duration = Duration::from_secs(600);
-/// What will hurt unless someone acts. Being offline for a while is not among them.
-pub(crate) const URGENT: [&str; 6] =
-    ["ca.deadline-near", "ca.stale", "ca.certificate-expiring", "ca.resources-gone", "ca.another-copy", STOPPED];
 /// After a weekend asleep the schedule looks stopped until its next run, so it gets this many looks, a minute apart.
-const STOPPED: &str = "schedule.stopped";
 const LOOKS_BEFORE_STOPPED: u32 = 25;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,8 +53,8 @@ fn watch(app: &App, requests: &Receiver<()>) -> ! {
             reminders.show("Your CAs cannot be kept valid", &problem);
             Vec::new()
         });
-        looks_stopped = if urgent.iter().any(|(_, problem)| problem.code == STOPPED) { looks_stopped + 1 } else { 0 };
-        urgent.retain(|(_, problem)| problem.code != STOPPED || looks_stopped > LOOKS_BEFORE_STOPPED);
+        looks_stopped = if urgent.iter().any(|(_, problem)| is_stopped(problem)) { looks_stopped + 1 } else { 0 };
+        urgent.retain(|(_, problem)| !is_stopped(problem) || looks_stopped > LOOKS_BEFORE_STOPPED);
         for (ca, problem) in urgent {
             reminders.show(&format!("The CA {ca} needs attention"), &problem);
         }
@@ -95,7 +91,8 @@ fn sync(app: &App, occasion: Occasion) -> bool {
 /// `Err` means that the CAs could not even be listed.
 fn urgent_problems(app: &App) -> Result<Vec<(String, Problem)>> {
     let cas = app.service().ca_list(&Job::default())?.cas.into_iter();
-    let urgent =
-        |ca: CaStatus| Some((ca.name, ca.problems.into_iter().find(|problem| URGENT.contains(&&*problem.code))?));
+    let urgent = |ca: CaStatus| {
+        Some((ca.name, ca.problems.into_iter().find(|problem| is_urgent(problem) || is_stopped(problem))?))
+    };
     Ok(cas.filter_map(urgent).collect())
 }

@@ -80,9 +80,9 @@ pub(crate) enum Action {
     Schedule(ca::ScheduleRequest),
 
     RouteList(ca::RouteListRequest),
-    RouteEdit(ca::RouteEditRequest),
-    RoaImport(ca::GuidedImportRequest),
-    RoaCopy(ca::RoaCopyRequest),
+    RouteChange(ca::RouteChangeRequest),
+    RouteImport(ca::RouteImportRequest),
+    RouteCopy(ca::RoaCopyRequest),
     ExportRoas { ca: String, out: PathBuf },
 
     Bgp(bgp::BgpRequest),
@@ -161,9 +161,9 @@ pub(crate) enum Reply {
     Schedule(ca::ScheduleReport),
 
     RouteList(ca::RouteList),
-    RouteEdit(ca::RouteEditReport),
-    RoaImport(ca::GuidedImportReport),
-    RoaCopy(ca::RouteEditReport),
+    RouteChange(ca::RouteOutcome),
+    RouteImport(ca::RouteImportReport),
+    RouteCopy(ca::RouteOutcome),
     ExportRoas(()),
 
     Bgp(bgp::BgpPicture),

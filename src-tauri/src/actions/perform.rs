@@ -76,9 +76,9 @@ impl Action {
             Self::Schedule(request) => Reply::Schedule(service.schedule(&request, job)?),
 
             Self::RouteList(request) => Reply::RouteList(service.route_list(&request, job)?),
-            Self::RouteEdit(request) => Reply::RouteEdit(service.route_edit(&request, job)?),
-            Self::RoaImport(request) => Reply::RoaImport(service.roa_import_guided(&request, job)?),
-            Self::RoaCopy(request) => Reply::RoaCopy(service.roa_copy(&request, job)?),
+            Self::RouteChange(request) => Reply::RouteChange(service.route_change(&request, job)?),
+            Self::RouteImport(request) => Reply::RouteImport(service.route_import(&request, job)?),
+            Self::RouteCopy(request) => Reply::RouteCopy(service.route_copy(&request, job)?),
             Self::ExportRoas { ca, out } => {
                 let routes = service.route_list(&RouteListRequest { ca: Some(ca) }, job)?;
                 Reply::ExportRoas(write_whole(&out, routes.roas_as_csv().as_bytes())?)
@@ -93,7 +93,7 @@ impl Action {
                 Reply::ExportSuggestions(write_whole(&out, bgp::roas_as_csv(&roas).as_bytes())?)
             }
 
-            Self::Validate(request) => Reply::Validate(service.validate_with_warnings(&request, job)?),
+            Self::Validate(request) => Reply::Validate(service.validate_rpki(&request, job)?),
             Self::SaveValidation(request) => Reply::SaveValidation(service.save_validation(&request)?),
             Self::SearchPayloads(query) => Reply::SearchPayloads(service.search_payloads(&query)?),
             Self::OpenCcr(request) => Reply::OpenCcr(service.open_ccr(&request, job)?),

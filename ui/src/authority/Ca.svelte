@@ -1,8 +1,8 @@
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
   import { count, moment } from "../lib/format";
-  import type { CaStatus, Fix, FixButton, Problem, ProblemCode, SyncRequest } from "../lib/generated";
-  import { buttonFor } from "../lib/remedies";
+  import type { CaStatus, Problem, Remedy, SyncRequest } from "../lib/generated";
+  import { asksFor, buttonFor, isLike, type FixButton } from "../lib/remedies";
   import { PLAIN_SYNC } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
@@ -21,9 +21,11 @@
 
   const TABS = ["Overview", "Published", "History", "Manage"] as const;
   /** The banner and the list of steps say these. */
-  const SAID: ProblemCode[] = ["ca.not-enrolled", "ca.no-backup", "ca.sign-only"];
-  const OFFERED: Fix[] = [
+  const SAID: Remedy[] = ["enrol", "back-up", "sign-only"];
+  const OFFERED: Remedy[] = [
+    "retry-schedule",
     "revoke-unknown-key",
+    "start-again",
     "take-over",
     "take-over-unread",
     "turn-schedule-on",
@@ -38,11 +40,11 @@
   let asked = $state.raw<[string, Partial<SyncRequest>] | null>(null);
 
   const canSync = $derived(ca.kind === "delegated" && ca.repository !== null && ca.parents.length > 0);
-  const isEnrolling = $derived(ca.problems[0]?.code === "ca.not-enrolled");
-  const isNews = (problem: Problem): boolean => !SAID.includes(problem.code);
+  const isEnrolling = $derived(asksFor(ca.problems[0], "enrol"));
+  const isNews = (problem: Problem): boolean => !asksFor(problem, ...SAID);
   const problems = $derived(distinct([...ca.problems, ...outcome.problems]).filter(isNews));
   const warnings = $derived.by(() => {
-    const isRecorded = problems.some((problem) => problem.code === cas.failure?.code);
+    const isRecorded = problems.some((problem) => cas.failure && isLike(problem, cas.failure));
     const failure = canSync && cas.failure && !isRecorded ? [cas.failure] : [];
     return distinct([...failure, ...ca.warnings, ...outcome.warnings, ...remarks], problems).filter(isNews);
   });
@@ -67,15 +69,16 @@
 
   /** A fix that revokes or withdraws is only asked for here: its dialog shows the effect first. */
   function apply({ fix, label }: FixButton): void {
-    const syncs: Partial<Record<Fix, Partial<SyncRequest>>> = {
+    const syncs: Partial<Record<Remedy, Partial<SyncRequest>>> = {
       "revoke-unknown-key": { revoke_keys: ca.unknown_keys },
+      "start-again": { take_over: true },
       "take-over": { take_over: true },
       "take-over-unread": { take_over: true, force: true },
       "withdraw-unknown-files": { withdraw: ca.unknown_files },
     };
     const request = syncs[fix];
     if (request) asked = [label.replace("…", ""), request];
-    else if (fix === "turn-schedule-on") void schedule.turnOn(task, outcome);
+    else if (fix === "turn-schedule-on" || fix === "retry-schedule") void schedule.turnOn(task, outcome);
   }
 </script>
 

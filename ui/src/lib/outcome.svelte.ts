@@ -1,6 +1,7 @@
 import { cas } from "./cas.svelte";
 import type { CaStatus, Problem } from "./generated";
 import { onShow, type Screen } from "./navigation.svelte";
+import { isLike } from "./remedies";
 
 interface Trouble {
   problems?: Problem[];
@@ -41,6 +42,6 @@ export class Outcome {
 export function distinct(problems: Problem[], known: Problem[] = []): Problem[] {
   const all = [...known, ...problems];
   const isFirst = (problem: Problem, index: number): boolean =>
-    all.findIndex((other) => other.code === problem.code && other.message === problem.message) === known.length + index;
+    all.findIndex((other) => isLike(other, problem) && other.message === problem.message) === known.length + index;
   return problems.filter(isFirst);
 }

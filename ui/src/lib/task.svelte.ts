@@ -1,9 +1,8 @@
 import { SvelteMap } from "svelte/reactivity";
 import * as backend from "./backend";
 import type { Name, Report, Request } from "./backend";
-import type { Problem, ProblemCode, Progress } from "./generated";
-
-const WRONG_PASSPHRASE: ProblemCode[] = ["backup.wrong-passphrase", "key.wrong-passphrase", "passphrase.wrong"];
+import type { Problem, Progress } from "./generated";
+import { asksFor } from "./remedies";
 
 export const running = new SvelteMap<number, Task>();
 let lastJob = 0;
@@ -43,8 +42,8 @@ export class Task {
       return job === this.#latest ? report : undefined;
     } catch (error) {
       const problem = backend.asProblem(error);
-      if (job !== this.#latest || problem.code === "cancelled") return undefined;
-      if (this.#wasAsked && WRONG_PASSPHRASE.includes(problem.code)) {
+      if (job !== this.#latest || asksFor(problem, "nothing")) return undefined;
+      if (this.#wasAsked && asksFor(problem, "retype-passphrase")) {
         [this.refusal, this.#wasAsked] = [problem.message, false];
         return await this.#attempt(action, request);
       }

@@ -1,10 +1,10 @@
 <!-- @component How a list was read, with the means to overrule it: the sheet, and what each column holds. -->
 <script lang="ts">
   import { visible } from "../lib/format";
-  import type { GuidedImportReport, ListColumn } from "../lib/generated";
+  import type { RouteImportReport, ListColumn } from "../lib/generated";
 
   interface Props {
-    reading: GuidedImportReport;
+    reading: RouteImportReport;
     /** By the number of the column. */
     assigned: Record<number, string>;
     onassign: (assigned: Record<number, string>) => void;

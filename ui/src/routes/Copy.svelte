@@ -1,16 +1,16 @@
 <!-- @component Copies the ROAs and ASPAs that anyone publishes for these resources now, such as hosted ones. -->
 <script lang="ts">
   import { given } from "../lib/format";
-  import type { CaStatus, RouteEditReport } from "../lib/generated";
+  import type { CaStatus, RouteOutcome } from "../lib/generated";
   import { USUAL_SOURCE } from "../lib/requests";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
   import Field from "../parts/Field.svelte";
   import Modal from "../parts/Modal.svelte";
   import Changes from "./Changes.svelte";
-  import { harms, size } from "./staging.svelte";
+  import { size } from "./staging.svelte";
 
-  const { ca, ondone, onclose }: { ca: CaStatus; ondone: (report: RouteEditReport) => unknown; onclose: () => void } =
+  const { ca, ondone, onclose }: { ca: CaStatus; ondone: (report: RouteOutcome) => unknown; onclose: () => void } =
     $props();
 
   let resources = $state("");
@@ -18,10 +18,10 @@
   let isHarmful = $state(false);
 
   /** Offline the second time, so that what is copied is what was shown. */
-  async function act(task: Task, dry_run: boolean): Promise<RouteEditReport | undefined> {
+  async function act(task: Task, dry_run: boolean): Promise<RouteOutcome | undefined> {
     const source = { ...USUAL_SOURCE, offline: !dry_run };
-    const report = await task.run("roa_copy", { ca: ca.name, resources, source, dry_run });
-    isHarmful = harms(report).length > 0;
+    const report = await task.run("route_copy", { ca: ca.name, resources, source, dry_run });
+    isHarmful = Boolean(report?.bgp.harms.length);
     return report;
   }
 </script>
@@ -32,11 +32,11 @@
     verb={isHarmful ? "Copy anyway" : "Copy"}
     danger={isHarmful}
     {act}
-    allows={(preview: RouteEditReport) => size(preview) > 0}
+    allows={(preview: RouteOutcome) => size(preview) > 0}
     {ondone}
     {onclose}
   >
-    {#snippet effect(report: RouteEditReport)}<Changes {report} />{/snippet}
+    {#snippet effect(report: RouteOutcome)}<Changes {report} />{/snippet}
   </Confirm>
 {:else}
   <Modal

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { pickTarget } from "../lib/backend";
   import { count } from "../lib/format";
-  import type { CaStatus, RouteEditReport, RouteList } from "../lib/generated";
+  import type { CaStatus, RouteList, RouteOutcome } from "../lib/generated";
   import { onFiles, onPaste } from "../lib/navigation.svelte";
   import { Outcome } from "../lib/outcome.svelte";
   import type { Document } from "../lib/requests";
@@ -20,7 +20,7 @@
   import { dump } from "./dump.svelte";
   import Import from "./Import.svelte";
   import Roas from "./Roas.svelte";
-  import { harms, size, Staging } from "./staging.svelte";
+  import { size, Staging } from "./staging.svelte";
 
   const { ca, showsBgp }: { ca: CaStatus; showsBgp: boolean } = $props();
 
@@ -28,6 +28,7 @@
   const staging = $derived(Staging.of(ca.name));
   /** New with each status of the CA, and so after each change. */
   const subject = $derived({ ca: ca.name });
+  const harms = $derived(staging.preview?.bgp.harms.length ?? 0);
   const outcome = new Outcome("Routes");
   let list = $state.raw<RouteList>({ roas: [], aspas: [] });
   let dialog = $state.raw<"copy" | "import" | "publish" | Document | null>(null);
@@ -50,7 +51,7 @@
     return isList;
   });
 
-  async function ondone(report: RouteEditReport | undefined): Promise<void> {
+  async function ondone(report: RouteOutcome | undefined): Promise<void> {
     if (!report) return;
     const isOut = !report.pending && ca.resources.length > 0;
     await outcome.show(`${count(size(report), "change")} ${isOut ? "published" : "stored, to be published"}.`, report);
@@ -59,7 +60,7 @@
   /** What harms a real announcement is published only after a second question. */
   async function publish(): Promise<void> {
     if (!(await staging.renew())) return;
-    if (harms(staging.preview).length > 0) dialog = "publish";
+    if (harms > 0) dialog = "publish";
     else await ondone(await staging.publish());
   }
 
@@ -116,7 +117,7 @@
   <Copy {ca} {ondone} {onclose} />
 {:else if dialog === "publish"}
   <Modal
-    title="This harms {count(harms(staging.preview).length, 'real announcement')}"
+    title="This harms {count(harms, 'real announcement')}"
     verb="Publish anyway"
     danger
     wide

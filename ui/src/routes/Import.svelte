@@ -1,18 +1,18 @@
 <script lang="ts">
   import { count, visible } from "../lib/format";
-  import type { CaStatus, GuidedImportReport, RouteEditReport } from "../lib/generated";
+  import type { CaStatus, RouteImportReport, RouteOutcome } from "../lib/generated";
   import type { Document } from "../lib/requests";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
   import Lines from "../parts/Lines.svelte";
   import Changes from "./Changes.svelte";
   import Columns from "./Columns.svelte";
-  import { harms, size } from "./staging.svelte";
+  import { size } from "./staging.svelte";
 
   interface Props {
     ca: CaStatus;
     given: Document;
-    ondone: (report: RouteEditReport) => unknown;
+    ondone: (report: RouteOutcome) => unknown;
     onclose: () => void;
   }
   const { ca, given, ondone, onclose }: Props = $props();
@@ -21,19 +21,19 @@
   let sheet = $state<string | null>(null);
   let assigned = $state.raw<Record<number, string>>({});
   /** Outlives the preview, so that the control in use keeps the focus while the next one is made. */
-  let reading = $state.raw<GuidedImportReport>();
-  const isHarmful = $derived(harms(reading).length > 0);
+  let reading = $state.raw<RouteImportReport>();
+  const isHarmful = $derived(Boolean(reading?.bgp.harms.length));
   const width = $derived(Math.max(0, ...Object.keys(assigned).map(Number)));
   const columns = $derived(Array.from({ length: width }, (_, index) => assigned[index + 1] ?? "auto").join(","));
 
-  async function act(task: Task, dry_run: boolean): Promise<GuidedImportReport | undefined> {
+  async function act(task: Task, dry_run: boolean): Promise<RouteImportReport | undefined> {
     const skip_unusable = dry_run || skipsUnusable;
-    const report = await task.run("roa_import", { ca: ca.name, ...given, columns, sheet, skip_unusable, dry_run });
+    const report = await task.run("route_import", { ca: ca.name, ...given, columns, sheet, skip_unusable, dry_run });
     reading = report ?? reading;
     return report;
   }
 
-  function allows(preview: GuidedImportReport): boolean {
+  function allows(preview: RouteImportReport): boolean {
     return size(preview) > 0 && (skipsUnusable || preview.unusable.length === 0);
   }
 </script>
@@ -59,7 +59,7 @@
       />
     {/if}
   {/snippet}
-  {#snippet effect(preview: GuidedImportReport)}
+  {#snippet effect(preview: RouteImportReport)}
     {#if preview.sheet === null && preview.sheets.length > 1}
       <p>Several sheets hold prefixes. Choose the one to import.</p>
     {:else}

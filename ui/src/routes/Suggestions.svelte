@@ -23,7 +23,7 @@
   const unstaged = $derived(report.suggestions.filter((suggestion) => !isStaged(suggestion)));
   const staged = $derived.by(() => {
     const words = (part: "add" | "remove"): Set<string> =>
-      new Set(staging?.edits.flatMap((edit) => edit[part] ?? []).map((roa) => JSON.stringify(roa)));
+      new Set(staging?.edits.flatMap((edit) => edit[part]).map((roa) => JSON.stringify(roa)));
     return { add: words("add"), remove: words("remove") };
   });
 
@@ -40,8 +40,8 @@
   }
 
   function stage(all: Suggestion[]): void {
-    const remove = all.flatMap((it) => it.remove.map(asTyped)).filter((roa) => !staged.remove.has(JSON.stringify(roa)));
-    void staging?.stage({ add: all.flatMap((it) => it.add.map(asTyped)), remove });
+    const part = (name: "add" | "remove"): RoaInput[] => all.flatMap((it) => it[name].map(asTyped));
+    void staging?.stage({ add: part("add"), remove: part("remove"), keep_others: true });
   }
 
   function summary({ add, remove }: Suggestion): string {

@@ -1,15 +1,15 @@
-import type { Problem, RouteEditReport, RouteEditRequest } from "../lib/generated";
+import type { EditText, RouteOutcome } from "../lib/generated";
 import { Task } from "../lib/task.svelte";
 
-export type Edit = Partial<Omit<RouteEditRequest, "ca" | "dry_run">>;
+const NO_EDIT: EditText = { add: [], keep_others: false, remove: [], set_aspas: [], remove_aspas: [] };
 
 const all: Staging[] = [];
 
-/** Edits that are not published yet, and what the service says they would do together. */
+/** Edits that are not published yet, and what the service says they would do, one after another. */
 export class Staging {
   readonly task = new Task();
-  edits = $state.raw<Edit[]>([]);
-  preview = $state.raw<RouteEditReport | null>(null);
+  edits = $state.raw<EditText[]>([]);
+  preview = $state.raw<RouteOutcome | null>(null);
 
   private constructor(private readonly ca: string) {}
 
@@ -21,8 +21,8 @@ export class Staging {
   }
 
   /** An edit that the service refuses is not staged. */
-  stage(edit: Edit): Promise<boolean> {
-    return this.#replace([...this.edits, edit]);
+  stage(edit: Partial<EditText>): Promise<boolean> {
+    return this.#replace([...this.edits, { ...NO_EDIT, ...edit }]);
   }
 
   async undo(): Promise<void> {
@@ -40,35 +40,23 @@ export class Staging {
     [this.edits, this.preview] = [[], null];
   }
 
-  async publish(): Promise<RouteEditReport | undefined> {
+  async publish(): Promise<RouteOutcome | undefined> {
     const report = await this.#send(this.edits, false);
     if (report) this.discard();
     return report;
   }
 
-  async #replace(edits: Edit[]): Promise<boolean> {
+  async #replace(edits: EditText[]): Promise<boolean> {
     const preview = await this.#send(edits, true);
     if (preview) [this.edits, this.preview] = [edits, preview];
     return preview !== undefined;
   }
 
-  #send(edits: Edit[], dry_run: boolean): Promise<RouteEditReport | undefined> {
-    return this.task.run("route_edit", {
-      ca: this.ca,
-      add: edits.flatMap((edit) => edit.add ?? []),
-      remove: edits.flatMap((edit) => edit.remove ?? []),
-      set_aspas: edits.flatMap((edit) => edit.set_aspas ?? []),
-      remove_aspas: edits.flatMap((edit) => edit.remove_aspas ?? []),
-      dry_run,
-    });
+  #send(edits: EditText[], dry_run: boolean): Promise<RouteOutcome | undefined> {
+    return this.task.run("route_change", { ca: this.ca, edits, dry_run });
   }
 }
 
-/** One warning for each real announcement that the change turns invalid or leaves without a ROA. */
-export function harms(report: RouteEditReport | null | undefined): Problem[] {
-  return report?.warnings.filter(({ code }) => code === "bgp.turns-invalid" || code === "bgp.turns-uncovered") ?? [];
-}
-
-export function size({ added, removed, aspas_set, aspas_removed }: RouteEditReport): number {
+export function size({ added, removed, aspas_set, aspas_removed }: RouteOutcome): number {
   return added.length + removed.length + aspas_set.length + aspas_removed.length;
 }

@@ -4,6 +4,7 @@
   import { pickTarget } from "../lib/backend";
   import { given } from "../lib/format";
   import type { CaStatus, LetterPreview, LetterReport, LetterRequest } from "../lib/generated";
+  import { asksFor } from "../lib/remedies";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
@@ -85,7 +86,7 @@
     onsubmit={() => write(request)}
     onclose={() => (shown = null)}
   >
-    <Problems warnings={preview.warnings.filter((warning) => warning.code !== "sign.practice")} />
+    <Problems warnings={preview.warnings.filter((warning) => !asksFor(warning, "only-practise"))} />
     <Paper {preview} />
   </Modal>
 {/if}

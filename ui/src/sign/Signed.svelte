@@ -3,6 +3,7 @@
   import { count, fileName, moment, visible } from "../lib/format";
   import type { Saved, SignedFile, SignReport } from "../lib/generated";
   import { open } from "../lib/navigation.svelte";
+  import { asksFor } from "../lib/remedies";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Banner from "../parts/Banner.svelte";
@@ -60,7 +61,7 @@
 </div>
 <Activity {task} doing="Saving" />
 <Done text={saved ? describe(saved) : null} />
-<Problems warnings={signed.warnings.filter((warning) => warning.code !== "sign.practice")} />
+<Problems warnings={signed.warnings.filter((warning) => !asksFor(warning, "only-practise"))} />
 <Card title="The checklist">
   <dl class="facts">
     <dt>Resources</dt>

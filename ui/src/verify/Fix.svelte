@@ -1,18 +1,20 @@
 <!-- @component The remedy for a problem, where it can be a button. -->
 <script lang="ts">
-  import type { Fix, Problem } from "../lib/generated";
+  import type { Problem, Remedy } from "../lib/generated";
   import { buttonFor } from "../lib/remedies";
   import type { Verification } from "./verification.svelte";
 
   const { problem, check, onadd }: { problem: Problem; check: Verification; onadd: () => unknown } = $props();
 
-  const FIXES: Partial<Record<Fix, () => unknown>> = {
+  const goOnline = (): unknown => check.change({ source: { ...check.request.source, offline: false } });
+  const FIXES: Partial<Record<Remedy, () => unknown>> = {
     "add-files": () => onadd(),
     "ask-the-same": () => check.change(check.report?.recorded_question ?? {}),
     "check-again": () => check.change({}),
     "check-as-practice": () => check.change({ practice: true }),
     "check-fully": () => check.change({ quick: false }),
-    "check-online": () => check.change({ source: { ...check.request.source, offline: false } }),
+    "check-online": goOnline,
+    "check-online-for-revocation": goOnline,
   };
   const button = $derived(buttonFor(problem));
   const onclick = $derived(button && FIXES[button.fix]);

@@ -3,12 +3,12 @@
 //! The file is a first line with the format's version, a line of JSON with the key-stretching settings, and then the
 //! sealed contents. Both lines are authenticated.
 
-use holdmark_objects::{Fault, KeyId, PrivateKey, Problem, Result, Timestamp};
+use holdmark_objects::{Action, Fault, KeyId, PrivateKey, Problem, Result, Timestamp};
+use holdmark_vault::Stretching;
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use crate::checklists::Record;
-use crate::keys::Stretching;
 use crate::model::{BackupNote, Ca, CaKind, Schedule, encoding};
 use crate::time::shown;
 use crate::{CaStatus, Session};
@@ -16,10 +16,13 @@ use crate::{CaStatus, Session};
 const MAGIC: &str = "holdmark-backup ";
 const VERSION: u32 = 1;
 
-const NOT_A_BACKUP: Fault = Fault::refused("backup.unreadable", "Give a file made by `holdmark ca backup`, unchanged.");
+pub(crate) const NOT_A_BACKUP: Fault =
+    Fault::refused("backup.unreadable", "Give a file made by `holdmark ca backup`, unchanged.")
+        .action(Action::ChooseBackup);
 const NEWER: Fault = Fault::refused("backup.newer", "Upgrade Holdmark. Nothing has been changed.");
-const WRONG_PASSPHRASE: Fault =
-    Fault::refused("backup.wrong-passphrase", "Give the passphrase that the backup was made with.");
+pub(crate) const WRONG_PASSPHRASE: Fault =
+    Fault::refused("backup.wrong-passphrase", "Give the passphrase that the backup was made with.")
+        .action(Action::RetypePassphrase);
 
 #[derive(Serialize, Deserialize)]
 struct Blob(#[serde(with = "encoding")] Vec<u8>);

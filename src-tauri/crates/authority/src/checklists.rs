@@ -1,16 +1,17 @@
 //! The checklists that have been signed here: what became of each, and revoking one.
 
-use holdmark_objects::{Certificate, Checklist, Fault, KeyId, Number, Resources, Result, Timestamp};
+use holdmark_objects::{Action, Certificate, Checklist, Fault, KeyId, Number, Resources, Result, Timestamp};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::Session;
 use crate::model::{Ca, CaKind, Key, Stage, encoding};
 
-const UNKNOWN: Fault = Fault::refused(
+pub(crate) const UNKNOWN: Fault = Fault::refused(
     "checklist.unknown",
     "Give a serial number from `holdmark checklist list`, or the checklist's file.",
-);
+)
+.action(Action::ChooseOwnChecklist);
 const NOT_OURS: Fault =
     Fault::refused("checklist.not-ours", "Revoke it where its CA runs, or restore that CA's backup.");
 

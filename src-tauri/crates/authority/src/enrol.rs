@@ -1,6 +1,6 @@
 //! Enrolment (RFC 8183): our identity, the two requests, and the two responses.
 
-use holdmark_objects::{Fault, PrivateKey, Problem, Result};
+use holdmark_objects::{Action, Fault, PrivateKey, Problem, Result};
 use holdmark_protocol::setup::{ChildRequest, ParentResponse, PublisherRequest, RepositoryResponse, ServiceUri};
 use serde::Serialize;
 use ts_rs::TS;
@@ -12,7 +12,8 @@ use crate::store::damaged;
 
 /// To be shown before anyone enrols.
 pub const HOSTED_ROAS: (Fault, &str) = (
-    Fault::refused("ca.hosted-roas", "Bring them along first, with `holdmark roa copy` or `holdmark roa import`."),
+    Fault::refused("ca.hosted-roas", "Bring them along first, with `holdmark roa copy` or `holdmark roa import`.")
+        .action(Action::BringRoas),
     "Going delegated can end your hosted ROAs: at RIPE NCC it ends the hosted CA, and ARIN and APNIC switch on request. \
      Your routes then have no ROAs until this CA publishes them.",
 );

@@ -1,29 +1,18 @@
 //! What a CA has done, in sentences, with the signed messages behind them.
 
-use holdmark_objects::{Fault, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Result, Timestamp};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
+use crate::model::HistoryKind;
 
-const GONE: Fault = Fault::refused("history.no-messages", "Choose a recent exchange from `holdmark ca log --all`.");
+pub(crate) const GONE: Fault =
+    Fault::refused("history.no-messages", "Choose a recent exchange from `holdmark ca log --all`.")
+        .action(Action::ChooseExchange);
 
 /// A signed request, and the reply if one came.
 pub type Messages = (Vec<u8>, Option<Vec<u8>>);
-
-/// Each kind is trimmed on its own, so that routine cannot push out what matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub enum HistoryKind {
-    /// Something that the user decided, or that a sync got done.
-    Event,
-    /// A server's failure when it first appears, and every sync that could not run.
-    Problem,
-    /// A request that changes something at a server.
-    Exchange,
-    /// A request that only lists.
-    Check,
-}
 
 /// One line of a CA's history.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -40,21 +29,6 @@ pub struct HistoryItem {
     pub message: String,
     /// Whether the signed messages are still kept.
     pub has_messages: bool,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Entry {
-    pub at: Timestamp,
-    pub kind: HistoryKind,
-    pub message: String,
-    pub request: Option<Vec<u8>>,
-    pub reply: Option<Vec<u8>>,
-}
-
-impl Entry {
-    pub(crate) fn event(at: Timestamp, message: String) -> Self {
-        Self { at, kind: HistoryKind::Event, message, request: None, reply: None }
-    }
 }
 
 impl Session<'_> {

@@ -4,16 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use holdmark_objects::{Certificate, Result, Timestamp};
+use holdmark_vault::Purpose;
 use zeroize::Zeroizing;
-
-/// Why a passphrase is asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    /// To protect this installation's keys from now on.
-    Protect,
-    /// To open keys that are stored. A wrong one fails, and is not asked for again.
-    Unlock,
-}
 
 /// The program around the authority. It is called from several threads while routes are signed.
 pub trait Host: Sync {

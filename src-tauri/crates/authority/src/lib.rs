@@ -45,15 +45,18 @@
 
 mod backup;
 mod checklists;
+mod compat;
 mod enrol;
+mod export;
 mod history;
 mod host;
 mod import;
 mod issue;
 mod keys;
-pub mod lists;
 mod model;
 mod practice;
+mod register;
+mod reply;
 mod roll;
 mod routes;
 mod session;
@@ -67,16 +70,63 @@ mod time;
 
 pub use backup::Backup;
 pub use checklists::{ChecklistInfo, ChecklistRef, ChecklistStatus};
+#[expect(deprecated, reason = "a released name")]
+pub use compat::lists;
 pub use enrol::{HOSTED_ROAS, SetupPreview};
-pub use history::{HistoryItem, HistoryKind, Messages};
-pub use host::{Host, PointFiles, Purpose, Transport};
+pub use history::{HistoryItem, Messages};
+pub use holdmark_routes::{Keeper, Kept, Plan, RoaMatch, RouteChanges, RouteEdit};
+pub use holdmark_vault::{KeyProtection, Purpose};
+pub use host::{Host, PointFiles, Transport};
 pub use import::ImportedKey;
-pub use keys::KeyProtection;
-pub use model::CaKind;
+pub use model::{CaKind, HistoryKind};
 pub use practice::PracticeWorld;
+pub use register::ChecklistList;
 pub use roll::Ending;
-pub use routes::{AspaInfo, Issued, RoaInfo, RoaMatch, RouteChanges, RouteEdit, RouteState};
+pub use routes::{AspaInfo, CaRoutes, Issued, RoaInfo, RouteList, RouteState};
 pub use session::{Authority, Session};
 pub use sign::{Signed, Signer, expiry_or_default};
 pub use status::{CaStatus, KeyInfo, KeyStage, PublishedFile, ServerInfo, Step, StepKind};
+pub use sync::reports::{Publication, SyncReport, Visibility};
 pub use sync::{Change, ChangeKind, PointVisibility, SyncOptions, SyncOutcome};
+#[doc(hidden)]
+pub use {export::export_practice, reply::read_reply, status::attention::is_urgent};
+
+/// Internal: each of this crate's faults that has an action.
+#[doc(hidden)]
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
+    backup::NOT_A_BACKUP,
+    backup::WRONG_PASSPHRASE,
+    checklists::UNKNOWN,
+    enrol::HOSTED_ROAS.0,
+    history::GONE,
+    model::NOT_DELEGATED,
+    model::RETIRED,
+    model::SIGN_ONLY,
+    model::key::UNCERTIFIED,
+    roll::NO_KEY,
+    roll::NO_PARENT,
+    roll::RESTORED,
+    routes::keeper::NO_CA,
+    routes::keeper::WHICH,
+    session::EXISTS,
+    session::UNKNOWN,
+    sign::AMBIGUOUS,
+    sign::NOT_HELD,
+    sign::NO_CA,
+    sign::PRACTICE,
+    status::attention::DEADLINE,
+    status::attention::LOST,
+    status::attention::NO_BACKUP,
+    status::attention::PENDING,
+    status::attention::RESTORED,
+    status::attention::STALE,
+    status::attention::UNENROLLED,
+    status::attention::UNKNOWN_FILES,
+    status::attention::UNKNOWN_KEY,
+    sync::UNENROLLED,
+    sync::catch_up::UNREAD,
+    sync::catch_up::examine::ENDED,
+    sync::rollover::KEPT,
+    sync::rollover::NOT_UNKNOWN,
+    sync::twin::TWIN,
+];

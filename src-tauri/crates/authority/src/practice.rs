@@ -4,12 +4,10 @@ use holdmark_objects::write::trust_anchor;
 use holdmark_objects::{Fault, Number, PrivateKey, Resources, Result, RsyncUri, Tal, TalUri, Timestamp};
 
 use crate::Session;
-use crate::issue::Plan;
-use crate::model::{Ca, CaKind, Certified, Class, Content, Key, Product, Stage, Unsaved};
+use crate::model::{Ca, CaKind, Certified, Class, Content, Key, PRACTICE_NAME, Plan, Product, Stage, Unsaved};
 use crate::store::damaged;
 use crate::time::{DAY, plus, starting};
 
-pub(crate) const NAME: &str = "practice";
 /// `.invalid` never resolves (RFC 6761), so nothing can be fetched for a practice checklist.
 const BASE: &str = "rsync://practice.holdmark.invalid";
 /// Reserved for documentation (RFC 5398, 5737 and 3849).
@@ -25,8 +23,8 @@ impl Session<'_> {
     /// Makes the practice CA, or gives the existing one other resources. Returns whether it is new.
     pub fn practice(&self, resources: Option<&Resources>) -> Result<bool> {
         EMPTY.unless(!resources.is_some_and(Resources::is_empty), "The practice CA would hold nothing.")?;
-        let _lock = self.lock(NAME)?;
-        let existing = self.store.ca(NAME)?;
+        let _lock = self.lock(PRACTICE_NAME)?;
+        let existing = self.store.ca(PRACTICE_NAME)?;
         let is_new = existing.is_none();
         let mut ca = existing.map_or_else(|| self.new_practice_ca(), Ok)?;
         self.renew_practice(&mut ca, resources)?;
@@ -35,8 +33,8 @@ impl Session<'_> {
 
     /// Keys are unlocked only if something is due.
     pub fn practice_world(&self) -> Result<Option<PracticeWorld>> {
-        let _lock = self.lock(NAME)?;
-        let Some(mut ca) = self.store.ca(NAME)? else { return Ok(None) };
+        let _lock = self.lock(PRACTICE_NAME)?;
+        let Some(mut ca) = self.store.ca(PRACTICE_NAME)? else { return Ok(None) };
         self.renew_practice(&mut ca, None)?;
         let anchor = ca.anchor.as_ref().ok_or_else(no_anchor)?;
         let (certified, certificate) = (anchor.certified.as_ref().ok_or_else(no_anchor)?, anchor.certificate()?);
@@ -44,7 +42,7 @@ impl Session<'_> {
         let mut objects = vec![(certified.uri.clone(), certified.der.clone())];
         for key in ca.keys() {
             for (name, file) in &key.files {
-                objects.push((key.directory.join(name)?, self.store.object(NAME, &file.digest)?));
+                objects.push((key.directory.join(name)?, self.store.object(PRACTICE_NAME, &file.digest)?));
             }
         }
         Ok(Some((Tal { uris: vec![TalUri::Rsync(certified.uri.clone())], key }, objects)))
@@ -53,14 +51,14 @@ impl Session<'_> {
     fn new_practice_ca(&self) -> Result<Ca> {
         self.unlock()?;
         self.authority.prepare_key();
-        let mut ca = Ca::new(NAME, CaKind::Practice)?;
+        let mut ca = Ca::new(PRACTICE_NAME, CaKind::Practice)?;
         let (anchor, child) = rayon::join(PrivateKey::generate, PrivateKey::generate);
         let mut key = |private: PrivateKey, folder: &str| {
             Key::new(self.keep_key(&mut ca, &private)?, Stage::Current, format!("{BASE}/repo/{folder}/").parse()?)
         };
         let (anchor, child) = (key(anchor?, "anchor")?, key(child?, "ca")?);
         ca.anchor = Some(anchor);
-        ca.classes.push(Class { name: NAME.into(), keys: vec![child], ..Class::default() });
+        ca.classes.push(Class { name: PRACTICE_NAME.into(), keys: vec![child], ..Class::default() });
         ca.note(self.now(), "Made the practice trust anchor and its CA.");
         Ok(ca)
     }

@@ -1,6 +1,6 @@
 //! Decides to roll a CA's keys (RFC 6489) or to retire it. Syncs carry the decision out, however many it takes.
 
-use holdmark_objects::{Fault, KeyId, PrivateKey, Result, Timestamp};
+use holdmark_objects::{Action, Fault, KeyId, PrivateKey, Result, Timestamp};
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -9,9 +9,11 @@ use crate::checklists::{ChecklistInfo, ChecklistStatus};
 use crate::model::{Ca, CaKind, Class, Key, Stage};
 use crate::store::damaged;
 
-const NO_KEY: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.");
-const NO_PARENT: Fault = Fault::refused("ca.unknown-parent", "`holdmark ca status` shows its parents.");
-const RESTORED: Fault = Fault::refused("ca.restored", "Run `holdmark ca sync` first.");
+pub(crate) const NO_KEY: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.")
+    .action(Action::FinishEnrolment);
+pub(crate) const NO_PARENT: Fault =
+    Fault::refused("ca.unknown-parent", "`holdmark ca status` shows its parents.").action(Action::SeeStatus);
+pub(crate) const RESTORED: Fault = Fault::refused("ca.restored", "Run `holdmark ca sync` first.").action(Action::Sync);
 
 /// What a roll, a move or a retirement ends.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -93,7 +95,7 @@ impl Session<'_> {
         };
         let mut ending = self.ending(&ca, effect)?;
         ending.checklists.retain(|_| ca.kind != CaKind::Imported);
-        ending.routes = ca.routes.contents().filter(|_| ca.retired.is_none()).map(|route| route.to_string()).collect();
+        ending.routes = ca.routes.iter().filter(|_| ca.retired.is_none()).map(|route| route.to_string()).collect();
         if dry_run || ca.retired.is_some() {
             return Ok(ending);
         }

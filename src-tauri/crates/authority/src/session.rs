@@ -1,23 +1,25 @@
 //! The way in: an [`Authority`] lasts as long as the program, and a [`Session`] as long as one action.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
 
-use holdmark_objects::{Fault, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Result, Timestamp};
+use holdmark_vault::Compartment;
 
 use crate::Host;
-use crate::keys::{SecretKey, SpareKey};
+use crate::keys::{COMPARTMENT, SpareKey};
 use crate::model::Ca;
 use crate::store::{Lock, Store};
 use crate::time::plus;
 
-pub(crate) const UNKNOWN: Fault = Fault::refused("ca.unknown", "`holdmark ca list` shows the CAs there are.");
-const EXISTS: Fault = Fault::refused("ca.exists", "Choose another name, or another data folder with --home.");
+pub(crate) const UNKNOWN: Fault =
+    Fault::refused("ca.unknown", "`holdmark ca list` shows the CAs there are.").action(Action::SeeCas);
+pub(crate) const EXISTS: Fault =
+    Fault::refused("ca.exists", "Choose another name, or another data folder with --home.").action(Action::RenameCa);
 
 /// The CAs of one data folder. Once unlocked, their keys stay so until this is dropped.
 pub struct Authority {
     pub(crate) home: PathBuf,
-    pub(crate) master_key: Mutex<Option<SecretKey>>,
+    pub(crate) keys: Compartment,
     pub(crate) spare_key: SpareKey,
 }
 
@@ -31,7 +33,7 @@ pub struct Session<'a> {
 impl Authority {
     /// Touches nothing on disk.
     pub fn new(home: PathBuf) -> Self {
-        Self { home, master_key: Mutex::default(), spare_key: SpareKey::default() }
+        Self { home, keys: Compartment::new(COMPARTMENT), spare_key: SpareKey::default() }
     }
 
     /// Lets a reader stay out of a data folder that has no CA, since [`Authority::open`] would create the state.
@@ -76,11 +78,5 @@ impl Session<'_> {
         let taken = self.store.ca(name)?.is_some_and(|ca| !ca.is_finished());
         EXISTS.unless(!taken, &format!("There is already a CA named {name}."))?;
         Ok(lock)
-    }
-}
-
-impl Ca {
-    pub(crate) fn is_finished(&self) -> bool {
-        self.retired.is_some() && self.classes.is_empty() && self.repositories.iter().all(|server| !server.pending)
     }
 }

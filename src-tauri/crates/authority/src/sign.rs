@@ -2,7 +2,7 @@
 
 use holdmark_objects::write::EndEntity;
 use holdmark_objects::{
-    Checklist, ChecklistEntry, Claims, Fault, KeyId, Number, Period, Problem, Resources, Result, Timestamp,
+    Action, Checklist, ChecklistEntry, Claims, Fault, KeyId, Number, Period, Problem, Resources, Result, Timestamp,
 };
 
 use crate::Session;
@@ -12,20 +12,24 @@ use crate::time::{BACKDATE, DAY, plus, shown};
 
 const DEFAULT_LIFETIME: i64 = 90 * DAY;
 
-const NO_CA: Fault = Fault::refused(
+pub(crate) const NO_CA: Fault = Fault::refused(
     "sign.no-ca",
     "Try it out with `holdmark practice`, or get a real CA with `holdmark ca create` or `holdmark ca import`. \
      If your registry keeps your RPKI keys, only it can sign with them: ask there.",
-);
+)
+.action(Action::GetSigningCa);
 const NO_RESOURCES: Fault = Fault::local("sign.no-resources", "Name the AS numbers or prefixes to sign with.");
-const NOT_HELD: Fault =
-    Fault::refused("sign.not-held", "Sign with resources that `holdmark ca list` shows.").rule("RFC 6487 section 7.1");
+pub(crate) const NOT_HELD: Fault =
+    Fault::refused("sign.not-held", "Sign with resources that `holdmark ca list` shows.")
+        .rule("RFC 6487 section 7.1")
+        .action(Action::SignForHeld);
 const SPLIT: Fault =
     Fault::refused("sign.several-certificates", "Sign one checklist for the resources of each certificate.");
-const AMBIGUOUS: Fault = Fault::local("sign.which-ca", "Choose one with --ca.");
+pub(crate) const AMBIGUOUS: Fault = Fault::local("sign.which-ca", "Choose one with --ca.").action(Action::ChooseCa);
 const PAST: Fault = Fault::local("sign.expiry-past", "Give a time in the future, or a span such as 30d.");
 const SHORTENED: Fault = Fault::refused("sign.expiry-shortened", "Sign again once the CA's certificate is renewed.");
-const PRACTICE: Fault = Fault::refused("sign.practice", "Check it with `holdmark verify --practice`.");
+pub(crate) const PRACTICE: Fault =
+    Fault::refused("sign.practice", "Check it with `holdmark verify --practice`.").action(Action::OnlyPractise);
 const SELF_CHECK: Fault = Fault::refused("sign.self-check", "Check this computer's clock and the CA's certificate.");
 
 /// A choice of CA and key, made before the files are read so that a refusal comes at once.

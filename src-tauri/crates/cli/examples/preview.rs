@@ -4,7 +4,7 @@
 
 use std::time::Instant;
 
-use holdmark_service::ca::{RoaInput, RouteEditRequest};
+use holdmark_service::ca::{EditText, RoaInput, RouteChangeRequest, RouteEditReport};
 use holdmark_service::{Job, Options, Result, Service};
 
 #[global_allocator]
@@ -13,11 +13,12 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> Result<()> {
     let [home, asn, prefix] = [1, 2, 3].map(|index| std::env::args().nth(index).unwrap_or_default());
     let service = Service::new(Options { home: Some(home.into()), ..Options::default() })?;
-    let add = vec![RoaInput { asn, prefix, ..RoaInput::default() }];
-    let request = RouteEditRequest { add, dry_run: true, ..RouteEditRequest::default() };
+    let (mut edit, mut request) = (EditText::default(), RouteChangeRequest::default());
+    edit.add.push(RoaInput { asn, prefix, ..RoaInput::default() });
+    (request.edits, request.dry_run) = (vec![edit], true);
     for _ in 0..12 {
         let started = Instant::now();
-        let report = service.route_edit(&request, &Job::default())?;
+        let report = RouteEditReport::from(service.route_change(&request, &Job::default())?);
         println!("{} {}", started.elapsed().as_secs_f64(), report.publication.warnings.len());
     }
     Ok(())

@@ -110,8 +110,7 @@ fn print_json(report: &impl Serialize) -> Result<()> {
             '\u{7f}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
                 safe += &format!("\\u{:04x}", u32::from(c))
             }
-            // PowerShell reads a program's output in the console's code page, and would garble it.
-            _ if cfg!(windows) && !c.is_ascii() => {
+            _ if holdmark_system::programs::OUTPUT_MUST_BE_ASCII && !c.is_ascii() => {
                 c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| safe += &format!("\\u{unit:04x}"));
             }
             _ => safe.push(c),

@@ -24,7 +24,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(Arguments { ccr, vrps, source }: Arguments, context: &Context) -> Result<Exit> {
     let save = SaveValidation { ccr, vrps, force: context.force };
     let request = ValidateRequest { source: source.into(), save, max_findings: None };
-    let answer = context.service.validate_with_warnings(&request, &context.job)?;
+    let answer = context.service.validate_rpki(&request, &context.job)?;
     context.show(&answer, describe)?;
     Ok(answer.report.problems.first().map_or(Exit::Done, Exit::from))
 }

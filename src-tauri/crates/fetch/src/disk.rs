@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use holdmark_objects::{Fault, MAX_OBJECT_BYTES, Result};
-#[cfg(unix)]
-pub(crate) use unix::OpenFolder;
+use holdmark_objects::{Digest, Fault, MAX_OBJECT_BYTES, Result};
+use holdmark_system::files::reading::{self, OpenFolder};
+use holdmark_validator::Folder;
 
 const UNREADABLE: Fault = Fault::refused("mirror.unreadable", "Check the file and its permissions.");
 const TOO_LARGE: Fault = Fault::refused("limit.object-size", "Tell the operator of this CA.");
@@ -16,11 +16,7 @@ pub(crate) fn read_object(path: &Path) -> Result<Option<Vec<u8>>> {
     if path.file_name().and_then(|name| holdmark_system::names::flaw_here(name.to_str()?)).is_some() {
         return Ok(None);
     }
-    #[cfg(unix)]
-    let opened = unix::open(rustix::fs::CWD, path);
-    #[cfg(not(unix))]
-    let opened = File::open(path);
-    read(opened, path)
+    read(reading::open(path), path)
 }
 
 fn read(opened: io::Result<File>, path: &Path) -> Result<Option<Vec<u8>>> {
@@ -41,37 +37,15 @@ fn read(opened: io::Result<File>, path: &Path) -> Result<Option<Vec<u8>>> {
     Ok(Some(bytes))
 }
 
-#[cfg(unix)]
-mod unix {
-    use std::os::fd::AsFd;
+/// One folder of a mirror.
+pub(crate) struct MirrorFolder(pub(crate) OpenFolder);
 
-    use holdmark_objects::Digest;
-    use holdmark_validator::Folder;
-    use rustix::fs::{Mode, OFlags};
-
-    use super::{File, Path, Result, io, read};
-
-    /// Without NONBLOCK, opening a named pipe would wait for a writer.
-    pub(super) fn open(folder: impl AsFd, path: &Path) -> io::Result<File> {
-        Ok(rustix::fs::openat(folder, path, OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK, Mode::empty())?.into())
+impl Folder for MirrorFolder {
+    fn read(&self, name: &str, _: Option<&Digest>) -> Result<Option<Vec<u8>>> {
+        read(self.0.open(name.as_ref()), name.as_ref())
     }
 
-    /// A folder of a mirror. It saves the system from walking the whole path again for each file.
-    pub(crate) struct OpenFolder(File);
-
-    impl OpenFolder {
-        pub(crate) fn new(path: &Path) -> Option<Self> {
-            open(rustix::fs::CWD, path).ok().map(Self)
-        }
-    }
-
-    impl Folder for OpenFolder {
-        fn read(&self, name: &str, _: Option<&Digest>) -> Result<Option<Vec<u8>>> {
-            read(open(&self.0, name.as_ref()), name.as_ref())
-        }
-
-        fn is_current(&self) -> bool {
-            true
-        }
+    fn is_current(&self) -> bool {
+        true
     }
 }

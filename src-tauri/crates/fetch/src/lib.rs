@@ -28,18 +28,40 @@
 
 #![deny(missing_docs)]
 
+#[doc(hidden)]
+pub mod anchors;
 mod cache;
 mod compat;
 mod disk;
+#[doc(hidden)]
+pub mod dumps;
 mod histories;
-mod job;
 mod local;
 mod network;
+#[doc(hidden)]
+pub mod stock;
 mod transport;
 
 pub use cache::{Cache, CachedRepository};
 pub use histories::{Histories, Learning};
-pub use job::{Job, Progress, Task, Unit};
+pub use holdmark_system::job::{Job, Progress, Task, Unit};
 pub use local::{Files, Local, Memory, Mirror};
 pub use network::{Network, Purpose};
 pub use transport::http::{Http, NetworkSettings, Reply, Validators};
+
+/// Internal: each of this crate's faults that has an action.
+#[doc(hidden)]
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
+    anchors::EXISTS,
+    anchors::NO_ANCHORS,
+    anchors::PRACTICE,
+    anchors::UNKNOWN,
+    cache::UNUSABLE,
+    dumps::reading::NONE,
+    dumps::store::DAMAGED,
+    histories::file::DAMAGED,
+    network::NOT_CACHED,
+    network::choice::SPARED,
+    transport::guard::LOCAL,
+    transport::http::UNTRUSTED,
+];

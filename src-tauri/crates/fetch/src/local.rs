@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use holdmark_objects::{Digest, Fault, Problem, Result, RsyncUri, Tal, Timestamp};
+use holdmark_system::files::reading::OpenFolder;
 use holdmark_validator::source::{Objects, Provenance};
 use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, ValidCa};
 
 use crate::Job;
-use crate::disk::read_object;
+use crate::disk::{MirrorFolder, read_object};
 
 const NO_ANCHOR: Fault =
     Fault::refused("anchor.missing", "Check that the TAL belongs to these objects, which a mirror keeps as HOST/PATH.");
@@ -45,9 +46,8 @@ impl Files for Mirror {
         read_object(&self.path(folder, name))
     }
 
-    #[cfg(unix)]
     fn open(&self, folder: &str) -> Option<Box<dyn Folder>> {
-        Some(Box::new(crate::disk::OpenFolder::new(&self.path(folder, ""))?))
+        Some(Box::new(MirrorFolder(OpenFolder::new(&self.path(folder, ""))?)))
     }
 }
 

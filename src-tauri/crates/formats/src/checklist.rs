@@ -1,6 +1,6 @@
 //! Tells a checklist by its content, in DER, base64 or PEM, and says what a file is that is none.
 
-use holdmark_objects::{ContentType, Fault, Result, text};
+use holdmark_objects::{Action, ContentType, Fault, Result, text};
 
 use crate::archive::{COMPOUND_FILE, HEAD_BYTES, Kind};
 
@@ -11,7 +11,8 @@ pub const MAX_ARMOURED_BYTES: u64 = 46 << 20;
 pub const OPENPGP: Fault = Fault::refused("checklist.openpgp", "Check it with GnuPG, or ask for an RPKI checklist.");
 /// The refusal of anything else that does not even start like a checklist.
 pub const UNRECOGNISED: Fault =
-    Fault::refused("checklist.unrecognised", "Give the checklist too; its name usually ends in .sig.");
+    Fault::refused("checklist.unrecognised", "Give the checklist too; its name usually ends in .sig.")
+        .action(Action::ChooseChecklist);
 /// The refusal of a file that is too large to be one.
 pub const TOO_LARGE: Fault =
     Fault::refused("limit.object-size", "Give the checklist too; its name usually ends in .sig.");

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use holdmark_objects::{Fault, Problem, Result};
+use holdmark_objects::{Fault, Problem, Result, text};
+use zeroize::Zeroizing;
 
 /// For TALs, keys, passphrases and set-up XML.
 pub const TEXT_LIMIT: u64 = 1 << 20;
@@ -76,4 +77,17 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
 /// The last part of a path, as text. A path without one, such as `..`, stands for itself.
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// Internal: for stored data, `false` only if it is surely absent.
+#[doc(hidden)]
+pub fn is_there(path: &Path) -> Result<bool> {
+    holdmark_system::files::exists(path).map_err(|error| unreadable(path, &error))
+}
+
+/// Internal: the first line of a file, in whatever encoding it was saved.
+#[doc(hidden)]
+pub fn read_passphrase(path: &Path) -> Result<Zeroizing<String>> {
+    let text = Zeroizing::new(text::decode(&Zeroizing::new(read(path, TEXT_LIMIT)?)));
+    Ok(Zeroizing::new(text.lines().next().unwrap_or_default().to_owned()))
 }

@@ -22,11 +22,19 @@ mod comments;
 pub mod csv;
 pub mod dates;
 pub mod document;
+#[doc(hidden)]
+pub mod expiry;
 pub mod gzip;
+#[doc(hidden)]
+pub mod hashing;
+#[doc(hidden)]
+pub mod html;
 pub mod input;
 pub mod letter;
 pub mod mentions;
 mod names;
+#[doc(hidden)]
+pub mod packing;
 pub mod roas;
 pub mod sums;
 mod table;
@@ -35,3 +43,7 @@ mod xml;
 /// Text encodings, which live in `objects` because a TAL and a PEM key are text too.
 pub use holdmark_objects::text;
 pub use names::{is_system_file, portable_name};
+
+/// Internal: each of this crate's faults that has an action.
+#[doc(hidden)]
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[checklist::UNRECOGNISED, roas::WHICH, roas::import::UNUSABLE];

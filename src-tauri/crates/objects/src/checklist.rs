@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::reader::{Reader, tag};
 use crate::resources::{read_asns, read_exact_addresses};
-use crate::{CertifiedResources, ContentType, Digest, Envelope, Fault, Resources, Result, Role, oid};
+use crate::{Action, CertifiedResources, ContentType, Digest, Envelope, Fault, Resources, Result, Role, oid};
 
 const SIGN_AGAIN: &str = "Ask the sender to sign again with software that follows RFC 9323.";
 const fn fault(code: &'static str, rule: &'static str) -> Fault {
@@ -20,8 +20,10 @@ const EMPTY: Fault = fault("checklist.no-entries", "RFC 9323 section 4.4");
 const NAME: Fault = fault("checklist.file-name", "RFC 9323 section 4.4.1");
 const INHERITS: Fault = fault("checklist.certificate-inherits", "RFC 9323 section 5");
 const BEYOND: Fault = fault("checklist.beyond-certificate", "RFC 9323 section 5");
-const DUPLICATE_NAME: Fault = Fault::refused("checklist.duplicate-name", "Rename one of the files and sign again.")
-    .rule("RFC 9323 section 4.4.1");
+pub(crate) const DUPLICATE_NAME: Fault =
+    Fault::refused("checklist.duplicate-name", "Rename one of the files and sign again.")
+        .rule("RFC 9323 section 4.4.1")
+        .action(Action::RenameEntry);
 const DUPLICATE_DIGEST: Fault =
     Fault::refused("checklist.duplicate-digest", "Leave one of the two out and sign again.")
         .rule("RFC 9323 section 4.4.1");

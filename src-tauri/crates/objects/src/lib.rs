@@ -22,6 +22,7 @@
 
 #![deny(missing_docs)]
 
+mod action;
 mod aspa;
 pub mod ccr;
 mod certificate;
@@ -33,6 +34,8 @@ mod manifest;
 mod name;
 mod number;
 mod oid;
+#[doc(hidden)]
+pub mod paths;
 mod period;
 mod private_key;
 mod problem;
@@ -47,6 +50,8 @@ mod uri;
 pub mod when;
 pub mod write;
 
+#[doc(hidden)]
+pub use action::Action;
 pub use aspa::{Aspa, Providers};
 pub use certificate::{CaAccess, Certificate, IssuerLinks, Role, SubjectKey};
 pub use checklist::{Checklist, ChecklistEntry, Claims};
@@ -62,6 +67,12 @@ pub use problem::{Fault, Problem, ProblemKind, Result};
 pub use reader::MAX_OBJECT_BYTES;
 pub use resources::{CertifiedResources, Resources, parse_asn, parse_prefix};
 pub use roa::{Payload, Roa};
+#[doc(hidden)]
+pub use signed::is_another_object;
 pub use signed::{ContentType, Envelope};
 pub use tal::{Tal, TalUri};
 pub use uri::{HttpsUri, RsyncUri};
+
+/// Internal: each of this crate's faults that has an action.
+#[doc(hidden)]
+pub const ACTIONABLE: &[Fault] = &[checklist::DUPLICATE_NAME, private_key::WRONG_PASSPHRASE, problem::CANCELLED];

@@ -11,7 +11,7 @@ use rsa::pkcs1::DecodeRsaPrivateKey;
 use zeroize::Zeroizing;
 
 use crate::crypto::NO_RANDOMNESS;
-use crate::{Fault, Problem, PublicKey, Result, text};
+use crate::{Action, Fault, Problem, PublicKey, Result, text};
 
 const UNREADABLE: Fault =
     Fault::refused("key.unreadable", "Give an RSA private key as PKCS #1 or PKCS #8, in PEM or DER.");
@@ -19,8 +19,9 @@ const OLD_ENCRYPTION: Fault = Fault::refused(
     "key.old-encryption",
     "Convert it with `openssl pkcs8 -topk8 -v2 aes-256-cbc -in OLD -out NEW` and import the new file.",
 );
-const WRONG_PASSPHRASE: Fault =
-    Fault::refused("key.wrong-passphrase", "Give the passphrase that this key file was encrypted with.");
+pub(crate) const WRONG_PASSPHRASE: Fault =
+    Fault::refused("key.wrong-passphrase", "Give the passphrase that this key file was encrypted with.")
+        .action(Action::RetypePassphrase);
 
 /// Wiped when dropped, and never shown: `Debug` prints only the key identifier.
 pub struct PrivateKey {

@@ -6,6 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::Action;
+
 /// Fails with a [`Problem`] unless another error is named.
 pub type Result<T, E = Problem> = std::result::Result<T, E>;
 
@@ -28,12 +30,13 @@ pub struct Fault {
     code: &'static str,
     rule: Option<&'static str>,
     remedy: &'static str,
+    action: Option<Action>,
 }
 
 impl Fault {
     /// Something is invalid, or will not be done. `code` is a contract: once released it never changes.
     pub const fn refused(code: &'static str, remedy: &'static str) -> Self {
-        Self { kind: ProblemKind::Refused, code, rule: None, remedy }
+        Self { kind: ProblemKind::Refused, code, rule: None, remedy, action: None }
     }
 
     /// Wrong usage or a local failure, which says nothing about the validity of anything.
@@ -61,6 +64,19 @@ impl Fault {
         Self { rule: Some(rule), ..self }
     }
 
+    /// Says what the remedy asks for, so that each front end can word it for itself. The remedy's own words are the
+    /// command line's. Internal: the fault must also be in its crate's `ACTIONABLE`.
+    #[doc(hidden)]
+    pub const fn action(self, action: Action) -> Self {
+        Self { action: Some(action), ..self }
+    }
+
+    /// Internal: the code and the action, for a front end that looks the one up by the other.
+    #[doc(hidden)]
+    pub fn code_and_action(self) -> Option<(&'static str, Action)> {
+        Some((self.code, self.action?))
+    }
+
     /// Makes the problem. `message` is one or more whole sentences with the facts, and no advice.
     #[cold]
     pub fn because(self, message: impl Into<String>) -> Problem {
@@ -80,13 +96,14 @@ impl Fault {
     }
 }
 
-const CANCELLED: Fault = Fault::refused("cancelled", "Run it again when you are ready.");
+pub(crate) const CANCELLED: Fault =
+    Fault::refused("cancelled", "Run it again when you are ready.").action(Action::Nothing);
 
 /// An error or a warning, as people and programs see it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Problem {
     /// Stable, such as `crl.stale`: the only part that a program may rely on.
-    #[ts(type = "ProblemCode")]
+    #[ts(type = "string")]
     pub code: Cow<'static, str>,
     /// Whole sentences with the facts. It may quote foreign text, so escape it for wherever it is shown.
     pub message: String,
@@ -115,6 +132,16 @@ impl Problem {
     /// Compares the code alone.
     pub fn is(&self, fault: Fault) -> bool {
         self.code == fault.code
+    }
+
+    /// Whether it comes from one of these faults.
+    pub fn is_any(&self, faults: &[Fault]) -> bool {
+        faults.iter().any(|fault| self.is(*fault))
+    }
+
+    /// Whether both come from one fault, whatever their facts.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.code == other.code
     }
 
     /// Names the file or address that the problem is about.

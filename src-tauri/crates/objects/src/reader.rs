@@ -14,7 +14,7 @@ use crate::{Fault, Problem, Result, Timestamp};
 pub const MAX_OBJECT_BYTES: usize = 32 << 20;
 
 const TOO_LARGE: Fault = Fault::refused("limit.object-size", "Check that this is the right file.");
-const TRUNCATED: Fault =
+pub(crate) const TRUNCATED: Fault =
     Fault::refused("encoding.truncated", "Get the file again: it was cut off or damaged on the way.")
         .rule("X.690 section 8.1");
 const NOT_DER: Fault = Fault::profile("encoding.not-der", "X.690 sections 10 and 11");

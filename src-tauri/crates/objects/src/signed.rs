@@ -210,3 +210,8 @@ fn check_attributes(der: &[u8], kind: ContentType, content: &[u8], slips: &mut S
     DIGEST.unless(digest == sha256(content), "The content is not the one that was signed.")?;
     time.ok_or_else(|| NO_SIGNING_TIME.because("The object has no signing time."))
 }
+
+/// Internal: whether decoding failed because the file is of another type, and not because it is a bad one of this.
+pub fn is_another_object(problem: &Problem) -> bool {
+    problem.is_any(&[WRONG_TYPE, NOT_SIGNED_DATA])
+}

@@ -23,6 +23,8 @@
 #![deny(missing_docs)]
 
 mod bpki;
+#[doc(hidden)]
+pub mod exchange;
 pub mod publication;
 pub mod rrdp;
 pub mod setup;

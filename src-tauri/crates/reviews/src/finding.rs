@@ -1,12 +1,12 @@
 //! What a review is told of one verification, whether of a new answer or of the accepted one again.
 
-use holdmark_objects::{Fault, Problem, Timestamp, when};
+use holdmark_objects::{Action, Fault, Problem, Timestamp, when};
 use holdmark_validator::{Cause, Judgement, Marks, Path, Ruling, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::{Evidence, Record};
 
-pub(crate) const CHECK_FAILED: Fault = Fault::local("review.check-failed", "");
+pub(crate) const CHECK_FAILED: Fault = Fault::local("review.check-failed", "").action(Action::MendAndCheck);
 
 const CA_REVOKED: Fault =
     Fault::refused("review.ca-revoked", "Check the review, to learn whether that CA has a new one.");

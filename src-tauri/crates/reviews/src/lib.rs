@@ -3,6 +3,8 @@
 //! All rules are in [`step`], which reads no clock and no disk. The [`Store`] only loads a [`Record`], and saves what
 //! `step` made of it. Verdicts are [`holdmark_validator::judge`]'s, and so is the memory of revocations.
 //!
+//! Internal: only Holdmark's own crates may depend on this one, and any release may change it.
+//!
 //! ```
 //! use holdmark_objects::Timestamp;
 //! use holdmark_reviews::{Challenge, Input, Record, ReviewState, Terms, step};
@@ -16,7 +18,12 @@
 
 #![deny(missing_docs)]
 
+mod alerts;
+mod answer;
+mod case;
 mod challenge;
+mod check;
+mod export;
 mod finding;
 mod kept;
 mod list;
@@ -26,7 +33,11 @@ mod step;
 mod store;
 mod view;
 
+pub use answer::{Came, Taken};
+pub use case::{Review, case, show_revocations, unknown};
 pub use challenge::Challenge;
+pub use check::{CheckReport, Checked, CheckedReview};
+pub use export::ExportReport;
 pub use finding::{Currency, Finding};
 pub use kept::{Kept, KeptAnchor, KeptObject};
 pub use list::{ReviewList, ReviewQuery};
@@ -35,3 +46,6 @@ pub use record::{Record, Terms};
 pub use step::{Arrival, Input, NewEvent, Step, step};
 pub use store::{Evidence, Owed, Records, Store, Writing};
 pub use view::{ReviewEvent, ReviewEventKind, ReviewRow, ReviewState};
+
+/// Each of this crate's faults that has an action.
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[case::UNKNOWN, finding::CHECK_FAILED];

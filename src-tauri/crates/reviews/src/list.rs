@@ -1,6 +1,6 @@
 //! Lists and searches the reviews.
 
-use holdmark_objects::{Problem, Resources, Timestamp};
+use holdmark_objects::{Problem, Resources, Timestamp, names_no_paths};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -84,3 +84,5 @@ impl Records {
         }
     }
 }
+
+names_no_paths!(ReviewQuery);

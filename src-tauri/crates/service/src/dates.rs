@@ -1,12 +1,11 @@
 //! Dates as people write them, and as we show them.
 
 use holdmark_formats::dates;
-pub(crate) use holdmark_formats::dates::whole_seconds;
 use holdmark_objects::{Result, Timestamp, when};
 
 /// The time now, in the whole seconds that RPKI objects have.
 pub fn now() -> Timestamp {
-    whole_seconds(Timestamp::now())
+    holdmark_system::clock::now()
 }
 
 /// A time without a zone is UTC, and a date alone is the start of that day.

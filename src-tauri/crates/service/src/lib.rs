@@ -1,7 +1,8 @@
 //! One method on [`Service`] for each thing a user does, returning a report.
 //!
-//! The window and the command line are both thin layers over this crate, so they show the same reports. Each action
-//! has a folder, which turns a request into calls on the crates below and their results into a report.
+//! The window and the command line are both thin layers over this crate, so they show the same reports. It holds no
+//! rule of its own: each method joins the crates below. Their requests and reports are public here, and only here are
+//! those of the internal crates promised to last.
 //!
 //! ```
 //! use holdmark_service::verify::{Content, Given, Saving, Verdict, Verification};
@@ -17,6 +18,7 @@
 
 #![deny(missing_docs)]
 
+mod actions;
 mod anchors;
 pub mod bgp;
 pub mod ca;
@@ -33,16 +35,20 @@ pub mod validate;
 pub mod verify;
 pub mod watch;
 
-pub use anchors::{AddAnchorRequest, AnchorList, AnchorRow};
-pub use cache::{CacheStatus, SourceOptions};
-pub use holdmark_fetch::{Job, Progress, Task, Unit};
-use holdmark_formats::{archive, input};
+pub use anchors::AddAnchorRequest;
+#[expect(deprecated, reason = "a released name")]
+pub use compat::message;
+pub use holdmark_fetch::anchors::{AnchorList, AnchorRow};
+pub use holdmark_fetch::stock::{CacheStatus, SourceOptions};
 pub use holdmark_objects::escape::xml_text;
 pub use holdmark_objects::text::printable;
 pub use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Timestamp};
-use holdmark_system::files as output;
+pub use holdmark_system::job::{Job, Progress, Task, Unit};
 pub use holdmark_validator::{FileStatus, blames_clock};
-pub use inspect::message;
-pub use paths::{NamesPaths, Paths};
-use service::hashing;
 pub use service::{Options, PassphraseRequest, Service};
+#[doc(hidden)]
+pub use {
+    actions::actions,
+    holdmark_objects::Action,
+    holdmark_objects::paths::{NamesPaths, Paths},
+};

@@ -1,6 +1,6 @@
 //! All that differs between Linux, macOS and Windows, behind one interface: files that are private or written whole,
-//! file names, the keyring, the scheduler, the proxy and child processes. The one migration runner is here too, below
-//! both of its users.
+//! file names, the keyring, the scheduler, the proxy and child processes. The one migration runner and the
+//! [`job::Job`] are here too, below all of their users.
 //!
 //! What can be worked out without asking the system, such as a scheduler's definitions, is compiled and tested on
 //! every system.
@@ -22,11 +22,20 @@
 #![deny(missing_docs)]
 
 pub mod arguments;
+#[doc(hidden)]
+pub mod clock;
 mod compat;
 pub mod database;
 pub mod files;
+pub mod job;
 pub mod keyring;
 pub mod names;
 pub mod process;
+#[doc(hidden)]
+pub mod programs;
 pub mod proxy;
 pub mod scheduler;
+
+/// Internal: each of this crate's faults that has an action.
+#[doc(hidden)]
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[files::output::EXISTS];

@@ -1,6 +1,6 @@
 //! Tells a wrong local clock from a CA that has stopped publishing. Both make manifests look out of date.
 
-use holdmark_objects::{Fault, Problem, when};
+use holdmark_objects::{Action, Fault, Problem, when};
 
 use crate::ca::{EXPIRED, NOT_YET_VALID};
 use crate::point::{CRL_EARLY, CRL_STALE, MANIFEST_EARLY, MANIFEST_STALE};
@@ -10,8 +10,10 @@ use crate::source::Clock;
 const TOLERANCE_SECONDS: i64 = 300;
 
 const SET_CLOCK: &str = "Set this computer's date, time and time zone, then check again.";
-const WRONG: Fault = Fault::refused("clock.wrong", SET_CLOCK);
-const DOUBTFUL: Fault = Fault::refused("clock.doubtful", "Check this computer's date, time and time zone first.");
+pub(crate) const WRONG: Fault = Fault::refused("clock.wrong", SET_CLOCK).action(Action::CheckAgain);
+pub(crate) const DOUBTFUL: Fault =
+    Fault::refused("clock.doubtful", "Check this computer's date, time and time zone first.")
+        .action(Action::CheckAgain);
 
 /// How the local clock compares with the `Date` headers of the trust anchors' servers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +70,11 @@ impl Drift {
         };
         self.confirmed(clock).or_else(|| (clock.skew() == Skew::Unknown).then(doubt))
     }
+}
+
+/// Internal: whether something has only run out, and so may have been good at an earlier time.
+pub fn is_lapse(problem: &Problem) -> bool {
+    problem.is_any(&[crate::ca::EXPIRED, crate::point::MANIFEST_STALE, crate::point::CRL_STALE])
 }
 
 /// Whether a problem blames the local clock, and so should be told before all others.

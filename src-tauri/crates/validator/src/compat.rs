@@ -3,6 +3,8 @@
 #![expect(deprecated, reason = "these are the deprecated names")]
 
 use holdmark_objects::{Digest, Problem, Resources, Result, Tal, Timestamp};
+#[doc(hidden)]
+pub use holdmark_routes::{OriginState, RoaIndex};
 
 use crate::source::{Clock, Fetcher, Keeper, Memory, Objects, Provenance};
 use crate::{

@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use holdmark_objects::{ChecklistEntry, Claims, Digest, Fault, Problem, sha256};
+use holdmark_objects::{Action, ChecklistEntry, Claims, Digest, Fault, Problem, sha256};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -19,8 +19,10 @@ const CONVERTED: Fault = Fault::refused(
 const RENAMED: Fault = Fault::refused("file.renamed", "Give the file its listed name and check again.").rule(RULE);
 const NOT_LISTED: Fault =
     Fault::refused("file.not-listed", "Check that this file and this checklist belong together.").rule(RULE);
-const LISTED_NAMELESS: Fault =
-    Fault::refused("file.listed-nameless", "Check it as nameless, with --nameless or --data.").rule(RULE);
+pub(crate) const LISTED_NAMELESS: Fault =
+    Fault::refused("file.listed-nameless", "Check it as nameless, with --nameless or --data.")
+        .rule(RULE)
+        .action(Action::CheckNameless);
 const LISTED_BY_NAME: Fault =
     Fault::refused("file.listed-by-name", "Check it as a file with its listed name.").rule(RULE);
 

@@ -23,21 +23,25 @@ mod clock;
 mod compat;
 mod files;
 mod history;
-mod origin;
 mod path;
 mod point;
+#[doc(hidden)]
+pub mod published;
+#[doc(hidden)]
+pub mod record;
 mod search;
 pub mod source;
 mod tree;
 mod verdict;
 
 pub use ca::{MAX_DEPTH, ValidCa};
+#[doc(hidden)]
+pub use clock::is_lapse;
 pub use clock::{Skew, blames_clock};
 #[expect(deprecated, reason = "released names")]
-pub use compat::{Source, find_path, validate_branches, validate_trees};
+pub use compat::{OriginState, RoaIndex, Source, find_path, validate_branches, validate_trees};
 pub use files::{FileMatch, FileStatus, Listing};
 pub use history::{Lesson, Lookout, Marks, Revocation};
-pub use origin::{OriginState, RoaIndex};
 pub use path::{Path, PathCertificate};
 pub use point::Point;
 pub use search::{Link, Outcome, Search, Target, check_dates, is_revoked_later, no_path_to};
@@ -45,3 +49,17 @@ pub use source::Sources;
 pub use source::copies::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Wanted};
 pub use tree::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
 pub use verdict::{Case, Cause, Judgement, Object, Ruling, Searched, Searcher, ValidChecklist, Verdict, judge};
+
+/// Internal: each of this crate's faults that has an action.
+#[doc(hidden)]
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
+    clock::DOUBTFUL,
+    clock::WRONG,
+    files::LISTED_NAMELESS,
+    search::age::NOT_IN_EVIDENCE,
+    search::age::OLD_CACHE,
+    search::age::OLD_COPY,
+    search::quick::QUICK,
+    search::revoked::REPLACED,
+    verdict::NO_FILES,
+];

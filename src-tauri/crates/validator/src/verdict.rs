@@ -1,6 +1,8 @@
 //! The one place where a checklist becomes valid (RFC 9323 sections 5 and 6).
 
-use holdmark_objects::{Checklist, Digest, Fault, KeyId, Problem, ProblemKind, Resources, Result, Tal, Timestamp};
+use holdmark_objects::{
+    Action, Checklist, Digest, Fault, KeyId, Problem, ProblemKind, Resources, Result, Tal, Timestamp,
+};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -9,11 +11,12 @@ use crate::search::Found;
 use crate::{FileMatch, Listing, Marks, Outcome, Path, Revocation, Search, Sources, Target, check_dates};
 
 const NOT_COVERED: Fault = Fault::refused("require.not-covered", "Ask the sender to sign with these resources too.");
-const NO_FILES: Fault = Fault::refused(
+pub(crate) const NO_FILES: Fault = Fault::refused(
     "files.none",
     "Give the signed files, or put them beside the checklist. For a challenge, give --text.",
 )
-.rule("RFC 9323 section 6");
+.rule("RFC 9323 section 6")
+.action(Action::AddFiles);
 
 /// A file or a challenge that a checklist should vouch for.
 pub trait Object {

@@ -1,10 +1,7 @@
-//! Private keys: sealed in the state under one master key, or made for one signature and never stored.
+//! Private keys: sealed in the state by the vault, or made for one signature and never stored.
 
-mod cipher;
-mod keyring;
 mod one_time;
-mod vault;
+mod sealed;
 
-pub(crate) use cipher::{SecretKey, Stretching};
 pub(crate) use one_time::SpareKey;
-pub use vault::KeyProtection;
+pub(crate) use sealed::COMPARTMENT;

@@ -5,16 +5,19 @@ use std::fmt;
 
 use holdmark_objects::write::Issuer;
 use holdmark_objects::{
-    CaAccess, Certificate, Digest, Fault, KeyId, Number, Payload, PrivateKey, Providers, Resources, Result, RsyncUri,
-    Timestamp,
+    Action, CaAccess, Certificate, Digest, Fault, KeyId, Number, Payload, PrivateKey, Providers, Resources, Result,
+    RsyncUri, Timestamp,
 };
+use holdmark_routes::Route;
 use serde::{Deserialize, Serialize};
 
 use super::encoding;
 
 const MANIFESTS_REMEMBERED: usize = 200;
 
-const UNCERTIFIED: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.");
+pub(crate) const UNCERTIFIED: Fault =
+    Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.")
+        .action(Action::FinishEnrolment);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Key {
@@ -240,15 +243,24 @@ impl Content {
         }
     }
 
+    pub(crate) fn route(&self) -> Option<Route> {
+        match self {
+            Self::Roa(payload) => Some(Route::Roa(*payload)),
+            Self::Aspa(aspa) => Some(Route::Aspa(aspa.clone())),
+            Self::Manifest | Self::Crl | Self::Certificate => None,
+        }
+    }
+
     pub(crate) fn is_route(&self) -> bool {
         matches!(self, Self::Roa(_) | Self::Aspa(_))
     }
+}
 
-    pub(crate) fn is_within(&self, held: &Resources) -> bool {
-        match self {
-            Self::Roa(payload) => held.contains_prefix(payload.prefix),
-            Self::Aspa(aspa) => held.contains_asn(aspa.customer),
-            Self::Manifest | Self::Crl | Self::Certificate => true,
+impl From<Route> for Content {
+    fn from(route: Route) -> Self {
+        match route {
+            Route::Roa(payload) => Self::Roa(payload),
+            Route::Aspa(aspa) => Self::Aspa(aspa),
         }
     }
 }
@@ -259,11 +271,8 @@ impl fmt::Display for Content {
             Self::Manifest => f.write_str("manifest"),
             Self::Crl => f.write_str("CRL"),
             Self::Certificate => f.write_str("certificate"),
-            Self::Roa(payload) => write!(f, "ROA {payload}"),
-            Self::Aspa(aspa) => {
-                let providers: Vec<String> = aspa.providers.iter().map(|asn| format!("AS{asn}")).collect();
-                write!(f, "ASPA AS{} => {}", aspa.customer, providers.join(", "))
-            }
+            Self::Roa(payload) => Route::Roa(*payload).fmt(f),
+            Self::Aspa(aspa) => Route::Aspa(aspa.clone()).fmt(f),
         }
     }
 }

@@ -2,26 +2,36 @@
 //!
 //! These types are a stored format. A change that an older version would misread needs a new migration in `store`.
 
+mod due;
 pub(crate) mod encoding;
-mod key;
+mod entry;
+pub(crate) mod key;
 mod peers;
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use holdmark_objects::{Digest, Fault, KeyId, Payload, Problem, Providers, Resources, Result, Timestamp, sha256};
-pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
-pub(crate) use peers::{Identity, Parent, Peer, Repository};
+use holdmark_objects::{Action, Digest, Fault, KeyId, Problem, Resources, Result, Timestamp, sha256};
+use holdmark_routes::Routes;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::history::Entry;
 use crate::time::{DAY, between};
 
+pub(crate) use due::Plan;
+pub(crate) use entry::Entry;
+pub use entry::HistoryKind;
+pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
+pub(crate) use peers::{Identity, Parent, Peer, Repository};
+
+/// No other kind of CA may take it, in any case.
+pub(crate) const PRACTICE_NAME: &str = "practice";
+
 const NAME: Fault = Fault::local("ca.name", "Use up to 255 letters, digits, '-', '_' and '/'.");
-const SIGN_ONLY: Fault =
-    Fault::refused("ca.sign-only", "Do this in the program that runs the CA; Holdmark only signs with its key.");
-const NOT_DELEGATED: Fault = Fault::refused("ca.not-delegated", "Make a CA of your own with `holdmark ca create`.");
-const RETIRED: Fault = Fault::refused("ca.retired", "Make a new CA with `holdmark ca create`.");
+pub(crate) const SIGN_ONLY: Fault =
+    Fault::refused("ca.sign-only", "Do this in the program that runs the CA; Holdmark only signs with its key.")
+        .action(Action::SignOnly);
+pub(crate) const NOT_DELEGATED: Fault =
+    Fault::refused("ca.not-delegated", "Make a CA of your own with `holdmark ca create`.").action(Action::EnrolOwnCa);
+pub(crate) const RETIRED: Fault =
+    Fault::refused("ca.retired", "Make a new CA with `holdmark ca create`.").action(Action::EnrolOwnCa);
 
 /// Who vouches for a CA and who publishes for it. It never changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -55,13 +65,6 @@ pub(crate) struct Ca {
     pub schedule: Schedule,
     #[serde(skip)]
     pub unsaved: Unsaved,
-}
-
-/// What the user wants published, whether or not the resources are held today.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Routes {
-    pub roas: BTreeSet<Payload>,
-    pub aspas: BTreeMap<u32, Vec<u32>>,
 }
 
 /// A resource class (RFC 6492 section 1.1).
@@ -115,7 +118,7 @@ impl Ca {
         if !(1..=255).contains(&name.len()) || !name.bytes().all(allowed) {
             return Err(NAME.because(format!("\"{name:.80}\" cannot be the name of a CA.")));
         }
-        if kind != CaKind::Practice && name.eq_ignore_ascii_case(crate::practice::NAME) {
+        if kind != CaKind::Practice && name.eq_ignore_ascii_case(PRACTICE_NAME) {
             return Err(NAME.because("That name is kept for the practice CA.").with_remedy("Choose another name."));
         }
         Ok(Self {
@@ -163,8 +166,25 @@ impl Ca {
         self.signers(now).fold(Resources::default(), |all, (_, certified)| all.union(&certified.resources))
     }
 
+    pub(crate) fn is_finished(&self) -> bool {
+        self.retired.is_some() && self.classes.is_empty() && self.repositories.iter().all(|server| !server.pending)
+    }
+
     pub(crate) fn note(&mut self, at: Timestamp, message: impl Into<String>) {
         self.unsaved.history.push(Entry::event(at, message.into()));
+    }
+
+    /// Stores a changed key, and leaves its repository a note of what to withdraw.
+    pub(crate) fn replace_key(&mut self, new: Key, now: Timestamp) {
+        let Some(key) = self.classes.iter_mut().flat_map(|class| &mut class.keys).find(|key| key.id == new.id) else {
+            return;
+        };
+        if let Some(repository) = self.repositories.iter_mut().find(|repository| repository.hosts(key)) {
+            let gone = key.files.keys().filter(|name| !new.files.contains_key(*name));
+            repository.dropped.extend(gone.map(|name| (key.uri_of(name), now)));
+            repository.pending = true;
+        }
+        *key = new;
     }
 
     /// Fails unless this CA's manifests and CRLs are ours to issue.
@@ -191,40 +211,5 @@ impl Class {
     /// One reply that leaves a class out may be the parent's mistake, so its objects stay for a day.
     pub(crate) fn is_gone(&self, now: Timestamp) -> bool {
         self.missing_since.is_some_and(|since| between(since, now) >= DAY)
-    }
-}
-
-impl Routes {
-    pub(crate) fn contains(&self, route: &Content) -> bool {
-        match route {
-            Content::Roa(payload) => self.roas.contains(payload),
-            Content::Aspa(aspa) => self.aspas.get(&aspa.customer) == Some(&aspa.providers),
-            Content::Manifest | Content::Crl | Content::Certificate => false,
-        }
-    }
-
-    /// Ignores what is not a route.
-    pub(crate) fn insert(&mut self, route: Content) {
-        match route {
-            Content::Roa(payload) => self.roas.extend([payload]),
-            Content::Aspa(aspa) => self.aspas.extend([(aspa.customer, aspa.providers)]),
-            Content::Manifest | Content::Crl | Content::Certificate => {}
-        }
-    }
-
-    /// Returns whether it was there.
-    pub(crate) fn remove(&mut self, route: &Content) -> bool {
-        match route {
-            Content::Roa(payload) => self.roas.remove(payload),
-            Content::Aspa(aspa) => self.contains(route) && self.aspas.remove(&aspa.customer).is_some(),
-            Content::Manifest | Content::Crl | Content::Certificate => false,
-        }
-    }
-
-    pub(crate) fn contents(&self) -> impl Iterator<Item = Content> {
-        let aspa = |(customer, providers): (&u32, &Vec<u32>)| {
-            Content::Aspa(Providers { customer: *customer, providers: providers.clone() })
-        };
-        self.roas.iter().copied().map(Content::Roa).chain(self.aspas.iter().map(aspa))
     }
 }

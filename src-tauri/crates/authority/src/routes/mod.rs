@@ -1,10 +1,11 @@
 //! The ROAs and ASPAs that the user wants. They are kept apart from the objects, which follow the resources held.
 
-mod edit;
-mod warnings;
+pub(crate) mod keeper;
 
-pub use edit::{RoaMatch, RouteChanges, RouteEdit};
+use holdmark_formats::csv;
 use holdmark_objects::{Payload, Providers, Resources, Result, RsyncUri};
+use holdmark_routes::Route;
+pub use keeper::CaRoutes;
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -58,6 +59,32 @@ pub struct AspaInfo {
     pub state: RouteState,
 }
 
+/// What the user intends, which outlasts a loss of resources. Each item says whether it is published.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct RouteList {
+    /// One for each prefix and origin.
+    pub roas: Vec<RoaInfo>,
+    /// One for each customer.
+    pub aspas: Vec<AspaInfo>,
+}
+
+impl RouteList {
+    /// In the columns that validators write, which `roa import` reads again.
+    pub fn roas_as_csv(&self) -> String {
+        let row = |RoaInfo { ca, payload, state }: &RoaInfo| {
+            let Payload { asn, prefix, max_length } = payload;
+            [
+                format!("AS{asn}"),
+                prefix.to_string(),
+                max_length.to_string(),
+                ca.clone(),
+                RouteState::name(*state).into(),
+            ]
+        };
+        csv::table(["ASN", "IP Prefix", "Max Length", "CA", "State"], self.roas.iter().map(row))
+    }
+}
+
 /// What a CA has issued, to be looked for in someone else's view of the RPKI.
 #[derive(Clone, Debug, Default)]
 pub struct Issued {
@@ -65,7 +92,7 @@ pub struct Issued {
     pub manifests: Vec<(RsyncUri, Vec<u8>)>,
     /// Sorted, and each once even while two keys carry it.
     pub payloads: Vec<Payload>,
-    /// Likewise.
+    /// Sorted by customer, and each once.
     pub aspas: Vec<Providers>,
 }
 
@@ -76,12 +103,11 @@ impl Session<'_> {
         let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
         for ca in cas.iter().filter(|ca| name.is_some() || ca.retired.is_none()) {
             let held = ca.resources(self.now());
-            for route in ca.routes.contents() {
+            for route in ca.routes.iter() {
                 let (state, ca) = (ca.route_state(&route, &held), ca.name.clone());
                 match route {
-                    Content::Roa(payload) => roas.push(RoaInfo { ca, payload, state }),
-                    Content::Aspa(content) => aspas.push(AspaInfo { ca, content, state }),
-                    Content::Manifest | Content::Crl | Content::Certificate => {}
+                    Route::Roa(payload) => roas.push(RoaInfo { ca, payload, state }),
+                    Route::Aspa(content) => aspas.push(AspaInfo { ca, content, state }),
                 }
             }
         }
@@ -113,12 +139,13 @@ impl Session<'_> {
 }
 
 impl Ca {
-    fn route_state(&self, route: &Content, held: &Resources) -> RouteState {
-        let name = route.route_name().unwrap_or_default();
+    fn route_state(&self, route: &Route, held: &Resources) -> RouteState {
+        let content = Content::from(route.clone());
+        let name = content.route_name().unwrap_or_default();
         let is_out = |key: &Key| {
             let is_sent = !self.repositories.iter().any(|repository| repository.pending && repository.hosts(key));
             let is_old = |file: &Product| key.confirmed_at.is_some_and(|confirmed| file.issued < confirmed);
-            key.files.get(&name).is_some_and(|file| file.content == *route && (is_sent || is_old(file)))
+            key.files.get(&name).is_some_and(|file| file.content == content && (is_sent || is_old(file)))
         };
         match route.is_within(held) {
             false => RouteState::Waiting,

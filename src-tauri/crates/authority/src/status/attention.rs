@@ -1,37 +1,45 @@
 //! What about a CA needs someone's attention (problems), and what they should merely know (warnings).
 
-use holdmark_objects::{Fault, KeyId, Problem, Timestamp};
+use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp};
 
 use super::{StepKind, local_time};
 use crate::checklists::{ChecklistInfo, ChecklistStatus};
-use crate::issue::Plan;
-use crate::model::{Ca, CaKind, Class, Key, Stage};
+use crate::model::{Ca, CaKind, Class, Key, Plan, Stage};
 use crate::time::{DAY, between, shown};
 
 const SYNC: &str = "Go online and run `holdmark ca sync`. `holdmark schedule on` does it for you.";
-const STALE: Fault = Fault::refused("ca.stale", SYNC).rule("RFC 9286 section 6.3");
-const DEADLINE: Fault = Fault::refused("ca.deadline-near", SYNC);
-const PENDING: Fault = Fault::refused("ca.pending", SYNC);
-const RESTORED: Fault = Fault::refused("ca.restored", SYNC);
-const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "Finish enrolment.");
+pub(crate) const STALE: Fault = Fault::refused("ca.stale", SYNC).rule("RFC 9286 section 6.3").action(Action::Sync);
+pub(crate) const DEADLINE: Fault = Fault::refused("ca.deadline-near", SYNC).action(Action::Sync);
+pub(crate) const PENDING: Fault = Fault::refused("ca.pending", SYNC).action(Action::Sync);
+pub(crate) const RESTORED: Fault = Fault::refused("ca.restored", SYNC).action(Action::Sync);
+pub(crate) const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "Finish enrolment.").action(Action::Enrol);
 const EXPIRING: Fault =
     Fault::refused("ca.certificate-expiring", "Ask the registry to extend it, then sync, or import the new one.");
 const NO_CLASS: Fault = Fault::refused(
     "ca.resources-gone",
     "Ask the registry why. Keys and routes are kept, and are published again when the resources return.",
 );
-const NO_BACKUP: Fault = Fault::refused("ca.no-backup", "Run `holdmark ca backup`, and keep the file elsewhere.");
+pub(crate) const NO_BACKUP: Fault =
+    Fault::refused("ca.no-backup", "Run `holdmark ca backup`, and keep the file elsewhere.").action(Action::BackUp);
 const WAITING: Fault = Fault::refused("ca.routes-waiting", "They are published once the registry certifies them.");
-const LOST: Fault = Fault::refused("checklist.resources-lost", "`holdmark checklist list` shows which.");
+pub(crate) const LOST: Fault =
+    Fault::refused("checklist.resources-lost", "`holdmark checklist list` shows which.").action(Action::SeeChecklists);
 const ROLLING: Fault = Fault::refused("ca.rolling", "Sign again after the roll what must stay valid.");
-const UNKNOWN_FILES: Fault = Fault::refused(
+pub(crate) const UNKNOWN_FILES: Fault = Fault::refused(
     "repository.unknown-files",
     "If nothing else uses this publisher, withdraw them with `holdmark ca sync --withdraw-unknown`.",
-);
-const UNKNOWN_KEY: Fault = Fault::refused(
+)
+.action(Action::WithdrawUnknownFiles);
+pub(crate) const UNKNOWN_KEY: Fault = Fault::refused(
     "parent.unknown-key",
     "If no other program of yours uses it, revoke it with `holdmark ca sync --revoke-key KEY`.",
-);
+)
+.action(Action::RevokeUnknownKey);
+
+/// Internal: whether it will hurt unless someone acts. Being offline for a while does not.
+pub fn is_urgent(problem: &Problem) -> bool {
+    problem.is_any(&[DEADLINE, STALE, EXPIRING, NO_CLASS, crate::sync::twin::TWIN])
+}
 
 impl Ca {
     /// The most urgent first.
@@ -78,7 +86,7 @@ impl Ca {
         let mut warnings = self.schedule.warnings.clone();
         warnings.extend(self.strangers());
         let held = self.resources(now);
-        let waiting = self.routes.contents().filter(|route| !route.is_within(&held)).count();
+        let waiting = self.routes.iter().filter(|route| !route.is_within(&held)).count();
         if waiting > 0 && self.retired.is_none() {
             let why = "are not published, because the CA does not hold their resources";
             warnings.push(WAITING.because(format!("{waiting} of the ROAs and ASPAs {why}.")));

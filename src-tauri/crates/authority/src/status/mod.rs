@@ -1,6 +1,6 @@
 //! How a CA stands, read from the state alone: no key is unlocked and no server is asked.
 
-mod attention;
+pub(crate) mod attention;
 mod steps;
 
 use holdmark_objects::{Problem, Resources, Result, Timestamp};

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use holdmark_objects::{Fault, Problem, Result};
 use holdmark_system::database::{self, Schema, SchemaError};
+use holdmark_vault::{Protection, Shelf};
 pub(crate) use lock::Lock;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Transaction, TransactionBehavior};
 
@@ -113,20 +114,25 @@ impl Store {
         let _open = transaction.map_err(|error| Failure::from(error).explain(&self.home))?;
         reads()
     }
+}
 
-    pub(crate) fn protection<T: serde::de::DeserializeOwned>(&self) -> Result<Option<T>> {
+impl Shelf for Store {
+    fn protection(&self) -> Result<Option<Protection>> {
         self.read(|db| {
             let text: Option<String> = db.query_row("SELECT protection FROM vault", [], |row| row.get(0)).optional()?;
             Ok(text.as_deref().map(serde_json::from_str).transpose()?)
         })
     }
 
-    /// `false` if another process got there first.
-    pub(crate) fn set_protection(&self, protection: &impl serde::Serialize) -> Result<bool> {
-        self.write(|db| {
-            Ok(db.execute("INSERT OR IGNORE INTO vault VALUES (1, ?)", [serde_json::to_string(protection)?])? == 1)
-        })
+    fn settle(&self, protection: &Protection) -> Result<()> {
+        let insert = "INSERT OR IGNORE INTO vault VALUES (1, ?)";
+        self.write(|db| Ok(db.execute(insert, [serde_json::to_string(protection)?]).map(drop)?))
     }
+}
+
+/// Whether the trouble is with our own state, and so with no server.
+pub(crate) fn is_failing(problem: &Problem) -> bool {
+    problem.is_any(&[NEWER, UNUSABLE, FULL, DAMAGED])
 }
 
 pub(crate) fn damaged(what: &str) -> Problem {

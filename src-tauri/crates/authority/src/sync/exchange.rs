@@ -4,8 +4,7 @@ use holdmark_objects::{Fault, Problem, Result, Timestamp};
 use holdmark_protocol::{Identity, Sealed, publication, seal, updown};
 
 use super::Run;
-use crate::history::{Entry, HistoryKind};
-use crate::model::Peer;
+use crate::model::{Entry, HistoryKind, Peer};
 use crate::time::{BACKDATE, between, plus};
 
 const CLOCK: Fault = Fault::refused("clock.skew", "Set this computer's clock, then sync again.");

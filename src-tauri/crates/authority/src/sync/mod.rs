@@ -3,26 +3,28 @@
 //! A server that fails costs only the steps that need it. Nothing is issued for a repository that did not answer.
 
 mod batches;
-mod catch_up;
+pub(crate) mod catch_up;
 mod exchange;
 mod parent;
 mod point;
+pub(crate) mod reports;
 mod repository;
-mod rollover;
-mod twin;
+pub(crate) mod rollover;
+pub(crate) mod twin;
 
-use holdmark_objects::{Fault, PrivateKey, Problem, Result};
+use holdmark_objects::{Action, Fault, PrivateKey, Problem, Result, names_no_paths};
 use holdmark_protocol::updown;
-pub use point::PointVisibility;
 use repository::Listing;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::history::{Entry, HistoryKind};
-use crate::model::{Ca, CaKind};
-use crate::{Session, Transport};
+use crate::model::{Ca, CaKind, Entry, HistoryKind};
+use crate::{Session, Transport, store};
 
-const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "`holdmark ca status` shows the next step.");
+pub use point::PointVisibility;
+
+pub(crate) const UNENROLLED: Fault =
+    Fault::refused("ca.not-enrolled", "`holdmark ca status` shows the next step.").action(Action::Enrol);
 
 /// The default does all that is due, and touches nothing that this CA did not make.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -137,7 +139,7 @@ impl Session<'_> {
         }
         let entry = Entry::event(self.now(), format!("A sync could not run. {problem}"));
         ca.unsaved.history.push(Entry { kind: HistoryKind::Problem, ..entry });
-        ca.schedule.problems.retain(|old| old.code != problem.code);
+        ca.schedule.problems.retain(|old| !old.is_like(problem));
         let message = format!("The last sync could not run. {problem}");
         ca.schedule.problems.insert(0, Problem { message, ..problem.clone() });
         self.store.save(&mut ca)
@@ -225,7 +227,7 @@ impl Run<'_> {
     fn tolerate<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(problem) if problem.code.starts_with("state.") || problem.is_cancelled() => Err(problem),
+            Err(problem) if store::is_failing(&problem) || problem.is_cancelled() => Err(problem),
             Err(problem) => {
                 if !self.outcome.problems.contains(&problem) {
                     self.outcome.problems.push(problem);
@@ -256,7 +258,7 @@ impl Run<'_> {
         self.forget_repositories();
         self.ca.forget_parents();
         let (schedule, outcome) = (&mut self.ca.schedule, &self.outcome);
-        let is_new = |problem: &&Problem| !schedule.problems.iter().any(|old| old.code == problem.code);
+        let is_new = |problem: &&Problem| !schedule.problems.iter().any(|old| old.is_like(problem));
         let entry =
             |problem: &Problem| Entry { kind: HistoryKind::Problem, ..Entry::event(now, problem.message.clone()) };
         self.ca.unsaved.history.extend(outcome.problems.iter().filter(is_new).map(entry));
@@ -272,3 +274,5 @@ impl Run<'_> {
         Ok(self.outcome)
     }
 }
+
+names_no_paths!(SyncOptions);

@@ -6,8 +6,7 @@ use holdmark_protocol::updown::{self, Advice, IssuedCertificate, Message, Payloa
 
 use super::exchange::Server;
 use super::{ChangeKind, Run};
-use crate::history::HistoryKind;
-use crate::model::{Certified, Class, Key, Stage};
+use crate::model::{Certified, Class, HistoryKind, Key, Stage};
 use crate::roll::Staging;
 use crate::time::{DAY, between, shown};
 

@@ -5,12 +5,13 @@
 use std::collections::BTreeMap;
 
 use holdmark_objects::{Digest, Fault, Problem, Result, RsyncUri};
+use holdmark_protocol::exchange::{BROKEN_OFF, MESSAGE_TOO_LARGE, TOO_SLOW};
 use holdmark_protocol::publication::{Listed, Pdu, Query, Reply};
 
 use super::exchange::Server;
 use super::{Change, ChangeKind, Run};
-use crate::history::HistoryKind;
-use crate::model::{Content, Key};
+use crate::model::{Content, HistoryKind, Key};
+use crate::reply;
 use crate::time::{DAY, between};
 
 const WRONG_REPLY: Fault =
@@ -48,8 +49,8 @@ pub(super) enum Cause {
 impl Unsent {
     /// A server that refuses a query may hang up before its answer can be read, and a slow line may never carry it.
     fn unanswered(problem: Problem, bytes: usize) -> Self {
-        let was_dropped = bytes > LARGE_BYTES && matches!(&*problem.code, "fetch.failed" | "limit.repository-time");
-        let is_over_limit = matches!(&*problem.code, "server.too-large" | "limit.message-size");
+        let was_dropped = bytes > LARGE_BYTES && problem.is_any(&[BROKEN_OFF, TOO_SLOW]);
+        let is_over_limit = problem.is_any(&[reply::TOO_LARGE, MESSAGE_TOO_LARGE]);
         let cause = if was_dropped || is_over_limit { Cause::Size } else { Cause::Other };
         Self { problem, cause }
     }

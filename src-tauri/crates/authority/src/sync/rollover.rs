@@ -1,6 +1,6 @@
 //! The later steps of a key roll (RFC 6489 section 2): the new key takes over, and the old one is revoked.
 
-use holdmark_objects::{Fault, KeyId, Result};
+use holdmark_objects::{Action, Fault, KeyId, Result};
 use holdmark_protocol::updown::{self, Advice, Payload};
 
 use super::parent::{WRONG_REPLY, certificate_for};
@@ -9,9 +9,11 @@ use super::{ChangeKind, Run};
 use crate::model::{Class, Key, Stage};
 use crate::time::{DAY, HOUR, between};
 
-const NOT_UNKNOWN: Fault = Fault::refused("sync.not-unknown", "`holdmark ca status` lists the unknown keys.");
-const KEPT: Fault =
-    Fault::refused("ca.old-key-kept", "A later sync revokes it. `holdmark ca roll --now` does not wait.");
+pub(crate) const NOT_UNKNOWN: Fault =
+    Fault::refused("sync.not-unknown", "`holdmark ca status` lists the unknown keys.").action(Action::SeeStatus);
+pub(crate) const KEPT: Fault =
+    Fault::refused("ca.old-key-kept", "A later sync revokes it. `holdmark ca roll --now` does not wait.")
+        .action(Action::AwaitSync);
 
 impl Run<'_> {
     /// Step 5. It needs the parent to confirm the new certificate, and the new key's repository to be answering.

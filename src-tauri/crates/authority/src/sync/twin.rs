@@ -1,6 +1,6 @@
 //! Notices another live copy of this CA. Two that took turns would undo each other's revocations and routes.
 
-use holdmark_objects::{Fault, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, Result};
 
 use super::Run;
 use super::parent::{certificate_for, unknown_keys};
@@ -8,11 +8,12 @@ use super::point::Point;
 use crate::model::Key;
 use crate::time::shown;
 
-const TWIN: Fault = Fault::refused(
+pub(crate) const TWIN: Fault = Fault::refused(
     "ca.another-copy",
     "Keep one copy. To keep this one, stop the other and run `holdmark ca sync --take-over`. \
      If you know of no other, the key may be stolen.",
-);
+)
+.action(Action::TakeOver);
 
 impl Run<'_> {
     pub(super) fn check_alone(&mut self) -> Result<()> {

@@ -54,7 +54,7 @@ impl World {
 
     fn edit(&self, add: Vec<Payload>, remove: &[Payload]) {
         let remove = remove.iter().map(|roa| RoaMatch { asn: roa.asn, prefix: roa.prefix, max_length: None }).collect();
-        self.session().edit_routes(NAME, &RouteEdit { add, remove, ..RouteEdit::default() }, false).unwrap();
+        self.session().change_routes(RouteEdit { add, remove, ..RouteEdit::default() });
     }
 
     /// What a validator would have seen after each query.

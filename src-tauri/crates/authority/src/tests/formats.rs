@@ -43,11 +43,15 @@ fn a_backup_of_version_1_restores() {
 #[ignore = "a benchmark runs it"]
 fn fill_for_benchmark() {
     let [home, list] = ["BENCH_HOME", "BENCH_LIST"].map(|name| std::env::var(name).unwrap());
-    let add: Vec<Payload> =
-        crate::lists::read_roas(&std::fs::read(list).unwrap()).unwrap().rows.iter().map(|row| row.payload).collect();
+    let add: Vec<Payload> = holdmark_formats::roas::read(&std::fs::read(list).unwrap())
+        .unwrap()
+        .rows
+        .iter()
+        .map(|row| row.payload)
+        .collect();
     let (authority, clock) = (Authority::new(home.into()), Clock(Timestamp::now().as_second().into()));
     let session = authority.open(&clock).unwrap();
-    session.edit_routes(NAME, &RouteEdit { add, ..RouteEdit::default() }, false).unwrap();
+    session.change_routes(RouteEdit { add, ..RouteEdit::default() });
     let mut ca = session.load(NAME).unwrap();
     assert!(session.issue_due(&mut ca, |_| true).unwrap());
     session.store.save(&mut ca).unwrap();

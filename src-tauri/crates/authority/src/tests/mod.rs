@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::Duration;
 
 use holdmark_objects::{ChecklistEntry, Crl, Manifest, Payload, Result, Roa, Timestamp};
+use holdmark_routes::Keeper;
 use registry::Registry;
 use zeroize::Zeroizing;
 
@@ -97,7 +98,7 @@ impl World {
 
     fn add(&self, prefix: &str) {
         let add = vec![Payload::new(64496, prefix.parse().unwrap(), None).unwrap()];
-        self.session().edit_routes(NAME, &RouteEdit { add, ..RouteEdit::default() }, false).unwrap();
+        self.session().change_routes(RouteEdit { add, ..RouteEdit::default() });
     }
 
     fn sign(&self) -> Signed {
@@ -123,5 +124,11 @@ impl World {
 
     fn roas(&self) -> Vec<Roa> {
         self.published(".roa", Roa::decode)
+    }
+}
+
+impl Session<'_> {
+    fn change_routes(&self, edit: RouteEdit) {
+        self.keeper(Some(NAME), &[]).unwrap().change(&[edit]).unwrap();
     }
 }

@@ -188,7 +188,7 @@ fn a_backup_from_before_the_first_certificate_does_not_bring_back_a_removed_roa(
     let mut world = World::enrolling();
     let backup = world.backup();
     let remove = vec![RoaMatch { asn: 64496, prefix: "192.0.2.0/24".parse().unwrap(), max_length: None }];
-    world.session().edit_routes(NAME, &RouteEdit { remove, ..RouteEdit::default() }, false).unwrap();
+    world.session().change_routes(RouteEdit { remove, ..RouteEdit::default() });
     world.add("198.51.100.0/24");
     assert_eq!(world.sync(), NONE);
     world.lose_laptop(&backup);

@@ -1,7 +1,7 @@
 use holdmark_objects::{Certificate, Number};
 
 use super::{NAME, World};
-use crate::history::{Entry, HistoryKind};
+use crate::model::{Entry, HistoryKind};
 use crate::time::{DAY, HOUR};
 use crate::{ChecklistRef, Host, SyncOptions};
 

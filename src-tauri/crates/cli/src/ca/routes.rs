@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use holdmark_service::bgp::is_bgp_effect;
+use holdmark_service::Result;
 use holdmark_service::ca::{
-    AspaInfo, AspaInput, GuidedImportReport, GuidedImportRequest, Providers, RoaCopyRequest, RoaImportReport,
-    RoaImportRequest, RoaInfo, RoaInput, RouteEditReport, RouteEditRequest, RouteListRequest,
+    AspaInfo, AspaInput, EditText, Harm, ListReading, Providers, RoaCopyRequest, RoaInfo, RoaInput, RouteChangeRequest,
+    RouteEditReport, RouteImportReport, RouteImportRequest, RouteListRequest, RouteOutcome,
 };
-use holdmark_service::{Problem, Result};
+use serde::Serialize;
 
 use super::{count, exit_for, rest};
 use crate::USAGE;
@@ -101,8 +101,8 @@ pub(crate) enum Aspa {
 
 pub(super) fn roa(Arguments { command, ca, dry_run }: Arguments<Roa>, context: &Context) -> Result<Exit> {
     let Context { service, job, .. } = context;
-    let edit = RouteEditRequest { ca: ca.clone(), dry_run, ..RouteEditRequest::default() };
-    let report = match command {
+    let mut edit = EditText::default();
+    match command {
         Roa::List { csv } => {
             let row = |RoaInfo { ca, payload: roa, state }: &RoaInfo| {
                 [
@@ -120,26 +120,37 @@ pub(super) fn roa(Arguments { command, ca, dry_run }: Arguments<Roa>, context: &
             })?;
             return Ok(Exit::Done);
         }
-        Roa::Add(route) => service.route_edit(&RouteEditRequest { add: vec![route.into_input()?], ..edit }, job)?,
-        Roa::Remove(route) => {
-            service.route_edit(&RouteEditRequest { remove: vec![route.into_input()?], ..edit }, job)?
+        Roa::Add(route) => edit.add.push(route.into_input()?),
+        Roa::Remove(route) => edit.remove.push(route.into_input()?),
+        Roa::Copy { resources, source } => {
+            let request = RoaCopyRequest { ca, resources: resources.join("\n"), source: source.into(), dry_run };
+            return finish(&service.route_copy(&request, job)?, context);
         }
-        Roa::Copy { resources, source } => service
-            .roa_copy(&RoaCopyRequest { ca, resources: resources.join("\n"), source: source.into(), dry_run }, job)?,
         Roa::Import { file, columns, sheet, skip_unusable } => {
-            let import = RoaImportRequest { ca, file: Some(file), text: String::new(), skip_unusable, dry_run };
-            let mut request = GuidedImportRequest::from(import);
-            (request.columns, request.sheet) = (columns.unwrap_or_default(), sheet);
-            let report = service.roa_import_guided(&request, job)?;
-            context.show(&report, describe_import)?;
-            return Ok(exit_for(&report.import.edit.publication.problems));
+            let mut request = RouteImportRequest::default();
+            (request.ca, request.file, request.dry_run) = (ca, Some(file), dry_run);
+            (request.columns, request.sheet, request.skip_unusable) =
+                (columns.unwrap_or_default(), sheet, skip_unusable);
+            let RouteImportReport { list, outcome, .. } = &service.route_import(&request, job)?;
+            let printed = PrintedImport { list, report: outcome.clone().into() };
+            context.show(&printed, |_, page| describe_import(list, outcome, page))?;
+            return Ok(exit_for(&outcome.publication.problems));
         }
-    };
-    finish(&report, context)
+    }
+    change(ca, edit, dry_run, context)
+}
+
+/// What `roa import --json` prints.
+#[derive(Serialize)]
+struct PrintedImport<'a> {
+    #[serde(flatten)]
+    list: &'a ListReading,
+    #[serde(flatten)]
+    report: RouteEditReport,
 }
 
 pub(super) fn aspa(Arguments { command, ca, dry_run }: Arguments<Aspa>, context: &Context) -> Result<Exit> {
-    let mut edit = RouteEditRequest { ca: ca.clone(), dry_run, ..RouteEditRequest::default() };
+    let mut edit = EditText::default();
     match command {
         Aspa::List => {
             let row = |AspaInfo { ca, content, state }: &AspaInfo| {
@@ -158,19 +169,25 @@ pub(super) fn aspa(Arguments { command, ca, dry_run }: Arguments<Aspa>, context:
         }
         Aspa::Remove { customer } => edit.remove_aspas.push(customer),
     }
-    finish(&context.service.route_edit(&edit, &context.job)?, context)
+    change(ca, edit, dry_run, context)
+}
+
+fn change(ca: Option<String>, edit: EditText, dry_run: bool, context: &Context) -> Result<Exit> {
+    let mut request = RouteChangeRequest::default();
+    (request.ca, request.edits, request.dry_run) = (ca, vec![edit], dry_run);
+    finish(&context.service.route_change(&request, &context.job)?, context)
 }
 
 fn providers(aspa: &Providers) -> String {
     aspa.providers.iter().map(|asn| format!("AS{asn}")).collect::<Vec<_>>().join(", ")
 }
 
-fn finish(report: &RouteEditReport, context: &Context) -> Result<Exit> {
-    context.show(report, describe)?;
-    Ok(exit_for(&report.publication.problems))
+fn finish(outcome: &RouteOutcome, context: &Context) -> Result<Exit> {
+    context.show(&RouteEditReport::from(outcome.clone()), |_, page| describe(outcome, page))?;
+    Ok(exit_for(&outcome.publication.problems))
 }
 
-fn describe(RouteEditReport { applied, changes, publication }: &RouteEditReport, page: &mut Page) {
+fn describe(RouteOutcome { applied, changes, bgp, publication, .. }: &RouteOutcome, page: &mut Page) {
     let aspa = |aspa: &Providers| format!("ASPA AS{} => {}", aspa.customer, providers(aspa));
     let removed = changes.removed.iter().map(|roa| format!("ROA {roa}")).chain(changes.aspas_removed.iter().map(aspa));
     let added = changes.added.iter().map(|roa| format!("ROA {roa}")).chain(changes.aspas_set.iter().map(aspa));
@@ -188,22 +205,21 @@ fn describe(RouteEditReport { applied, changes, publication }: &RouteEditReport,
     let shown = if *applied { ROWS_SHOWN } else { lines.len() };
     lines.iter().take(shown).for_each(|(tone, verb, line)| page.status(*tone, verb, line));
     rest(lines.len(), shown, page);
-    let (effects, warnings): (Vec<_>, Vec<_>) = publication.warnings.iter().cloned().partition(is_bgp_effect);
-    describe_effects(&effects, page);
-    page.findings(&publication.problems, &warnings);
+    describe_harms(&bgp.harms, page);
+    page.findings(&publication.problems, &[&bgp.doubts[..], &publication.warnings].concat());
 }
 
 /// One line for each announcement, and each remedy once.
-fn describe_effects(effects: &[Problem], page: &mut Page) {
-    for kind in effects.chunk_by(|a, b| a.code == b.code) {
+fn describe_harms(harms: &[Harm], page: &mut Page) {
+    for kind in harms.chunk_by(|a, b| a.kind == b.kind) {
         page.gap();
         let message = format!("In BGP, this change affects {}.", count(kind.len(), "announcement"));
-        page.warning(&Problem { message, ..kind[0].clone() });
-        kind.iter().for_each(|effect| page.line(format_args!("    {effect}")));
+        page.warning(&kind[0].kind.fault().because(message));
+        kind.iter().for_each(|harm| page.line(format_args!("    {}", harm.message)));
     }
 }
 
-fn describe_reading(report: &GuidedImportReport, page: &mut Page) {
+fn describe_reading(report: &ListReading, page: &mut Page) {
     let sheet = report.sheet.as_ref().map(|sheet| format!(", sheet \"{sheet}\"")).unwrap_or_default();
     page.line(format_args!("Read as {}{sheet}.", report.format_words));
     for column in &report.columns {
@@ -214,9 +230,8 @@ fn describe_reading(report: &GuidedImportReport, page: &mut Page) {
     page.gap();
 }
 
-fn describe_import(report: &GuidedImportReport, page: &mut Page) {
-    let RoaImportReport { list, edit } = &report.import;
-    describe_reading(report, page);
+fn describe_import(list: &ListReading, outcome: &RouteOutcome, page: &mut Page) {
+    describe_reading(list, page);
     page.line(format_args!("Understood {}; {} cannot be used.", count(list.rows.len(), "row"), list.unusable.len()));
     list.skipped.iter().for_each(|text| page.field("passed over", text));
     let mut remedies = std::collections::HashSet::new();
@@ -228,5 +243,5 @@ fn describe_import(report: &GuidedImportReport, page: &mut Page) {
     }
     rest(list.unusable.len(), ROWS_SHOWN, page);
     page.gap();
-    describe(edit, page);
+    describe(outcome, page);
 }

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 pub(crate) use folder::CachedFolder;
-use holdmark_objects::{Fault, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, Result};
 pub(crate) use points::{GoodPoint, Proofs};
 pub use repositories::CachedRepository;
 pub(crate) use repositories::{Batch, Repository, StoredAnchor};
@@ -28,7 +28,8 @@ const FILE_NAME: &str = "cache.sqlite";
 pub(crate) const UNUSABLE: Fault = Fault::local(
     "cache.unusable",
     "Check the free space and permissions of the data folder, or run `holdmark cache clear`.",
-);
+)
+.action(Action::ClearCache);
 
 /// Fetched objects, and the last good copy of each point.
 ///

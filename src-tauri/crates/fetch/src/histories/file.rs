@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use holdmark_objects::{Digest, Fault, Hasher, Problem, Result, Timestamp};
+use holdmark_objects::{Action, Digest, Fault, Hasher, Problem, Result, Timestamp};
 use holdmark_system::database::{self, Schema, SchemaError};
 use holdmark_system::files;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Transaction, TransactionBehavior, params};
@@ -20,10 +20,11 @@ const UNUSABLE: Fault = Fault::local(
     "memory.unusable",
     "Check the data folder, its permissions and the free space, then try again. Nothing stored is lost.",
 );
-const DAMAGED: Fault = Fault::local(
+pub(crate) const DAMAGED: Fault = Fault::local(
     "memory.damaged",
     "Put back a copy of the file, or start the memory afresh with `holdmark cache clear --forget`.",
-);
+)
+.action(Action::ForgetRevocations);
 
 /// One key's history, as an earlier release kept it in the cache.
 pub(crate) struct Row {

@@ -1,6 +1,6 @@
 //! The one memory of what CA keys have signed. Every source reads it, and it outlasts the cache.
 
-mod file;
+pub(crate) mod file;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

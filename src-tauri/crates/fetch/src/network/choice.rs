@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use holdmark_objects::{CaAccess, Fault, HttpsUri, Problem, Result, RsyncUri, sha256};
+use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, Problem, Result, RsyncUri, sha256};
 
 use super::{NOT_CACHED, Network, Purpose, lock};
 use crate::Http;
@@ -14,10 +14,11 @@ use crate::transport::rsync::{Patience, Request, Rsync};
 /// Connections to one rsync server at once.
 const RSYNC_LANES: u8 = 4;
 
-const SPARED: Fault = Fault::unreachable(
+pub(crate) const SPARED: Fault = Fault::unreachable(
     "rrdp.snapshot-spared",
     "Judge at the right time, or give only the trust anchor that you mean with --tal.",
-);
+)
+.action(Action::NarrowSearch);
 
 #[derive(Clone, Copy)]
 pub(super) enum Transport<'a> {

@@ -1,7 +1,7 @@
 //! The source that fetches: it chooses a transport for each point, and reads through the cache.
 
 mod anchor;
-mod choice;
+pub(crate) mod choice;
 mod clock;
 mod part;
 mod source;
@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use choice::Transport;
 use clock::Witnesses;
-use holdmark_objects::{CaAccess, Fault, HttpsUri, Problem, Result, Timestamp};
+use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, Problem, Result, Timestamp};
 use holdmark_validator::{Copies, Folder, Freshness, ValidCa};
 
 use crate::cache::{GoodPoint, Proofs, Repository};
@@ -23,7 +23,8 @@ const RECENT_SECONDS: i64 = 600;
 /// Good points are written this many at a time.
 const BATCH: usize = 2000;
 
-const NOT_CACHED: Fault = Fault::unreachable("cache.missing", "Run it once without --offline.");
+pub(crate) const NOT_CACHED: Fault =
+    Fault::unreachable("cache.missing", "Run it once without --offline.").action(Action::CheckOnline);
 
 /// Decides which transport is the cheaper one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,12 +2,13 @@
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 
-use holdmark_objects::{Fault, Result};
+use holdmark_objects::{Action, Fault, Result};
 
 pub(crate) const LOCAL: Fault = Fault::unreachable(
     "fetch.local-address",
     "If this is a server of your own, allow local addresses (--allow-local).",
-);
+)
+.action(Action::AllowLocal);
 const UNKNOWN_HOST: Fault = Fault::unreachable("fetch.unknown-host", "Check the network connection and try again.");
 const STAND_IN_REMEDY: &str = "Some VPN clients answer every name with such an address. Set HTTPS_PROXY and \
     RSYNC_PROXY to the client's proxy, or switch off its \"fake IP\" mode.";

@@ -3,14 +3,12 @@
 use std::time::{Duration, Instant};
 
 use holdmark_objects::{Fault, Result};
+pub(crate) use holdmark_protocol::exchange::{TOO_SLOW, TRY_LATER};
 
 pub(crate) const CONNECT_LIMIT: Duration = Duration::from_secs(10);
 pub(crate) const SILENCE_LIMIT: Duration = Duration::from_secs(60);
 pub(crate) const TOTAL_LIMIT: Duration = Duration::from_secs(30 * 60);
 
-pub(crate) const TRY_LATER: &str =
-    "Check the network connection and try again. If it lasts, tell the server's operator.";
-pub(crate) const TOO_SLOW: Fault = Fault::unreachable("limit.repository-time", TRY_LATER);
 pub(crate) const TOO_LARGE: Fault = Fault::unreachable("limit.download-size", "Tell the server's operator.");
 
 /// `deadline` is [`TOTAL_LIMIT`] after the first contact.

@@ -17,8 +17,10 @@ use std::io::{self, Read};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use holdmark_objects::{Fault, Problem, Result, Timestamp};
+use holdmark_routes::bgp::Source;
+pub use holdmark_routes::{Announcement, Origin};
 use line::Line;
-pub use table::{Announcement, Origin, Table};
+pub use table::Table;
 
 use crate::{gzip, input};
 
@@ -43,7 +45,7 @@ pub struct Dump {
     pub made_at: Option<Timestamp>,
     /// Duplicates count each time.
     pub ipv4_rows: u64,
-    /// Likewise.
+    /// Counted in the same way.
     pub ipv6_rows: u64,
     /// Lines that are neither a row nor a comment. There are never more of them than rows.
     pub skipped: u64,
@@ -58,6 +60,16 @@ impl Dump {
     /// Of both families.
     pub fn rows(&self) -> u64 {
         self.ipv4_rows + self.ipv6_rows
+    }
+
+    /// Internal: what a comparison needs to know of it.
+    #[doc(hidden)]
+    pub fn as_source(&self, name: String) -> Source {
+        let mut source = Source::default();
+        (source.name, source.made_at, source.is_unfinished) = (name, self.made_at, self.is_unfinished);
+        (source.ipv4_rows, source.ipv6_rows) = (self.ipv4_rows, self.ipv6_rows);
+        source.skipped = self.first_skipped.map(|line| (self.skipped, line));
+        source
     }
 
     fn take_block(&mut self, block: &[u8], table: &mut Table) -> Result<()> {

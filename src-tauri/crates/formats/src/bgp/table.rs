@@ -1,54 +1,12 @@
 //! The routing table in memory. It is not sorted: a scan of all of it is quicker than the sort would be.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
+use std::collections::BTreeMap;
 
+use holdmark_routes::{Announcement, Announcements, Origin};
 use ipnet::IpNet;
 
 /// Room for the whole Internet, so that it is not copied as it grows. Pages that stay unused cost nothing.
 const USUAL_ROWS: usize = 1 << 21;
-
-/// The end of an AS path.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
-    /// One AS.
-    As(u32),
-    /// What aggregation left of several.
-    Set(BTreeSet<u32>),
-}
-
-impl Origin {
-    /// A set has none, even a set of one (RFC 6811 section 2).
-    pub fn asn(&self) -> Option<u32> {
-        match self {
-            Self::As(asn) => Some(*asn),
-            Self::Set(_) => None,
-        }
-    }
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::As(asn) => write!(f, "AS{asn}"),
-            Self::Set(all) => {
-                write!(f, "{{{}}}", all.iter().map(|asn| format!("AS{asn}")).collect::<Vec<_>>().join(","))
-            }
-        }
-    }
-}
-
-/// A prefix that was seen from an origin.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Announcement {
-    /// Without host bits.
-    pub prefix: IpNet,
-    /// As the collectors saw it, which anyone on the path can forge.
-    pub origin: Origin,
-    /// How many of the collectors' peers saw it.
-    pub peers: u16,
-}
 
 /// The rows of any number of dumps, at 24 bytes each.
 #[derive(Debug, Default)]
@@ -83,7 +41,13 @@ impl Table {
         for &(prefix, asn, peers) in self.rows.iter().filter(|(prefix, asn, _)| keep(*prefix, Some(*asn))) {
             keep_most(&mut found, (prefix, Origin::As(asn)), peers);
         }
-        found.into_iter().map(|((prefix, origin), peers)| Announcement { prefix, origin, peers }).collect()
+        found.into_iter().map(|((prefix, origin), peers)| Announcement::new(prefix, origin, peers)).collect()
+    }
+}
+
+impl Announcements for Table {
+    fn select(&self, keep: impl Fn(IpNet, Option<u32>) -> bool) -> Vec<Announcement> {
+        Table::select(self, keep)
     }
 }
 

@@ -1,6 +1,8 @@
 //! What was read from a list, and how.
 
 use holdmark_objects::{Payload, Problem};
+use serde::Serialize;
+use ts_rs::TS;
 
 use super::Meaning;
 
@@ -25,16 +27,17 @@ pub struct RoaList {
 }
 
 /// A row that can mean only one ROA.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct RoaRow {
     /// The line or the sheet's row; in JSON and XML, the count of the entry.
     pub row: usize,
     /// Where the row states no maximum length, it is the prefix's own.
+    #[serde(flatten)]
     pub payload: Payload,
 }
 
 /// A row that may have been meant as a ROA, but gives none.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct UnusableRow {
     /// Counted as [`RoaRow::row`] is.
     pub row: usize,

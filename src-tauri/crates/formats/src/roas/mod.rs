@@ -5,6 +5,8 @@
 //! that might change the ROA.
 
 mod header;
+#[doc(hidden)]
+pub mod import;
 mod json;
 mod ledger;
 mod line;
@@ -22,7 +24,7 @@ mod words;
 use std::borrow::Cow;
 use std::io::Read;
 
-use holdmark_objects::{Fault, Result, text};
+use holdmark_objects::{Action, Fault, Result, text};
 use ledger::Ledger;
 pub use list::{Column, Format, RoaList, RoaRow, UnusableRow};
 pub use meaning::Meaning;
@@ -43,6 +45,8 @@ const COLUMNS: Fault = Fault::local(
     "input.columns",
     "Name each column in order as asn, prefix, length, max-length, ignore or auto, such as ignore,prefix,asn.",
 );
+pub(crate) const WHICH: Fault =
+    Fault::refused("roa-list.which-sheet", "Name the one to import with --sheet.").action(Action::ChooseSheet);
 const SHEET: Fault = Fault::local("input.sheet", "Name a sheet of the workbook.");
 
 /// What the user knows better than the list says. The default leaves everything to the list.
@@ -101,7 +105,6 @@ pub fn read_with(bytes: &[u8], hints: &Hints) -> Result<RoaList> {
 impl RoaList {
     /// Why nothing was read, if the user has yet to choose a sheet.
     pub fn open_choice(&self) -> Option<holdmark_objects::Problem> {
-        const WHICH: Fault = Fault::refused("roa-list.which-sheet", "Name the one to import with --sheet.");
         let message = || format!("Several sheets hold prefixes: {:.300}.", self.sheets.join(", "));
         (self.sheet.is_none() && self.sheets.len() > 1).then(|| WHICH.because(message()))
     }

@@ -1,8 +1,9 @@
 //! Tells the layout of a CCR and checks the hash of each state before anything in it is believed.
 
-use super::{Ccr, DecodedCcr, Layout, MAX_CCR_BYTES, State, encode, states};
+use super::states::{self, AS0_BESIDE, ORDER};
+use super::{Ccr, DecodedCcr, Layout, MAX_CCR_BYTES, State, encode};
 use crate::oid::{self, Oid};
-use crate::reader::{Reader, tag};
+use crate::reader::{Reader, TRUNCATED, tag};
 use crate::slips::Slips;
 use crate::{Fault, Problem, Result, Timestamp, sha256};
 
@@ -63,7 +64,19 @@ impl Ccr {
 
 fn damaged(part: &str, problem: Problem) -> Problem {
     let message = format!("The {part} of the CCR is damaged. {problem}");
-    if problem.code.starts_with("ccr.") { Problem { message, ..problem } } else { MALFORMED.because(message) }
+    let is_own = problem.is_any(&[
+        AS0_BESIDE,
+        CUT_OFF,
+        HASH,
+        MALFORMED,
+        NOT_CANONICAL,
+        NOT_CCR,
+        OLD_ORDER,
+        ORDER,
+        UNKNOWN_STATE,
+        VERSION,
+    ]);
+    if is_own { Problem { message, ..problem } } else { MALFORMED.because(message) }
 }
 
 /// The values around the states. They are entered even when cut off, to find the state in which the file ends.
@@ -80,7 +93,7 @@ impl Wrappers {
                 self.trailing |= !outer.is_empty();
                 Ok(inner)
             }
-            ([_, length, rest @ ..], Err(problem)) if problem.code == "encoding.truncated" => {
+            ([_, length, rest @ ..], Err(problem)) if problem.is(TRUNCATED) => {
                 self.cut_off = true;
                 Ok(Reader::new(rest.get(usize::from(length.saturating_sub(0x80))..).unwrap_or_default()))
             }

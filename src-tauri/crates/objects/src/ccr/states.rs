@@ -10,8 +10,9 @@ use crate::roa::read_payloads;
 use crate::slips::Slips;
 use crate::{Fault, KeyId, Number, Payload, Providers, Result, oid};
 
-const ORDER: Fault = Fault::refused("ccr.order", FRESH_COPY).rule("draft-ietf-sidrops-rpki-ccr section 3.4");
-const AS0_BESIDE: Fault = Fault::slip("ccr.as0-beside-providers", "draft-ietf-sidrops-rpki-ccr section 3.4.3");
+pub(super) const ORDER: Fault = Fault::refused("ccr.order", FRESH_COPY).rule("draft-ietf-sidrops-rpki-ccr section 3.4");
+pub(super) const AS0_BESIDE: Fault =
+    Fault::slip("ccr.as0-beside-providers", "draft-ietf-sidrops-rpki-ccr section 3.4.3");
 const MIN_MANIFEST_BYTES: u32 = 1000;
 pub(super) const URI: u8 = tag::implicit(6);
 

@@ -6,6 +6,7 @@ use holdmark_objects::{Digest, Fault, KeyId, PublicKey, Result, Timestamp, sha25
 use super::ber::{FIELD, INTEGER, OCTET_STRING, SEQUENCE, SET, Value, Values};
 use super::x509::{Certificate, Crl, SHA256_WITH_RSA, show_name};
 use crate::MAX_MESSAGE_BYTES;
+use crate::exchange::MESSAGE_TOO_LARGE;
 
 const SIGNED_DATA: Oid = Oid::new_unwrap("1.2.840.113549.1.7.2");
 const XML: Oid = Oid::new_unwrap("1.2.840.113549.1.9.16.1.28");
@@ -21,7 +22,6 @@ const MAX_CARRIED: usize = 8;
 
 pub(super) const RULE: &str = "RFC 6492 section 3.1.2";
 pub(super) const TELL_SENDER: &str = "Tell whoever runs the software that sent it.";
-const TOO_LARGE: Fault = Fault::refused("limit.message-size", "Send the changes in smaller parts.");
 const UNDECODABLE: Fault =
     Fault::refused("message.undecodable", "Check the service address, and that no proxy answers in its place.")
         .rule(RULE);
@@ -45,7 +45,7 @@ pub struct Sealed<'a> {
 }
 
 pub(super) fn check_size(message: &[u8]) -> Result<()> {
-    TOO_LARGE.unless(message.len() <= MAX_MESSAGE_BYTES, "The message is larger than the limit of 64 MiB.")
+    MESSAGE_TOO_LARGE.unless(message.len() <= MAX_MESSAGE_BYTES, "The message is larger than the limit of 64 MiB.")
 }
 
 impl<'a> Sealed<'a> {

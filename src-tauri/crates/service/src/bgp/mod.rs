@@ -2,48 +2,41 @@
 //!
 //! A dump is only ever shown and warned from. Nothing here changes a ROA.
 
-mod analysis;
-mod beyond;
-mod download;
-mod dumps;
-pub(crate) mod origin;
-mod picture;
-mod preview;
-mod published;
-mod report;
-mod store;
-mod suggest;
 mod watch;
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use analysis::Holding;
-pub use download::{BgpStatus, DumpRequest};
-pub(crate) use dumps::LastRead;
-use dumps::Seen;
-use holdmark_authority::{CaKind, RouteEdit, Session};
+use holdmark_authority::CaKind;
+use holdmark_fetch::anchors::{self, NamedTal};
+use holdmark_fetch::dumps::Dumps;
 use holdmark_fetch::{Job, Purpose, Unit};
-use holdmark_objects::{Fault, Payload, Problem, ProblemKind, Resources, Result};
-pub use holdmark_validator::OriginState;
-pub use origin::{NamedRoa, OriginRoute};
-pub use picture::{BgpPicture, Block, Mark};
-pub use preview::is_bgp_effect;
-use published::{Focus, Published};
-pub use report::{AnnouncementRow, BgpReport, DumpInfo, RoaRow, RoaState, Suggestion, SuggestionKind, roas_as_csv};
+use holdmark_objects::{Action, Fault, Problem, ProblemKind, Resources, Result};
+use holdmark_routes::bgp::{Holding, Published};
+use holdmark_routes::{Keeper, USUAL_MIN_PEERS};
+use holdmark_system::clock;
+use holdmark_system::files::Output;
+use holdmark_validator::published;
+use ipnet::IpNet;
 use serde::Deserialize;
 use ts_rs::TS;
-pub use watch::WatchRequest;
 
-use crate::anchors::{NO_ANCHORS, NamedTal};
-use crate::ca::RouteState;
-use crate::output::Output;
 use crate::{Service, SourceOptions};
 
-/// RIPE NCC's own floor: what fewer peers see is mostly a leak.
-const USUAL_MIN_PEERS: u16 = 5;
+pub use holdmark_fetch::dumps::{BgpStatus, DumpRequest};
+pub use holdmark_formats::csv::roas_as_csv;
+pub use holdmark_routes::OriginState;
+pub use holdmark_routes::bgp::{
+    AnnouncementRow, BgpPicture, BgpReport, Block, DumpInfo, Mark, NamedRoa, OriginRoute, RoaRow, RoaState, Suggestion,
+    SuggestionKind,
+};
+pub use watch::WatchRequest;
 
-const WHOSE: Fault = Fault::local("bgp.no-resources", "Name your prefixes or your AS number with --resources.");
+#[expect(deprecated, reason = "a released name")]
+pub use crate::compat::is_bgp_effect;
+
+pub(crate) const WHOSE: Fault =
+    Fault::local("bgp.no-resources", "Name your prefixes or your AS number with --resources.")
+        .action(Action::NameNetwork);
 const NAME_ANOTHER: &str = "Name a CA that publishes from here, or your prefixes and AS numbers with --resources.";
 
 /// Compares a CA's own ROAs, or those of the validated RPKI, with BGP.
@@ -70,23 +63,49 @@ pub struct BgpRequest {
 }
 
 impl Service {
+    pub(crate) fn dumps(&self) -> Dumps<'_> {
+        Dumps::new(self.home(), &self.network, &self.last_dump)
+    }
+
+    /// Creates nothing, and uses no network.
+    pub fn bgp_status(&self) -> Result<BgpStatus> {
+        self.dumps().status()
+    }
+
+    /// Downloads only what has changed. After an `Err`, the earlier dump is still at hand.
+    pub fn bgp_refresh(&self, request: &DumpRequest, job: &Job) -> Result<BgpStatus> {
+        self.dumps().refresh(request, job)
+    }
+
+    /// Removes the dump and the address, and ends the daily refresh.
+    pub fn bgp_forget(&self, job: &Job) -> Result<BgpStatus> {
+        self.dumps().forget(job)
+    }
+
     /// An invalid announcement is still a report; `Err` means that nothing could be compared.
     pub fn bgp(&self, request: &BgpRequest, job: &Job) -> Result<BgpReport> {
         request.source.check_mirror()?;
         let output = request.suggest.as_deref().map(|path| Output::create(path, request.force)).transpose()?;
         let min_peers = request.min_peers.unwrap_or(USUAL_MIN_PEERS);
+        let source = &request.source;
+        let seen =
+            || self.dumps().seen(&request.dumps, request.download && !source.offline && source.mirror.is_none(), job);
         // Wrong usage is reported before anything is downloaded.
         let (holding, (seen, stale)) = match &request.resources {
             Some(text) => {
-                let (resources, anchors) = (text.parse::<Resources>()?, self.anchors_for(&request.source.tals)?);
+                let (resources, anchors) =
+                    (text.parse::<Resources>()?, self.stock().anchors().named_or_usual(&source.tals)?);
                 WHOSE.unless(!resources.is_empty(), "No prefix or AS number is named.")?;
-                NO_ANCHORS.unless(!anchors.is_empty(), "There is no trust anchor.")?;
-                let seen = self.seen_for(request, job)?;
-                (self.public_holding(&resources, &anchors, &seen.0, min_peers, &request.source, job)?, seen)
+                anchors::check_any(&anchors)?;
+                let (seen, is_practice) = (seen()?, anchors.iter().any(NamedTal::is_practice));
+                let find = |addresses: &Resources, prefixes: &[_]| {
+                    self.published_roas((addresses, prefixes), &anchors, source, job)
+                };
+                (Holding::public(&resources, is_practice, (&seen.0.table, min_peers), find)?, seen)
             }
-            None => (self.own_holding(request.ca.as_deref(), job)?, self.seen_for(request, job)?),
+            None => (self.own_holding(request.ca.as_deref(), job)?, seen()?),
         };
-        let mut report = holding.report(&seen, min_peers);
+        let mut report = holding.report(&seen, min_peers, clock::now());
         report.warnings.splice(0..0, stale);
         if let Some(output) = output {
             report.saved = Some(output.path().display().to_string());
@@ -105,58 +124,25 @@ impl Service {
                 ProblemKind::Refused => problem.with_kind(ProblemKind::Local).with_remedy(NAME_ANOTHER),
                 _ => problem,
             };
-            let (name, held) = cas.route_ca(name, &RouteEdit::default()).map_err(unusable)?;
-            let roas = in_force(cas, &name, &held)?;
-            let prefixes = if held.is_empty() { roas.iter().map(|roa| roa.prefix).collect() } else { held.prefixes() };
-            Ok(Holding {
-                is_practice: cas.status(&name)?.kind == CaKind::Practice,
-                ca: Some(name),
-                addresses: Resources::from_prefixes(prefixes),
-                originators: Resources::default(),
-                resources: held,
-                published: Published { roas: roas.into_iter().collect(), warnings: Vec::new() },
-            })
+            let kept = cas.keeper(name, &[]).map_err(unusable)?.read()?;
+            Ok(Holding::own(&kept, cas.status(&kept.name)?.kind == CaKind::Practice))
         })
     }
 
-    fn public_holding(
+    fn published_roas(
         &self,
-        resources: &Resources,
+        focus: (&Resources, &[IpNet]),
         anchors: &[NamedTal],
-        seen: &Seen,
-        min_peers: u16,
         options: &SourceOptions,
         job: &Job,
-    ) -> Result<Holding> {
-        let addresses = Resources::from_prefixes(resources.prefixes());
-        let originators = resources.difference(&addresses);
-        let is_originated = |_, origin: Option<u32>| origin.is_some_and(|asn| originators.contains_asn(asn));
-        let originated = if originators.is_empty() { Vec::new() } else { seen.table.select(is_originated) };
-        let prefixes: Vec<_> = originated.iter().filter(|it| it.peers >= min_peers).map(|it| it.prefix).collect();
-        // Anyone can have any ROA in a test bed, so it counts only where nothing else does.
-        let is_test_bed = anchors.iter().all(NamedTal::is_test_bed);
-        let counted = anchors.iter().filter(|anchor| anchor.is_test_bed() == is_test_bed);
-        let (tals, at) = (counted.map(|anchor| anchor.tal.clone()).collect::<Vec<_>>(), options.time()?);
-        let (focus, task) = (Focus::new(&addresses, &prefixes), job.task("Looking for ROAs", Unit::Items, None));
-        let mut published = self.with_source(options, Purpose::Path, job, |source| {
-            Published::find(source, &tals, at, &focus, Some(&task))
-        })?;
-        published.warnings.extend(is_test_bed.then(origin::test_bed_only));
-        let is_practice = anchors.iter().any(NamedTal::is_practice);
-        Ok(Holding { ca: None, is_practice, resources: resources.clone(), addresses, originators, published })
-    }
-}
-
-/// The ROAs that a CA publishes, or is about to. Before it has a certificate, that is all that it has prepared.
-fn in_force(cas: &Session<'_>, name: &str, held: &Resources) -> Result<BTreeSet<Payload>> {
-    let (roas, _) = cas.routes(Some(name))?;
-    Ok(roas.iter().filter(|roa| held.is_empty() || roa.state != RouteState::Waiting).map(|roa| roa.payload).collect())
-}
-
-/// For a message.
-fn first_few(all: &[String], most: usize) -> String {
-    match all.split_at_checked(most) {
-        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
-        _ => all.join(", "),
+    ) -> Result<Published> {
+        let ((tals, is_test_bed), at) = (anchors::for_roas(anchors), options.time()?);
+        let task = job.task("Looking for ROAs", Unit::Items, None);
+        // The walk asks the source whether it was cancelled.
+        let progress = |files: usize| drop(task.advance(files as u64));
+        let mut found = self
+            .with_source(options, Purpose::Path, job, |source| published::roas(source, &tals, at, focus, &progress))?;
+        found.warnings.extend(is_test_bed.then(published::test_bed_only));
+        Ok(found)
     }
 }

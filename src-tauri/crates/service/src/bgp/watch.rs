@@ -1,20 +1,16 @@
 //! The daily refresh, which tells once of each announcement that turns invalid.
 
 use holdmark_authority::CaKind;
-use holdmark_objects::{Result, Timestamp};
-use holdmark_validator::OriginState;
+use holdmark_fetch::dumps::Turn;
+use holdmark_objects::{Resources, Result};
+use holdmark_system::clock;
+use holdmark_validator::published;
 use serde::Deserialize;
 use ts_rs::TS;
 
-use super::published::is_failed_point;
-use super::store::{Invalid, Turn, Watch};
-use super::{AnnouncementRow, BgpReport, BgpRequest, BgpStatus, first_few};
+use super::{BgpRequest, BgpStatus};
 use crate::watch::Alert;
-use crate::{Job, Service, dates};
-
-const DAY_SECONDS: i64 = 86_400;
-const RETRY_SECONDS: i64 = 3600;
-const ROUTES_NAMED: usize = 3;
+use crate::{Job, Service};
 
 /// Turns the daily refresh on or off.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -27,53 +23,13 @@ pub struct WatchRequest {
     pub resources: Option<String>,
 }
 
-impl Watch {
-    /// A try that lies in the future means that the clock was wrong.
-    fn is_due(&self, now: Timestamp) -> bool {
-        let pause = if self.failure.is_some() { RETRY_SECONDS } else { DAY_SECONDS };
-        self.tried_at.is_none_or(|tried| !(0..pause).contains(&(now.as_second() - tried.as_second())))
-    }
-
-    fn has_work(&self, now: Timestamp) -> bool {
-        self.is_due(now) || self.invalid.values().any(|invalid| !invalid.untold.is_empty())
-    }
-}
-
-impl Invalid {
-    fn note(&mut self, report: &BgpReport) {
-        let words = |row: &AnnouncementRow| format!("{} from {}", row.route.prefix, row.route.origin);
-        // What a failed point hides for a day is not new when it shows again.
-        let counts = |row: &&AnnouncementRow| match row.route.state {
-            OriginState::Undetermined => self.told.contains(&words(row)) || self.untold.contains(&words(row)),
-            state => state.is_invalid(),
-        };
-        let invalid = report.announcements.iter().filter(counts).map(words);
-        (self.told, self.untold) = invalid.partition(|route| self.told.contains(route));
-        self.is_practice = report.practice;
-    }
-
-    fn alert(&self, ca: &str) -> Option<Alert> {
-        let title = match self.untold.len() {
-            0 => return None,
-            1 => "An announcement has turned invalid".to_owned(),
-            count => format!("{count} announcements have turned invalid"),
-        };
-        let whose = if ca.is_empty() { "the published ROAs".into() } else { format!("the ROAs of {ca}") };
-        let routes = first_few(&Vec::from_iter(self.untold.iter().cloned()), ROUTES_NAMED);
-        let body = format!("{routes}, by {whose}. Routes in Holdmark shows why.");
-        Some(Alert::new(if self.is_practice { format!("Practice: {title}") } else { title }, body))
-    }
-}
-
 impl Service {
     /// Only stores the choice. The first refresh follows when the app or the schedule next looks.
     pub fn bgp_watch(&self, request: &WatchRequest) -> Result<BgpStatus> {
-        let resources = request.resources.as_deref().map(str::parse::<crate::Resources>).transpose()?;
-        self.bgp_store().change(|state| {
-            state.watch = request.on.then(|| state.watch.take().unwrap_or_default());
-            if let Some((watch, resources)) = state.watch.as_mut().zip(resources) {
-                (watch.resources, watch.tried_at) = (resources.to_strings(), None);
-            }
+        let resources = request.resources.as_deref().map(str::parse::<Resources>).transpose()?;
+        self.dumps().change_watch(|watch| {
+            *watch = request.on.then(|| watch.take().unwrap_or_default());
+            watch.iter_mut().zip(&resources).for_each(|(watch, resources)| watch.set_resources(resources));
         })?;
         self.bgp_status()
     }
@@ -82,20 +38,17 @@ impl Service {
     ///
     /// An alert that `tell` could not deliver is offered again by the next call. `Err` says what went unwatched.
     pub(crate) fn watch_bgp(&self, tell: &dyn Fn(&Alert) -> bool, job: &Job) -> Result<()> {
-        let store = self.bgp_store();
-        let watch = || store.read().map(|state| state.watch.filter(|watch| watch.has_work(dates::now())));
-        let Some(turn) = watch()?.map(|_| store.try_turn()).transpose()?.flatten() else { return Ok(()) };
+        let dumps = self.dumps();
+        let watch = || dumps.watch().map(|watch| watch.filter(|watch| watch.has_work(clock::now())));
+        let Some(turn) = watch()?.map(|_| dumps.try_turn()).transpose()?.flatten() else { return Ok(()) };
         // Read again, since another process may just have done it.
-        let refreshed = match watch()?.filter(|watch| watch.is_due(dates::now())) {
+        let refreshed = match watch()?.filter(|watch| watch.is_due(clock::now())) {
             Some(due) => self.refresh_and_compare(&due.resources, &turn, job),
             None => Ok(()),
         };
-        for (ca, invalid) in watch()?.unwrap_or_default().invalid {
-            if invalid.alert(&ca).is_some_and(|alert| tell(&alert)) {
-                store.change(|state| {
-                    let stored = state.watch.as_mut().and_then(|watch| watch.invalid.get_mut(&ca));
-                    stored.into_iter().for_each(|stored| stored.told.append(&mut stored.untold));
-                })?;
+        for (ca, (title, body)) in watch()?.unwrap_or_default().untold() {
+            if tell(&Alert::new(title, body)) {
+                dumps.change_watch(|watch| watch.iter_mut().for_each(|watch| watch.mark_told(ca)))?;
             }
         }
         refreshed
@@ -104,7 +57,7 @@ impl Service {
     /// Compares and stores all that it can, and then gives the first failure.
     fn refresh_and_compare(&self, resources: &[String], turn: &Turn, job: &Job) -> Result<()> {
         // ROAs change too, so an earlier dump is still worth comparing.
-        let mut failures = Vec::from_iter(self.replace_dump(&[], turn, job).err());
+        let mut failures = Vec::from_iter(self.dumps().replace(&[], turn, job).err());
         let cas = self.ca_list(job).map_err(|problem| failures.push(problem)).map_or(Vec::new(), |list| list.cas);
         let publishing =
             cas.into_iter().filter(|ca| ca.kind != CaKind::Imported && !ca.resources.is_empty() && !ca.retired);
@@ -116,16 +69,9 @@ impl Service {
             reports.extend(self.bgp(&request, job).map_err(|problem| failures.push(problem)));
         }
         job.check()?;
-        let open = reports.iter().filter(|report| report.count(|state| state == OriginState::Undetermined) > 0);
-        let failure =
-            failures.iter().chain(open.flat_map(|report| &report.warnings).filter(|it| is_failed_point(it))).next();
-        self.bgp_store().change(|state| {
-            let Some(watch) = &mut state.watch else { return };
-            // Resources that were named meanwhile are still due.
-            (watch.tried_at, watch.failure) = ((watch.resources == resources).then(dates::now), failure.cloned());
-            for report in &reports {
-                watch.invalid.entry(report.ca.clone().unwrap_or_default()).or_default().note(report);
-            }
+        let failure = failures.first().or_else(|| reports.iter().find_map(published::failed_point));
+        self.dumps().change_watch(|watch| {
+            watch.iter_mut().for_each(|watch| watch.note(resources, &reports, failure.cloned(), clock::now()));
         })?;
         failure.cloned().map_or(Ok(()), Err)
     }

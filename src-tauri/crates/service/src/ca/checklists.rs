@@ -4,19 +4,12 @@ use std::path::Path;
 
 use holdmark_authority::ChecklistRef;
 use holdmark_objects::{Number, Problem, Result, text};
+use holdmark_verify::read_checklist;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{ChecklistInfo, ChecklistStatus, Publication};
-use crate::verify::received::read_checklist;
-use crate::{Job, Service, dates};
-
-/// What all CAs in this data folder have signed.
-#[derive(Clone, Debug, Default, Serialize, TS)]
-pub struct ChecklistList {
-    /// Newest first.
-    pub checklists: Vec<ChecklistInfo>,
-}
+use super::{ChecklistInfo, ChecklistList, Publication};
+use crate::{Job, Service};
 
 /// Revokes one checklist that was signed here, for everyone who has it.
 #[derive(Clone, Debug, Deserialize, TS)]
@@ -62,47 +55,7 @@ impl Service {
                 cas.revoke(which, request.dry_run)?.map(|name| self.publish(cas, &name, job)).transpose()?;
             let Publication { problems, warnings, .. } = published.unwrap_or_default();
             let (checklist, _) = cas.checklist(which)?;
-            Ok(RevokeReport { summary: summary(&checklist), checklist, problems, warnings })
+            Ok(RevokeReport { summary: checklist.revocation_summary(), checklist, problems, warnings })
         })
-    }
-}
-
-impl ChecklistList {
-    /// Safe to open in a spreadsheet: no cell is run as a formula.
-    pub fn as_csv(&self) -> String {
-        let row = |item: &ChecklistInfo| {
-            let (signed, expires) = (item.signed_at.to_string(), item.expires_at.to_string());
-            [
-                item.serial.clone(),
-                item.status.name().into(),
-                item.ca.clone(),
-                signed,
-                expires,
-                item.resources.to_string(),
-                item.entries.to_string(),
-                item.names.join(" "),
-            ]
-        };
-        holdmark_formats::csv::table(
-            ["Serial", "Status", "CA", "Signed", "Expires", "Resources", "Entries", "First names"],
-            self.checklists.iter().map(row),
-        )
-    }
-}
-
-fn summary(checklist: &ChecklistInfo) -> String {
-    match checklist.status {
-        ChecklistStatus::Active | ChecklistStatus::ResourcesLost => format!(
-            "Revoking makes this checklist for {} invalid for everyone who has it. It cannot be undone.",
-            checklist.resources.summary()
-        ),
-        ChecklistStatus::Revoked => "The checklist is revoked.".into(),
-        ChecklistStatus::RevocationPending => {
-            "The revocation is pending: the checklist still verifies until a sync publishes it.".into()
-        }
-        ChecklistStatus::Expired => {
-            format!("The checklist expired on {}, so there is nothing to revoke.", dates::show(checklist.expires_at))
-        }
-        ChecklistStatus::Ended => "The checklist has ended with the key that signed it.".into(),
     }
 }

@@ -6,11 +6,11 @@ use holdmark_authority::{HOSTED_ROAS, Session};
 use holdmark_formats::archive::read_document;
 use holdmark_objects::{Problem, Result};
 use holdmark_protocol::setup::Setup;
+use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{CaReport, CaRequest, CaStatus, SetupPreview};
-use crate::output::Output;
 use crate::{Job, Service};
 
 /// Makes a delegated CA, or changes its settings.

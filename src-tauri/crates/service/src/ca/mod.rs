@@ -2,12 +2,11 @@
 
 mod checklists;
 mod enrol;
-mod host;
+pub(crate) mod host;
 mod import;
-mod lookups;
 mod practice;
 mod recovery;
-mod routes;
+pub(crate) mod routes;
 mod schedule;
 mod sign;
 mod status;
@@ -15,33 +14,45 @@ mod sync;
 
 use std::sync::OnceLock;
 
-pub use checklists::{ChecklistList, RevokeReport, RevokeRequest};
+pub use checklists::{RevokeReport, RevokeRequest};
 pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
 use holdmark_authority::Authority;
-pub use holdmark_authority::lists::{RoaList, RoaRow, UnusableRow};
 pub use holdmark_authority::{
-    AspaInfo, CaKind, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistStatus, Ending, HistoryItem, HistoryKind,
-    KeyInfo, KeyProtection, KeyStage, PointVisibility, PublishedFile, RoaInfo, RouteChanges, RouteState, ServerInfo,
-    SetupPreview, Step, StepKind, SyncOptions, SyncOutcome,
+    AspaInfo, CaKind, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList, ChecklistStatus, Ending, HistoryItem,
+    HistoryKind, KeyInfo, KeyProtection, KeyStage, PointVisibility, Publication, PublishedFile, RoaInfo, RouteChanges,
+    RouteList, RouteState, ServerInfo, SetupPreview, Step, StepKind, SyncOptions, SyncOutcome, SyncReport, Visibility,
 };
+pub use holdmark_formats::roas::import::{ListColumn, ListReading};
+pub use holdmark_formats::roas::{RoaRow, UnusableRow};
 use holdmark_objects::Problem;
 pub use holdmark_objects::{Payload, Providers};
-pub use import::{ImportRequest, ImportSource};
+pub use holdmark_routes::{AspaInput, EditText, Effects, Harm, HarmKind, RoaInput};
+pub use holdmark_schedule::{ScheduleAction, ScheduleReport, WINDOWLESS};
+pub use holdmark_signing::{
+    ImportSource, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead, SaveRequest, Saved,
+    SignReport, SignRequest, SignedFile,
+};
+pub use import::ImportRequest;
 pub use practice::{PracticeReport, PracticeRequest};
 pub use recovery::{
     BackupRequest, EndingReport, RemoveParentRequest, RestoreReport, RestoreRequest, RetireRequest, RollRequest,
 };
 pub use routes::{
-    AspaInput, GuidedImportReport, GuidedImportRequest, ListColumn, RoaCopyRequest, RoaImportReport, RoaImportRequest,
-    RoaInput, RouteEditReport, RouteEditRequest, RouteList, RouteListRequest,
+    RoaCopyRequest, RouteChangeRequest, RouteEditReport, RouteImportReport, RouteImportRequest, RouteListRequest,
+    RouteOutcome,
 };
-pub use schedule::{ScheduleAction, ScheduleReport, ScheduleRequest, WINDOWLESS, run_scheduled_sync};
+pub use schedule::{ScheduleRequest, run_scheduled_sync};
 use serde::{Deserialize, Serialize};
-pub use sign::letter::{LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead};
-pub use sign::{SaveRequest, Saved, SignReport, SignRequest, SignedFile};
 pub use status::{CaList, FileList, History, MessagesRequest, MessagesSaved};
-pub use sync::{Publication, SyncReport, SyncRequest, Visibility, VisibilityRequest};
+pub use sync::{SyncRequest, VisibilityRequest};
 use ts_rs::TS;
+
+#[expect(deprecated, reason = "released names")]
+pub use crate::compat::{
+    GuidedImportReport, GuidedImportRequest, RoaImportReport, RoaImportRequest, RoaList, RouteEditRequest,
+};
+#[doc(hidden)]
+pub use {holdmark_authority::is_urgent, holdmark_schedule::is_stopped};
 
 /// What is kept in memory between actions: the unlocked master key and a prepared one-time key.
 #[derive(Default)]

@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use holdmark_authority::{Backup, Session};
+use holdmark_formats::input;
 use holdmark_objects::Result;
+use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use zeroize::Zeroizing;
 
 use super::host::Ask;
 use super::{CaKind, CaReport, CaStatus, Change, Ending, Publication, SyncOptions};
-use crate::output::Output;
-use crate::{Job, Service, input, service};
+use crate::{Job, Service};
 
 const BACKUP_LIMIT: u64 = 2 << 30;
 
@@ -33,7 +34,7 @@ pub struct BackupRequest {
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
 pub struct RestoreRequest {
-    /// The backup.
+    /// As [`Service::ca_backup`] wrote it, in this release or an earlier one.
     pub file: PathBuf,
     /// In place of asking.
     pub passphrase_file: Option<PathBuf>,
@@ -139,7 +140,7 @@ impl Service {
     }
 
     fn backup_passphrase(&self, file: Option<&Path>, ask: Ask) -> Result<Zeroizing<String>> {
-        file.map_or_else(|| self.required_passphrase(ask, "The backup needs a passphrase."), service::read_passphrase)
+        file.map_or_else(|| self.required_passphrase(ask, "The backup needs a passphrase."), input::read_passphrase)
     }
 
     /// Starts the roll. Later syncs finish it, after the 24 hours of staging.

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use holdmark_objects::{Problem, Result};
+use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{CaRequest, CaStatus, HistoryItem, KeyProtection, PublishedFile};
-use crate::output::Output;
 use crate::{Job, Service};
 
 /// The CAs from stored state alone, so that monitoring can ask often.
@@ -26,7 +26,7 @@ pub struct CaList {
 /// What a CA has done, and what its servers answered.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct History {
-    /// Oldest first.
+    /// Oldest first. Routine is trimmed sooner than what matters.
     pub entries: Vec<HistoryItem>,
 }
 
@@ -71,7 +71,7 @@ impl Service {
     }
 
     fn list_of(&self, mut cas: Vec<CaStatus>, key_protection: Option<KeyProtection>) -> CaList {
-        if let Some(schedule) = self.watch_schedule() {
+        if let Some(schedule) = self.own_schedule().watch() {
             cas.iter_mut().for_each(|ca| schedule.report_on(ca));
         }
         let named = cas.iter().flat_map(|ca| ca.problems.iter().map(|problem| problem.clone().about(&ca.name)));

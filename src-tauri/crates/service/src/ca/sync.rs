@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use holdmark_authority::Session;
-use holdmark_objects::{Problem, Result};
-use serde::{Deserialize, Serialize};
+use holdmark_objects::Result;
+use serde::Deserialize;
 use ts_rs::TS;
 
 use super::host::Attendance;
-use super::{PointVisibility, SyncOptions, SyncOutcome};
+use super::{Publication, SyncOptions, SyncReport, Visibility};
 use crate::{Job, Service, Unit};
 
 /// Brings certificates and the repository up to date.
@@ -22,30 +22,6 @@ pub struct SyncRequest {
     pub options: SyncOptions,
 }
 
-/// What a sync did. A server that failed is a problem in here, not an error.
-#[derive(Clone, Debug, Default, Serialize, TS)]
-pub struct SyncReport {
-    /// The changes were only worked out.
-    pub dry_run: bool,
-    /// One for each CA that was tried.
-    pub cas: Vec<SyncOutcome>,
-    /// Those of every CA, each naming its CA.
-    pub problems: Vec<Problem>,
-    /// Worth telling the user, but none of them failed the action.
-    pub warnings: Vec<Problem>,
-}
-
-/// How the sync that follows a change went. The change itself is stored either way.
-#[derive(Clone, Debug, Default, Serialize, TS)]
-pub struct Publication {
-    /// It is not in the repository yet, and every sync will try again.
-    pub pending: bool,
-    /// Why not.
-    pub problems: Vec<Problem>,
-    /// Worth telling the user, but none of them failed the action.
-    pub warnings: Vec<Problem>,
-}
-
 /// Asks whether validators can see what a CA has published.
 #[derive(Clone, Debug, Deserialize, TS)]
 pub struct VisibilityRequest {
@@ -54,17 +30,6 @@ pub struct VisibilityRequest {
     /// Keep looking for this long while the public copy differs.
     #[serde(default)]
     pub wait_seconds: u32,
-}
-
-/// The public copy beside the CA's own. It is compared, not validated.
-#[derive(Clone, Debug, Serialize, TS)]
-pub struct Visibility {
-    /// Every point matches, and there is at least one.
-    pub visible: bool,
-    /// The same for people.
-    pub summary: String,
-    /// One for each key that publishes.
-    pub points: Vec<PointVisibility>,
 }
 
 impl Service {
@@ -94,27 +59,13 @@ impl Service {
         };
         let has_work = request.name.is_some() || self.authority().has_state();
         let cas = if has_work { self.with_cas_as(attendance, job, sync)? } else { Vec::new() };
-        let all = |of: fn(&SyncOutcome) -> &Vec<Problem>| {
-            cas.iter().flat_map(|ca| of(ca).iter().map(|problem| problem.clone().about(&ca.ca))).collect()
-        };
-        Ok(SyncReport {
-            dry_run: request.options.dry_run,
-            problems: all(|ca| &ca.problems),
-            warnings: all(|ca| &ca.warnings),
-            cas,
-        })
+        Ok(SyncReport::of(cas, request.options.dry_run))
     }
 
-    /// Syncs after a change. Trouble that did not keep the change from being published is only a warning.
+    /// Syncs after a change.
     pub(super) fn publish(&self, cas: &Session<'_>, name: &str, job: &Job) -> Result<Publication> {
         let outcome = cas.sync(name, &SyncOptions::default(), &self.transport(job));
-        let (mut problems, mut warnings) =
-            outcome.map_or_else(|problem| (vec![problem], Vec::new()), |done| (done.problems, done.warnings));
-        let pending = cas.status(name)?.pending;
-        if !pending && problems.iter().all(|problem| problem.kind != crate::ProblemKind::Local) {
-            warnings.append(&mut problems);
-        }
-        Ok(Publication { pending, problems, warnings })
+        Ok(Publication::of(outcome, cas.status(name)?.pending))
     }
 
     /// Fetches the CA's points as a relying party would.
@@ -137,14 +88,6 @@ impl Service {
                 }
             }
         })?;
-        let summary = match points.iter().find(|point| !point.matches) {
-            None if points.is_empty() => "The CA has published nothing yet.".into(),
-            None => "The world can see it: the public copy matches.".into(),
-            Some(PointVisibility { public_number: Some(public), manifest_number: ours, .. }) => {
-                format!("Not yet: the public copy has manifest {public}, and ours is {ours}.")
-            }
-            Some(_) => "Not yet: the public copy is missing or cannot be read.".into(),
-        };
-        Ok(Visibility { visible: !points.is_empty() && points.iter().all(|point| point.matches), summary, points })
+        Ok(Visibility::of(points))
     }
 }

@@ -1,22 +1,19 @@
 //! Verifies the accepted answers again.
 
+use holdmark_fetch::anchors::NamedTal;
+use holdmark_fetch::stock::Opened;
 use holdmark_fetch::{Job, Purpose, Unit};
-use holdmark_objects::{Fault, Problem, ProblemKind, Result, Timestamp};
-use holdmark_reviews::{Finding, Input, Record, Store, Writing, step};
-use serde::{Deserialize, Serialize};
+use holdmark_objects::{Problem, Result, Timestamp};
+use holdmark_reviews::{CheckReport, Checked, Record, Store, Writing};
+use holdmark_system::clock;
+use holdmark_verify::Examination;
+use serde::Deserialize;
 use ts_rs::TS;
 
-use super::{ReviewRow, ReviewState, find};
-use crate::anchors::NamedTal;
-use crate::cache::Opened;
-use crate::verify::{Examination, Question, Seeking, Verdict};
-use crate::{Service, SourceOptions, dates};
+use crate::verify::{Question, Seeking};
+use crate::{Service, SourceOptions};
 
-const NOT_RECORDED: Fault = Fault::refused("review.not-recorded", "Check as of now to bring the reviews up to date.");
-const NOTHING: Fault =
-    Fault::refused("review.nothing-to-check", "Only an open review with an accepted answer is checked.");
-
-/// For [`Service::review_check`].
+/// Has accepted answers verified again.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
 #[non_exhaustive]
@@ -27,46 +24,8 @@ pub struct CheckRequest {
     pub source: SourceOptions,
     /// Let the practice anchor count, also for answers that came without it.
     pub practice: bool,
-    /// As [`Seeking::quick`].
+    /// First try with only the manifest, the CRL and the next certificate of each point.
     pub quick: bool,
-}
-
-/// A review that was checked.
-#[derive(Clone, Debug, Serialize, TS)]
-#[non_exhaustive]
-pub struct CheckedReview {
-    /// Its keys stand beside the others in JSON.
-    #[serde(flatten)]
-    pub row: ReviewRow,
-    /// Its state before this check.
-    pub was: ReviewState,
-    /// Why it is not valid.
-    pub problems: Vec<Problem>,
-}
-
-/// What a check found.
-#[derive(Clone, Debug, Default, Serialize, TS)]
-#[non_exhaustive]
-pub struct CheckReport {
-    /// The open reviews that have an accepted answer.
-    pub reviews: Vec<CheckedReview>,
-    /// The first problem of each that is not valid, with its name, and then the `failures`.
-    pub problems: Vec<Problem>,
-    /// What went wrong on this computer. None of it has stopped the other reviews' checks.
-    pub failures: Vec<Problem>,
-    /// Coming expiries, and a named review that had nothing to check.
-    pub warnings: Vec<Problem>,
-}
-
-/// One review's check, before it is stored.
-struct Checked {
-    review: Record,
-    /// Of the answer that was checked, which another may since have replaced.
-    arrival: Option<i64>,
-    /// `None` for an answer that is revoked, and so needs no more checks.
-    finding: Option<Finding>,
-    failures: Vec<Problem>,
-    warnings: Vec<Problem>,
 }
 
 impl Service {
@@ -74,26 +33,28 @@ impl Service {
     pub fn review_check(&self, request: &CheckRequest, job: &Job) -> Result<CheckReport> {
         let CheckRequest { name, source, practice, quick } = request;
         source.check_mirror()?;
-        let (anchors, at) = (self.anchors_for(&source.tals), source.at.as_ref().map(|_| source.time()).transpose()?);
+        let (anchors, at) = (
+            self.stock().anchors().named_or_usual(&source.tals),
+            source.at.as_ref().map(|_| source.time()).transpose()?,
+        );
         // A TAL that the user has just named is wrong usage. A stored one is the trouble of the reviews that need it.
         let anchors = if source.tals.is_empty() { anchors } else { Ok(anchors?) };
-        let store = name.as_ref().map_or_else(|| Store::existing(self.home()), |name| self.store_with(name).map(Some));
+        let store = name
+            .as_ref()
+            .map_or_else(|| Store::existing(self.home()), |name| Store::holding(self.home(), name).map(Some));
         let Some(store) = store? else { return Ok(CheckReport::default()) };
         let (mut reviews, failures) = match name {
-            Some(name) => (vec![find(&store, name)?], Vec::new()),
+            Some(name) => (vec![store.find(name)?], Vec::new()),
             None => store.all().map(|all| (all.reviews, all.damaged))?,
         };
-        let mut report = CheckReport { failures, ..CheckReport::default() };
+        let mut report = CheckReport::default();
+        report.failures = failures;
         report.failures.extend(at.is_none().then(|| store.sweep(&reviews).err()).flatten());
-        if let Some(review) = reviews.first().filter(|review| name.is_some() && !review.is_watched()) {
-            let state = review.state(dates::now()).word();
-            report
-                .warnings
-                .push(NOTHING.because(format!("Nothing was checked: the review {} is {state}.", review.name())));
-        }
+        reviews.iter().filter(|_| name.is_some()).for_each(|named| report.note_unwatched(named, clock::now()));
         reviews.retain(Record::is_watched);
         if !reviews.is_empty() {
-            let seeking = Seeking { source: source.clone(), practice: *practice, quick: *quick };
+            let mut seeking = Seeking::default();
+            (seeking.source, seeking.practice, seeking.quick) = (source.clone(), *practice, *quick);
             let (writing, started) = (at.is_none().then(|| store.writing()).transpose()?, Timestamp::now());
             let checker = Checker {
                 service: self,
@@ -108,16 +69,13 @@ impl Service {
             };
             let checked = checker.check_all(&reviews)?;
             match at {
-                Some(at) => report.add_unrecorded(checked, at),
-                None => store.change(|| checked.into_iter().try_for_each(|checked| report.record(checked, &store)))?,
+                Some(at) => report.add_unrecorded(checked, at, clock::now()),
+                None => store.change(|| {
+                    checked.into_iter().try_for_each(|checked| report.record(checked, &store, clock::now()))
+                })?,
             }
         }
-        let mut seen = std::collections::HashSet::new();
-        report.failures.retain(|failure| seen.insert(failure.message.clone()));
-        let untold =
-            report.failures.iter().filter(|failure| !report.problems.contains(failure)).cloned().collect::<Vec<_>>();
-        report.problems.extend(untold);
-        Ok(report)
+        Ok(report.finished())
     }
 }
 
@@ -139,7 +97,7 @@ impl Checker<'_> {
     fn check_all(&self, reviews: &[Record]) -> Result<Vec<Checked>> {
         let Self { service, seeking, job, .. } = self;
         let memory = &service.memory_for_reviews(&seeking.source);
-        let all = service.with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
+        let all = service.stock().with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
             // A revocation of a minute ago is just what is being looked for.
             network.inspect(|network| network.fetch_afresh());
             let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
@@ -154,19 +112,16 @@ impl Checker<'_> {
 
     /// Fails only if the job is cancelled. Any other trouble is this review's alone.
     fn check(&self, review: &Record, opened: Result<Opened<'_>, &Problem>) -> Result<Checked> {
-        let (arrival, finding, failures, warnings) = Default::default();
-        let mut checked = Checked { review: review.clone(), arrival, finding, failures, warnings };
-        if let Err(problem) = self.fill_in(&mut checked, opened) {
+        let mut checked = Checked::new(review);
+        if let Err(problem) = self.fill_in(review, &mut checked, opened) {
             self.job.check()?;
-            let finding = checked.finding.get_or_insert_with(|| Finding::trouble(&problem));
-            let after = step(review, Input::Check(finding), dates::now()).review;
-            checked.failures.push(after.trouble().unwrap_or_else(|| problem.about(review.name())));
+            checked.fail(problem, clock::now());
         }
         Ok(checked)
     }
 
-    fn fill_in(&self, checked: &mut Checked, opened: Result<Opened<'_>, &Problem>) -> Result<()> {
-        let (Self { service, store, writing, job, .. }, review) = (self, &checked.review);
+    fn fill_in(&self, review: &Record, checked: &mut Checked, opened: Result<Opened<'_>, &Problem>) -> Result<()> {
+        let Self { service, store, writing, job, .. } = self;
         checked.arrival = store.arrival(review)?;
         if review.is_settled() && writing.is_some() {
             return Ok(());
@@ -175,64 +130,14 @@ impl Checker<'_> {
         let kept = store.kept(checked.arrival)?;
         let question = Question::of_review(review.terms())?;
         let question = if self.has_routes { question } else { question.without_origin() };
-        let examined = Examination::recall(service, kept, &self.seeking, &self.anchors, job)?
+        let world = &service.world();
+        let examined = Examination::recall(world, kept, &self.seeking, &self.anchors, job)?
             .judge(question, opened.map_err(Clone::clone)?)?;
-        for warning in examined.judgement.search.iter().flat_map(|search| &search.warnings) {
-            match warning.kind {
-                ProblemKind::Local => checked.failures.push(warning.clone()),
-                // With no record to look at afterwards, they are told at once.
-                _ => checked.warnings.extend(writing.is_none().then(|| warning.clone().about(review.name()))),
-            }
-        }
-        let finding = checked.finding.insert(examined.finding(Some(self.started)));
-        let is_blow = examined.judgement.verdict() == Verdict::Invalid
-            && !step(review, Input::Check(finding), dates::now()).events.is_empty();
-        if let Some(writing) = writing.as_ref().filter(|_| is_blow) {
+        checked.take(examined.judgement(), examined.finding(Some(self.started)), writing.is_some());
+        let is_blow = checked.is_blow(examined.judgement(), clock::now());
+        if let Some((writing, finding)) = writing.as_ref().filter(|_| is_blow).zip(checked.finding.as_mut()) {
             finding.evidence = Some(store.add_evidence(review, writing, |out| examined.save_evidence(out, job))?);
         }
         Ok(())
-    }
-}
-
-impl CheckReport {
-    /// Fails only if the store as a whole does.
-    fn record(&mut self, Checked { review, arrival, finding, failures, .. }: Checked, store: &Store) -> Result<()> {
-        let Some(before) = store.again(&review)?.filter(Record::is_watched) else { return Ok(()) };
-        self.failures.extend(failures);
-        let now = dates::now();
-        // Another process may have taken a new answer meanwhile.
-        let is_same = store.arrival(&before)? == arrival;
-        let after = match finding.filter(|_| is_same) {
-            Some(mut finding) => {
-                finding.allow_for(&review, &before);
-                store.apply(&before, Input::Check(&finding), None, now)?.review
-            }
-            None => before.clone(),
-        };
-        self.add(&after, before.state(now), now);
-        Ok(())
-    }
-
-    fn add_unrecorded(&mut self, all: Vec<Checked>, at: Timestamp) {
-        for Checked { review, finding, failures, warnings, .. } in all {
-            let then = finding.map_or_else(|| review.clone(), |finding| review.as_of(&finding, at));
-            self.add(&then, review.state(dates::now()), at);
-            self.failures.extend(failures);
-            self.warnings.extend(warnings);
-        }
-        let valid = self.reviews.iter().filter(|review| review.row.state == ReviewState::Valid).count();
-        let message = format!(
-            "As of {}, {valid} of {} answers were valid. Nothing has been recorded.",
-            dates::show(at),
-            self.reviews.len()
-        );
-        self.warnings.insert(0, NOT_RECORDED.because(message));
-    }
-
-    fn add(&mut self, review: &Record, was: ReviewState, now: Timestamp) {
-        let problems = review.problems().to_vec();
-        self.problems.extend(review.trouble().or_else(|| Some(problems.first()?.clone().about(review.name()))));
-        self.warnings.extend(review.warnings(now).into_iter().map(|warning| warning.about(review.name())));
-        self.reviews.push(CheckedReview { row: review.row(now), was, problems });
     }
 }

@@ -7,13 +7,14 @@ use std::path::PathBuf;
 use holdmark_formats::archive::read_document;
 use holdmark_objects::{PrivateKey, Problem, Result, Timestamp};
 use holdmark_protocol::Identity;
-use holdmark_protocol::setup::PublisherRequest;
-use holdmark_protocol::setup::Setup;
+use holdmark_protocol::setup::{PublisherRequest, Setup};
 use holdmark_server::{Bases, Publisher, Quota, Settings, Store};
-pub use run::{RunRequest, RunningServer};
+use holdmark_system::clock;
 use serde::Serialize;
 
-use crate::{Job, Service, dates};
+use crate::{Job, Service};
+
+pub use run::{RunRequest, RunningServer};
 
 /// Lets a CA publish on this server.
 #[derive(Clone, Debug)]
@@ -104,7 +105,7 @@ impl Service {
         let settings = || {
             let key = PrivateKey::generate()?;
             let sealed_key = self.with_cas(job, |vault| vault.seal_key(&key))?;
-            Ok(Settings { bases, identity: Identity::create(&key, dates::now())?, sealed_key })
+            Ok(Settings { bases, identity: Identity::create(&key, clock::now())?, sealed_key })
         };
         report(&Store::create(&self.server_folder(), settings)?)
     }
@@ -123,7 +124,7 @@ impl Service {
         }
         let quota = Quota { objects: request.max_objects, mib: request.max_mib };
         let (publisher, response) = server.add_publisher(&asked, quota, request.force)?;
-        let warnings = asked.identity.warnings(dates::now());
+        let warnings = asked.identity.warnings(clock::now());
         Ok(AddedPublisher { publisher: publisher.into(), xml: response.to_xml(), warnings })
     }
 

@@ -3,12 +3,13 @@
 use std::net::ToSocketAddrs;
 use std::path::PathBuf;
 
+use holdmark_formats::input;
 use holdmark_objects::{Fault, PrivateKey, Result};
 use holdmark_server::{Keys, Log, RunOptions, Tls};
 use serde::Serialize;
 use zeroize::Zeroizing;
 
-use crate::{Job, Service, input};
+use crate::{Job, Service};
 
 const ADDRESS: Fault = Fault::local("server.listen", "Give an address and a port, such as 127.0.0.1:8443 or [::]:443.");
 

@@ -1,8 +1,10 @@
 //! Files that are written whole or not at all, and files that only their owner can read.
 
 mod link;
-mod output;
+pub(crate) mod output;
 mod private;
+#[doc(hidden)]
+pub mod reading;
 
 use std::borrow::Cow;
 use std::io;
@@ -25,6 +27,12 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Problem {
         true => problem.with_remedy("Close it in any program that has it open, or check its permissions."),
         false => problem,
     }
+}
+
+/// Internal: whether it says that an [`Output`] could not be made or written, and so nothing of its content.
+#[doc(hidden)]
+pub fn is_write_failure(problem: &Problem) -> bool {
+    problem.is_any(&[UNWRITABLE, output::EXISTS])
 }
 
 /// An I/O error as a clause: without its number, and without the full stop that Windows gives it.
@@ -103,4 +111,10 @@ fn drives_and_shares_each_have_their_verbatim_form() {
     assert_eq!(verbatim(r"C:\é\a"), r"\\?\C:\é\a");
     assert_eq!(verbatim(r"\\server\share\a"), r"\\?\UNC\server\share\a");
     assert_eq!(verbatim(r"\\?\C:\a"), r"\\?\C:\a");
+}
+
+/// Internal: creates the data folder, for its owner alone, unless it is there.
+#[doc(hidden)]
+pub fn make_home(home: &Path) -> Result<&Path, Problem> {
+    create_private_folder(home).map(|()| home).map_err(|error| unwritable(home, &error))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use holdmark_objects::{Fault, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, Result};
 use tempfile::{NamedTempFile, TempPath};
 
 use super::{UNWRITABLE, create_private_file, folder_of, patiently, rename, unlimited, unwritable};
@@ -16,7 +16,8 @@ const DRAFT: &str = ".holdmark-";
 /// A draft is made before long work, but no work takes this long.
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
-const EXISTS: Fault = Fault::local("file.exists", "Choose another name, or replace it with --force.");
+pub(crate) const EXISTS: Fault =
+    Fault::local("file.exists", "Choose another name, or replace it with --force.").action(Action::RenameOutput);
 
 /// What happens to a file that already has the name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

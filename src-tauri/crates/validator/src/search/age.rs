@@ -1,17 +1,20 @@
 //! Notes the data that a search read without knowing it to be current, and says what that leaves open.
 
-use holdmark_objects::{Fault, Problem, Timestamp, when};
+use holdmark_objects::{Action, Fault, Problem, Timestamp, when};
 
 use crate::{Anchor, Completeness, Point};
 
-const NOT_IN_EVIDENCE: Fault =
-    Fault::refused("path.not-in-evidence", "Verify without --offline, to search the repositories themselves.");
-const OLD_CACHE: Fault = Fault::refused("path.old-cache", "Verify without --offline, to fetch what is current.");
-const OLD_COPY: Fault = Fault::refused(
+pub(crate) const NOT_IN_EVIDENCE: Fault =
+    Fault::refused("path.not-in-evidence", "Verify without --offline, to search the repositories themselves.")
+        .action(Action::CheckOnline);
+pub(crate) const OLD_CACHE: Fault =
+    Fault::refused("path.old-cache", "Verify without --offline, to fetch what is current.").action(Action::CheckOnline);
+pub(crate) const OLD_COPY: Fault = Fault::refused(
     "path.old-copy",
     "Check the network connection and verify again. If it lasts, tell the operator of that repository.",
 )
-.rule("RFC 9286 section 6.6");
+.rule("RFC 9286 section 6.6")
+.action(Action::CheckAgain);
 
 #[derive(Default)]
 pub(super) struct OldData {

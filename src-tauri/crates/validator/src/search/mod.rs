@@ -1,9 +1,9 @@
 //! Finds a valid path from a trust anchor down to the issuer of one certificate.
 
-mod age;
+pub(crate) mod age;
 mod findings;
-mod quick;
-mod revoked;
+pub(crate) mod quick;
+pub(crate) mod revoked;
 mod walk;
 
 use std::sync::Arc;

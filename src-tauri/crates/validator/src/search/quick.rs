@@ -2,14 +2,15 @@
 //!
 //! It can show that a path is valid, and nothing else. Whatever else it finds, the full search decides.
 
-use holdmark_objects::{Digest, Fault, Manifest, Result, Tal, Timestamp};
+use holdmark_objects::{Action, Digest, Fault, Manifest, Result, Tal, Timestamp};
 
 use super::{Found, Outcome, Target};
 use crate::source::{Objects, Provenance};
 use crate::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Sources, ValidCa, Wanted};
 
-const QUICK: Fault =
-    Fault::refused("path.quick", "Verify without --quick for the full check.").rule("RFC 9286 section 6.4");
+pub(crate) const QUICK: Fault = Fault::refused("path.quick", "Verify without --quick for the full check.")
+    .rule("RFC 9286 section 6.4")
+    .action(Action::CheckFully);
 
 impl Sources<'_> {
     /// As [`Sources::hunt`], but a valid path stands even if other files that its manifests list are missing or

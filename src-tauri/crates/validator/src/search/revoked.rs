@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use holdmark_objects::{Certificate, Fault, Manifest, Problem, Timestamp, when};
+use holdmark_objects::{Action, Certificate, Fault, Manifest, Problem, Timestamp, when};
 
 use super::findings::Rank;
 use super::walk::{Walk, prospect};
@@ -13,11 +13,12 @@ use crate::history::{History, Position, Used};
 use crate::point::Known;
 use crate::{Point, Revocation, Sources, ValidCa};
 
-const REPLACED: Fault = Fault::refused(
+pub(crate) const REPLACED: Fault = Fault::refused(
     "path.replacement-unread",
     "Check again later. If it lasts, tell the operator of the CA that publishes it.",
 )
-.rule("RFC 9286 section 6.6");
+.rule("RFC 9286 section 6.6")
+.action(Action::CheckAgain);
 const REVOKED_LATER: Fault = Fault::refused(
     "certificate.revoked-later",
     "This verdict is as of the time that you named. Verify as of now before you act on it.",

@@ -254,5 +254,5 @@ fn summarised(mut slips: Vec<Problem>) -> Vec<Problem> {
             ..kind[0].clone()
         },
     };
-    slips.chunk_by(|a, b| a.code == b.code).map(summary).collect()
+    slips.chunk_by(Problem::is_like).map(summary).collect()
 }

@@ -1,6 +1,6 @@
 //! Reads what is published for one resource class, and changes nothing.
 
-use holdmark_objects::{Certificate, Digest, Fault, Resources, Result};
+use holdmark_objects::{Action, Certificate, Digest, Fault, Resources, Result};
 use holdmark_protocol::updown;
 
 use super::{Findings, UNREAD};
@@ -9,10 +9,11 @@ use crate::sync::Run;
 use crate::sync::parent::{certificate_for, unknown_keys};
 use crate::sync::point::Point;
 
-const ENDED: Fault = Fault::refused(
+pub(crate) const ENDED: Fault = Fault::refused(
     "restore.key-revoked",
     "Check the routes with `holdmark roa list`, then start again under a new key with `holdmark ca sync --take-over`.",
-);
+)
+.action(Action::StartAgain);
 
 /// Whether the CA may go on without a point that cannot be read.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,19 +4,21 @@
 //! anyone.
 
 mod adopt;
-mod examine;
+pub(crate) mod examine;
 
-use holdmark_objects::{Fault, KeyId, Resources, Result};
+use holdmark_objects::{Action, Fault, KeyId, Resources, Result};
+use holdmark_routes::{Route, Routes};
 
 use super::point::Point;
 use super::{ChangeKind, Run};
-use crate::model::{Content, Routes};
+use crate::model::Content;
 
-const UNREAD: Fault = Fault::unreachable(
+pub(crate) const UNREAD: Fault = Fault::unreachable(
     "restore.not-read",
     "Sync again later. If it can never be read, `holdmark ca sync --take-over --force` goes on without it, \
      and may undo later revocations and route changes.",
-);
+)
+.action(Action::TakeOverUnread);
 
 /// What was found for one class.
 #[derive(Default)]
@@ -40,7 +42,7 @@ impl Run<'_> {
         }
         let findings = self.ca.classes.iter().map(|class| self.examine(class)).collect::<Result<Vec<_>>>()?;
         let before = self.ca.restored.take().unwrap_or_else(|| self.issued_routes());
-        let published: Vec<Content> = findings.iter().flat_map(|found| found.routes.clone()).flatten().collect();
+        let published = findings.iter().flat_map(|found| &found.routes).flatten().filter_map(Content::route).collect();
         let covered = findings.iter().fold(Resources::default(), |all, found| all.union(&found.covered));
         self.merge_routes(&before, &published, &covered);
         // A name that we once withdrew may have been published again since.
@@ -56,23 +58,19 @@ impl Run<'_> {
     }
 
     fn issued_routes(&self) -> Routes {
-        let mut routes = Routes::default();
-        self.ca.keys().flat_map(|key| key.files.values()).for_each(|file| routes.insert(file.content.clone()));
-        routes
+        self.ca.keys().flat_map(|key| key.files.values()).filter_map(|file| file.content.route()).collect()
     }
 
     /// Takes over what changed out there since `before`, and keeps what the user has changed here since.
-    fn merge_routes(&mut self, before: &Routes, published: &[Content], covered: &Resources) {
-        let mut theirs = Routes::default();
-        published.iter().for_each(|route| theirs.insert(route.clone()));
-        for removed in before.contents().filter(|route| route.is_within(covered) && !theirs.contains(route)) {
+    fn merge_routes(&mut self, before: &Routes, theirs: &Routes, covered: &Resources) {
+        for removed in before.iter().filter(|route| route.is_within(covered) && !theirs.contains(route)) {
             if self.ca.routes.remove(&removed) {
                 self.record(ChangeKind::Update, format!("Drop the {removed}, which is no longer published"));
             }
         }
-        for added in theirs.contents().filter(|route| !before.contains(route)) {
+        for added in theirs.iter().filter(|route| !before.contains(route)) {
             let is_edited_here =
-                matches!(&added, Content::Aspa(aspa) if self.ca.routes.aspas.contains_key(&aspa.customer));
+                matches!(&added, Route::Aspa(aspa) if self.ca.routes.aspas.contains_key(&aspa.customer));
             if !is_edited_here && !self.ca.routes.contains(&added) {
                 self.record(ChangeKind::Update, format!("Adopt the published {added}"));
                 self.ca.routes.insert(added);

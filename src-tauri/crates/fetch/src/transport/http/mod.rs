@@ -15,7 +15,8 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use body::{Body, Limited, too_large, wait};
-use holdmark_objects::{Fault, HttpsUri, Problem, Result, Timestamp};
+use holdmark_objects::{Action, Fault, HttpsUri, Problem, Result, Timestamp};
+use holdmark_protocol::exchange::BROKEN_OFF;
 use reqwest::{Client, RequestBuilder, Response, StatusCode, Url, header, redirect};
 use resolver::GuardedResolver;
 use tokio::runtime::Runtime;
@@ -27,12 +28,12 @@ use crate::{Job, Unit};
 const MAX_REDIRECTS: usize = 5;
 const MAX_REPLY_BYTES: u64 = 64 << 20;
 
-const FAILED: Fault = Fault::unreachable("fetch.failed", TRY_LATER);
 const STATUS: Fault = Fault::unreachable("fetch.http-status", TRY_LATER);
-const UNTRUSTED: Fault = Fault::unreachable(
+pub(crate) const UNTRUSTED: Fault = Fault::unreachable(
     "fetch.untrusted-certificate",
     "If the server has a private root certificate, give it with --https-root. Otherwise tell its operator.",
-);
+)
+.action(Action::AddRootCertificate);
 const BAD_ROOT: Fault = Fault::local("input.https-root", "Give a file with one or more certificates in PEM form.");
 
 /// What the user has allowed. Proxies come from the environment.
@@ -187,7 +188,7 @@ impl Http {
         build: impl FnOnce(&Client, Url) -> RequestBuilder,
     ) -> Result<(String, impl Future<Output = Result<Response>>)> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url = url.ok_or_else(|| FAILED.because("This is not an HTTP or HTTPS address."))?;
+        let url = url.ok_or_else(|| BROKEN_OFF.because("This is not an HTTP or HTTPS address."))?;
         let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
         let request = build(&self.start()?.1, url);
         let resolver = self.resolver.clone();
@@ -261,7 +262,7 @@ fn explain(error: &(dyn Error + 'static)) -> Problem {
         return TOO_SLOW.because("No connection was made within the limit of 10 seconds.");
     }
     let cause = chain().last().map(ToString::to_string).unwrap_or_default();
-    let fault = if cause.contains("peer certificate") { UNTRUSTED } else { FAILED };
+    let fault = if cause.contains("peer certificate") { UNTRUSTED } else { BROKEN_OFF };
     let problem = fault.because(format!("The request failed: {cause}."));
     let is_about_dates =
         problem.is(UNTRUSTED) && ["expired", "not valid yet"].iter().any(|words| cause.contains(words));

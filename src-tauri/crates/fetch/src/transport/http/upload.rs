@@ -12,7 +12,7 @@ use holdmark_objects::Result;
 use http_body::{Frame, SizeHint};
 use reqwest::{Client, Response, StatusCode, Url, header};
 
-use super::{FAILED, Http, MAX_REDIRECTS};
+use super::{BROKEN_OFF, Http, MAX_REDIRECTS};
 use crate::transport::limits::{SILENCE_LIMIT, TOO_SLOW, check_deadline};
 use crate::{Job, Task, Unit};
 
@@ -53,7 +53,7 @@ impl Http {
                 None => return Ok(response),
             }
         }
-        Err(FAILED.because("The request failed: it redirects more than five times."))
+        Err(BROKEN_OFF.because("The request failed: it redirects more than five times."))
     }
 }
 
@@ -65,7 +65,9 @@ fn resend_to(response: &Response) -> Result<Option<Url>> {
     let location = response.headers().get(header::LOCATION).and_then(|value| value.to_str().ok());
     let next = location.and_then(|location| response.url().join(location).ok());
     let stays = next.as_ref().is_none_or(|next| next.origin() == response.url().origin());
-    FAILED.unless(stays, "The request failed: it redirects to another origin, which RFC 9674 forbids.").map(|()| next)
+    BROKEN_OFF
+        .unless(stays, "The request failed: it redirects to another origin, which RFC 9674 forbids.")
+        .map(|()| next)
 }
 
 /// A body of known length that counts what the connection has taken.

@@ -6,17 +6,18 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use holdmark_authority::{Authority, Host, Purpose, Session};
-use holdmark_objects::{Fault, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Result, Timestamp};
+use holdmark_schedule::PASSPHRASE_FILE;
+use holdmark_system::clock;
 use zeroize::Zeroizing;
 
-use crate::{Job, PassphraseRequest, Service, Task, Unit, dates};
+use crate::{Job, PassphraseRequest, Service, Task, Unit};
 
-const NEEDED: Fault = Fault::local(
+pub(crate) const NEEDED: Fault = Fault::local(
     "passphrase.needed",
     "Run this in a terminal, or set HOLDMARK_PASSPHRASE_FILE to a file that holds it.",
-);
-
-pub(super) const PASSPHRASE_FILE: &str = "HOLDMARK_PASSPHRASE_FILE";
+)
+.action(Action::SyncToUnlock);
 
 /// Whether an action may ask for a passphrase, or let the keyring ask.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,7 +36,7 @@ struct JobHost<'a> {
 
 impl Host for JobHost<'_> {
     fn now(&self) -> Timestamp {
-        dates::now()
+        clock::now()
     }
 
     fn wait(&self, time: Duration) -> Result<()> {
@@ -110,7 +111,7 @@ impl Service {
     }
 
     /// For reading: where no CA was ever made, creates nothing and gives the default.
-    pub(super) fn with_any_cas<T: Default>(
+    pub(crate) fn with_any_cas<T: Default>(
         &self,
         job: &Job,
         action: impl FnOnce(&Session<'_>) -> Result<T>,

@@ -1,22 +1,10 @@
 //! Gives the authority its network.
 
 use holdmark_authority::{PointFiles, Transport};
-use holdmark_fetch::Http;
-use holdmark_objects::{Certificate, Fault, Result, Timestamp};
+use holdmark_fetch::{Http, Purpose};
+use holdmark_objects::{Certificate, Result, Timestamp};
 
 use crate::{Job, Service};
-
-const BUSY: Fault = Fault::unreachable("server.unavailable", "Try again later. Nothing is lost meanwhile.");
-const TOO_LARGE: Fault = Fault::refused(
-    "server.too-large",
-    "Not even the smallest batch fits. Ask the operator of the server, or of the proxy before it, to take larger requests.",
-);
-const REFUSED: Fault = Fault::refused(
-    "server.refused",
-    "Check that the server still knows this CA, and that its response XML is the current one.",
-);
-/// Krill 0.16 does not answer 413, but 400 with this label.
-const KRILL_TOO_LARGE: &str = "api-post-body-exceeds-limit";
 
 pub(in crate::ca) struct Network<'a> {
     service: &'a Service,
@@ -33,20 +21,7 @@ impl Service {
 impl Transport for Network<'_> {
     fn post(&self, uri: &str, content_type: &str, body: &[u8]) -> Result<Vec<u8>> {
         let reply = self.http.post(uri, content_type, body.to_vec(), self.job)?;
-        // Some servers send a signed refusal with an error status, and it says more than the status does.
-        if reply.status == 200 || holdmark_protocol::Sealed::decode(&reply.body).is_ok() {
-            return Ok(reply.body);
-        }
-        let (fault, meaning) = match reply.status {
-            413 => (TOO_LARGE, "finds the request too large"),
-            400 if String::from_utf8_lossy(&reply.body).contains(KRILL_TOO_LARGE) => {
-                (TOO_LARGE, "finds the request too large")
-            }
-            429 => (BUSY, "asks for fewer requests"),
-            408 | 500.. => (BUSY, "is not working at the moment"),
-            _ => (REFUSED, "refused the request"),
-        };
-        Err(fault.because(format!("{uri} {meaning} (HTTP {}).{}", reply.status, gist(&reply.body))))
+        holdmark_authority::read_reply(uri, reply.status, reply.body)
     }
 
     fn server_time(&self, uri: &str) -> Option<Timestamp> {
@@ -54,18 +29,7 @@ impl Transport for Network<'_> {
     }
 
     fn public_point(&self, certificate: &Certificate) -> Result<PointFiles> {
-        self.service.public_point(certificate, self.job)
-    }
-}
-
-/// The first words of an error page, without its markup.
-fn gist(body: &[u8]) -> String {
-    let page = String::from_utf8_lossy(&body[..body.len().min(8192)]);
-    let mut pieces = page.split('<');
-    let (start, tagged) = (pieces.next(), pieces.filter_map(|piece| piece.split_once('>')));
-    let shown = tagged.filter(|(tag, _)| !tag.starts_with("style") && !tag.starts_with("script")).map(|(_, text)| text);
-    match start.into_iter().chain(shown).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ") {
-        words if words.is_empty() => words,
-        words => format!(" It says: {:.200}", crate::printable(&words)),
+        let Some(access) = certificate.ca_access() else { return Ok(PointFiles::new()) };
+        self.service.stock().with_network(false, Purpose::Path, self.job, |network| network.fetch_own(access))
     }
 }

@@ -1,0 +1,28 @@
+//! Released names that have been superseded. Each goes on working through what replaced it.
+
+#[deprecated(note = "use `holdmark_formats::{roas, sums}`")]
+#[doc(hidden)]
+pub mod lists;
+
+use holdmark_objects::{Problem, Resources, Result};
+use holdmark_routes::{Keeper, Kept, RouteChanges, RouteEdit};
+
+use crate::Session;
+
+impl Session<'_> {
+    #[deprecated(note = "use `Session::keeper`")]
+    #[doc(hidden)]
+    pub fn route_ca(&self, name: Option<&str>, edit: &RouteEdit) -> Result<(String, Resources)> {
+        self.keeper(name, std::slice::from_ref(edit))?.read().map(|Kept { name, held, .. }| (name, held))
+    }
+
+    #[deprecated(note = "use `Session::keeper`")]
+    #[doc(hidden)]
+    pub fn edit_routes(&self, name: &str, edit: &RouteEdit, dry_run: bool) -> Result<(RouteChanges, Vec<Problem>)> {
+        let edits = std::slice::from_ref(edit);
+        let keeper = self.keeper(Some(name), edits)?;
+        let plan = if dry_run { keeper.read()?.plan(edits) } else { keeper.change(edits) }?;
+        let warnings = plan.warnings();
+        Ok((plan.changes, warnings))
+    }
+}

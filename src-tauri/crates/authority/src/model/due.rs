@@ -1,0 +1,57 @@
+//! What is due at a key's point. It follows from stored dates alone, so it makes no difference how the last run ended.
+
+use std::collections::BTreeMap;
+
+use holdmark_objects::Timestamp;
+
+use super::{Ca, Class, Content, Key, Product, Stage};
+use crate::time::{BACKDATE, DAY, HOUR, between, plus};
+
+const ROUTE_RENEWAL: i64 = 90 * DAY;
+/// Under a day, so that a sync at the same hour each day always renews and six days away never outlast a week.
+const MANIFEST_RENEWAL: i64 = 18 * HOUR;
+
+/// What must change at one key's point. The CRL and manifest are always replaced with it.
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub issue: Vec<(String, Content)>,
+    pub discard: Vec<String>,
+}
+
+impl Ca {
+    /// `None` when nothing is due.
+    pub(crate) fn plan(&self, class: &Class, key: &Key, now: Timestamp) -> Option<Plan> {
+        let held = key.certified.as_ref().filter(|_| self.retired.is_none() && !class.is_gone(now))?;
+        // Keys that share a directory share file names, so only one of them can have the routes.
+        let has_routes =
+            key.stage == Stage::Current || class.current().is_some_and(|current| current.directory != key.directory);
+        let routes =
+            self.routes.iter().filter(|route| has_routes && route.is_within(&held.resources)).map(Content::from);
+        let mut wanted: BTreeMap<_, _> = routes.filter_map(|route| Some((route.route_name()?, route))).collect();
+        let unwanted = key.files.iter().filter(|(name, file)| file.content.is_route() && !wanted.contains_key(*name));
+        let discard = unwanted.map(|(name, _)| name.clone()).collect();
+        let is_good = |file: &Product, content: &Content| {
+            let in_date = file.issued <= plus(now, BACKDATE) && between(now, file.expires) > ROUTE_RENEWAL;
+            file.content == *content && in_date && !key.outdated
+        };
+        wanted.retain(|name, content| !key.files.get(name).is_some_and(|file| is_good(file, content)));
+        let plan = Plan { issue: wanted.into_iter().collect(), discard };
+        (!plan.issue.is_empty() || !plan.discard.is_empty() || self.manifest_is_due(key, now)).then_some(plan)
+    }
+
+    pub(crate) fn manifest_is_due(&self, key: &Key, now: Timestamp) -> bool {
+        let renewal = MANIFEST_RENEWAL.min(self.manifest_lifetime() / 4);
+        let is_fresh = |manifest: &Product| {
+            (-BACKDATE..renewal).contains(&between(manifest.issued, now))
+                && between(manifest.issued, manifest.expires) == self.manifest_lifetime()
+        };
+        key.outdated
+            || key.renew
+            || key.revoked.iter().any(|entry| entry.listed.is_none())
+            || !key.manifest().is_some_and(is_fresh)
+    }
+
+    pub(crate) fn manifest_lifetime(&self) -> i64 {
+        i64::from(self.manifest_days) * DAY
+    }
+}

@@ -1,0 +1,34 @@
+//! A line of history, which is committed with the change that it tells of.
+
+use holdmark_objects::Timestamp;
+use serde::Serialize;
+use ts_rs::TS;
+
+/// Each kind is trimmed on its own, so that routine cannot push out what matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum HistoryKind {
+    /// Something that the user decided, or that a sync got done.
+    Event,
+    /// A server's failure when it first appears, and every sync that could not run.
+    Problem,
+    /// A request that changes something at a server.
+    Exchange,
+    /// A request that only lists.
+    Check,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub at: Timestamp,
+    pub kind: HistoryKind,
+    pub message: String,
+    pub request: Option<Vec<u8>>,
+    pub reply: Option<Vec<u8>>,
+}
+
+impl Entry {
+    pub(crate) fn event(at: Timestamp, message: String) -> Self {
+        Self { at, kind: HistoryKind::Event, message, request: None, reply: None }
+    }
+}

@@ -1,0 +1,78 @@
+//! A CA as the keeper of its routes.
+
+use holdmark_objects::{Action, Fault, Result, Timestamp};
+use holdmark_routes::{Keeper, Kept, Plan, RouteEdit};
+
+use crate::Session;
+use crate::model::{Ca, CaKind};
+
+pub(crate) const NO_CA: Fault =
+    Fault::refused("route.no-ca", "Make one with `holdmark ca create`, or try `holdmark practice`.")
+        .action(Action::GetCa);
+pub(crate) const WHICH: Fault = Fault::local("route.which-ca", "Choose one with --ca.").action(Action::ChooseCa);
+
+/// The routes of one CA. A change is only stored: a sync then publishes it.
+pub struct CaRoutes<'a> {
+    session: &'a Session<'a>,
+    name: String,
+}
+
+impl Session<'_> {
+    /// The CA that some edits are for. Without a name: the only delegated CA, or else the one that can take them; the
+    /// practice CA only when there is no other.
+    pub fn keeper(&self, name: Option<&str>, edits: &[RouteEdit]) -> Result<CaRoutes<'_>> {
+        let mut cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let refusal = cas.iter().find_map(|ca| ca.check_ours().err());
+        cas.retain(|ca| ca.check_ours().is_ok());
+        if cas.len() > 1 {
+            cas.retain(|ca| ca.kind == CaKind::Delegated);
+        }
+        let (names, now) = (cas.iter().map(|ca| ca.name.as_str()).collect::<Vec<_>>().join(", "), self.now());
+        if cas.is_empty() {
+            return Err(refusal.unwrap_or_else(|| NO_CA.because("There is no CA to hold routes.")));
+        }
+        if cas.len() > 1 {
+            cas.retain(|ca| !ca.resources(now).is_empty() && ca.kept(now).plan(edits).is_ok());
+        }
+        match &cas[..] {
+            [ca] => Ok(CaRoutes { session: self, name: ca.name.clone() }),
+            _ => Err(WHICH.because(format!("It is not clear which CA is meant: {names}."))),
+        }
+    }
+}
+
+impl CaRoutes<'_> {
+    /// As it is stored, whatever case it was asked for in.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Keeper for CaRoutes<'_> {
+    fn read(&self) -> Result<Kept> {
+        let ca = self.session.load(&self.name)?;
+        ca.check_ours().map(|()| ca.kept(self.session.now()))
+    }
+
+    fn change(&self, edits: &[RouteEdit]) -> Result<Plan> {
+        let (session, (_lock, mut ca)) = (self.session, self.session.edit(&self.name)?);
+        ca.check_ours()?;
+        let now = session.now();
+        let plan = ca.kept(now).plan(edits)?;
+        if !plan.is_empty() {
+            session.authority.prepare_key();
+            // A wrong passphrase must refuse the change, and not leave it for a later sync.
+            session.unlock()?;
+            ca.routes = plan.after.clone();
+            ca.note(now, plan.summary());
+            session.store.save(&mut ca)?;
+        }
+        Ok(plan)
+    }
+}
+
+impl Ca {
+    fn kept(&self, now: Timestamp) -> Kept {
+        Kept::new("CA", self.name.clone(), self.resources(now), self.routes.clone())
+    }
+}

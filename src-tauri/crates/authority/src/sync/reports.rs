@@ -1,0 +1,82 @@
+//! How syncs went, and whether the world can see their result.
+
+use holdmark_objects::{Problem, ProblemKind, Result};
+use serde::Serialize;
+use ts_rs::TS;
+
+use super::{PointVisibility, SyncOutcome};
+
+/// What a sync did. A server that failed is a problem in here, not an error.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct SyncReport {
+    /// The changes were only worked out.
+    pub dry_run: bool,
+    /// One for each CA that was tried.
+    pub cas: Vec<SyncOutcome>,
+    /// Those of every CA, each naming its CA.
+    pub problems: Vec<Problem>,
+    /// Worth telling the user, but none of them failed the action.
+    pub warnings: Vec<Problem>,
+}
+
+/// How the sync that follows a change went. The change itself is stored either way.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Publication {
+    /// It is not in the repository yet, and every sync will try again.
+    pub pending: bool,
+    /// What kept it from being published.
+    pub problems: Vec<Problem>,
+    /// Worth telling the user, but none of them failed the action.
+    pub warnings: Vec<Problem>,
+}
+
+/// The public copy beside the CA's own. It is compared, not validated.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Visibility {
+    /// Every point matches, and there is at least one.
+    pub visible: bool,
+    /// The same for people.
+    pub summary: String,
+    /// One for each key that publishes.
+    pub points: Vec<PointVisibility>,
+}
+
+impl SyncReport {
+    /// Internal: gathers the outcomes.
+    #[doc(hidden)]
+    pub fn of(cas: Vec<SyncOutcome>, dry_run: bool) -> Self {
+        let all = |of: fn(&SyncOutcome) -> &Vec<Problem>| {
+            cas.iter().flat_map(|ca| of(ca).iter().map(|problem| problem.clone().about(&ca.ca))).collect()
+        };
+        Self { dry_run, problems: all(|ca| &ca.problems), warnings: all(|ca| &ca.warnings), cas }
+    }
+}
+
+impl Publication {
+    /// Internal: trouble that did not keep the change from being published is only a warning.
+    #[doc(hidden)]
+    pub fn of(outcome: Result<SyncOutcome>, pending: bool) -> Self {
+        let (mut problems, mut warnings) =
+            outcome.map_or_else(|problem| (vec![problem], Vec::new()), |done| (done.problems, done.warnings));
+        if !pending && problems.iter().all(|problem| problem.kind != ProblemKind::Local) {
+            warnings.append(&mut problems);
+        }
+        Self { pending, problems, warnings }
+    }
+}
+
+impl Visibility {
+    /// Internal: names the first point that differs.
+    #[doc(hidden)]
+    pub fn of(points: Vec<PointVisibility>) -> Self {
+        let summary = match points.iter().find(|point| !point.matches) {
+            None if points.is_empty() => "The CA has published nothing yet.".into(),
+            None => "The world can see it: the public copy matches.".into(),
+            Some(PointVisibility { public_number: Some(public), manifest_number: ours, .. }) => {
+                format!("Not yet: the public copy has manifest {public}, and ours is {ours}.")
+            }
+            Some(_) => "Not yet: the public copy is missing or cannot be read.".into(),
+        };
+        Self { visible: !points.is_empty() && points.iter().all(|point| point.matches), summary, points }
+    }
+}

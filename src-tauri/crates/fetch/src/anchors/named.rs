@@ -1,0 +1,133 @@
+//! A TAL with its name, and what can be told from it: whose it is, and whether it proves anything.
+
+use std::path::Path;
+
+use holdmark_formats::input;
+use holdmark_objects::{Result, Tal};
+
+const BUILT_IN: [(&str, &[u8]); 5] = [
+    ("ripe", include_bytes!("../../tals/ripe.tal")),
+    ("arin", include_bytes!("../../tals/arin.tal")),
+    ("apnic", include_bytes!("../../tals/apnic.tal")),
+    ("lacnic", include_bytes!("../../tals/lacnic.tal")),
+    ("afrinic", include_bytes!("../../tals/afrinic.tal")),
+];
+/// In the order of [`BUILT_IN`].
+const REGISTRIES: [&str; 5] = ["RIPE NCC", "ARIN", "APNIC", "LACNIC", "AFRINIC"];
+/// Parts of host names that the registries' and NLnet Labs' test beds use.
+const TEST_BED_WORDS: [&str; 7] = ["testbed", "ote", "pilot", "localcert", "test", "staging", "beta"];
+/// National registries publish on hosts of their own, under these anchors.
+const NATIONAL: [(&str, &str); 8] = [
+    (".br", "lacnic"),
+    (".mx", "lacnic"),
+    (".jp", "apnic"),
+    (".cn", "apnic"),
+    (".tw", "apnic"),
+    (".id", "apnic"),
+    (".kr", "apnic"),
+    (".vn", "apnic"),
+];
+const PRACTICE_ROOT: &str = "rsync://practice.holdmark.invalid/";
+
+/// A trust anchor as the user knows it.
+#[derive(Clone, Debug)]
+pub struct NamedTal {
+    /// That of its file, which proves nothing: see [`NamedTal::registry`].
+    pub name: String,
+    /// Where its certificate is, and the key that it must have.
+    pub tal: Tal,
+}
+
+/// Whether an address lies under any installation's practice anchor.
+pub fn is_practice_uri(uri: &str) -> bool {
+    uri.starts_with(PRACTICE_ROOT)
+}
+
+fn host_of(uri: &str) -> &str {
+    uri.split('/').nth(2).unwrap_or_default()
+}
+
+impl NamedTal {
+    /// Named after its file.
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let tal =
+            Tal::decode(&input::read(path, input::TEXT_LIMIT)?).map_err(|problem| problem.about(path.display()))?;
+        Ok(Self { name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), tal })
+    }
+
+    /// Anyone can make such an anchor, for any resources.
+    pub fn is_practice(&self) -> bool {
+        self.tal.uris.iter().any(|uri| is_practice_uri(uri.as_str()))
+    }
+
+    /// Told by the key alone: anyone can name a file `ripe.tal`.
+    pub fn registry(&self) -> Option<&'static str> {
+        built_in().zip(REGISTRIES).find(|(known, _)| known.tal.key == self.tal.key).map(|(_, name)| name)
+    }
+
+    /// Told by its hosts. Anyone can get any resources under one.
+    pub fn is_test_bed(&self) -> bool {
+        let mut words = self.tal.uris.iter().flat_map(|uri| host_of(uri.as_str()).split(['.', '-', ':']));
+        words.any(|word| TEST_BED_WORDS.contains(&word))
+    }
+
+    /// Higher where `hint`, an issuer's claimed address, looks more like this anchor's.
+    fn likeness(&self, hint: &str) -> (usize, usize) {
+        let host = host_of(hint);
+        let is_national = NATIONAL.iter().any(|(ending, name)| host.ends_with(ending) && *name == self.name);
+        let of_uri = |uri: &str| {
+            let labels = host.rsplit('.').zip(host_of(uri).rsplit('.')).take_while(|(a, b)| a == b).count();
+            (labels.max(usize::from(is_national)), hint.bytes().zip(uri.bytes()).take_while(|(a, b)| a == b).count())
+        };
+        self.tal.uris.iter().map(|uri| of_uri(uri.as_str())).max().unwrap_or_default()
+    }
+}
+
+/// Puts first the anchors that `hint`, an issuer's claimed address, looks like. It only orders the work.
+pub fn sort_by_likeness(anchors: &mut [NamedTal], hint: &str) {
+    anchors.sort_by_cached_key(|anchor| std::cmp::Reverse(anchor.likeness(hint)));
+}
+
+/// Those whose ROAs count, and whether they are test beds. Anyone can have any ROA in one, so it counts only where
+/// nothing else does.
+pub fn for_roas(anchors: &[NamedTal]) -> (Vec<Tal>, bool) {
+    let is_test_bed = anchors.iter().all(NamedTal::is_test_bed);
+    (tals(anchors.iter().filter(|anchor| anchor.is_test_bed() == is_test_bed)), is_test_bed)
+}
+
+/// The TALs alone, in the same order.
+pub fn tals<'a>(anchors: impl IntoIterator<Item = &'a NamedTal>) -> Vec<Tal> {
+    anchors.into_iter().map(|anchor| anchor.tal.clone()).collect()
+}
+
+pub(super) fn built_in() -> impl Iterator<Item = NamedTal> {
+    BUILT_IN.iter().filter_map(|(name, text)| Some(NamedTal { name: (*name).to_owned(), tal: Tal::decode(text).ok()? }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_registry_is_known_by_its_key_whatever_the_file_is_called() {
+        for anchor in built_in() {
+            let renamed = NamedTal { name: "ripe".into(), tal: anchor.tal };
+            assert!(renamed.registry().unwrap().to_lowercase().starts_with(&anchor.name));
+        }
+    }
+
+    #[test]
+    fn the_likeliest_anchor_is_the_one_whose_host_the_issuer_shares() {
+        for (hint, expected) in [
+            ("rsync://rpki.ripe.net/repository/DEFAULT/a.cer", "ripe"),
+            ("rsync://rpki.arin.net/repository/arin-rpki-ta/a/b.cer", "arin"),
+            ("rsync://rpki.apnic.net/member_repository/a.cer", "apnic"),
+            ("rsync://rpki.afrinic.net/repository/a.cer", "afrinic"),
+            ("rsync://repository.lacnic.net/rpki/lacnic/a.cer", "lacnic"),
+        ] {
+            assert_eq!(built_in().max_by_key(|anchor| anchor.likeness(hint)).unwrap().name, expected);
+        }
+        let national = "rsync://rpki-repo.registro.br/repo/a.cer";
+        assert_eq!(built_in().max_by_key(|anchor| anchor.likeness(national)).unwrap().name, "lacnic");
+    }
+}

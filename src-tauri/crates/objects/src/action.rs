@@ -1,0 +1,162 @@
+//! What a remedy asks for, apart from any front end's words for it.
+
+use serde::Serialize;
+use ts_rs::TS;
+
+/// Internal: a fault has one if its remedy names a flag or a command, can be a button, or is acted on by a front end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+#[ts(rename = "Remedy")]
+#[non_exhaustive]
+pub enum Action {
+    /// Add a trust anchor.
+    AddAnchor,
+    /// Give the signed files, or the challenge.
+    AddFiles,
+    /// Make the CA's trust anchor known.
+    AddItsAnchor,
+    /// Trust a private root for HTTPS.
+    AddRootCertificate,
+    /// Allow servers at local addresses.
+    AllowLocal,
+    /// Ask what an evidence zip's question asked.
+    AskTheSame,
+    /// Leave it to a later sync, or roll at once.
+    AwaitSync,
+    /// Make a backup of the CA.
+    BackUp,
+    /// Copy or import the hosted ROAs before enrolling.
+    BringRoas,
+    /// Repeat the check as it was.
+    CheckAgain,
+    /// Let the practice anchor count for this checklist.
+    CheckAsPractice,
+    /// Check again without the short cut.
+    CheckFully,
+    /// Check the file by its content alone.
+    CheckNameless,
+    /// Check again with the network, to get a verdict at all.
+    CheckOnline,
+    /// Check again with the network, since a revocation may be newer than the data.
+    CheckOnlineForRevocation,
+    /// Check again with the network, which has each manifest's other files.
+    CheckOnlineInFull,
+    /// Check every review by hand.
+    CheckReviews,
+    /// Give a file that is one of our backups.
+    ChooseBackup,
+    /// Say which of several CAs is meant.
+    ChooseCa,
+    /// Give the checklist among the files.
+    ChooseChecklist,
+    /// Pick a later entry of the CA's history.
+    ChooseExchange,
+    /// Say which of Krill's CAs is meant.
+    ChooseKrillCa,
+    /// Give Krill's data folder, or import from files.
+    ChooseKrillFolder,
+    /// Give the file of a checklist that was signed here.
+    ChooseOwnChecklist,
+    /// Say which sheet of the workbook is meant.
+    ChooseSheet,
+    /// Make room, or empty the cache.
+    ClearCache,
+    /// Go on with the steps of enrolment.
+    Enrol,
+    /// Make and enrol a delegated CA.
+    EnrolOwnCa,
+    /// Finish enrolment, which the action needs first.
+    FinishEnrolment,
+    /// Remove the stored routing table, and get it again.
+    ForgetDump,
+    /// Restore the memory of revocations, or drop it.
+    ForgetRevocations,
+    /// Make a CA, or a practice one.
+    GetCa,
+    /// Download the routing table.
+    GetDump,
+    /// Make or import a CA, or have the registry sign.
+    GetSigningCa,
+    /// Import again with the certificate's and the CRL's addresses.
+    GiveAddresses,
+    /// Give something to sign.
+    GiveContent,
+    /// Check against the signer's exported anchor and mirror.
+    GivePracticeExport,
+    /// Mend what stopped a review's check, and repeat it.
+    MendAndCheck,
+    /// Mend the rows that cannot be used, or leave them out.
+    MendRows,
+    /// Say who holds the prefixes.
+    NameHolder,
+    /// Say whose announcements are meant.
+    NameNetwork,
+    /// Say which prefixes must be covered.
+    NameRequired,
+    /// Say whose published routes are meant.
+    NameResources,
+    /// Judge at the right time, or under one anchor.
+    NarrowSearch,
+    /// The user has stopped it, and knows.
+    Nothing,
+    /// Rely on nothing that the practice CA signs.
+    OnlyPractise,
+    /// Get a newer routing table.
+    RefreshDump,
+    /// Remove the other anchor, or give this one another name.
+    RenameAnchor,
+    /// Give the CA another name.
+    RenameCa,
+    /// Rename one of two files, or sign them without names.
+    RenameEntry,
+    /// Save under another name.
+    RenameOutput,
+    /// Give the checklist and the zip a name each.
+    RenameZip,
+    /// Sync by hand and, if that works, turn the schedule on again from there.
+    RetrySchedule,
+    /// Give the passphrase again.
+    RetypePassphrase,
+    /// Have the parent revoke a key that is not ours.
+    RevokeUnknownKey,
+    /// Look at the list of anchors.
+    SeeAnchors,
+    /// Look at the list of CAs.
+    SeeCas,
+    /// Look at the list of checklists.
+    SeeChecklists,
+    /// Look at what the CA still needs.
+    SeeNeeds,
+    /// Look at what the CA holds.
+    SeeResources,
+    /// Look at the list of reviews.
+    SeeReviews,
+    /// Look at the CA's ROAs and ASPAs.
+    SeeRoutes,
+    /// Look at the CA's parents and keys.
+    SeeStatus,
+    /// Sign with resources that the CA holds.
+    SignForHeld,
+    /// Leave all but signing to the program that runs the CA.
+    SignOnly,
+    /// Take over under a new key.
+    StartAgain,
+    /// Look for another copy of the CA, or sync a restored one.
+    StopOtherCopy,
+    /// Go online and sync.
+    Sync,
+    /// Sync by hand, to learn why the schedule's could not.
+    SyncAndSee,
+    /// Give the passphrase where somebody can be asked.
+    SyncToUnlock,
+    /// Make this the one copy of the CA.
+    TakeOver,
+    /// Take over although the repository cannot be read.
+    TakeOverUnread,
+    /// Turn a schedule on again that has stopped.
+    TurnScheduleOn,
+    /// Use a practice anchor for one check, and never by default.
+    VerifyAsPractice,
+    /// Withdraw what the repository holds that is not ours.
+    WithdrawUnknownFiles,
+}

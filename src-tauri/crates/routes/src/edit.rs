@@ -1,0 +1,84 @@
+//! One change to a list of routes, and what each may ask.
+
+use std::collections::HashSet;
+
+use holdmark_objects::{Action, Fault, Payload, Providers, Result};
+use ipnet::IpNet;
+
+use crate::{Kept, Route, Routes};
+
+/// A route for resources that its keeper does not hold.
+pub const NOT_HELD: Fault =
+    Fault::refused("route.not-held", "`holdmark ca status` shows what the CA holds.").action(Action::SeeResources);
+pub(crate) const ABSENT: Fault =
+    Fault::refused("route.absent", "`holdmark roa list` and `holdmark aspa list` show what there is.")
+        .action(Action::SeeRoutes);
+
+/// Picks ROAs to remove. One that picks none fails the whole edit.
+#[derive(Clone, Copy, Debug)]
+pub struct RoaMatch {
+    /// The origin, which may be anyone's AS.
+    pub asn: u32,
+    /// Exactly this one: those that it covers are not picked.
+    pub prefix: IpNet,
+    /// `None` matches any.
+    pub max_length: Option<u8>,
+}
+
+/// Applied whole or not at all: first the removals, then the additions.
+#[derive(Clone, Debug, Default)]
+pub struct RouteEdit {
+    /// Each must be within the CA's resources, unless it has none yet.
+    pub add: Vec<Payload>,
+    /// Whether an added ROA leaves one for the same AS and prefix, with another maximum length, in place.
+    pub keep_others: bool,
+    /// Their objects are withdrawn and revoked by the next sync.
+    pub remove: Vec<RoaMatch>,
+    /// Each replaces that customer's whole list of providers.
+    pub set_aspas: Vec<Providers>,
+    /// By customer. One that has no ASPA fails the whole edit.
+    pub remove_aspas: Vec<u32>,
+}
+
+impl RoaMatch {
+    fn picked(&self, routes: &Routes) -> Vec<Payload> {
+        let at = |max_length| Payload { asn: self.asn, prefix: self.prefix, max_length };
+        routes.roas.range(at(self.max_length.unwrap_or(0))..=at(self.max_length.unwrap_or(128))).copied().collect()
+    }
+}
+
+impl RouteEdit {
+    /// Changes `routes`, which earlier edits have made from those of `kept`. After an `Err` they must not be used.
+    pub(crate) fn apply(&self, kept: &Kept, routes: &mut Routes) -> Result<()> {
+        self.take_away(kept, routes)?;
+        let new = || self.add.iter().copied().map(Route::Roa).chain(self.set_aspas.iter().cloned().map(Route::Aspa));
+        if let Some(route) = new().find(|route| !kept.may_state(route) && !routes.contains(route)) {
+            let held = kept.held.summary();
+            return Err(NOT_HELD.because(format!("{} cannot issue the {route}; it holds {held}.", kept.subject())));
+        }
+        if !self.keep_others {
+            let replaced: HashSet<_> = self.add.iter().map(|roa| (roa.asn, roa.prefix)).collect();
+            routes.roas.retain(|roa| !replaced.contains(&(roa.asn, roa.prefix)));
+        }
+        new().for_each(|route| routes.insert(route));
+        Ok(())
+    }
+
+    /// What an earlier edit has taken away may be removed again: the user still sees it in the stored list.
+    fn take_away(&self, kept: &Kept, routes: &mut Routes) -> Result<()> {
+        let absent = |what: String| ABSENT.because(format!("{} has no {what}.", kept.subject()));
+        let is_left = |roa: &&RoaMatch| !roa.picked(routes).is_empty() || roa.picked(&kept.routes).is_empty();
+        for roa in self.remove.iter().filter(is_left).collect::<Vec<_>>() {
+            let picked = roa.picked(routes);
+            if picked.is_empty() {
+                return Err(absent(format!("ROA for {} and AS{}", roa.prefix, roa.asn)));
+            }
+            picked.iter().for_each(|roa| _ = routes.roas.remove(roa));
+        }
+        let is_left = |asn: &&u32| routes.aspas.contains_key(asn) || !kept.routes.aspas.contains_key(asn);
+        for customer in self.remove_aspas.iter().filter(is_left).collect::<Vec<_>>() {
+            routes.aspas.remove(customer).ok_or_else(|| absent(format!("ASPA for AS{customer}")))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! What a plan does to real announcements. It is only ever shown, and stops no change.
+
+use holdmark_objects::{Action, Fault, Problem, Resources, Timestamp};
+use ipnet::IpNet;
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::bgp::Seen;
+use crate::{Announcement, Announcements, OriginState, Plan, RoaIndex, USUAL_MIN_PEERS};
+
+const INVALID: Fault =
+    Fault::refused("bgp.turns-invalid", "Networks that validate drop such routes. Give each one that is meant a ROA.")
+        .rule("RFC 6811 section 2");
+const UNCOVERED: Fault = Fault::refused(
+    "bgp.turns-uncovered",
+    "Any AS can then announce the prefix. Keep a ROA for it, unless that is meant.",
+);
+pub(crate) const UNCHECKED: Fault =
+    Fault::refused("bgp.not-compared", "`holdmark bgp download` fetches the dump again.").action(Action::GetDump);
+
+/// How an announcement comes off worse. The graver comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum HarmKind {
+    /// Networks that validate would drop it.
+    TurnsInvalid,
+    /// No ROA would cover it, so any AS could announce the prefix.
+    LosesRoa,
+}
+
+impl HarmKind {
+    /// What it is reported as among warnings.
+    pub fn fault(self) -> Fault {
+        match self {
+            Self::TurnsInvalid => INVALID,
+            Self::LosesRoa => UNCOVERED,
+        }
+    }
+}
+
+/// One announcement that a plan makes worse off.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Harm {
+    /// Follows from `was` and `becomes`.
+    pub kind: HarmKind,
+    /// As it is announced, which may be longer than any ROA's.
+    #[ts(type = "string")]
+    pub prefix: IpNet,
+    /// Such as `AS64496`, or `{AS64500,AS64501}` for a set.
+    pub origin: String,
+    /// How many of the collectors' peers saw it.
+    pub peers: u16,
+    /// By the keeper's own ROAs alone.
+    pub was: OriginState,
+    /// By those that the plan leaves it.
+    pub becomes: OriginState,
+    /// All of this in one sentence.
+    pub message: String,
+}
+
+impl Harm {
+    fn of(announcement: &Announcement, before: &RoaIndex, after: &RoaIndex) -> Option<Self> {
+        use HarmKind::{LosesRoa, TurnsInvalid};
+        use OriginState::{InvalidLength, InvalidOrigin, NotFound, Valid};
+
+        let &Announcement { prefix, ref origin, peers } = announcement;
+        let [was, becomes] = [before, after].map(|roas| roas.state(prefix, origin.asn()));
+        let (kind, outcome) = match becomes {
+            _ if !announcement.matters(was, USUAL_MIN_PEERS) => return None,
+            InvalidLength if !was.is_invalid() => (TurnsInvalid, "turns invalid: it is longer than its ROAs allow"),
+            InvalidOrigin if !was.is_invalid() => (TurnsInvalid, "turns invalid: its ROAs name another origin"),
+            NotFound if was == Valid => (LosesRoa, "is left without a ROA"),
+            NotFound if was.is_invalid() => (LosesRoa, "is left without a ROA, and so no longer dropped"),
+            _ => return None,
+        };
+        let message = format!("{prefix} from {origin}, seen by {peers} peers, {outcome}.");
+        Some(Self { kind, prefix, origin: origin.to_string(), peers, was, becomes, message })
+    }
+}
+
+/// A plan beside a routing table. The default is for one that was compared with none.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+#[non_exhaustive]
+pub struct Effects {
+    /// If not, an empty `harms` says nothing.
+    pub compared: bool,
+    /// The graver kind first, then by prefix.
+    pub harms: Vec<Harm>,
+    /// Why `harms` may not be the whole of it, such as an old dump.
+    pub doubts: Vec<Problem>,
+}
+
+impl Effects {
+    /// ROAs that wait for resources count neither before nor after.
+    pub fn of(Plan { before: kept, after, changes }: &Plan, seen: &Seen<impl Announcements>, now: Timestamp) -> Self {
+        let [before, after] = [&kept.routes, after].map(|routes| kept.in_force(&routes.roas).collect::<RoaIndex>());
+        let changed = kept.in_force(changes.added.iter().chain(&changes.removed));
+        let touched = Resources::from_prefixes(changed.map(|roa| roa.prefix));
+        let announcements = seen.table.select(|prefix, _| touched.contains_prefix(prefix));
+        let mut harms: Vec<_> = announcements.iter().filter_map(|it| Harm::of(it, &before, &after)).collect();
+        harms.sort_by_key(|harm| harm.kind);
+        Self { compared: true, harms, doubts: seen.warnings(&touched.prefixes(), now) }
+    }
+
+    /// For a routing table that could not be read.
+    pub fn unknown(cause: &Problem) -> Self {
+        let doubt = UNCHECKED.because(format!("The change was not compared with BGP. {cause}"));
+        Self { doubts: vec![doubt], ..Self::default() }
+    }
+
+    /// One for each harm, then the doubts.
+    pub fn into_warnings(self) -> Vec<Problem> {
+        self.harms.into_iter().map(|harm| harm.kind.fault().because(harm.message)).chain(self.doubts).collect()
+    }
+}

@@ -1,0 +1,92 @@
+//! The ROAs and ASPAs that a holder wants.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use holdmark_objects::{Payload, Providers, Resources};
+use serde::{Deserialize, Serialize};
+
+/// One thing that a holder states about routing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// An AS may announce a prefix.
+    Roa(Payload),
+    /// An AS has these providers and no others.
+    Aspa(Providers),
+}
+
+impl Route {
+    /// Whether the holder of `held` may state it. Neither an origin nor a provider need be held.
+    pub fn is_within(&self, held: &Resources) -> bool {
+        match self {
+            Self::Roa(payload) => held.contains_prefix(payload.prefix),
+            Self::Aspa(aspa) => held.contains_asn(aspa.customer),
+        }
+    }
+}
+
+/// As `roa` and `aspa` take it back.
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Roa(payload) => write!(f, "ROA {payload}"),
+            Self::Aspa(aspa) => {
+                let providers: Vec<String> = aspa.providers.iter().map(|asn| format!("AS{asn}")).collect();
+                write!(f, "ASPA AS{} => {}", aspa.customer, providers.join(", "))
+            }
+        }
+    }
+}
+
+/// All that is wanted, whether or not the resources are held today. Its JSON is part of a CA's stored state.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Routes {
+    /// One AS and prefix may be here with several maximum lengths.
+    pub roas: BTreeSet<Payload>,
+    /// The sorted providers of each customer.
+    pub aspas: BTreeMap<u32, Vec<u32>>,
+}
+
+impl Routes {
+    /// An ASPA counts only with exactly these providers.
+    pub fn contains(&self, route: &Route) -> bool {
+        match route {
+            Route::Roa(payload) => self.roas.contains(payload),
+            Route::Aspa(aspa) => self.aspas.get(&aspa.customer) == Some(&aspa.providers),
+        }
+    }
+
+    /// An ASPA takes the place of its customer's. A ROA replaces nothing.
+    pub fn insert(&mut self, route: Route) {
+        match route {
+            Route::Roa(payload) => self.roas.extend([payload]),
+            Route::Aspa(aspa) => self.aspas.extend([(aspa.customer, aspa.providers)]),
+        }
+    }
+
+    /// Returns whether it was there.
+    pub fn remove(&mut self, route: &Route) -> bool {
+        match route {
+            Route::Roa(payload) => self.roas.remove(payload),
+            Route::Aspa(aspa) => self.contains(route) && self.aspas.remove(&aspa.customer).is_some(),
+        }
+    }
+
+    /// The ROAs in order, then the ASPAs by customer.
+    pub fn iter(&self) -> impl Iterator<Item = Route> {
+        self.roas.iter().copied().map(Route::Roa).chain(self.providers().map(Route::Aspa))
+    }
+
+    pub(crate) fn providers(&self) -> impl Iterator<Item = Providers> {
+        self.aspas.iter().map(|(customer, providers)| Providers { customer: *customer, providers: providers.clone() })
+    }
+}
+
+impl FromIterator<Route> for Routes {
+    fn from_iter<I: IntoIterator<Item = Route>>(all: I) -> Self {
+        let mut routes = Self::default();
+        all.into_iter().for_each(|route| routes.insert(route));
+        routes
+    }
+}

@@ -1,0 +1,108 @@
+//! What every action needs: the data folder, the network settings and a way to ask for a passphrase.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use holdmark_audit::validate::Validation;
+use holdmark_fetch::NetworkSettings;
+use holdmark_fetch::dumps::LastRead;
+use holdmark_formats::input;
+use holdmark_objects::{Fault, Result};
+use holdmark_schedule::PASSPHRASE_FILE;
+use holdmark_system::files;
+use zeroize::Zeroizing;
+
+const NO_HOME: Fault = Fault::local("home.unknown", "Name a folder with --home or HOLDMARK_HOME.");
+
+/// What every action of a [`Service`] shares.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Else `HOLDMARK_HOME`, else the platform's data folder.
+    pub home: Option<PathBuf>,
+    /// Let repositories and servers be at loopback and private addresses.
+    pub allow_local: bool,
+    /// A PEM file of certificates to trust beside the system's.
+    pub https_root: Option<PathBuf>,
+}
+
+/// A question for the user, where there is no keyring or a file has a passphrase of its own.
+#[derive(Clone, Debug)]
+pub struct PassphraseRequest {
+    /// Such as "Passphrase for the keys".
+    pub prompt: String,
+    /// Whether it is being chosen, and so should be typed twice.
+    pub is_new: bool,
+}
+
+/// Returns `None` where nobody can be asked.
+type Prompt = dyn Fn(&PassphraseRequest) -> Result<Option<Zeroizing<String>>> + Send + Sync;
+
+/// Cheap to make and to clone. Nothing is created on disk until an action needs it.
+#[derive(Clone)]
+pub struct Service {
+    home: PathBuf,
+    pub(crate) options: Options,
+    pub(crate) network: NetworkSettings,
+    prompt: Arc<Prompt>,
+    /// What outlives one action, such as unlocked and prepared keys.
+    pub(crate) session: Arc<crate::ca::Session>,
+    pub(crate) validation: Arc<Mutex<Option<Arc<Validation>>>>,
+    pub(crate) last_dump: Arc<LastRead>,
+}
+
+impl Service {
+    /// Reads `https_root` and nothing else.
+    pub fn new(options: Options) -> Result<Self> {
+        let from_environment = || std::env::var_os("HOLDMARK_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
+        let of_platform =
+            || directories::ProjectDirs::from("", "", "Holdmark").map(|dirs| dirs.data_local_dir().to_owned());
+        let home = options.home.clone().or_else(from_environment).or_else(of_platform);
+        let home = home.ok_or_else(|| NO_HOME.because("This user has no data folder."))?;
+        let https_roots = options.https_root.as_deref().map(|path| input::read(path, input::TEXT_LIMIT)).transpose()?;
+        let network = NetworkSettings { allow_local: options.allow_local, https_roots };
+        network.check()?;
+        Ok(Self {
+            home,
+            options,
+            network,
+            prompt: Arc::new(|_| Ok(None)),
+            session: Arc::default(),
+            validation: Arc::default(),
+            last_dump: Arc::default(),
+        })
+    }
+
+    /// Sets how to ask for a passphrase. `None` from it means that nobody can be asked, which is the default.
+    #[must_use]
+    pub fn with_prompt(
+        self,
+        prompt: impl Fn(&PassphraseRequest) -> Result<Option<Zeroizing<String>>> + Send + Sync + 'static,
+    ) -> Self {
+        Self { prompt: Arc::new(prompt), ..self }
+    }
+
+    /// The same data folder and session, with or without local addresses.
+    #[must_use]
+    pub fn with_allow_local(mut self, allow_local: bool) -> Self {
+        (self.options.allow_local, self.network.allow_local) = (allow_local, allow_local);
+        self
+    }
+
+    /// The data folder. It may not exist yet.
+    pub fn home(&self) -> &Path {
+        &self.home
+    }
+
+    /// Creates the data folder, for its owner alone.
+    pub(crate) fn make_home(&self) -> Result<&Path> {
+        files::make_home(&self.home)
+    }
+
+    /// The first line of the file named by `HOLDMARK_PASSPHRASE_FILE`, or else what the user types.
+    pub(crate) fn passphrase(&self, request: &PassphraseRequest) -> Result<Option<Zeroizing<String>>> {
+        match std::env::var_os(PASSPHRASE_FILE).filter(|path| !path.is_empty()) {
+            Some(path) => input::read_passphrase(path.as_ref()).map(Some),
+            None => (self.prompt)(request),
+        }
+    }
+}

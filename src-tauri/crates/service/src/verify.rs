@@ -1,0 +1,52 @@
+//! Verifies a checklist and its files (RFC 9323 sections 5 to 7).
+
+use holdmark_authority::PracticeWorld;
+use holdmark_fetch::stock::{Opened, Stock};
+use holdmark_objects::Result;
+use holdmark_system::files::Output;
+use holdmark_verify::{Examination, Reading, World};
+
+use crate::{Job, Service};
+
+pub use holdmark_validator::Verdict;
+pub use holdmark_verify::{
+    Content, Dropped, FileRow, Given, LinkKind, Mention, NotRead, PathLink, PointSummary, Question, QuestionText,
+    Requirement, Said, Saving, Seeking, Verification, VerifyAnswer, VerifyReport, act_as_pdf_reader, sort_dropped,
+};
+
+#[expect(deprecated, reason = "released names")]
+pub use crate::compat::{VerifyOptions, VerifyRequest};
+
+pub(crate) struct Installation<'a>(&'a Service);
+
+impl World for Installation<'_> {
+    fn stock(&self) -> Stock<'_> {
+        self.0.stock()
+    }
+
+    fn practice(&self, job: &Job) -> Result<Option<PracticeWorld>> {
+        self.0.with_any_cas(job, |cas| cas.practice_world())
+    }
+}
+
+impl Service {
+    pub(crate) fn world(&self) -> Installation<'_> {
+        Installation(self)
+    }
+
+    /// A checklist that fails is still a report; `Err` means that the check could not run.
+    pub fn verify_checklist(&self, verification: &Verification, saving: &Saving, job: &Job) -> Result<VerifyAnswer> {
+        let Verification { given, question, seeking, .. } = verification;
+        let output = saving.evidence.as_deref().map(|path| Output::create(path, saving.force)).transpose()?;
+        let reading = if output.is_some() { Reading::Twice } else { Reading::Once };
+        let (memory, world) = (&self.memory(seeking.source.learning(), job), &self.world());
+        let examination = Examination::read(world, given, seeking.clone(), reading, job)?;
+        let examined = examination.judge(question.clone(), Opened { memory, shared: None })?;
+        let output = output.filter(|_| examined.has_evidence());
+        let evidence = output.as_ref().map(|output| output.path().display().to_string());
+        output.map(|output| examined.save_evidence(output, job)).transpose()?;
+        let mut answer = examined.into_answer();
+        answer.report.evidence = evidence;
+        Ok(answer)
+    }
+}

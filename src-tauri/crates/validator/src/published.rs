@@ -1,0 +1,135 @@
+//! Internal: the ROAs of the validated RPKI for some addresses, from only the points that could hold them.
+
+use holdmark_objects::{Fault, Payload, Problem, ProblemKind, Providers, Resources, Result, Tal, Timestamp, when};
+use holdmark_routes::bgp::{BgpReport, Published};
+use holdmark_routes::{OriginState, RoaIndex};
+use ipnet::IpNet;
+
+use crate::{FindingKind, Sources, Tree, blames_clock};
+
+const OLD_AFTER_SECONDS: i64 = 600;
+const BAD_ROAS_NAMED: usize = 5;
+
+const FAILED: Fault = Fault::unreachable(
+    "roas.point-failed",
+    "Check the network connection and try again. If it lasts, tell the operator of that repository.",
+)
+.rule("RFC 9286 section 6.6");
+const BAD_ROA: Fault =
+    Fault::refused("roas.bad-roa", "If it is for one of these prefixes, have its CA issue it again.");
+const NONE: Fault = Fault::refused("roa.none-published", "Export them from your registry's portal, and import that.");
+const TEST_BED: Fault = Fault::refused("origin.test-bed", "Look at the real RPKI's ROAs before you act on it.");
+const OLD: Fault = Fault::refused("roas.old-data", "Try again online: a newer ROA would not have been seen.");
+
+/// The ROAs that are wanted: all that overlap some addresses, and those that cover some prefixes.
+struct Focus<'a> {
+    addresses: &'a Resources,
+    prefixes: &'a [IpNet],
+    /// Both together, which rules out nearly every member of a registry in one step.
+    all: Resources,
+}
+
+impl<'a> Focus<'a> {
+    fn new(addresses: &'a Resources, prefixes: &'a [IpNet]) -> Self {
+        Self { addresses, prefixes, all: addresses.union(&Resources::from_prefixes(prefixes.iter().copied())) }
+    }
+
+    /// A CA can issue a ROA only for a prefix that it holds whole.
+    fn concerns(&self, held: &Resources) -> bool {
+        let shared = held.intersection(&self.all);
+        !shared.is_empty()
+            && (!shared.intersection(self.addresses).is_empty()
+                || self.prefixes.iter().any(|prefix| shared.contains_prefix(*prefix)))
+    }
+}
+
+/// Those that overlap `addresses`, and those that cover one of `prefixes`. With no TAL nothing is known.
+///
+/// `addresses` must hold no AS numbers, whose CAs would be fetched in vain. `Err` means that the user cancelled.
+pub fn roas(
+    sources: Sources<'_>,
+    tals: &[Tal],
+    at: Timestamp,
+    (addresses, prefixes): (&Resources, &[IpNet]),
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Published> {
+    let focus = Focus::new(addresses, prefixes);
+    let trees = match focus.all.is_empty() {
+        true => Vec::new(),
+        false => sources.validate_branches(tals, at, &|held| focus.concerns(held), progress)?,
+    };
+    let payloads = trees.iter().flat_map(|tree| &tree.payloads).copied();
+    let roas: RoaIndex = payloads.filter(|roa| focus.all.overlaps_prefix(roa.prefix)).collect();
+    let unknown = trees.iter().flat_map(|tree| tree.unknown.clone());
+    let roas = roas.with_unknown(unknown.chain(tals.is_empty().then(Resources::everything)));
+    // A wrong clock, or a memory that could not be saved. Slips and new names are no news to this question.
+    let local = trees.iter().flat_map(|tree| &tree.warnings);
+    let local = local.filter(|warning| blames_clock(warning) || warning.kind == ProblemKind::Local).cloned();
+    let warnings = local.chain(trees.iter().flat_map(failures)).chain(bad_roas(&trees)).chain(old_data(&trees, at));
+    let mut published = Published::default();
+    (published.roas, published.warnings) = (roas, warnings.collect());
+    Ok(published)
+}
+
+/// The warning for ROAs that were looked for under test beds alone.
+pub fn test_bed_only() -> Problem {
+    TEST_BED.because("These routes were compared with a test bed's ROAs, which no real router uses.")
+}
+
+/// The failed point that may keep a report's announcements from being checked.
+pub fn failed_point(report: &BgpReport) -> Option<&Problem> {
+    let is_open = report.count(|state| state == OriginState::Undetermined) > 0;
+    report.warnings.iter().find(|warning| is_open && warning.is(FAILED))
+}
+
+/// The valid payloads and ASPAs within `resources`, whoever published them, and the points that may hide more.
+///
+/// Fails if there are none: with such a point if there is one.
+pub fn routes(
+    sources: Sources<'_>,
+    tals: &[Tal],
+    at: Timestamp,
+    resources: &Resources,
+) -> Result<(Vec<Payload>, Vec<Providers>, Vec<Problem>)> {
+    let enters = |held: &Resources| !held.intersection(resources).is_empty();
+    let (mut payloads, mut aspas, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    for tree in sources.validate_branches(tals, at, &enters, &drop)? {
+        payloads.extend(tree.payloads.into_iter().filter(|payload| resources.contains_prefix(payload.prefix)));
+        aspas.extend(tree.aspas.into_iter().filter(|aspa| resources.contains_asn(aspa.customer)));
+        let failed = tree.findings.into_iter().filter(|finding| finding.kind != FindingKind::BadObject);
+        failures.extend(tree.failure.into_iter().chain(failed.map(|finding| finding.problem)));
+    }
+    payloads.sort_unstable();
+    payloads.dedup();
+    failures.dedup();
+    if payloads.is_empty() && aspas.is_empty() {
+        let none = || NONE.because(format!("No ROA or ASPA is published for {}.", resources.summary()));
+        return Err(failures.into_iter().next().unwrap_or_else(none));
+    }
+    Ok((payloads, aspas, failures))
+}
+
+fn failures(tree: &Tree) -> impl Iterator<Item = Problem> {
+    let anchor = tree.failure.iter().filter(|_| tree.key_id.is_none());
+    let points = tree.findings.iter().filter_map(|finding| match finding.kind {
+        FindingKind::FailedPoint => {
+            Some(FAILED.because(format!("The ROAs at and below {} are not known. {}", finding.uri, finding.problem)))
+        }
+        FindingKind::EarlierCopy => Some(OLD.because(finding.problem.message.clone()).about(&finding.uri)),
+        FindingKind::BadObject => None,
+    });
+    anchor.map(|cause| FAILED.because(format!("The ROAs under a trust anchor are not known. {cause}"))).chain(points)
+}
+
+/// One that has lapsed would otherwise look like none at all.
+fn bad_roas(trees: &[Tree]) -> impl Iterator<Item = Problem> {
+    let findings = trees.iter().flat_map(|tree| &tree.findings);
+    let bad = findings.filter(|it| it.kind == FindingKind::BadObject && it.uri.ends_with(".roa"));
+    bad.take(BAD_ROAS_NAMED)
+        .map(|it| BAD_ROA.because(format!("The ROA {} does not count. {}", it.uri, it.problem.message)))
+}
+
+fn old_data(trees: &[Tree], at: Timestamp) -> Option<Problem> {
+    let age = at.as_second() - trees.iter().filter_map(|tree| tree.stored_since).min()?.as_second();
+    (age > OLD_AFTER_SECONDS).then(|| OLD.because(format!("The ROAs were fetched up to {} ago.", when::show_span(age))))
+}

@@ -1,0 +1,102 @@
+//! Tells the checklist from its files, in whatever order they were named or dropped.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use holdmark_formats::archive::{HEAD_BYTES, Kind};
+use holdmark_formats::{checklist, input};
+use holdmark_objects::Result;
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::received::{Received, SEVERAL, outermost, read_checklist, some_of};
+use crate::{Content, Given};
+
+/// Paths that came together, sorted by what they are.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Dropped {
+    /// Checklists by content or, if there are none, zips, mails and other `.sig` files.
+    pub checklists: Vec<PathBuf>,
+    /// The rest, in the order given.
+    pub files: Vec<PathBuf>,
+}
+
+/// Tells the checklist from its files, in whatever order they came. A lone folder is searched for its checklist.
+pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
+    let holds_checklist = |path: &Path| is_archive(path) && (paths.len() == 1 || Received::read(path).is_ok());
+    let tests: [&dyn Fn(&Path) -> bool; 3] = [&is_checklist, &holds_checklist, &is_named_sig];
+    for test in tests {
+        let (checklists, files): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| test(path));
+        if !checklists.is_empty() {
+            return Dropped { checklists, files };
+        }
+    }
+    let mut inside = if let [folder] = paths { input::files_in(folder).unwrap_or_default() } else { Vec::new() };
+    inside.retain(|path| is_named_sig(path) && is_checklist(path));
+    Dropped { checklists: inside, files: paths.to_vec() }
+}
+
+/// What was given, with the checklist in its place, wherever among the arguments it stood.
+///
+/// If nothing resembles one, it stays as it is, and fails on its first argument.
+pub(crate) fn arranged(given: &Given) -> Result<Cow<'_, Given>> {
+    let Content::Path(first) = &given.checklist else { return Ok(Cow::Borrowed(given)) };
+    let is_pipe = input::is_stdin(first) || !first.is_file() && !first.is_dir();
+    if is_pipe || given.files.is_empty() && first.is_file() {
+        return Ok(Cow::Borrowed(given));
+    }
+    crate::gather::check_present(given)?;
+    let all: Vec<PathBuf> = [first].into_iter().chain(&given.files).cloned().collect();
+    let mut found = if is_checklist(first) || is_archive(first) && Received::read(first).is_ok() {
+        // The others are not all opened, since there may be a hundred thousand.
+        let could_be_listed = |path: &PathBuf| given.nameless || given.checked_as.contains_key(path);
+        let is_rival = |path: &&PathBuf| is_named_sig(path) && !could_be_listed(path) && is_checklist(path);
+        [first].into_iter().chain(given.files.iter().filter(is_rival)).cloned().collect()
+    } else {
+        let found = sort_dropped(&all).checklists;
+        // What is a checklist by its name alone is only there to be refused as what it is.
+        let count =
+            if found.first().is_some_and(|path| is_checklist(path) || is_archive(path)) { found.len() } else { 1 };
+        found.into_iter().take(count).collect::<Vec<_>>()
+    };
+    let mut seen = HashSet::new();
+    found.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+    Ok(match choose(&found)? {
+        Some(checklist) if checklist != first => {
+            let files = all.into_iter().filter(|path| path != checklist).collect();
+            Cow::Owned(Given { checklist: Content::Path(checklist.clone()), files, ..given.clone() })
+        }
+        _ => Cow::Borrowed(given),
+    })
+}
+
+fn choose(found: &[PathBuf]) -> Result<Option<&PathBuf>> {
+    if found.len() < 2 {
+        return Ok(found.first());
+    }
+    let covers = |listed: &HashSet<&str>, other: usize| listed.contains(&*input::file_name(&found[other]));
+    let chosen = outermost(found.len(), |index| read_checklist(&found[index]), covers).ok_or_else(|| {
+        let names: Vec<String> = found.iter().map(|path| path.display().to_string()).collect();
+        SEVERAL.because(format!(
+            "{} of the files are checklists: {}.",
+            found.len(),
+            some_of(names.iter().map(String::as_str))
+        ))
+    });
+    chosen.map(|index| Some(&found[index]))
+}
+
+fn is_checklist(path: &Path) -> bool {
+    path.is_file()
+        && !input::is_stdin(path)
+        && input::read_head(path, HEAD_BYTES).is_ok_and(|head| checklist::sniff(&head))
+}
+
+fn is_archive(path: &Path) -> bool {
+    Kind::of_file(path).is_ok_and(|kind| kind.is_some())
+}
+
+fn is_named_sig(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sig"))
+}

@@ -1,0 +1,102 @@
+//! Reads the objects that match the checklist, within limits for each and for all of them together.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::time::{Duration, Instant};
+
+use holdmark_formats::document::{Gap, HEAD_BYTES, Kind, MAX_BYTES, Reading};
+use holdmark_formats::mentions::Mentions;
+use holdmark_objects::{Resources, Result, sha256, text};
+use holdmark_system::job::{Job, Unit};
+use holdmark_validator::{FileStatus, Listing};
+
+use crate::pdf_reader::{self, MAX_TIME};
+use crate::supplied::Supplied;
+
+/// The limits for all the files of a checklist. No file is begun once one of them is reached.
+const ALL_FILES: usize = 1000;
+const ALL_BYTES: usize = 64 << 20;
+const ALL_MENTIONS: usize = 100_000;
+const ALL_TIME: Duration = Duration::from_secs(10);
+
+/// What one matching object says.
+pub(crate) struct Letter {
+    /// As its row among the files has it.
+    pub(crate) file: String,
+    /// From the very bytes that were signed. With a gap it is empty, or only a part.
+    pub(crate) text: String,
+    pub(crate) gap: Option<Gap>,
+    /// Each once, in the order of the text.
+    pub(crate) mentions: Vec<Resources>,
+}
+
+/// What has been used of the limits.
+struct Spent {
+    since: Instant,
+    files: usize,
+    bytes: usize,
+    mentions: usize,
+}
+
+/// One for each object that matches, the likeliest letters first. Fails only if the job is cancelled.
+pub(crate) fn read(objects: &[Supplied], listing: &Listing<'_>, job: &Job) -> Result<Vec<Letter>> {
+    let matches =
+        |object: &&Supplied| listing.find(object.name.as_deref(), &object.digest).status == FileStatus::Matches;
+    let mut matching: Vec<_> = objects.iter().filter(matches).collect();
+    matching
+        .sort_by_cached_key(|object| object.name.as_ref().is_some_and(|name| !name.to_lowercase().ends_with(".pdf")));
+    let task = job.task("Reading what the files say", Unit::Items, Some(matching.len() as u64));
+    let mut spent = Spent { since: Instant::now(), files: 0, bytes: 0, mentions: 0 };
+    matching.into_iter().map(|object| task.advance(1).and_then(|()| spent.letter(object, job))).collect()
+}
+
+impl Spent {
+    fn letter(&mut self, object: &Supplied, job: &Job) -> Result<Letter> {
+        let deadline = Instant::now() + MAX_TIME;
+        let Reading { text, gap } = match self.content(object) {
+            Ok((Kind::Text, bytes)) => Reading { text: text::decode(&bytes), gap: None },
+            Ok((Kind::Pdf, bytes)) => pdf_reader::read(bytes, deadline, job)?,
+            Err(gap) => gap.into(),
+        };
+        self.bytes += text.len();
+        let mut letter = Letter { file: object.label.clone(), text, gap, mentions: Vec::new() };
+        let cut_short = self.search(&mut letter, &|| Instant::now() < deadline && job.check().is_ok());
+        job.check()?;
+        Ok(Letter { gap: gap.or(cut_short), ..letter })
+    }
+
+    /// Reads the object again, so the bytes are hashed again. Of anything but a document, only the start is read.
+    fn content(&mut self, object: &Supplied) -> Result<(Kind, Vec<u8>), Gap> {
+        let counts = [(self.files, ALL_FILES), (self.bytes, ALL_BYTES), (self.mentions, ALL_MENTIONS)];
+        if counts.iter().any(|(used, limit)| used >= limit) || self.since.elapsed() >= ALL_TIME {
+            return Err(Gap::TooMany);
+        }
+        self.files += 1;
+        let read = |stream: &mut dyn Read| {
+            let mut bytes = Vec::new();
+            let mut more = |bytes: &mut _, count| stream.take(count as u64).read_to_end(bytes).or(Err(Gap::Changed));
+            more(&mut bytes, HEAD_BYTES)?;
+            let kind = Kind::of(&bytes).ok_or(Gap::OtherFormat)?;
+            if object.size() > Some(MAX_BYTES as u64) || more(&mut bytes, MAX_BYTES)? + HEAD_BYTES > MAX_BYTES {
+                return Err(Gap::TooLarge);
+            }
+            if sha256(&bytes) == object.digest { Ok((kind, bytes)) } else { Err(Gap::Changed) }
+        };
+        object.read_again(read).unwrap_or(Err(Gap::Changed))
+    }
+
+    /// Fills in the mentions, and says why if it had to stop.
+    fn search(&mut self, letter: &mut Letter, goes_on: &dyn Fn() -> bool) -> Option<Gap> {
+        let mut seen = HashSet::new();
+        for found in Mentions::of_while(&letter.text, goes_on) {
+            if seen.insert(found.clone()) {
+                if self.mentions == ALL_MENTIONS {
+                    return Some(Gap::TooMany);
+                }
+                self.mentions += 1;
+                letter.mentions.push(found);
+            }
+        }
+        (!goes_on()).then_some(Gap::TooSlow)
+    }
+}
