@@ -26,6 +26,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn npm(arguments: &[&str]) -> Result<(), String> {
+    // Not in `system`, which a build script would have to compile a second time.
     let mut command = Command::new(if cfg!(windows) { "npm.cmd" } else { "npm" });
     // Cargo reads a build script's stdout as instructions.
     match command.args(arguments).current_dir("ui").stdout(std::io::stderr()).status() {

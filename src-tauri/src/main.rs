@@ -1,4 +1,7 @@
 //! `holdmark-desktop`: a window, native dialogs and a tray icon over the service.
+//!
+//! What the shell does differently on each system stays here, since it is done through GUI libraries, and `system` is
+//! linked into the command line.
 
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
@@ -25,6 +28,7 @@ use std::sync::Arc;
 use app::App;
 use clap::Parser;
 use holdmark_service::Options;
+use holdmark_system::{process, programs};
 use sha2::{Digest, Sha256};
 use tauri::{AppHandle, Manager};
 
@@ -51,7 +55,9 @@ fn main() -> ExitCode {
     }
     let mut given = std::env::args_os().skip(1);
     match given.next() {
-        Some(first) if cfg!(windows) && first == holdmark_service::ca::WINDOWLESS => return run_command_line(given),
+        Some(first) if programs::SCHEDULER_OPENS_CONSOLE && first == holdmark_service::ca::WINDOWLESS => {
+            return run_command_line(given);
+        }
         Some(first) if first == holdmark_service::watch::TELL => return notify_for_command_line(given),
         _ => {}
     }
@@ -71,8 +77,8 @@ fn main() -> ExitCode {
 
 /// For Task Scheduler, which would give the command line a console window but gives the app none.
 fn run_command_line(arguments: impl Iterator<Item = OsString>) -> ExitCode {
-    let program = std::env::current_exe().unwrap_or_default().with_file_name("holdmark.exe");
-    let code = holdmark_system::process::command(program).args(arguments).status().ok().and_then(|done| done.code());
+    let program = programs::beside(&std::env::current_exe().unwrap_or_default(), "holdmark");
+    let code = program.and_then(|program| process::command(program).args(arguments).status().ok()?.code());
     ExitCode::from(code.and_then(|code| u8::try_from(code).ok()).unwrap_or(2))
 }
 

@@ -92,7 +92,9 @@ window.page = {
     const wide = [...document.querySelectorAll("html, .screen, .card, dialog .body")].filter(
       (element) => element.scrollWidth > element.clientWidth + 1,
     );
+    const remedies = [...document.querySelectorAll(".problems .muted")].map((element) => element.innerText);
     return [
+      ...remedies.filter((words) => /`holdmark | --[a-z]/.test(words)).map((words) => `for a terminal: ${words}`),
       ...violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`)),
       ...wide.map((element) => `too wide: ${element.innerText.slice(0, 80)}`),
     ];

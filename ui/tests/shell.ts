@@ -8,7 +8,7 @@ export interface Call {
   action: string;
   request: unknown;
   reply: (report: unknown) => Promise<void>;
-  fail: (error: unknown) => Promise<void>;
+  fail: (error: Problem | string) => Promise<void>;
 }
 
 export const shell = { calls: [] as Call[], cancelled: [] as number[], passphrases: [] as string[] };
@@ -34,6 +34,7 @@ vi.mock("@tauri-apps/api/core", () => ({
       if (command === "answer") shell.passphrases.push(passphrase);
       if (command !== "run") return;
       const reply = (report: unknown): Promise<void> => (resolve({ report }), settled());
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the shell rejects with plain data
       shell.calls.push({ job, ...action, reply, fail: (error) => (reject(error), settled()) });
     }),
 }));

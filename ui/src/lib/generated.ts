@@ -934,7 +934,7 @@ revoked_at: string | null, };
 
 export type ChecklistList = {
 /**
- * Newest first.
+ * Newest first, those that have ended among them.
  */
 checklists: Array<ChecklistInfo>, };
 
@@ -960,7 +960,7 @@ roas: number,
  */
 aspas: number,
 /**
- * For BGPsec.
+ * The valid ones, which are for BGPsec.
  */
 router_certificates: number,
 /**
@@ -1004,7 +1004,7 @@ source: string,
  */
 made_at: string | null,
 /**
- * Since `made_at`.
+ * Since `made_at`, by this computer's clock, and never negative.
  */
 age_seconds: number | null,
 /**
@@ -1270,7 +1270,7 @@ entries: Array<HistoryItem>, };
 
 export type HistoryItem = {
 /**
- * Rises with every entry, and is never used again. [`Session::messages`] takes it.
+ * Rises with every entry, and is never used again. [`Session::messages`](crate::Session::messages) takes it.
  */
 id: number,
 /**
@@ -1410,7 +1410,7 @@ takes_over_at: string | null,
  */
 roas: number,
 /**
- * Likewise.
+ * How many it has issued, counted as the ROAs are.
  */
 aspas: number, };
 
@@ -1444,7 +1444,7 @@ y: number,
  */
 width: number,
 /**
- * Downwards.
+ * Counted downwards from its top edge.
  */
 height: number, };
 
@@ -1484,11 +1484,11 @@ text: string,
  */
 size: number,
 /**
- * Else regular.
+ * Chooses between the two fonts that the PDF embeds.
  */
 bold: boolean,
 /**
- * Else black.
+ * For labels and small print. All else is black.
  */
 grey: boolean, };
 
@@ -2320,7 +2320,7 @@ kind: ReviewEventKind,
  */
 state: ReviewState,
 /**
- * Whole sentences.
+ * Whole sentences, which may quote a file's name and so are foreign text.
  */
 message: string,
 /**

@@ -8,8 +8,7 @@ use holdmark_vault::Stretching;
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use crate::checklists::Record;
-use crate::model::{BackupNote, Ca, CaKind, Schedule, encoding};
+use crate::model::{BackupNote, Ca, CaKind, Record, Schedule, encoding};
 use crate::time::shown;
 use crate::{CaStatus, Session};
 

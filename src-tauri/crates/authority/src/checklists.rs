@@ -1,11 +1,11 @@
 //! The checklists that have been signed here: what became of each, and revoking one.
 
 use holdmark_objects::{Action, Certificate, Checklist, Fault, KeyId, Number, Resources, Result, Timestamp};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
-use crate::model::{Ca, CaKind, Key, Stage, encoding};
+use crate::model::{Ca, CaKind, Key, Record, Stage};
 
 pub(crate) const UNKNOWN: Fault = Fault::refused(
     "checklist.unknown",
@@ -16,22 +16,6 @@ const NOT_OURS: Fault =
     Fault::refused("checklist.not-ours", "Revoke it where its CA runs, or restore that CA's backup.");
 
 const NAMES_SHOWN: usize = 20;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Record {
-    #[serde(with = "encoding")]
-    pub serial: Number,
-    #[serde(with = "encoding")]
-    pub key: KeyId,
-    pub ca: String,
-    pub kind: CaKind,
-    pub resources: Resources,
-    pub names: Vec<String>,
-    pub entries: usize,
-    pub signed_at: Timestamp,
-    pub expires_at: Timestamp,
-    pub revoked_at: Option<Timestamp>,
-}
 
 /// What has become of a checklist, as far as this data folder knows. Revocation outranks the other ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
@@ -168,7 +152,7 @@ fn owner(cas: &[Ca], key: KeyId) -> Option<&Ca> {
 }
 
 impl Session<'_> {
-    /// Newest first.
+    /// Those of every CA, the newest first, each with its status as of now.
     pub fn checklists(&self) -> Result<Vec<ChecklistInfo>> {
         let (cas, now) = (self.store.cas()?, self.now());
         Ok(self.store.checklists()?.iter().map(|record| record.info(owner(&cas, record.key), now)).collect())

@@ -10,7 +10,7 @@ use crate::{ChecklistInfo, ChecklistStatus};
 /// What all CAs in this data folder have signed.
 #[derive(Clone, Debug, Default, Serialize, TS)]
 pub struct ChecklistList {
-    /// Newest first.
+    /// Newest first, those that have ended among them.
     pub checklists: Vec<ChecklistInfo>,
 }
 

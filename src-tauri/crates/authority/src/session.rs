@@ -6,8 +6,8 @@ use holdmark_objects::{Action, Fault, Result, Timestamp};
 use holdmark_vault::Compartment;
 
 use crate::Host;
-use crate::keys::{COMPARTMENT, SpareKey};
 use crate::model::Ca;
+use crate::one_time::SpareKey;
 use crate::store::{Lock, Store};
 use crate::time::plus;
 
@@ -15,6 +15,9 @@ pub(crate) const UNKNOWN: Fault =
     Fault::refused("ca.unknown", "`holdmark ca list` shows the CAs there are.").action(Action::SeeCas);
 pub(crate) const EXISTS: Fault =
     Fault::refused("ca.exists", "Choose another name, or another data folder with --home.").action(Action::RenameCa);
+
+/// The CAs' compartment of the vault. Its name is stored with every data folder, so it can never change.
+const COMPARTMENT: &str = "master key";
 
 /// The CAs of one data folder. Once unlocked, their keys stay so until this is dropped.
 pub struct Authority {

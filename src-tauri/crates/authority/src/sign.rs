@@ -6,8 +6,8 @@ use holdmark_objects::{
 };
 
 use crate::Session;
-use crate::checklists::{ChecklistInfo, Record};
-use crate::model::{Ca, CaKind};
+use crate::checklists::ChecklistInfo;
+use crate::model::{Ca, CaKind, Record};
 use crate::time::{BACKDATE, DAY, plus, shown};
 
 const DEFAULT_LIFETIME: i64 = 90 * DAY;

@@ -23,15 +23,15 @@ const SIGNATURE: Fault = Fault::refused("signed-object.bad-signature", ALTERED).
 /// What a CMS object holds. The type is signed, so one kind of object cannot pass for another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ContentType {
-    /// RFC 9323.
+    /// Digests of any files, signed with resources and never published (RFC 9323).
     Checklist,
     /// A checklist with the private identifier of the first drafts.
     DraftChecklist,
-    /// RFC 9286.
+    /// The list of all that a CA has published (RFC 9286).
     Manifest,
-    /// RFC 9582.
+    /// The prefixes that one AS may announce (RFC 9582).
     Roa,
-    /// draft-ietf-sidrops-aspa-profile.
+    /// All the providers of one AS (draft-ietf-sidrops-aspa-profile).
     Aspa,
     /// RFC 6493: a vCard, which is shown but not read.
     Ghostbusters,

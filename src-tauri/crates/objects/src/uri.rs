@@ -30,7 +30,7 @@ impl RsyncUri {
         split_port(self.relative().split('/').next().unwrap_or_default(), 873).unwrap_or_default()
     }
 
-    /// `module/path`.
+    /// All after the host, the module first and with no slash before it.
     pub fn path(&self) -> &str {
         self.relative().split_once('/').unwrap_or_default().1
     }

@@ -41,11 +41,11 @@ pub const MAX_MESSAGE_BYTES: usize = 64 << 20;
 pub enum Protocol {
     /// RFC 8183, and the format that came before it.
     Setup,
-    /// RFC 6492.
+    /// Between a CA and its parent, for certificates (RFC 6492).
     UpDown,
-    /// RFC 8181.
+    /// Between a CA and its repository, to publish and withdraw (RFC 8181).
     Publication,
-    /// RFC 8182.
+    /// From a repository to validators, over HTTPS (RFC 8182).
     Rrdp,
 }
 

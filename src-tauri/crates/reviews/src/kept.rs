@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Kept {
-    /// The checklist.
+    /// The checklist as it was accepted, which every later check judges again.
     #[serde(skip)]
     pub der: Vec<u8>,
     /// That of its last pass. Empty until there has been one.

@@ -70,7 +70,7 @@ pub struct ReviewEvent {
     pub kind: ReviewEventKind,
     /// The review's, afterwards.
     pub state: ReviewState,
-    /// Whole sentences.
+    /// Whole sentences, which may quote a file's name and so are foreign text.
     pub message: String,
     /// The name of the evidence zip that was kept of it.
     pub evidence: Option<String>,

@@ -40,6 +40,14 @@ pub struct RouteEdit {
     pub remove_aspas: Vec<u32>,
 }
 
+impl Kept {
+    /// Brings in routes that someone else publishes. Providers that the user has already chosen here are not overruled.
+    pub fn adoption(&self, roas: Vec<Payload>, mut aspas: Vec<Providers>) -> RouteEdit {
+        aspas.retain(|aspa| !self.routes.aspas.contains_key(&aspa.customer));
+        RouteEdit { add: roas, keep_others: true, set_aspas: aspas, ..RouteEdit::default() }
+    }
+}
+
 impl RoaMatch {
     fn picked(&self, routes: &Routes) -> Vec<Payload> {
         let at = |max_length| Payload { asn: self.asn, prefix: self.prefix, max_length };

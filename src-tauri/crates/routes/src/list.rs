@@ -6,7 +6,7 @@ use std::fmt;
 use holdmark_objects::{Payload, Providers, Resources};
 use serde::{Deserialize, Serialize};
 
-/// One thing that a holder states about routing.
+/// One thing that a holder states about routing. It is exhaustive, so that no keeper can pass over a new kind.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Route {
     /// An AS may announce a prefix.

@@ -1,11 +1,11 @@
 //! The way from one list of routes to another.
 
-use holdmark_objects::{Payload, Problem, Providers};
+use holdmark_objects::{Payload, Problem, Providers, Result};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::warnings::warnings;
-use crate::{Kept, Routes};
+use crate::{Kept, RouteEdit, Routes};
 
 /// Of a change that is told in one line.
 const ROUTES_TOLD: usize = 20;
@@ -37,6 +37,15 @@ pub struct Plan {
     pub changes: RouteChanges,
 }
 
+impl Kept {
+    /// What the edits would make of it, each applied to the result of the one before. One that fails refuses them all.
+    pub fn plan(&self, edits: &[RouteEdit]) -> Result<Plan> {
+        let mut after = self.routes.clone();
+        edits.iter().try_for_each(|edit| edit.apply(self, &mut after))?;
+        Ok(Plan::between(self.clone(), after))
+    }
+}
+
 impl Plan {
     /// Checks nothing: [`Kept::plan`] is the way from a user's edits.
     pub fn between(before: Kept, after: Routes) -> Self {
@@ -63,7 +72,7 @@ impl Plan {
 
     /// What the ROAs themselves give reason to warn of, without a look at BGP.
     pub fn warnings(&self) -> Vec<Problem> {
-        warnings(&self.changes, &self.after.roas.iter().map(|roa| roa.prefix).collect())
+        warnings(&self.changes.added, &self.changes.removed, &self.after.roas.iter().map(|roa| roa.prefix).collect())
     }
 
     /// One sentence for a history. It names the first few routes, and counts the rest.

@@ -5,8 +5,6 @@ use std::collections::{BTreeSet, HashSet};
 use holdmark_objects::{Fault, Payload, Problem};
 use ipnet::IpNet;
 
-use crate::RouteChanges;
-
 const LOOSE: Fault =
     Fault::refused("roa.loose-max-length", "Unless you announce them all, add a ROA for each that you do.")
         .rule("RFC 9319 section 5");
@@ -15,8 +13,8 @@ const AS0: Fault =
 const LAST: Fault = Fault::refused("roa.last-for-prefix", "If the prefix is still announced, add a ROA for it.");
 const WARNINGS_SHOWN: usize = 10;
 
-pub(crate) fn warnings(changes: &RouteChanges, remaining: &HashSet<IpNet>) -> Vec<Problem> {
-    let added = changes.added.iter().filter_map(|&Payload { asn, prefix, max_length }| match asn {
+pub(crate) fn warnings(added: &[Payload], removed: &[Payload], remaining: &HashSet<IpNet>) -> Vec<Problem> {
+    let added = added.iter().filter_map(|&Payload { asn, prefix, max_length }| match asn {
         0 => Some(
             AS0.because(format!("A ROA for AS0 makes every route in {prefix} invalid, unless another ROA allows it.")),
         ),
@@ -25,7 +23,7 @@ pub(crate) fn warnings(changes: &RouteChanges, remaining: &HashSet<IpNet>) -> Ve
         ))),
         _ => None,
     });
-    let orphans: BTreeSet<IpNet> = changes.removed.iter().map(|roa| roa.prefix).collect();
+    let orphans: BTreeSet<IpNet> = removed.iter().map(|roa| roa.prefix).collect();
     let removed = orphans.into_iter().filter(|prefix| !remaining.contains(prefix)).map(|prefix| {
         let cover = std::iter::successors(prefix.supernet(), IpNet::supernet).find(|wider| remaining.contains(wider));
         LAST.because(match cover {

@@ -45,7 +45,7 @@ pub struct Publisher {
     pub bytes: u64,
     /// A query that would end above this is refused whole.
     pub max_objects: u64,
-    /// Likewise.
+    /// A query that would take its files past this many bytes is refused whole.
     pub max_bytes: u64,
     /// `None` until it first publishes. An old one means a CA that has stopped renewing.
     pub last_change: Option<Timestamp>,

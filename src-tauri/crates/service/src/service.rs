@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use holdmark_audit::validate::Validation;
+use holdmark_authority::Authority;
 use holdmark_fetch::NetworkSettings;
 use holdmark_fetch::dumps::LastRead;
 use holdmark_formats::input;
@@ -44,8 +45,10 @@ pub struct Service {
     pub(crate) options: Options,
     pub(crate) network: NetworkSettings,
     prompt: Arc<Prompt>,
+    /// Whether an action may ask for a passphrase, or let the keyring ask.
+    pub(crate) is_attended: bool,
     /// What outlives one action, such as unlocked and prepared keys.
-    pub(crate) session: Arc<crate::ca::Session>,
+    pub(crate) authority: Arc<Authority>,
     pub(crate) validation: Arc<Mutex<Option<Arc<Validation>>>>,
     pub(crate) last_dump: Arc<LastRead>,
 }
@@ -62,11 +65,12 @@ impl Service {
         let network = NetworkSettings { allow_local: options.allow_local, https_roots };
         network.check()?;
         Ok(Self {
+            authority: Arc::new(Authority::new(home.clone())),
             home,
             options,
             network,
             prompt: Arc::new(|_| Ok(None)),
-            session: Arc::default(),
+            is_attended: true,
             validation: Arc::default(),
             last_dump: Arc::default(),
         })
@@ -79,6 +83,12 @@ impl Service {
         prompt: impl Fn(&PassphraseRequest) -> Result<Option<Zeroizing<String>>> + Send + Sync + 'static,
     ) -> Self {
         Self { prompt: Arc::new(prompt), ..self }
+    }
+
+    /// Never asks for a passphrase, and never lets the keyring ask. Keys that are unlocked already stay so.
+    #[must_use]
+    pub fn unattended(self) -> Self {
+        Self { is_attended: false, ..self }
     }
 
     /// The same data folder and session, with or without local addresses.

@@ -41,7 +41,7 @@ impl Service {
         let reading = if output.is_some() { Reading::Twice } else { Reading::Once };
         let (memory, world) = (&self.memory(seeking.source.learning(), job), &self.world());
         let examination = Examination::read(world, given, seeking.clone(), reading, job)?;
-        let examined = examination.judge(question.clone(), Opened { memory, shared: None })?;
+        let examined = examination.judge(question.clone(), Opened::new(memory, None))?;
         let output = output.filter(|_| examined.has_evidence());
         let evidence = output.as_ref().map(|output| output.path().display().to_string());
         output.map(|output| examined.save_evidence(output, job)).transpose()?;

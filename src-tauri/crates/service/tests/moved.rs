@@ -1,17 +1,11 @@
 //! Released names that have moved to another crate, used as programs used them before.
-//!
-//! `scripts/check-api` reads the `use` lines, so each names one item.
 
-use holdmark_service::review::ReviewEvent;
-use holdmark_service::review::ReviewEventKind;
-use holdmark_service::review::ReviewList;
-use holdmark_service::review::ReviewQuery;
-use holdmark_service::review::ReviewRequest;
-use holdmark_service::review::ReviewRow;
-use holdmark_service::review::ReviewState;
-use holdmark_service::review::read_review_request;
+use holdmark_service::review::{
+    self, ReviewEvent, ReviewEventKind, ReviewList, ReviewQuery, ReviewRequest, ReviewRow, ReviewState,
+    read_review_request,
+};
 use holdmark_service::verify::Verdict;
-use holdmark_service::{Options, Service, review};
+use holdmark_service::{Options, Service};
 
 #[test]
 fn reviews_are_opened_listed_and_read_under_their_old_names() {

@@ -1,4 +1,4 @@
-//! A program from before the typed input and the split of `Source` still gets its answers.
+//! A program that uses the names in the `compat` modules still gets its answers.
 
 #![expect(deprecated, reason = "they are what is tested")]
 
@@ -7,7 +7,12 @@ use std::path::{Path, PathBuf};
 
 use holdmark_fetch::{Local, Mirror};
 use holdmark_objects::{Checklist, Tal};
+use holdmark_service::bgp::{DumpRequest, is_bgp_effect};
+use holdmark_service::ca::{
+    GuidedImportReport, GuidedImportRequest, RoaImportReport, RoaImportRequest, RoaInput, RoaList, RouteEditRequest,
+};
 use holdmark_service::review::{AnswerRequest, OpenRequest};
+use holdmark_service::validate::ValidateRequest;
 use holdmark_service::verify::{Verdict, VerifyOptions, VerifyRequest};
 use holdmark_service::{Job, Options, Service, SourceOptions, Timestamp};
 use holdmark_validator::{Outcome, Target, find_path, validate_trees};
@@ -20,6 +25,12 @@ const GOOD: &str = "cases/as-and-addresses/checklist.sig";
 const _: () = {
     const fn has_auto_traits<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
     has_auto_traits::<AnswerRequest>();
+    has_auto_traits::<GuidedImportReport>();
+    has_auto_traits::<GuidedImportRequest>();
+    has_auto_traits::<RoaImportReport>();
+    has_auto_traits::<RoaImportRequest>();
+    has_auto_traits::<RoaList>();
+    has_auto_traits::<RouteEditRequest>();
     has_auto_traits::<VerifyOptions>();
     has_auto_traits::<VerifyRequest>();
 };
@@ -56,4 +67,38 @@ fn a_source_of_the_old_form_gives_paths_and_trees() {
     let (source, now) = (Local::new(Mirror(corpus(MIRROR)), &Job::default()), Timestamp::now());
     assert_eq!(find_path(Target::checklist(&checklist), &tals, &source, now).unwrap().outcome, Outcome::Valid);
     assert!(!validate_trees(&tals, &source, now, None, &drop).unwrap()[0].manifests.is_empty());
+}
+
+#[test]
+fn routes_are_changed_and_the_rpki_validated_under_their_old_names() {
+    let (home, job) = (tempfile::tempdir().unwrap(), Job::default());
+    let service = Service::new(Options { home: Some(home.path().into()), ..Options::default() }).unwrap();
+    // Its state is from the first release. A dry run needs no passphrase.
+    let state = Path::new(env!("CARGO_MANIFEST_DIR")).join("../authority/fixtures/state-1.sqlite");
+    std::fs::copy(state, home.path().join("state.sqlite")).unwrap();
+    let (ca, dump) = (Some("practice".to_owned()), home.path().join("dump"));
+    std::fs::write(&dump, "64511\t203.0.113.0/24\t300\n").unwrap();
+    let mut dumps = DumpRequest::default();
+    dumps.files.push(dump);
+    service.bgp_refresh(&dumps, &job).unwrap();
+
+    let add = vec![RoaInput { asn: "AS64500".into(), prefix: "203.0.113.0/24".into(), max_length: "25".into() }];
+    let request = RouteEditRequest { ca: ca.clone(), add, dry_run: true, ..RouteEditRequest::default() };
+    let edited = service.route_edit(&request, &job).unwrap();
+    let effects: Vec<_> = edited.publication.warnings.iter().map(|it| (&*it.code, is_bgp_effect(it))).collect();
+    assert_eq!(effects, [("bgp.turns-invalid", true), ("roa.loose-max-length", false)]);
+
+    let text = "203.0.113.0/24-25 => 64500\n10.0.0.0/8 => 64500\n";
+    let request = RoaImportRequest { ca, text: text.into(), dry_run: true, ..RoaImportRequest::default() };
+    let RoaImportReport { list, edit } = service.roa_import(&request, &job).unwrap();
+    assert_eq!((edit.changes.added, list.unusable[0].row), (edited.changes.added, 2));
+    assert_eq!(edit.publication.problems[0].code, "roa-list.unusable-rows");
+    assert_eq!(service.roa_import_guided(&request.into(), &job).unwrap().format, "krill");
+    assert_eq!(holdmark_authority::lists::read_roas(text.as_bytes()).unwrap().rows.len(), 2);
+
+    let source = SourceOptions { tals: vec![corpus(TAL)], mirror: Some(corpus(MIRROR)), ..SourceOptions::default() };
+    let request = ValidateRequest { source, ..ValidateRequest::default() };
+    let (plain, answer) = (service.validate(&request, &job), service.validate_with_warnings(&request, &job));
+    let manifests = [plain.unwrap(), answer.unwrap().report].map(|report| report.anchors[0].counts.manifests);
+    assert!(manifests[0] > 0 && manifests[0] == manifests[1]);
 }

@@ -1,108 +1,13 @@
 //! Signs files: choose the CA, hash while the one-time key is made, sign, record, and only then hand over.
 
-use std::path::{Path, PathBuf};
-
-use holdmark_authority::{ChecklistInfo, Session};
+use holdmark_authority::Session;
 use holdmark_formats::expiry;
-use holdmark_objects::paths::{NamesPaths, Paths};
-use holdmark_objects::{Checklist, Problem, Resources, Result, Timestamp, names_paths};
+use holdmark_objects::{Checklist, Resources, Result, Timestamp};
 use holdmark_system::clock;
 use holdmark_system::job::Job;
-use serde::{Deserialize, Serialize};
-use ts_rs::TS;
 
 use crate::delivery::Delivery;
-use crate::entries;
-
-/// What to sign. Files are hashed as they are, and never stored.
-#[derive(Clone, Debug, Default, Deserialize, TS)]
-#[serde(default)]
-pub struct SignRequest {
-    /// Files, and folders whose files are meant.
-    pub files: Vec<PathBuf>,
-    /// As people write them. The checklist proves control of exactly these.
-    pub resources: String,
-    /// Else the one CA that holds them, and the practice CA only if there is no other.
-    pub ca: Option<String>,
-    /// A span such as `30d`, or a date.
-    pub expires: Option<String>,
-    /// List `files` and `sums` without their names.
-    pub nameless: bool,
-    /// Nameless objects; `-` is standard input.
-    pub data: Vec<PathBuf>,
-    /// A nameless object: its UTF-8 bytes, with no newline added.
-    pub text: Option<String>,
-    /// A list of digests, for files that are not at hand.
-    pub sums: Option<PathBuf>,
-    /// With neither `out` nor `zip` the checklist is only recorded, for `Service::checklist_save`.
-    pub out: Option<PathBuf>,
-    /// For the checklist together with its files.
-    pub zip: Option<PathBuf>,
-    /// Replace an output file that exists.
-    pub force: bool,
-}
-
-/// A checklist that is recorded, and has been checked against its CA's certificate.
-#[derive(Clone, Debug, Serialize, TS)]
-pub struct SignReport {
-    /// As the list of checklists will show it.
-    #[serde(flatten)]
-    pub checklist: ChecklistInfo,
-    /// One for each entry.
-    pub files: Vec<SignedFile>,
-    /// Empty unless the request named an output.
-    pub saved: Saved,
-    /// Worth telling the user, but none of them failed the action.
-    pub warnings: Vec<Problem>,
-}
-
-/// One entry of a checklist, and where its content came from.
-#[derive(Clone, Debug, Serialize, Deserialize, TS)]
-pub struct SignedFile {
-    /// As listed, which is not always the file's own name. `None` for a nameless entry.
-    pub name: Option<String>,
-    /// `None` for text, standard input and sums.
-    pub source: Option<String>,
-    /// Of the content as it was read, in hexadecimal.
-    pub sha256: String,
-    /// `source` exactly, where it is not Unicode.
-    #[serde(skip)]
-    pub(crate) path: Option<PathBuf>,
-}
-
-impl NamesPaths for SignedFile {
-    fn add_paths<'a>(&'a mut self, paths: &mut Paths<'a>) {
-        let Self { source, path, name: _, sha256: _ } = self;
-        paths.read.extend(source.as_deref().map(Path::new).into_iter().chain(path.as_deref()));
-    }
-}
-
-/// Writes out a checklist that was signed before.
-#[derive(Clone, Debug, Default, Deserialize, TS)]
-#[serde(default)]
-pub struct SaveRequest {
-    /// In hexadecimal, as listed.
-    pub serial: String,
-    /// For the checklist alone.
-    pub out: Option<PathBuf>,
-    /// For the checklist together with `files`.
-    pub zip: Option<PathBuf>,
-    /// From the report of signing: the files to put in the zip, or to copy beside `out` if they were renamed.
-    pub files: Vec<SignedFile>,
-    /// Replace an output file that exists.
-    pub force: bool,
-}
-
-/// The paths that were written.
-#[derive(Clone, Debug, Default, Serialize, TS)]
-pub struct Saved {
-    /// Of the checklist alone.
-    pub out: Option<String>,
-    /// Of the checklist with its files.
-    pub zip: Option<String>,
-    /// Copies of files under the names that they were signed with.
-    pub copies: Vec<String>,
-}
+use crate::{SaveRequest, Saved, SignReport, SignRequest, entries};
 
 /// A request that has been checked, with its outputs open. Nothing has been read or signed.
 pub struct Signing<'a> {
@@ -148,7 +53,3 @@ impl SaveRequest {
         delivery.finish(der)
     }
 }
-
-names_paths! { SaveRequest { serial, files; writes out, zip if force } }
-
-names_paths! { SignRequest { files, resources, ca, expires, nameless, data, text, sums; writes out, zip if force } }

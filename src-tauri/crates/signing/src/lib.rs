@@ -13,10 +13,12 @@ mod entries;
 mod files;
 mod import;
 mod letter;
+mod request;
 
-pub use files::{SaveRequest, Saved, SignReport, SignRequest, SignedFile, Signing};
+pub use files::Signing;
 pub use import::{ImportSource, Lookup};
 pub use letter::{Draft, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead, Writing};
+pub use request::{SaveRequest, Saved, SignReport, SignRequest, SignedFile};
 
 /// Each of this crate's faults that has an action.
 pub const ACTIONABLE: &[holdmark_objects::Fault] = &[

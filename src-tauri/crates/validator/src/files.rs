@@ -64,7 +64,7 @@ impl FileStatus {
 /// The result of [`Listing::find`]. It says nothing of whether the checklist is valid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FileMatch {
-    /// Never [`FileStatus::NotSupplied`].
+    /// Never [`FileStatus::NotSupplied`], which only an entry can be.
     pub status: FileStatus,
     /// The entry that the object matches, or was probably meant to.
     pub entry: Option<usize>,

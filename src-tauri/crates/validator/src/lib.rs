@@ -35,20 +35,24 @@ mod tree;
 mod verdict;
 
 pub use ca::{MAX_DEPTH, ValidCa};
-#[doc(hidden)]
-pub use clock::is_lapse;
 pub use clock::{Skew, blames_clock};
 #[expect(deprecated, reason = "released names")]
 pub use compat::{OriginState, RoaIndex, Source, find_path, validate_branches, validate_trees};
 pub use files::{FileMatch, FileStatus, Listing};
-pub use history::{Lesson, Lookout, Marks, Revocation};
+pub use history::{Lesson, Revocation};
 pub use path::{Path, PathCertificate};
 pub use point::Point;
-pub use search::{Link, Outcome, Search, Target, check_dates, is_revoked_later, no_path_to};
+pub use search::{Link, Outcome, Search, Target, check_dates, no_path_to};
 pub use source::Sources;
 pub use source::copies::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Wanted};
 pub use tree::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
 pub use verdict::{Case, Cause, Judgement, Object, Ruling, Searched, Searcher, ValidChecklist, Verdict, judge};
+#[doc(hidden)]
+pub use {
+    clock::is_lapse,
+    history::{Lookout, Marks},
+    search::is_revoked_later,
+};
 
 /// Internal: each of this crate's faults that has an action.
 #[doc(hidden)]

@@ -8,7 +8,7 @@ use crate::Link;
 pub struct PathCertificate {
     /// Where it was found.
     pub uri: String,
-    /// As published.
+    /// The bytes that were published. They are kept, since a revoked certificate is withdrawn.
     pub der: Vec<u8>,
 }
 

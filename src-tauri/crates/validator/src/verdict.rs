@@ -179,7 +179,7 @@ impl ValidChecklist {
 /// The answer. A failure has at least one problem, the most telling first.
 #[derive(Debug)]
 pub enum Ruling {
-    /// Everything holds.
+    /// The path, every object and all that was required hold.
     Valid(ValidChecklist),
     /// Something is shown to be wrong, whatever else could not be checked.
     Invalid(Vec<Problem>),

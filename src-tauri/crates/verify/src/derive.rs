@@ -6,7 +6,7 @@ use holdmark_objects::{Action, Checklist, Fault, Problem, Resources, Timestamp, 
 use holdmark_system::clock;
 use holdmark_validator::{Judgement, Link, Outcome, Ruling, Search, blames_clock, is_revoked_later};
 
-use crate::kept::OfFiles;
+use crate::grounds::OfFiles;
 use crate::received::{Received, is_no_checklist};
 use crate::route::Realm;
 use crate::{

@@ -1,59 +1,15 @@
 //! One verification in its two halves: what was given is read, and then judged. A review sets its terms in between.
 
-use holdmark_fetch::stock::{Opened, Stock};
-use holdmark_objects::{Checklist, Problem, ProblemKind, Result, RsyncUri, Tal, Timestamp};
+use holdmark_fetch::stock::Opened;
+use holdmark_objects::{Checklist, Problem, ProblemKind, Result, Timestamp};
 use holdmark_system::files::Output;
 use holdmark_system::job::Job;
 use holdmark_validator::{Case, Judgement, Listing, Path, judge};
 
-use crate::gather::{self, Gathered, Reading};
-use crate::kept::Recalled;
-use crate::letters::{self, Letter};
+use crate::gather::{self, Reading};
 use crate::received::Received;
 use crate::route::{Errand, Route};
-use crate::supplied::Supplied;
-use crate::{Given, Question, Seeking, VerifyAnswer, arguments, derive, evidence, origin};
-
-/// A TAL, and the objects under it.
-type PracticeTree = (Tal, Vec<(RsyncUri, Vec<u8>)>);
-
-/// The installation in which a verification runs.
-pub trait World {
-    /// Its anchors, its cache and its way to the repositories.
-    fn stock(&self) -> Stock<'_>;
-
-    /// Its practice TAL and every object under it, if it has a practice CA. This may unlock that CA, to renew it.
-    fn practice(&self, job: &Job) -> Result<Option<PracticeTree>>;
-}
-
-/// What a check rested on. Each part is there once its step has been reached.
-#[derive(Default)]
-pub(crate) struct Grounds {
-    /// What the report calls the checklist.
-    pub(crate) label: String,
-    pub(crate) at: Timestamp,
-    /// By the clock, to the millisecond.
-    pub(crate) started: Timestamp,
-    pub(crate) seeking: Seeking,
-    pub(crate) question: Question,
-    pub(crate) received: Option<Received>,
-    pub(crate) checklist: Option<Checklist>,
-    pub(crate) gathered: Option<Gathered>,
-    pub(crate) letters: Vec<Letter>,
-    /// In place of `gathered` and `letters`, for an answer that a review has kept.
-    pub(crate) recalled: Option<Recalled>,
-    pub(crate) route: Route,
-}
-
-impl Grounds {
-    pub(crate) fn is_evidence(&self) -> bool {
-        self.received.as_ref().is_some_and(|received| received.is_evidence)
-    }
-
-    pub(crate) fn supplied(&self) -> &[Supplied] {
-        self.gathered.as_ref().map_or(&[], |gathered| &gathered.supplied)
-    }
-}
+use crate::{Given, Grounds, Question, Seeking, VerifyAnswer, World, arguments, derive, evidence, letters, origin};
 
 /// A checklist and its objects, read but not yet judged.
 pub struct Examination<'a> {

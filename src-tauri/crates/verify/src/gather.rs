@@ -19,6 +19,7 @@ const STDIN_TWICE: Fault = Fault::local("usage", "Give standard input once.");
 
 /// Whether the objects are read again after they have been hashed. Standard input must then be kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reading {
     /// For a verdict alone.
     Once,

@@ -6,34 +6,18 @@ use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Stock;
 use holdmark_fetch::{Learning, Local};
 use holdmark_formats::{dates, input};
-use holdmark_objects::{Checklist, Problem, ProblemKind, Result, Tal, Timestamp, when};
+use holdmark_objects::{Checklist, ProblemKind, Result, Tal, Timestamp, when};
 use holdmark_reviews::{Currency, Finding, Kept, KeptAnchor, KeptObject};
 use holdmark_system::job::Job;
 use holdmark_validator::source::Memory;
 use holdmark_validator::{Sources, Target};
-use serde::{Deserialize, Serialize};
 
 use crate::derive::{OLD_AFTER_SECONDS, of_files};
 use crate::evidence::PackedObjects;
+use crate::grounds::{OfFiles, Recalled};
 use crate::received::Received;
 use crate::route::Route;
-use crate::{Examination, Examined, FileRow, Said, Seeking, World};
-
-/// The part of a report that comes from reading the files. It is stored with a review's answer.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct OfFiles {
-    pub(crate) checklist: String,
-    pub(crate) files: Vec<FileRow>,
-    #[serde(flatten)]
-    pub(crate) said: Said,
-    pub(crate) warnings: Vec<Problem>,
-}
-
-/// The objects of an answer that was read before.
-pub(crate) struct Recalled {
-    pub(crate) objects: Vec<KeptObject>,
-    pub(crate) of_files: OfFiles,
-}
+use crate::{Examination, Examined, Seeking, World};
 
 impl<'a> Examination<'a> {
     /// As [`Examination::read`], from what a review has kept. Anchors that `seeking` names count in place of its own.
@@ -66,7 +50,7 @@ impl<'a> Examination<'a> {
 }
 
 fn anchors_of(kept: &Kept) -> Result<Vec<NamedTal>> {
-    let decode = |it: &KeptAnchor| Ok(NamedTal { name: it.name.clone(), tal: Tal::decode(it.tal.as_bytes())? });
+    let decode = |it: &KeptAnchor| Ok(NamedTal::new(it.name.clone(), Tal::decode(it.tal.as_bytes())?));
     kept.anchors.iter().map(decode).collect()
 }
 

@@ -14,6 +14,7 @@ mod examination;
 mod files;
 mod finder;
 mod gather;
+mod grounds;
 mod input;
 mod kept;
 mod letters;
@@ -25,11 +26,12 @@ mod report;
 mod route;
 mod signed;
 mod supplied;
+mod world;
 
 pub use arguments::{Dropped, sort_dropped};
-use examination::Grounds;
-pub use examination::{Examination, Examined, World};
+pub use examination::{Examination, Examined};
 pub use gather::Reading;
+use grounds::Grounds;
 use holdmark_validator::Verdict;
 pub use input::{Content, Given, Question, QuestionText, Saving, Seeking, Verification};
 pub use kept::learn_from_evidence;
@@ -38,6 +40,7 @@ pub use pdf_reader::act_as_pdf_reader;
 pub use received::{checklist_in, read_checklist};
 pub use report::{FileRow, LinkKind, PathLink, PointSummary, Requirement, VerifyAnswer, VerifyReport};
 pub use signed::Signed;
+pub use world::World;
 
 /// Each of this crate's faults that has an action.
 pub const ACTIONABLE: &[holdmark_objects::Fault] = &[

@@ -134,7 +134,7 @@ impl Route {
         )?;
         let tree = if seeking.practice || options.mirror.is_none() { world.practice(job)? } else { None };
         let (tal, objects) = tree.unzip();
-        self.anchors.extend(tal.filter(|_| seeking.practice).map(|tal| NamedTal { name: "practice".into(), tal }));
+        self.anchors.extend(tal.filter(|_| seeking.practice).map(|tal| NamedTal::new("practice".into(), tal)));
         NO_PRACTICE
             .unless(!self.anchors.is_empty(), "This checklist was signed by a practice CA, and there is none here.")?;
         Ok(match options.mirror {

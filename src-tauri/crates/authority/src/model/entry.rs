@@ -32,3 +32,20 @@ impl Entry {
         Self { at, kind: HistoryKind::Event, message, request: None, reply: None }
     }
 }
+
+/// One line of a CA's history.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct HistoryItem {
+    /// Rises with every entry, and is never used again. [`Session::messages`](crate::Session::messages) takes it.
+    #[ts(type = "number")]
+    pub id: i64,
+    /// By this computer's clock, so it may run backwards where the id does not.
+    #[ts(type = "string")]
+    pub at: Timestamp,
+    /// Decides how long it is kept.
+    pub kind: HistoryKind,
+    /// A whole sentence. It may quote a server, and so is foreign text.
+    pub message: String,
+    /// Whether the signed messages are still kept.
+    pub has_messages: bool,
+}

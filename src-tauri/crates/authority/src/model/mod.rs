@@ -2,6 +2,7 @@
 //!
 //! These types are a stored format. A change that an older version would misread needs a new migration in `store`.
 
+mod checklist;
 mod due;
 pub(crate) mod encoding;
 mod entry;
@@ -15,9 +16,10 @@ use ts_rs::TS;
 
 use crate::time::{DAY, between};
 
+pub(crate) use checklist::Record;
 pub(crate) use due::Plan;
 pub(crate) use entry::Entry;
-pub use entry::HistoryKind;
+pub use entry::{HistoryItem, HistoryKind};
 pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
 pub(crate) use peers::{Identity, Parent, Peer, Repository};
 

@@ -116,7 +116,7 @@ pub struct KeyInfo {
     pub takes_over_at: Option<Timestamp>,
     /// How many it has issued, which leaves out those that wait for resources.
     pub roas: usize,
-    /// Likewise.
+    /// How many it has issued, counted as the ROAs are.
     pub aspas: usize,
 }
 

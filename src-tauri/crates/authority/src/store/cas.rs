@@ -6,8 +6,7 @@ use holdmark_objects::{Digest, KeyId, Result};
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::{Failure, Store, checklists, damaged, history};
-use crate::checklists::Record;
-use crate::model::{Ca, Unsaved};
+use crate::model::{Ca, Record, Unsaved};
 
 impl Store {
     pub(crate) fn cas(&self) -> Result<Vec<Ca>> {

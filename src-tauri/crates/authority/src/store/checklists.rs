@@ -4,7 +4,7 @@ use holdmark_objects::{KeyId, Result, Timestamp};
 use rusqlite::{Connection, Params, params};
 
 use super::{Failure, Store};
-use crate::checklists::Record;
+use crate::model::Record;
 
 impl Store {
     pub(crate) fn add_checklist(&self, record: &Record, der: &[u8]) -> Result<()> {

@@ -4,8 +4,7 @@ use holdmark_objects::{Result, Timestamp};
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::{Failure, Store};
-use crate::history::HistoryItem;
-use crate::model::{Entry, HistoryKind};
+use crate::model::{Entry, HistoryItem, HistoryKind};
 
 /// Per CA: the kind, its stored name, and how many are kept.
 const KINDS: [(HistoryKind, &str, u32); 4] = [

@@ -41,7 +41,7 @@ pub(super) struct Unsent {
 pub(super) enum Cause {
     /// A new list: the repository does not hold what we thought.
     OutOfStep,
-    /// Smaller queries.
+    /// Smaller queries: this one was refused or dropped for its size.
     Size,
     Other,
 }

@@ -1,10 +1,10 @@
 //! `ca sync`, `ca check` and `schedule`.
 
+use holdmark_service::Result;
 use holdmark_service::ca::{
     Change, ChangeKind, ScheduleAction, ScheduleRequest, SyncOptions, SyncReport, SyncRequest, VisibilityRequest,
 };
 use holdmark_service::watch::Alert;
-use holdmark_service::{Result, Service};
 
 use super::{count, exit_for, rest};
 use crate::context::{Context, Exit};
@@ -68,8 +68,8 @@ pub(super) fn run(arguments: Arguments, context: &Context) -> Result<Exit> {
         arguments;
     let options =
         SyncOptions { dry_run, routine, withdraw, withdraw_unknown, revoke_keys, take_over, force: context.force };
-    let sync = if arguments.no_prompt { Service::ca_sync_unattended } else { Service::ca_sync };
-    let report = sync(&context.service, &SyncRequest { name, options }, &context.job)?;
+    let service = if arguments.no_prompt { &context.service.clone().unattended() } else { &context.service };
+    let report = service.ca_sync(&SyncRequest { name, options }, &context.job)?;
     context.show(&report, describe)?;
     Ok(exit_for(&report.problems))
 }

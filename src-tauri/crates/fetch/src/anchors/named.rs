@@ -31,6 +31,7 @@ const PRACTICE_ROOT: &str = "rsync://practice.holdmark.invalid/";
 
 /// A trust anchor as the user knows it.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct NamedTal {
     /// That of its file, which proves nothing: see [`NamedTal::registry`].
     pub name: String,
@@ -48,6 +49,11 @@ fn host_of(uri: &str) -> &str {
 }
 
 impl NamedTal {
+    /// For one that is in no file: the practice anchor, or one that a review has kept.
+    pub fn new(name: String, tal: Tal) -> Self {
+        Self { name, tal }
+    }
+
     /// Named after its file.
     pub(super) fn read(path: &Path) -> Result<Self> {
         let tal =

@@ -64,11 +64,19 @@ impl SourceOptions {
 
 /// The memory of a run, and the usual source where several verifications share one.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub struct Opened<'a> {
     /// Of revocations and manifest numbers.
     pub memory: &'a dyn Memory,
     /// Without it, each verification opens its own.
     pub shared: Option<Sources<'a>>,
+}
+
+impl<'a> Opened<'a> {
+    /// `shared` should read the same `memory`.
+    pub fn new(memory: &'a dyn Memory, shared: Option<Sources<'a>>) -> Self {
+        Self { memory, shared }
+    }
 }
 
 impl Stock<'_> {

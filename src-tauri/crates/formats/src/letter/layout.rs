@@ -46,7 +46,7 @@ pub struct Page {
     pub rules: Vec<Area>,
 }
 
-/// A rectangle.
+/// A place on the page, in points from its top left corner.
 #[derive(Clone, Copy, Debug, Serialize, TS)]
 #[ts(rename = "LetterArea")]
 #[non_exhaustive]
@@ -57,7 +57,7 @@ pub struct Area {
     pub y: f32,
     /// To the right.
     pub width: f32,
-    /// Downwards.
+    /// Counted downwards from its top edge.
     pub height: f32,
 }
 
@@ -74,9 +74,9 @@ pub struct Text {
     pub text: String,
     /// Of the font.
     pub size: f32,
-    /// Else regular.
+    /// Chooses between the two fonts that the PDF embeds.
     pub bold: bool,
-    /// Else black.
+    /// For labels and small print. All else is black.
     pub grey: bool,
 }
 

@@ -79,7 +79,7 @@ pub enum Format {
     OpenBgpd,
     /// `roa` or `route` statements with `max` and `as`.
     Bird,
-    /// Route objects.
+    /// `route` and `route6` objects, as a routing registry has them.
     Rpsl,
     /// Also JSON Lines, and entries that were copied out of a list.
     Json,

@@ -6,7 +6,7 @@ use super::words::{fold, is_one_of, is_removal, split};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Meaning {
-    /// The origin.
+    /// The AS that may announce the prefix.
     Asn,
     /// The prefix, or its first address if the length stands apart.
     Prefix,

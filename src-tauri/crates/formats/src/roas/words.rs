@@ -183,7 +183,7 @@ pub(super) fn is_filler(line: &str) -> bool {
     line.chars().all(|c| " \t\n,;|\"-=+:#_*".contains(c))
 }
 
-/// `#4711`.
+/// Whether it is a `#` and digits alone, such as `#4711`.
 pub(super) fn is_ticket(cell: &str) -> bool {
     cell.strip_prefix('#').is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
 }

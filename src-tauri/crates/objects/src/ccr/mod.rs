@@ -14,7 +14,7 @@ use ts_rs::TS;
 
 use crate::{Digest, KeyId, Number, Payload, Problem, Providers, Timestamp};
 
-/// After inflating.
+/// Counted after inflating, so that a small gzip cannot exhaust memory.
 const MAX_CCR_BYTES: usize = 1 << 30;
 
 /// A state that is `None` was not recorded, which is not the same as empty.
@@ -118,15 +118,15 @@ impl Layout {
 #[serde(rename_all = "snake_case")]
 #[ts(rename = "CcrState")]
 pub enum State {
-    /// See [`Ccr::manifests`].
+    /// Each manifest that the validator accepted.
     Manifests = 1,
-    /// See [`Ccr::payloads`].
+    /// The prefixes and origins of all valid ROAs.
     Payloads,
-    /// See [`Ccr::aspas`].
+    /// Each customer's providers, merged over its valid ASPAs.
     Aspas,
-    /// See [`Ccr::anchors`].
+    /// The keys of the trust anchors that it started from.
     Anchors,
-    /// See [`Ccr::router_keys`].
+    /// The keys of all valid BGPsec certificates.
     RouterKeys,
 }
 

@@ -12,7 +12,7 @@ const EXTRA: Fault = Fault::slip("certificate.extra-location", "RFC 6487 section
 /// Where a CA publishes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CaAccess {
-    /// A directory.
+    /// The folder that it publishes in, with its last slash.
     pub repository: RsyncUri,
     /// Decoding does not check that it lies in `repository`; the validator does.
     pub manifest: RsyncUri,

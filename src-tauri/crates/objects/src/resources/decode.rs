@@ -16,7 +16,7 @@ const UNTRIMMED: Fault = Fault::slip("resources.untrimmed-range", "RFC 3779 sect
 const ADDRESS_ORDER: Fault = Fault::profile("resources.not-canonical", "RFC 3779 section 2.2.3.6");
 const AS_ORDER: Fault = Fault::profile("resources.not-canonical", "RFC 3779 section 3.2.3.4");
 
-/// ASIdentifiers.
+/// Reads an `ASIdentifiers` (RFC 3779 section 3.2.3).
 pub(crate) fn read_asns(field: Reader<'_>) -> Result<Block> {
     let mut identifiers = field.last(tag::SEQUENCE, "AS resources")?;
     let choice = identifiers.optional(tag::field(0), "AS numbers")?;

@@ -64,7 +64,7 @@ impl Identity {
         Certificate::read(&mut Values(der)).is_some_and(|certificate| certificate.is_ca && !certificate.is_rpki)
     }
 
-    /// As received.
+    /// The very bytes that were received, which are never encoded again.
     pub fn der(&self) -> &[u8] {
         &self.der
     }

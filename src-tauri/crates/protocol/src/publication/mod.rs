@@ -45,7 +45,7 @@ pub enum Reply {
     Success,
     /// In no particular order.
     List(Vec<Listed>),
-    /// Never empty.
+    /// Why the whole query was refused: at least one report.
     Errors(Vec<ErrorReport>),
 }
 

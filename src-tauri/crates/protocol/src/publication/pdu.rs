@@ -64,7 +64,7 @@ impl Pdu {
         tag
     }
 
-    /// As written.
+    /// As the sender wrote it: nothing yet says that it is within their base.
     pub fn uri(&self) -> &str {
         let (Self::Publish { uri, .. } | Self::Withdraw { uri, .. }) = self;
         uri

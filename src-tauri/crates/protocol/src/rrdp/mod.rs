@@ -12,7 +12,7 @@ pub use notification::{Link, Notification};
 
 use crate::xml::{Dialect, Element, Writer, quoted};
 
-/// After inflating.
+/// Of one file, counted after inflating. It is streamed, so this bounds time and disk.
 pub const MAX_RRDP_BYTES: u64 = 8 << 30;
 
 const MALFORMED: Fault =

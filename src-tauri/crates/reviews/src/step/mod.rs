@@ -48,9 +48,9 @@ pub enum Arrival {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NewEvent {
-    /// For programs.
+    /// Stable, unlike the message.
     pub kind: ReviewEventKind,
-    /// Whole sentences.
+    /// Whole sentences, as the history will show them.
     pub message: String,
     /// That of the finding which it tells of.
     pub evidence: Option<Evidence>,
@@ -68,7 +68,7 @@ impl NewEvent {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
-    /// Afterwards.
+    /// As the input leaves it. Nothing has been stored.
     pub review: Record,
     /// In order. For an answer, the first is its arrival.
     pub events: Vec<NewEvent>,

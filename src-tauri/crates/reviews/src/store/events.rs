@@ -10,7 +10,7 @@ use crate::{NewEvent, Record, ReviewEvent};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Owed {
-    /// For [`Store::mark_told`].
+    /// What [`Store::mark_told`] takes, once the user has seen it.
     pub event: i64,
     /// A few words, with no full stop.
     pub title: String,
@@ -30,7 +30,7 @@ fn event(row: &Row<'_>) -> rusqlite::Result<ReviewEvent> {
 }
 
 impl Store {
-    /// Oldest first.
+    /// Every event since it was opened, the oldest first.
     pub fn history(&self, review: &Record) -> Result<Vec<ReviewEvent>> {
         let query = "SELECT * FROM event WHERE review = ? ORDER BY id";
         self.sql(|db| db.prepare_cached(query)?.query_map([review.id], event)?.collect())

@@ -15,7 +15,7 @@ const CHECK_EVERY_SECONDS: i64 = 3600;
 
 const EXISTS: Fault = Fault::refused("review.exists", "Choose another name, or go on with that review.");
 
-/// All reviews.
+/// Every review, open or closed. One that cannot be read hides none of the others.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Records {

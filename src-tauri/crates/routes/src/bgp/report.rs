@@ -98,7 +98,7 @@ pub struct DumpInfo {
     /// As its comment says.
     #[ts(type = "string | null")]
     pub made_at: Option<Timestamp>,
-    /// Since `made_at`.
+    /// Since `made_at`, by this computer's clock, and never negative.
     pub age_seconds: Option<i64>,
     /// Whoever they belong to.
     pub rows: u64,

@@ -169,6 +169,7 @@ async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, 
     timeout(LONGEST_CONNECTION, watcher.watch(connection)).await.ok();
 }
 
+/// What ends the server. It differs by system, but is not in `system`, which has no async runtime.
 #[cfg(unix)]
 struct Signals([tokio::signal::unix::Signal; 2]);
 

@@ -12,11 +12,8 @@ mod sign;
 mod status;
 mod sync;
 
-use std::sync::OnceLock;
-
 pub use checklists::{RevokeReport, RevokeRequest};
 pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
-use holdmark_authority::Authority;
 pub use holdmark_authority::{
     AspaInfo, CaKind, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList, ChecklistStatus, Ending, HistoryItem,
     HistoryKind, KeyInfo, KeyProtection, KeyStage, PointVisibility, Publication, PublishedFile, RoaInfo, RouteChanges,
@@ -53,10 +50,6 @@ pub use crate::compat::{
 };
 #[doc(hidden)]
 pub use {holdmark_authority::is_urgent, holdmark_schedule::is_stopped};
-
-/// What is kept in memory between actions: the unlocked master key and a prepared one-time key.
-#[derive(Default)]
-pub(crate) struct Session(OnceLock<Authority>);
 
 /// Names one CA.
 #[derive(Clone, Debug, Deserialize, TS)]

@@ -6,7 +6,6 @@ use holdmark_schedule::{Cas, Schedule, ScheduleAction, ScheduleReport};
 use serde::Deserialize;
 use ts_rs::TS;
 
-use super::host::Attendance;
 use crate::{Job, Options, Service};
 
 /// Turns this data folder's schedule on or off, or asks after it.
@@ -24,8 +23,8 @@ impl Cas for OwnCas<'_> {
     }
 
     fn unlock(&self, is_attended: bool, job: &Job) -> Result<()> {
-        let attendance = if is_attended { Attendance::Attended } else { Attendance::Unattended };
-        self.0.with_cas_as(attendance, job, |cas| cas.unlock())
+        let service = if is_attended { self.0.clone() } else { self.0.clone().unattended() };
+        service.with_cas(job, |cas| cas.unlock())
     }
 }
 

@@ -12,7 +12,7 @@ use crate::{Job, Service};
 impl Service {
     /// Makes the next one-time key in the background, so that the next [`Service::sign`] need not wait for it.
     pub fn prepare_signing(&self) {
-        self.authority().prepare_key();
+        self.authority.prepare_key();
     }
 
     /// Records the checklist before anything is written, so that it can always be revoked.

@@ -7,7 +7,6 @@ use holdmark_objects::Result;
 use serde::Deserialize;
 use ts_rs::TS;
 
-use super::host::Attendance;
 use super::{Publication, SyncOptions, SyncReport, Visibility};
 use crate::{Job, Service, Unit};
 
@@ -36,29 +35,20 @@ impl Service {
     /// Does all that is due. What servers did wrong is in the report; `Err` means that a sync could not run here,
     /// which is also recorded in its CA's status. A routine sync never asks anybody anything.
     pub fn ca_sync(&self, request: &SyncRequest, job: &Job) -> Result<SyncReport> {
-        let attendance = if request.options.routine { Attendance::Unattended } else { Attendance::Attended };
-        self.sync_as(attendance, request, job)
-    }
-
-    /// As [`Service::ca_sync`], but never asks for a passphrase or lets the keyring ask, routine or not.
-    pub fn ca_sync_unattended(&self, request: &SyncRequest, job: &Job) -> Result<SyncReport> {
-        self.sync_as(Attendance::Unattended, request, job)
-    }
-
-    fn sync_as(&self, attendance: Attendance, request: &SyncRequest, job: &Job) -> Result<SyncReport> {
+        let service = if request.options.routine { &self.clone().unattended() } else { self };
         let sync = |cas: &Session<'_>| {
             let (names, transport) =
                 (request.name.clone().map_or_else(|| cas.syncable(), |name| Ok(vec![name]))?, self.transport(job));
             let outcomes = names.iter().map(|name| cas.sync(name, &request.options, &transport));
-            match attendance {
+            match service.is_attended {
                 // Whoever is there sees the failure, and is not asked for the passphrase again.
-                Attendance::Attended => outcomes.collect::<Result<Vec<_>>>(),
+                true => outcomes.collect::<Result<Vec<_>>>(),
                 // One CA's trouble must not keep the others from renewing, or from recording their own.
-                Attendance::Unattended => outcomes.collect::<Vec<_>>().into_iter().collect(),
+                false => outcomes.collect::<Vec<_>>().into_iter().collect(),
             }
         };
-        let has_work = request.name.is_some() || self.authority().has_state();
-        let cas = if has_work { self.with_cas_as(attendance, job, sync)? } else { Vec::new() };
+        let has_work = request.name.is_some() || self.authority.has_state();
+        let cas = if has_work { service.with_cas(job, sync)? } else { Vec::new() };
         Ok(SyncReport::of(cas, request.options.dry_run))
     }
 

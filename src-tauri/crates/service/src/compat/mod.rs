@@ -12,6 +12,7 @@ pub use routes::{
 };
 pub use verify::{AnswerRequest, VerifyOptions, VerifyRequest};
 
+use crate::ca::{SyncReport, SyncRequest};
 use crate::validate::{ValidateAnswer, ValidateReport, ValidateRequest};
 use crate::{Job, Result, Service};
 
@@ -21,6 +22,12 @@ use crate::{Job, Result, Service};
 pub mod message {}
 
 impl Service {
+    #[deprecated(note = "use `Service::unattended` and `Service::ca_sync`")]
+    #[doc(hidden)]
+    pub fn ca_sync_unattended(&self, request: &SyncRequest, job: &Job) -> Result<SyncReport> {
+        self.clone().unattended().ca_sync(request, job)
+    }
+
     #[deprecated(note = "use `Service::validate_rpki`")]
     #[doc(hidden)]
     pub fn validate(&self, request: &ValidateRequest, job: &Job) -> Result<ValidateReport> {

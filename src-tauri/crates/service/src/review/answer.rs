@@ -67,7 +67,7 @@ impl Service {
         let mut unproved = self.prove_old_revocations(&store, job)?.into_iter();
         unproved.find(|(name, _)| name == review.name()).map_or(Ok(()), |(_, problem)| Err(problem))?;
         let memory = &self.memory_for_reviews(&seeking.source);
-        let examined = examination.judge(Question::of_review(review.terms())?, Opened { memory, shared: None })?;
+        let examined = examination.judge(Question::of_review(review.terms())?, Opened::new(memory, None))?;
 
         store.sweep(std::slice::from_ref(&review))?;
         let (mut finding, writing) = (examined.finding(None), store.writing()?);

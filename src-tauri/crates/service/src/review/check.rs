@@ -101,9 +101,8 @@ impl Checker<'_> {
             // A revocation of a minute ago is just what is being looked for.
             network.inspect(|network| network.fetch_afresh());
             let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
-            let check = |review| {
-                task.advance(1).and_then(|()| self.check(review, Ok(Opened { memory, shared: Some(sources) })))
-            };
+            let check =
+                |review| task.advance(1).and_then(|()| self.check(review, Ok(Opened::new(memory, Some(sources)))));
             reviews.iter().map(check).collect()
         });
         // With no source at all, none of them may go on looking checked.

@@ -59,7 +59,7 @@ pub struct PublisherInfo {
     pub key_id: String,
     /// How many files it has now.
     pub objects: u64,
-    /// Their size.
+    /// How many bytes those files have together.
     pub bytes: u64,
     /// A query that would pass this is refused whole.
     pub max_objects: u64,

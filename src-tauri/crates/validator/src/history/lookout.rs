@@ -26,7 +26,7 @@ impl Mark {
     }
 }
 
-/// The certificates of one pass as CRLs would name them, in some 300 bytes. The default has none.
+/// Internal: the certificates of one pass as CRLs would name them, in some 300 bytes. The default has none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Marks(Vec<Mark>);
 
@@ -48,7 +48,7 @@ impl Marks {
     }
 }
 
-/// Reads each key's history once, for any number of passes.
+/// Internal: reads each key's history once, for any number of passes.
 pub struct Lookout<'a> {
     memory: &'a dyn Memory,
     read: HashMap<Digest, Result<History>>,

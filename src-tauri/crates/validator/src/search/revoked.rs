@@ -24,7 +24,7 @@ const REVOKED_LATER: Fault = Fault::refused(
     "This verdict is as of the time that you named. Verify as of now before you act on it.",
 );
 
-/// Whether a warning tells of a revocation after the time that the user named.
+/// Internal: whether a warning tells of a revocation after the time that the user named.
 pub fn is_revoked_later(warning: &Problem) -> bool {
     warning.is(REVOKED_LATER)
 }

@@ -92,7 +92,7 @@ pub struct Counts {
     pub roas: usize,
     /// Files, before those of one customer are merged.
     pub aspas: usize,
-    /// For BGPsec.
+    /// The valid ones, which are for BGPsec.
     pub router_certificates: usize,
     /// Not those for which an earlier copy stood in.
     pub failed_points: usize,

@@ -29,7 +29,7 @@ pub(super) const RESET: Fault = Fault::unreachable("rsync.reset", TRY_LATER);
 pub(super) struct Limits {
     /// From looking up its name to its first byte.
     pub(super) to_answer: Duration,
-    /// For everything.
+    /// For the whole exchange, however lively it is.
     pub(super) deadline: Instant,
 }
 

@@ -5,7 +5,7 @@ mod transport;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use holdmark_authority::{Authority, Host, Purpose, Session};
+use holdmark_authority::{Host, Purpose, Session};
 use holdmark_objects::{Action, Fault, Result, Timestamp};
 use holdmark_schedule::PASSPHRASE_FILE;
 use holdmark_system::clock;
@@ -19,16 +19,8 @@ pub(crate) const NEEDED: Fault = Fault::local(
 )
 .action(Action::SyncToUnlock);
 
-/// Whether an action may ask for a passphrase, or let the keyring ask.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Attendance {
-    Attended,
-    Unattended,
-}
-
 struct JobHost<'a> {
     service: &'a Service,
-    attendance: Attendance,
     job: &'a Job,
     /// The step being shown, and how far it has got.
     shown: Mutex<Option<(String, u64, Task)>>,
@@ -79,7 +71,7 @@ impl Host for JobHost<'_> {
     }
 
     fn is_attended(&self) -> bool {
-        self.attendance == Attendance::Attended
+        self.service.is_attended
     }
 }
 
@@ -92,22 +84,9 @@ pub(super) enum Ask {
 }
 
 impl Service {
-    pub(super) fn authority(&self) -> &Authority {
-        self.session.0.get_or_init(|| Authority::new(self.home().into()))
-    }
-
     pub(crate) fn with_cas<T>(&self, job: &Job, action: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
-        self.with_cas_as(Attendance::Attended, job, action)
-    }
-
-    pub(super) fn with_cas_as<T>(
-        &self,
-        attendance: Attendance,
-        job: &Job,
-        action: impl FnOnce(&Session<'_>) -> Result<T>,
-    ) -> Result<T> {
         self.make_home()?;
-        action(&self.authority().open(&JobHost { service: self, attendance, job, shown: Mutex::default() })?)
+        action(&self.authority.open(&JobHost { service: self, job, shown: Mutex::default() })?)
     }
 
     /// For reading: where no CA was ever made, creates nothing and gives the default.
@@ -116,7 +95,7 @@ impl Service {
         job: &Job,
         action: impl FnOnce(&Session<'_>) -> Result<T>,
     ) -> Result<T> {
-        if self.authority().has_state() { self.with_cas(job, action) } else { Ok(T::default()) }
+        if self.authority.has_state() { self.with_cas(job, action) } else { Ok(T::default()) }
     }
 
     /// Fails with `missing` where nobody can be asked.

@@ -8,9 +8,6 @@ use crate::model::Ca;
 use crate::store::damaged;
 use crate::{Host, Session};
 
-/// Stored with every data folder, so it can never change.
-pub(crate) const COMPARTMENT: &str = "master key";
-
 struct HostWarden<'a>(&'a dyn Host);
 
 impl Warden for HostWarden<'_> {
