@@ -21,16 +21,21 @@ class Crate:
     def __init__(self, folder: Path, name: str) -> None:
         self.folder, self.name = folder, name
         self.json = json.loads((folder / f"{name}.json").read_text())
+        # For a release: where each of its public types is defined now.
+        self.homes: dict[tuple[str, ...], tuple[str, ...]] = {}
         self.own = {tuple(it["path"]): id for id, it in self.json["paths"].items() if it["crate_id"] == 0}
 
     def item(self, id: int | str) -> Item:
         return self.json["index"][str(id)]
 
+    def place(self, id: int) -> tuple[str, ...]:
+        return tuple(self.json["paths"][str(id)]["path"])
+
     def definition(self, id: int) -> tuple["Crate", Item] | None:
         """None for what a crate outside the workspace defines."""
         if str(id) in self.json["index"]:
             return self, self.item(id)
-        path = tuple(self.json["paths"][str(id)]["path"])
+        path = self.place(id)
         if not (self.folder / f"{path[0]}.json").exists():
             return None
         other = load(self.folder, path[0])
@@ -48,13 +53,14 @@ class Crate:
                     yield from found[0].names(found[1], name)
 
     def shown(self, value: Json) -> Json:
-        """With each type by the last part of its name, which a move does not change."""
+        """With each type by where it is defined now, so that a move changes nothing."""
         if isinstance(value, list):
             return [self.shown(part) for part in value]
         if not isinstance(value, dict):
             return value
         if "id" in value and "path" in value:
-            value = {"type": self.json["paths"][str(value["id"])]["path"][-1], "args": value["args"]}
+            place = self.place(value["id"])
+            value = {"type": "::".join(self.homes.get(place, place)), "args": value["args"]}
         return {key: self.shown(part) for key, part in value.items() if part is not None}
 
     def facts(self, item: Item) -> Iterator[str]:
@@ -62,9 +68,14 @@ class Crate:
         [(kind, inner)] = item["inner"].items()
         is_closed = "non_exhaustive" not in item["attrs"]
         yield f"is a {kind}"
+        if isinstance(inner, dict) and "generics" in inner:
+            yield f"has the parameters {self.shown(inner['generics'])}"
         if kind == "function":
             inputs = [type for _, type in inner["sig"]["inputs"]]
-            yield f"takes and gives {self.shown([inputs, inner['sig']['output'], inner['generics']])}"
+            yield f"takes and gives {self.shown([inputs, inner['sig']['output']])}"
+            header = inner["header"]
+            yield f"is async: {header['is_async']}, unsafe: {header['is_unsafe']}"
+            yield from ["is const"] if header["is_const"] else []
         elif kind in ("constant", "type_alias"):
             yield f"has the type {self.shown(inner['type'])}"
         elif kind == "struct_field":
@@ -74,6 +85,8 @@ class Crate:
             public = [part for part in parts if kind != "struct" or part["visibility"] == "public"]
             if is_closed and public == parts:
                 yield f"has exactly {sorted(part['name'] for part in parts)}"
+            if kind == "enum":
+                yield from (f"has {part['name']} as variant {index}" for index, part in enumerate(parts))
             yield from self.of_parts(public)
             for block in (self.item(id)["inner"]["impl"] for id in inner.get("impls", [])):
                 yield from self.of_impl(block)
@@ -86,8 +99,8 @@ class Crate:
             yield from self.of_parts([it for it in map(self.item, block["items"]) if it["visibility"] == "public"])
         elif not block["blanket_impl"] and not block["is_negative"]:
             trait = self.shown(block["trait"])
-            if trait["type"] not in UNPROMISED:
-                yield f"implements {trait['type']} {trait.get('args', '')}".rstrip()
+            if (name := trait["type"].split("::")[-1]) not in UNPROMISED:
+                yield f"implements {name} {trait.get('args', '')}".rstrip()
 
 
 def part_ids(kind: str, inner: Item) -> list[int]:
@@ -110,7 +123,19 @@ def interface(folder: str, name: str) -> dict[str, tuple[Crate, Item]]:
     return {path: (owner, item) for path, owner, item in crate.names(crate.item(crate.json["root"]), name)}
 
 
+def find_homes(before: str, now: str) -> None:
+    crates = [load(Path(before), file.stem) for file in Path(before).glob("*.json")]
+    homes = {}
+    for crate in crates:
+        present = interface(now, crate.name)
+        for path, (owner, item) in interface(before, crate.name).items():
+            if path in present:
+                homes[owner.place(item["id"])] = present[path][0].place(present[path][1]["id"])
+        crate.homes = homes
+
+
 def main(before: str, now: str, name: str) -> None:
+    find_homes(before, now)
     present = interface(now, name)
     for path, (old_owner, old) in sorted(interface(before, name).items()):
         if path not in present:

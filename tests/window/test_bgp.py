@@ -84,6 +84,42 @@ def test_a_ca_downloads_the_table_stages_suggestions_and_is_asked_before_it_does
     assert len(web.requests) == 3, "only the two downloads that were asked for"
 
 
+def test_edits_apply_in_order_and_only_what_was_shown_is_published(holdmark, desktop):
+    holdmark.run("practice", "--resources", "AS64496 192.0.2.0/24 198.51.100.0/24")
+    holdmark.run("roa", "add", "AS64496", "192.0.2.0/24")
+    holdmark.run("bgp", "download", holdmark.write("table.txt", dump("64496 192.0.2.0/24")))
+    window = Window(desktop)
+    window.go("Routes")
+    for max_length in ("26", "25"):
+        window.fill("Prefix", "198.51.100.0/24")
+        window.fill("Origin AS", "AS64496")
+        window.fill("Max length", max_length, enter=True)
+        window.sees(f"198.51.100.0/24 up to /{max_length} from AS64496")
+    assert "up to /26" not in window.text()
+
+    holdmark.run("roa", "add", "AS64496", "198.51.100.0/24")
+    before = roas(holdmark)
+    window.click("Publish 1 change")
+    window.sees("Nothing was published", "198.51.100.0/24 up to /24 from AS64496")
+    window.audit("routes-shifted")
+    assert roas(holdmark) == before
+    window.click("Publish 2 changes")
+    window.sees("2 changes published.")
+
+    window.click("Remove 192.0.2.0/24 up to /24 from AS64496")
+    window.click("Publish 1 change")
+    window.sees("This harms 1 real announcement", "lose their ROA")
+    holdmark.run("roa", "add", "AS64499", "192.0.2.0/24")
+    before = roas(holdmark)
+    window.click("Publish anyway")
+    window.sees("Nothing was published", "Announcements that turn invalid (1)", "Publish anyway")
+    window.audit("routes-shifted-harm")
+    assert roas(holdmark) == before
+    window.click("Publish anyway")
+    window.sees("1 change published.")
+    assert sorted(roas(holdmark)) == [(64496, "198.51.100.0/24", 25), (64499, "192.0.2.0/24", 24)]
+
+
 def test_without_a_ca_the_published_roas_are_compared_and_suggestions_saved(holdmark, bare_desktop, served):
     authorise(served.holder, 64496, "192.0.2.0/25")
     reseal(served.holder)

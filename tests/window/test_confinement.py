@@ -34,7 +34,7 @@ def test_the_page_can_name_only_paths_that_the_user_chose(holdmark, desktop):
         ("practice", {"export": new}),
         ("ca_backup", {"name": "practice", "file": new}),
         ("ca_restore", {"file": other}),
-        ("roa_import", {"file": other}),
+        ("route_import", {"file": other}),
         ("save_validation", {"vrps": new}),
         ("open_ccr", {"file": other}),
         ("anchor_add", {"file": other}),

@@ -16,5 +16,7 @@ test("a remedy is reworded, or made a button, only where its fault asks for that
   const shown = (code: string): unknown[] => [remedy(problem(code)), buttonFor(problem(code))?.label];
   expect(shown("cache.missing")).toEqual(["Turn off “Work offline” and check again.", "Check online"]);
   expect(shown("clock.wrong")).toEqual(["Its own remedy.", "Check again"]);
+  expect(shown("schedule.failed")).toEqual(["Its own remedy.", "Turn on again"]);
+  expect(remedy(problem("fetch.local-address"))).toMatch(/under Settings.*“fake IP”/);
   for (const code of ["of.a-later-release", "constructor"]) expect(shown(code)).toEqual(["Its own remedy.", undefined]);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import type { EditText } from "../src/lib/generated";
-import { Staging } from "../src/routes/staging.svelte";
+import type { EditText, RouteOutcome, Suggestion } from "../src/lib/generated";
+import { carriedOut, Staging } from "../src/routes/staging.svelte";
 import { last, problem, shell } from "./shell";
 
 const ROA = { asn: "AS64496", prefix: "192.0.2.0/24", max_length: "" };
@@ -69,4 +69,32 @@ test("each CA keeps its own", async () => {
   const staging = await staged("one", { add: [ROA] });
   expect(Staging.of("other").edits).toEqual([]);
   expect(Staging.of("one")).toBe(staging);
+});
+
+test("a suggestion replaces nothing unnamed, and counts as staged only while the preview has all of it", () => {
+  const roa = (max_length: number): Suggestion["add"] => [{ ...ROA, max_length }];
+  const suggestion: Suggestion = { kind: "replace", add: roa(24), remove: roa(26), reason: "" };
+  void Staging.of("suggestion").suggest([suggestion]);
+  const edit = { add: [{ ...ROA, max_length: "24" }], remove: [{ ...ROA, max_length: "26" }], keep_others: true };
+  expect(last("route_change").request).toMatchObject({ edits: [edit] });
+
+  const payload = (max_length: number): object[] => [{ asn: 64496, prefix: ROA.prefix, max_length }];
+  const change = (added: number): RouteOutcome => ({ added: payload(added), removed: payload(26) }) as RouteOutcome;
+  expect([change(24), change(25), null].map((it) => carriedOut(it)(suggestion))).toEqual([true, false, false]);
+});
+
+test("a preview that has shifted since it was shown is told from one that has not", async () => {
+  const outcome = (removed: object[], harm: object): object => ({ removed, bgp: { harms: [{ ...ROA, ...harm }] } });
+  for (const [now, isAsShown] of [
+    [outcome([], { becomes: "not-found", peers: 2 }), true],
+    [outcome([ROA], { becomes: "not-found", peers: 1 }), false],
+    [outcome([], { becomes: "invalid-origin", peers: 1 }), false],
+  ] as const) {
+    const staging = Staging.of("shifted");
+    void staging.stage({ remove: [ROA] });
+    await last("route_change").reply(outcome([], { becomes: "not-found", peers: 1 }));
+    const answer = staging.isAsShown();
+    await last("route_change").reply(now);
+    expect([await answer, staging.hasShifted, staging.preview]).toEqual([isAsShown, !isAsShown, now]);
+  }
 });

@@ -23,7 +23,6 @@
   /** The banner and the list of steps say these. */
   const SAID: Remedy[] = ["enrol", "back-up", "sign-only"];
   const OFFERED: Remedy[] = [
-    "retry-schedule",
     "revoke-unknown-key",
     "start-again",
     "take-over",
@@ -78,7 +77,7 @@
     };
     const request = syncs[fix];
     if (request) asked = [label.replace("…", ""), request];
-    else if (fix === "turn-schedule-on" || fix === "retry-schedule") void schedule.turnOn(task, outcome);
+    else if (fix === "turn-schedule-on") void schedule.turnOn(task, outcome);
   }
 </script>
 

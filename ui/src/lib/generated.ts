@@ -42,7 +42,7 @@ name: string,
  */
 practice: boolean,
 /**
- * Nor do these.
+ * Anyone can get any resources under it, so its payloads prove nothing either.
  */
 test_bed: boolean,
 /**
@@ -466,7 +466,7 @@ export type CaList = {
  */
 cas: Array<CaStatus>,
 /**
- * There are `problems`.
+ * Exactly if there are `problems`. Warnings alone do not set it.
  */
 needs_attention: boolean,
 /**
@@ -1158,7 +1158,7 @@ export type FindingKind = "failed-point" | "bad-object" | "earlier-copy";
 
 export type FindingRow = {
 /**
- * What it costs.
+ * Whether a whole point or one object was lost, or an earlier copy stood in.
  */
 kind: FindingKind,
 /**
@@ -1440,7 +1440,7 @@ x: number,
  */
 y: number,
 /**
- * To the right.
+ * Counted to the right from its left edge.
  */
 width: number,
 /**
@@ -1450,11 +1450,11 @@ height: number, };
 
 export type LetterLayout = {
 /**
- * Of each page.
+ * In points, and the same for every page.
  */
 width: number,
 /**
- * Of each page.
+ * In points, and the same for every page.
  */
 height: number,
 /**
@@ -1480,7 +1480,7 @@ y: number,
  */
 text: string,
 /**
- * Of the font.
+ * Of the font, in points.
  */
 size: number,
 /**
@@ -1764,7 +1764,7 @@ name: string,
  */
 id: number,
 /**
- * It must exist.
+ * Where the files go. It is not created.
  */
 folder: string,
 /**
@@ -1896,7 +1896,7 @@ max_length: number, };
 
 export type PayloadPage = {
 /**
- * Of all pages.
+ * How many payloads match, on all pages together.
  */
 total: number,
 /**
@@ -2068,7 +2068,7 @@ providers: Array<number>, };
 
 export type ProvidersChange = {
 /**
- * In both files.
+ * It has an ASPA in both files.
  */
 customer: number,
 /**
@@ -2108,7 +2108,7 @@ origin: string | null,
  */
 challenge: string | null, };
 
-export type Remedy = "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "retry-schedule" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
+export type Remedy = "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
 
 export type RemoveParentRequest = {
 /**
@@ -2316,7 +2316,7 @@ at: string,
  */
 kind: ReviewEventKind,
 /**
- * The review's, afterwards.
+ * The state in which it left the review.
  */
 state: ReviewState,
 /**
@@ -2632,7 +2632,7 @@ removed: Array<Payload>,
  */
 aspas_set: Array<Providers>,
 /**
- * As they were.
+ * Those of customers that have none afterwards, as they were.
  */
 aspas_removed: Array<Providers>,
 /**
@@ -2680,7 +2680,7 @@ dry_run: boolean, };
 
 export type RouteList = {
 /**
- * One for each prefix and origin.
+ * One for each prefix, origin and maximum length.
  */
 roas: Array<RoaInfo>,
 /**
@@ -2720,7 +2720,7 @@ removed: Array<Payload>,
  */
 aspas_set: Array<Providers>,
 /**
- * As they were.
+ * Those of customers that have none afterwards, as they were.
  */
 aspas_removed: Array<Providers>,
 /**
@@ -3081,7 +3081,7 @@ export type StateSummary = {
  */
 state: CcrState,
 /**
- * Of its items.
+ * Of all its items, however a report cuts its lists.
  */
 count: number,
 /**
@@ -3625,7 +3625,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "rrdp.snapshot-spared": "narrow-search",
   "schedule.broke-off": "sync-and-see",
   "schedule.checks-failed": "check-reviews",
-  "schedule.failed": "retry-schedule",
+  "schedule.failed": "turn-schedule-on",
   "schedule.stopped": "turn-schedule-on",
   "sign.no-ca": "get-signing-ca",
   "sign.not-held": "sign-for-held",

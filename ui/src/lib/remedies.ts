@@ -17,7 +17,10 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "add-root-certificate": {
     words: "If the server has a private root certificate, add it under Settings. Otherwise tell its operator.",
   },
-  "allow-local": { words: "If this is a server of your own, allow local addresses under Settings." },
+  "allow-local": {
+    words:
+      "If this is a server of your own, allow local addresses under Settings. If a VPN client answers every name with such an address, switch off its “fake IP” mode, or set HTTPS_PROXY and RSYNC_PROXY to its proxy.",
+  },
   "ask-the-same": { button: "Ask the same" },
   "await-sync": { words: "A later sync revokes it. A roll for a stolen key does not wait." },
   "back-up": { words: "Make a backup, and keep the file elsewhere." },
@@ -84,11 +87,6 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "rename-entry": { words: "Rename one of the files, or sign them without their names." },
   "rename-output": { words: "Choose another name or folder." },
   "rename-zip": { words: "Give the two files different names." },
-  "retry-schedule": {
-    words:
-      "Sync by hand, and see what it says. If that works, turn the schedule on again, so that it gets the same settings.",
-    button: "Turn on again",
-  },
   "retype-passphrase": {},
   "revoke-unknown-key": { words: "If no other program of yours uses it, revoke it.", button: "Revoke it…" },
   "see-anchors": { words: "Settings shows the anchors there are." },

@@ -55,18 +55,23 @@
     if (!report) return;
     const isOut = !report.pending && ca.resources.length > 0;
     await outcome.show(`${count(size(report), "change")} ${isOut ? "published" : "stored, to be published"}.`, report);
+    // An import or a copy changes what the staged edits would do.
+    await staging.renew();
   }
 
   /** What harms a real announcement is published only after a second question. */
   async function publish(): Promise<void> {
-    if (!(await staging.renew())) return;
+    const isAsShown = await staging.isAsShown();
+    if (isAsShown === undefined) return;
     if (harms > 0) dialog = "publish";
-    else await ondone(await staging.publish());
+    else if (isAsShown) await ondone(await staging.publish());
   }
 
   async function publishAnyway(): Promise<void> {
     onclose();
-    await ondone(await staging.publish());
+    const isAsShown = await staging.isAsShown();
+    if (isAsShown) await ondone(await staging.publish());
+    else if (isAsShown === false && harms > 0) dialog = "publish";
   }
 
   async function exportRoas(): Promise<void> {
@@ -74,6 +79,16 @@
     if (out && (await saving.run("export_roas", { ca: ca.name, out })) === null) await outcome.show(`Saved as ${out}`);
   }
 </script>
+
+{#snippet preview(report: RouteOutcome)}
+  {#if staging.hasShifted}
+    <p role="alert">
+      <strong>Nothing was published: the ROAs or the announcements have changed meanwhile.</strong> Your edits would now do
+      this.
+    </p>
+  {/if}
+  <Changes {report} />
+{/snippet}
 
 <Activity task={loading} />
 <Activity task={saving} />
@@ -108,7 +123,7 @@
           Publish {count(changes, "change")}
         </button>
       {/snippet}
-      <Changes report={staging.preview} />
+      {@render preview(staging.preview)}
     </Card>
   {/if}
 </div>
@@ -125,7 +140,7 @@
     {onclose}
   >
     <p>Networks that validate drop an invalid announcement, and a prefix without a ROA is open to any origin.</p>
-    {#if staging.preview}<Changes report={staging.preview} />{/if}
+    {#if staging.preview}{@render preview(staging.preview)}{/if}
   </Modal>
 {:else if dialog === "import"}
   <Modal title="Import ROAs" {onclose}>

@@ -2,14 +2,14 @@
 <script lang="ts">
   import { pickTarget } from "../lib/backend";
   import { number } from "../lib/format";
-  import type { BgpPicture, NamedRoa, RoaInput, Suggestion } from "../lib/generated";
+  import type { BgpPicture, Suggestion } from "../lib/generated";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
   import Done from "../parts/Done.svelte";
   import Table from "../parts/Table.svelte";
-  import type { Staging } from "./staging.svelte";
+  import { carriedOut, type Staging } from "./staging.svelte";
   import { roaWords } from "./states";
 
   const NAMED = 4;
@@ -20,29 +20,13 @@
   const saving = new Task();
   let saved = $state<string | null>(null);
   const additions = $derived(report.suggestions.flatMap(({ add }) => add));
+  const isStaged = $derived(carriedOut(staging?.preview));
   const unstaged = $derived(report.suggestions.filter((suggestion) => !isStaged(suggestion)));
-  const staged = $derived.by(() => {
-    const words = (part: "add" | "remove"): Set<string> =>
-      new Set(staging?.edits.flatMap((edit) => edit[part]).map((roa) => JSON.stringify(roa)));
-    return { add: words("add"), remove: words("remove") };
-  });
 
   watch(
     () => report,
     () => (saved = null),
   );
-
-  const asTyped = ({ asn, prefix, max_length }: NamedRoa): RoaInput => ({ asn, prefix, max_length: `${max_length}` });
-
-  function isStaged({ add, remove }: Suggestion): boolean {
-    const isIn = (all: Set<string>) => (roa: NamedRoa) => all.has(JSON.stringify(asTyped(roa)));
-    return add.every(isIn(staged.add)) && remove.every(isIn(staged.remove));
-  }
-
-  function stage(all: Suggestion[]): void {
-    const part = (name: "add" | "remove"): RoaInput[] => all.flatMap((it) => it[name].map(asTyped));
-    void staging?.stage({ add: part("add"), remove: part("remove"), keep_others: true });
-  }
 
   function summary({ add, remove }: Suggestion): string {
     const more = add.length > NAMED ? ` and ${number(add.length - NAMED)} more` : "";
@@ -73,7 +57,7 @@
               class="quiet"
               aria-label="{verb}: {summary(row)}"
               disabled={staging.task.busy}
-              onclick={() => stage([row])}
+              onclick={() => staging.suggest([row])}
             >
               {verb}
             </button>
@@ -89,7 +73,9 @@
     {#snippet actions()}
       {#if additions.length > 0}<button class="quiet" onclick={save}>Save the additions…</button>{/if}
       {#if staging}
-        <button disabled={staging.task.busy || unstaged.length === 0} onclick={() => stage(unstaged)}>Stage all</button>
+        <button disabled={staging.task.busy || unstaged.length === 0} onclick={() => staging.suggest(unstaged)}>
+          Stage all
+        </button>
       {/if}
     {/snippet}
     {#if !staging}<p class="muted">

@@ -86,6 +86,7 @@ pub use roll::Ending;
 pub use routes::{AspaInfo, CaRoutes, Issued, RoaInfo, RouteList, RouteState};
 pub use session::{Authority, Session};
 pub use sign::{Signed, Signer, expiry_or_default};
+pub use status::list::CaList;
 pub use status::{CaStatus, KeyInfo, KeyStage, PublishedFile, ServerInfo, Step, StepKind};
 pub use sync::reports::{Publication, SyncReport, Visibility};
 pub use sync::{Change, ChangeKind, PointVisibility, SyncOptions, SyncOutcome};

@@ -39,6 +39,7 @@ fn describe(ValidateAnswer { report, warnings, .. }: &ValidateAnswer, page: &mut
     }
     for finding in &report.findings {
         let (uri, problem) = (&finding.uri, &finding.problem);
+        // Only so that the line does not give the address twice.
         let subject = if problem.message.starts_with(uri.as_str()) { String::new() } else { format!("{uri}: ") };
         page.line(format_args!("{subject}{problem} ({})", problem.code));
     }

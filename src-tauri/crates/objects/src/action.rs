@@ -17,7 +17,7 @@ pub enum Action {
     AddItsAnchor,
     /// Trust a private root for HTTPS.
     AddRootCertificate,
-    /// Allow servers at local addresses.
+    /// Allow servers at local addresses, or mend a VPN client that makes every server seem to be at one.
     AllowLocal,
     /// Ask what an evidence zip's question asked.
     AskTheSame,
@@ -113,8 +113,6 @@ pub enum Action {
     RenameOutput,
     /// Give the checklist and the zip a name each.
     RenameZip,
-    /// Sync by hand and, if that works, turn the schedule on again from there.
-    RetrySchedule,
     /// Give the passphrase again.
     RetypePassphrase,
     /// Have the parent revoke a key that is not ours.
@@ -153,7 +151,7 @@ pub enum Action {
     TakeOver,
     /// Take over although the repository cannot be read.
     TakeOverUnread,
-    /// Turn a schedule on again that has stopped.
+    /// Turn a schedule on again that has stopped or fails.
     TurnScheduleOn,
     /// Use a practice anchor for one check, and never by default.
     VerifyAsPractice,

@@ -24,7 +24,7 @@ const OTHERS: &str = "evidence/";
 const LOST: Fault =
     Fault::refused("review.evidence-lost", "Put the file back from a copy of the data folder, and export again.");
 
-/// What was exported.
+/// An export that was written, and the evidence that it had to leave out.
 #[derive(Clone, Debug, Serialize, TS)]
 #[non_exhaustive]
 pub struct ExportReport {

@@ -118,7 +118,7 @@ impl Record {
         })
     }
 
-    /// The reviewer's own.
+    /// The reviewer's own name for it, which the holder is never shown.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -226,7 +226,7 @@ impl Record {
         Self { standing: Standing { verdict, summary, problems, ..self.standing.clone() }, ..self.clone() }
     }
 
-    /// For a list.
+    /// How it stands at `now`, for a list. Nothing is checked for it.
     pub fn row(&self, now: Timestamp) -> ReviewRow {
         let lapse = self.lapse(now).filter(|_| self.is_open());
         let expired = |end| format!("The answer expired on {}.", when::show(end));

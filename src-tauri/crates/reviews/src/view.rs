@@ -68,7 +68,7 @@ pub struct ReviewEvent {
     pub at: Timestamp,
     /// For programs; `message` says it in words.
     pub kind: ReviewEventKind,
-    /// The review's, afterwards.
+    /// The state in which it left the review.
     pub state: ReviewState,
     /// Whole sentences, which may quote a file's name and so are foreign text.
     pub message: String,

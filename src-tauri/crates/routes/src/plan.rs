@@ -21,7 +21,7 @@ pub struct RouteChanges {
     pub removed: Vec<Payload>,
     /// New or changed, as they now are.
     pub aspas_set: Vec<Providers>,
-    /// As they were.
+    /// Those of customers that have none afterwards, as they were.
     pub aspas_removed: Vec<Providers>,
 }
 

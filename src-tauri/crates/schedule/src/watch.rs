@@ -17,7 +17,7 @@ pub(crate) const STOPPED: Fault = Fault::refused(
 .action(Action::TurnScheduleOn);
 pub(crate) const CHECKS_FAILED: Fault =
     Fault::refused("schedule.checks-failed", "Run `holdmark review check` by hand.").action(Action::CheckReviews);
-pub(crate) const FAILED: Fault = Fault::refused("schedule.failed", "").action(Action::RetrySchedule);
+pub(crate) const FAILED: Fault = Fault::refused("schedule.failed", "").action(Action::TurnScheduleOn);
 
 /// Runs are at most 19 minutes apart.
 const RECENT_SECONDS: i64 = 20 * 60;

@@ -16,7 +16,7 @@ pub use holdmark_audit::ccr::{
 pub use holdmark_objects::Providers;
 pub use holdmark_objects::ccr::{Layout, State};
 
-/// Names a CCR.
+/// Asks what one CCR holds.
 #[derive(Clone, Debug, Deserialize, TS)]
 pub struct CcrRequest {
     /// Plain or gzipped.

@@ -57,9 +57,7 @@ impl Service {
     /// Reads `https_root` and nothing else.
     pub fn new(options: Options) -> Result<Self> {
         let from_environment = || std::env::var_os("HOLDMARK_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
-        let of_platform =
-            || directories::ProjectDirs::from("", "", "Holdmark").map(|dirs| dirs.data_local_dir().to_owned());
-        let home = options.home.clone().or_else(from_environment).or_else(of_platform);
+        let home = options.home.clone().or_else(from_environment).or_else(files::usual_home);
         let home = home.ok_or_else(|| NO_HOME.because("This user has no data folder."))?;
         let https_roots = options.https_root.as_deref().map(|path| input::read(path, input::TEXT_LIMIT)).transpose()?;
         let network = NetworkSettings { allow_local: options.allow_local, https_roots };
@@ -112,7 +110,8 @@ impl Service {
     pub(crate) fn passphrase(&self, request: &PassphraseRequest) -> Result<Option<Zeroizing<String>>> {
         match std::env::var_os(PASSPHRASE_FILE).filter(|path| !path.is_empty()) {
             Some(path) => input::read_passphrase(path.as_ref()).map(Some),
-            None => (self.prompt)(request),
+            None if self.is_attended => (self.prompt)(request),
+            None => Ok(None),
         }
     }
 }

@@ -23,7 +23,7 @@ const STDIN_TWICE: Fault = Fault::local("usage", "Give standard input once.");
 pub enum Reading {
     /// For a verdict alone.
     Once,
-    /// For evidence too.
+    /// For evidence too, which copies each of them.
     Twice,
 }
 

@@ -71,7 +71,7 @@ pub struct Changes<T> {
 /// How one customer's ASPA differs.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct ProvidersChange {
-    /// In both files.
+    /// It has an ASPA in both files.
     pub customer: u32,
     /// Providers only in the second.
     pub added: Vec<u32>,

@@ -60,7 +60,7 @@ pub enum Holding {
     Current,
     /// The CCR has no manifests at all, so it says nothing.
     NotRecorded,
-    /// An earlier one.
+    /// An earlier manifest: the validator had not fetched the last change.
     Behind,
     /// It has manifests, but none of this key.
     Absent,

@@ -36,7 +36,7 @@ pub struct CcrSummary {
 pub struct StateSummary {
     /// Which list, by its stable name.
     pub state: State,
-    /// Of its items.
+    /// Of all its items, however a report cuts its lists.
     pub count: usize,
     /// As the file gives it, and checked. Comparable only within one layout.
     pub hash: String,

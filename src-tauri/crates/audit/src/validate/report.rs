@@ -16,7 +16,7 @@ pub struct AnchorResult {
     pub name: String,
     /// Its payloads prove nothing about real resources.
     pub practice: bool,
-    /// Nor do these.
+    /// Anyone can get any resources under it, so its payloads prove nothing either.
     pub test_bed: bool,
     /// Over all its repositories.
     pub counts: Counts,
@@ -40,7 +40,7 @@ pub struct RepositoryResult {
 /// A failed point, a bad object, or an earlier copy in use.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct FindingRow {
-    /// What it costs.
+    /// Whether a whole point or one object was lost, or an earlier copy stood in.
     pub kind: FindingKind,
     /// The name of the anchor that it is under.
     pub anchor: String,

@@ -32,7 +32,7 @@ pub struct PayloadRow {
 /// One page of a search.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct PayloadPage {
-    /// Of all pages.
+    /// How many payloads match, on all pages together.
     pub total: usize,
     /// Payloads of these AS numbers, or that cover or lie within these addresses.
     pub rows: Vec<PayloadRow>,

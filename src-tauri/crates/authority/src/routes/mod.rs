@@ -62,7 +62,7 @@ pub struct AspaInfo {
 /// What the user intends, which outlasts a loss of resources. Each item says whether it is published.
 #[derive(Clone, Debug, Default, Serialize, TS)]
 pub struct RouteList {
-    /// One for each prefix and origin.
+    /// One for each prefix, origin and maximum length.
     pub roas: Vec<RoaInfo>,
     /// One for each customer.
     pub aspas: Vec<AspaInfo>,

@@ -1,6 +1,7 @@
 //! How a CA stands, read from the state alone: no key is unlocked and no server is asked.
 
 pub(crate) mod attention;
+pub(crate) mod list;
 mod steps;
 
 use holdmark_objects::{Problem, Resources, Result, Timestamp};

@@ -1,5 +1,7 @@
 //! How syncs went, and whether the world can see their result.
 
+use std::time::Duration;
+
 use holdmark_objects::{Problem, ProblemKind, Result};
 use serde::Serialize;
 use ts_rs::TS;
@@ -66,6 +68,12 @@ impl Publication {
 }
 
 impl Visibility {
+    /// Internal: when to look again, counted like `waited` from the first look. Often at first, then once a minute.
+    #[doc(hidden)]
+    pub fn next_look(waited: Duration) -> Duration {
+        waited + (waited / 2).clamp(Duration::from_millis(500), Duration::from_secs(60))
+    }
+
     /// Internal: names the first point that differs.
     #[doc(hidden)]
     pub fn of(points: Vec<PointVisibility>) -> Self {

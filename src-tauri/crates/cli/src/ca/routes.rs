@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use holdmark_service::Result;
 use holdmark_service::ca::{
-    AspaInfo, AspaInput, EditText, Harm, ListReading, Providers, RoaCopyRequest, RoaInfo, RoaInput, RouteChangeRequest,
-    RouteEditReport, RouteImportReport, RouteImportRequest, RouteListRequest, RouteOutcome,
+    AspaInfo, AspaInput, EditText, Harm, ListColumn, ListReading, Providers, RoaCopyRequest, RoaInfo, RoaInput, RoaRow,
+    RouteChangeRequest, RouteEditReport, RouteImportReport, RouteImportRequest, RouteListRequest, RouteOutcome,
+    UnusableRow,
 };
 use serde::Serialize;
 
@@ -132,7 +133,10 @@ pub(super) fn roa(Arguments { command, ca, dry_run }: Arguments<Roa>, context: &
             (request.columns, request.sheet, request.skip_unusable) =
                 (columns.unwrap_or_default(), sheet, skip_unusable);
             let RouteImportReport { list, outcome, .. } = &service.route_import(&request, job)?;
-            let printed = PrintedImport { list, report: outcome.clone().into() };
+            let ListReading { rows, unusable, skipped, format, format_words, sheet, sheets, columns, .. } = list;
+            let report = outcome.clone().into();
+            let printed =
+                PrintedImport { rows, unusable, skipped, report, format, format_words, sheet, sheets, columns };
             context.show(&printed, |_, page| describe_import(list, outcome, page))?;
             return Ok(exit_for(&outcome.publication.problems));
         }
@@ -143,10 +147,16 @@ pub(super) fn roa(Arguments { command, ca, dry_run }: Arguments<Roa>, context: &
 /// What `roa import --json` prints.
 #[derive(Serialize)]
 struct PrintedImport<'a> {
-    #[serde(flatten)]
-    list: &'a ListReading,
+    rows: &'a [RoaRow],
+    unusable: &'a [UnusableRow],
+    skipped: &'a [String],
     #[serde(flatten)]
     report: RouteEditReport,
+    format: &'a str,
+    format_words: &'a str,
+    sheet: &'a Option<String>,
+    sheets: &'a [String],
+    columns: &'a [ListColumn],
 }
 
 pub(super) fn aspa(Arguments { command, ca, dry_run }: Arguments<Aspa>, context: &Context) -> Result<Exit> {

@@ -26,7 +26,7 @@ const NOT_SAVED: Fault = Fault::local(
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Learning {
-    /// It is stored.
+    /// It is stored, and every later run reads it.
     ForGood,
     /// It is laid over what is stored, and ends with the [`Histories`].
     ForThisRun,

@@ -42,6 +42,11 @@ impl SourceOptions {
         if self.mirror.is_some() || self.at.is_some() { Learning::ForThisRun } else { Learning::ForGood }
     }
 
+    /// As [`SourceOptions::learning`], for a review. That outlasts its run, so what a mirror shows is remembered too.
+    pub fn lasting_learning(&self) -> Learning {
+        if self.at.is_some() { Learning::ForThisRun } else { Learning::ForGood }
+    }
+
     /// Has `work` read `files`, at the kind of time that these options give.
     pub fn with_files<T>(
         &self,

@@ -25,9 +25,9 @@ const SHORT_TABLE: usize = 8;
 #[ts(rename = "LetterLayout")]
 #[non_exhaustive]
 pub struct Layout {
-    /// Of each page.
+    /// In points, and the same for every page.
     pub width: f32,
-    /// Of each page.
+    /// In points, and the same for every page.
     pub height: f32,
     /// At least one.
     pub pages: Vec<Page>,
@@ -55,7 +55,7 @@ pub struct Area {
     pub x: f32,
     /// Of its top edge.
     pub y: f32,
-    /// To the right.
+    /// Counted to the right from its left edge.
     pub width: f32,
     /// Counted downwards from its top edge.
     pub height: f32,
@@ -72,7 +72,7 @@ pub struct Text {
     pub y: f32,
     /// The font has every character of it.
     pub text: String,
-    /// Of the font.
+    /// Of the font, in points.
     pub size: f32,
     /// Chooses between the two fonts that the PDF embeds.
     pub bold: bool,

@@ -73,7 +73,7 @@ impl Hints {
     }
 }
 
-/// [`read_with`] no hints.
+/// For a caller who cannot ask the user: with no hints, and a choice of sheets as a failure.
 pub fn read(bytes: &[u8]) -> Result<RoaList> {
     let list = read_with(bytes, &Hints::default())?;
     list.open_choice().map_or(Ok(list), Err)

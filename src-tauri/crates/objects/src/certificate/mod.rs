@@ -57,7 +57,7 @@ pub struct Certificate {
     pub subject_name: Name,
     /// Never ends before it starts.
     pub validity: Period,
-    /// See also [`Certificate::rsa_key`].
+    /// RSA for all but a router; [`Certificate::rsa_key`] gives that alone.
     pub key: SubjectKey,
     /// Checked to be the hash of `key`.
     pub key_id: KeyId,

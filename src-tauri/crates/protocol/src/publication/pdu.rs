@@ -46,7 +46,7 @@ pub enum Pdu {
         /// The object itself, which the protocol does not look into.
         content: Vec<u8>,
     },
-    /// Removes an object.
+    /// Removes an object, if it still has the hash that is given.
     Withdraw {
         /// The publisher's label, which an error repeats.
         tag: String,

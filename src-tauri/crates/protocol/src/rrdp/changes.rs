@@ -41,7 +41,7 @@ pub enum Change<'a> {
         uri: &'a RsyncUri,
         /// The hash of the object that must be there now; `None` for a new one.
         replaces: Option<Digest>,
-        /// Not looked into.
+        /// Decoded from base64, and not checked to be an object.
         content: &'a [u8],
     },
     /// Removes an object; only in a delta.

@@ -73,7 +73,7 @@ impl ChildRequest {
         Ok(Self { child: root.parsed("child_handle")?, tag: root.optional_label("tag")?, identity })
     }
 
-    /// By the schema.
+    /// Strictly by RFC 8183's schema, although reading forgives more.
     pub fn to_xml(&self) -> String {
         let mut xml = Writer::new("child_request", SETUP.namespace, "1");
         xml.attribute("child_handle", self.child.as_str()).optional("tag", self.tag.as_ref());
@@ -101,7 +101,7 @@ impl ParentResponse {
         })
     }
 
-    /// By the schema.
+    /// Strictly by RFC 8183's schema, although reading forgives more.
     pub fn to_xml(&self) -> String {
         let mut xml = Writer::new("parent_response", SETUP.namespace, "1");
         xml.attribute("service_uri", self.service.as_str()).attribute("child_handle", self.child.as_str());
@@ -126,7 +126,7 @@ impl PublisherRequest {
         Ok(Self { publisher: root.parsed("publisher_handle")?, tag: root.optional_label("tag")?, identity })
     }
 
-    /// By the schema.
+    /// Strictly by RFC 8183's schema, although reading forgives more.
     pub fn to_xml(&self) -> String {
         let mut xml = Writer::new("publisher_request", SETUP.namespace, "1");
         xml.attribute("publisher_handle", self.publisher.as_str()).optional("tag", self.tag.as_ref());
@@ -153,7 +153,7 @@ impl RepositoryResponse {
         })
     }
 
-    /// By the schema.
+    /// Strictly by RFC 8183's schema, although reading forgives more.
     pub fn to_xml(&self) -> String {
         let mut xml = Writer::new("repository_response", SETUP.namespace, "1");
         xml.attribute("service_uri", self.service.as_str()).attribute("publisher_handle", self.publisher.as_str());

@@ -67,7 +67,7 @@ impl Setup {
         Self::read_one(bytes, "set-up document", Some)
     }
 
-    /// With its article.
+    /// What it is called in a message, with its article.
     pub fn noun(&self) -> &'static str {
         match self {
             Self::ChildRequest(_) => "a child request, which a CA gives to its parent",

@@ -34,7 +34,7 @@ pub enum Input<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Arrival {
-    /// Not one checklist.
+    /// Another kind of file, or several checklists: nothing was judged.
     NoChecklist,
     /// A checklist that does not sign the challenge, or cannot be read.
     Unfit,

@@ -1,6 +1,5 @@
 //! The daily refresh, which tells once of each announcement that turns invalid.
 
-use holdmark_authority::CaKind;
 use holdmark_fetch::dumps::Turn;
 use holdmark_objects::{Resources, Result};
 use holdmark_system::clock;
@@ -58,10 +57,8 @@ impl Service {
     fn refresh_and_compare(&self, resources: &[String], turn: &Turn, job: &Job) -> Result<()> {
         // ROAs change too, so an earlier dump is still worth comparing.
         let mut failures = Vec::from_iter(self.dumps().replace(&[], turn, job).err());
-        let cas = self.ca_list(job).map_err(|problem| failures.push(problem)).map_or(Vec::new(), |list| list.cas);
-        let publishing =
-            cas.into_iter().filter(|ca| ca.kind != CaKind::Imported && !ca.resources.is_empty() && !ca.retired);
-        let own = publishing.map(|ca| BgpRequest { ca: Some(ca.name), ..BgpRequest::default() });
+        let cas = self.ca_list(job).map_err(|problem| failures.push(problem)).unwrap_or_default();
+        let own = cas.publishing().map(|name| BgpRequest { ca: Some(name.into()), ..BgpRequest::default() });
         let named = (!resources.is_empty())
             .then(|| BgpRequest { resources: Some(resources.join("\n")), ..BgpRequest::default() });
         let mut reports = Vec::new();

@@ -15,9 +15,10 @@ mod sync;
 pub use checklists::{RevokeReport, RevokeRequest};
 pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
 pub use holdmark_authority::{
-    AspaInfo, CaKind, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList, ChecklistStatus, Ending, HistoryItem,
-    HistoryKind, KeyInfo, KeyProtection, KeyStage, PointVisibility, Publication, PublishedFile, RoaInfo, RouteChanges,
-    RouteList, RouteState, ServerInfo, SetupPreview, Step, StepKind, SyncOptions, SyncOutcome, SyncReport, Visibility,
+    AspaInfo, CaKind, CaList, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList, ChecklistStatus, Ending,
+    HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage, PointVisibility, Publication, PublishedFile, RoaInfo,
+    RouteChanges, RouteList, RouteState, ServerInfo, SetupPreview, Step, StepKind, SyncOptions, SyncOutcome,
+    SyncReport, Visibility,
 };
 pub use holdmark_formats::roas::import::{ListColumn, ListReading};
 pub use holdmark_formats::roas::{RoaRow, UnusableRow};
@@ -40,7 +41,7 @@ pub use routes::{
 };
 pub use schedule::{ScheduleRequest, run_scheduled_sync};
 use serde::{Deserialize, Serialize};
-pub use status::{CaList, FileList, History, MessagesRequest, MessagesSaved};
+pub use status::{FileList, History, MessagesRequest, MessagesSaved};
 pub use sync::{SyncRequest, VisibilityRequest};
 use ts_rs::TS;
 
@@ -51,7 +52,7 @@ pub use crate::compat::{
 #[doc(hidden)]
 pub use {holdmark_authority::is_urgent, holdmark_schedule::is_stopped};
 
-/// Names one CA.
+/// For an action on one CA that takes nothing else.
 #[derive(Clone, Debug, Deserialize, TS)]
 pub struct CaRequest {
     /// The CA's local name, which no other party sees.

@@ -2,26 +2,13 @@
 
 use std::path::PathBuf;
 
-use holdmark_objects::{Problem, Result};
+use holdmark_objects::Result;
 use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{CaRequest, CaStatus, HistoryItem, KeyProtection, PublishedFile};
+use super::{CaList, CaRequest, CaStatus, HistoryItem, KeyProtection, PublishedFile};
 use crate::{Job, Service};
-
-/// The CAs from stored state alone, so that monitoring can ask often.
-#[derive(Clone, Debug, Default, Serialize, TS)]
-pub struct CaList {
-    /// Of every kind, retired ones too.
-    pub cas: Vec<CaStatus>,
-    /// There are `problems`.
-    pub needs_attention: bool,
-    /// Those of every CA, each naming its CA.
-    pub problems: Vec<Problem>,
-    /// `None` until a key has been stored.
-    pub key_protection: Option<KeyProtection>,
-}
 
 /// What a CA has done, and what its servers answered.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -45,7 +32,7 @@ pub struct MessagesRequest {
     /// Of an entry in the history.
     #[ts(type = "number")]
     pub id: i64,
-    /// It must exist.
+    /// Where the files go. It is not created.
     pub folder: PathBuf,
     /// Replace an output file that exists.
     #[serde(default)]
@@ -74,9 +61,7 @@ impl Service {
         if let Some(schedule) = self.own_schedule().watch() {
             cas.iter_mut().for_each(|ca| schedule.report_on(ca));
         }
-        let named = cas.iter().flat_map(|ca| ca.problems.iter().map(|problem| problem.clone().about(&ca.name)));
-        let problems: Vec<Problem> = named.collect();
-        CaList { cas, needs_attention: !problems.is_empty(), problems, key_protection }
+        CaList::of(cas, key_protection)
     }
 
     /// Needs no key and no network.

@@ -67,10 +67,7 @@ impl Service {
                 if points.iter().all(|point| point.matches) || start.elapsed() >= limit {
                     return Ok(points);
                 }
-                // Often at first, then no more than once a minute.
-                let next = (start.elapsed()
-                    + (start.elapsed() / 2).clamp(Duration::from_millis(500), Duration::from_secs(60)))
-                .min(limit);
+                let next = Visibility::next_look(start.elapsed()).min(limit);
                 let task = job.task("Waiting for the repository", Unit::Items, None);
                 while start.elapsed() < next {
                     task.advance(0)?;

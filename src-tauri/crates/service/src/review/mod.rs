@@ -114,9 +114,8 @@ impl Service {
         store.change(|| self.describe(&store, &store.apply(&store.find(name)?, input, None, clock::now())?.review))
     }
 
-    /// A review outlasts its run, so what it reads in a mirror is remembered too.
     fn memory_for_reviews(&self, source: &SourceOptions) -> Histories {
-        self.stock().histories(if source.at.is_some() { Learning::ForThisRun } else { Learning::ForGood })
+        self.stock().histories(source.lasting_learning())
     }
 
     /// Gives the reviews whose old evidence could not be read, each with the reason.

@@ -13,7 +13,7 @@ use crate::{Job, Service};
 
 const ADDRESS: Fault = Fault::local("server.listen", "Give an address and a port, such as 127.0.0.1:8443 or [::]:443.");
 
-/// How to serve.
+/// Runs the publication server that this data folder has been set up for.
 #[derive(Clone, Debug)]
 pub struct RunRequest {
     /// An address and a port.

@@ -8,7 +8,7 @@ pub mod reading;
 
 use std::borrow::Cow;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use holdmark_objects::{Fault, Problem};
@@ -111,6 +111,12 @@ fn drives_and_shares_each_have_their_verbatim_form() {
     assert_eq!(verbatim(r"C:\é\a"), r"\\?\C:\é\a");
     assert_eq!(verbatim(r"\\server\share\a"), r"\\?\UNC\server\share\a");
     assert_eq!(verbatim(r"\\?\C:\a"), r"\\?\C:\a");
+}
+
+/// Internal: where this system keeps a user's data for Holdmark. On Windows that is the folder which does not roam.
+#[doc(hidden)]
+pub fn usual_home() -> Option<PathBuf> {
+    directories::ProjectDirs::from("", "", "Holdmark").map(|dirs| dirs.data_local_dir().to_owned())
 }
 
 /// Internal: creates the data folder, for its owner alone, unless it is there.

@@ -71,7 +71,7 @@ pub enum FindingKind {
 /// Something wrong in a tree. Each address has at most one of each code.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
-    /// What it costs.
+    /// Whether a whole point or one object was lost, or an earlier copy stood in.
     pub kind: FindingKind,
     /// Of the object or, for a point, of its manifest.
     pub uri: String,
