@@ -84,10 +84,10 @@ def test_a_ca_downloads_the_table_stages_suggestions_and_is_asked_before_it_does
     assert len(web.requests) == 3, "only the two downloads that were asked for"
 
 
-def test_edits_apply_in_order_and_only_what_was_shown_is_published(holdmark, desktop):
+def test_edits_apply_in_order_and_only_what_was_shown_is_published(holdmark, desktop, web):
     holdmark.run("practice", "--resources", "AS64496 192.0.2.0/24 198.51.100.0/24")
     holdmark.run("roa", "add", "AS64496", "192.0.2.0/24")
-    holdmark.run("bgp", "download", holdmark.write("table.txt", dump("64496 192.0.2.0/24")))
+    holdmark.run("bgp", "download", "--from", serve(web, ROWS[0]), "--allow-local", "--https-root", web.root)
     window = Window(desktop)
     window.go("Routes")
     for max_length in ("26", "25"):
