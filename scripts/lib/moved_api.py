@@ -58,6 +58,9 @@ class Crate:
             return [self.shown(part) for part in value]
         if not isinstance(value, dict):
             return value
+        if value.get("kind") and str(value.get("name")).startswith("impl "):
+            # Such a parameter is named after its source text.
+            value = {"kind": value["kind"]}
         if "id" in value and "path" in value:
             place = self.place(value["id"])
             value = {"type": "::".join(self.homes.get(place, place)), "args": value["args"]}

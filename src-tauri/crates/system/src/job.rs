@@ -26,7 +26,7 @@ pub enum Unit {
 /// How far one [`Task`] has come. Reports of tasks that run at once are interleaved.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Progress {
-    /// Such as "Fetching https://rrdp.example/snapshot.xml".
+    /// Such as `Fetching https://rrdp.example/snapshot.xml`.
     pub activity: String,
     /// Of `done` and `total`.
     pub unit: Unit,

@@ -48,7 +48,7 @@ pub trait Folder: std::any::Any + Send + Sync {
         Completeness::Unchecked
     }
 
-    /// What [`Point::summary`] gave, if nothing in the folder has changed since.
+    /// What [`Point::summary`](crate::Point::summary) gave, if nothing in the folder has changed since.
     fn summary(&self) -> Option<&[u8]> {
         None
     }
@@ -82,7 +82,7 @@ pub struct LastGood {
     pub manifest: Digest,
     /// Reads that manifest and the files as it listed them. They are checked again.
     pub folder: Box<dyn Folder>,
-    /// What [`Point::proofs`] gave for this CA's key, or nothing.
+    /// What [`Point::proofs`](crate::Point::proofs) gave for this CA's key, or nothing.
     pub proved: Vec<u8>,
 }
 
