@@ -18,9 +18,12 @@ pub(crate) const NONE: Fault =
         .action(Action::GetDump);
 const NOT_REFRESHED: Fault = Fault::unreachable("bgp.not-refreshed", "Check the network connection and try again.");
 
+/// Read once, for any number of previews.
+type Shared = Arc<Seen<Table>>;
+
 /// The dump at hand as last read. Its files never change under their names.
 #[derive(Default)]
-pub struct LastRead(Mutex<Option<(Vec<KeptDump>, Arc<Seen<Table>>)>>);
+pub struct LastRead(Mutex<Option<(Vec<KeptDump>, Shared)>>);
 
 /// Adds a dump to `table`. A problem names `source`.
 pub(super) fn read(table: &mut Table, file: impl Read, source: &str, job: &Job) -> Result<Dump> {
@@ -43,12 +46,7 @@ impl Dumps<'_> {
     /// Those in `files` or else the one at hand, and why that could not be brought up to date.
     ///
     /// One that came from files is never replaced by a download.
-    pub fn seen(
-        &self,
-        files: &[PathBuf],
-        may_download: bool,
-        job: &Job,
-    ) -> Result<(Arc<Seen<Table>>, Option<Problem>)> {
+    pub fn seen(&self, files: &[PathBuf], may_download: bool, job: &Job) -> Result<(Shared, Option<Problem>)> {
         if !files.is_empty() {
             let files = files.iter().map(|path| (path.clone(), path.display().to_string()));
             return Ok((Arc::new(read_all(files, job)?), None));
@@ -64,7 +62,7 @@ impl Dumps<'_> {
     }
 
     /// Creates nothing, and uses no network.
-    pub fn at_hand(&self, job: &Job) -> Result<Option<Arc<Seen<Table>>>> {
+    pub fn at_hand(&self, job: &Job) -> Result<Option<Shared>> {
         let (store, mut last) = (&self.store, self.last.0.lock().unwrap_or_else(PoisonError::into_inner));
         loop {
             let kept = store.read()?.dumps;
