@@ -2036,7 +2036,7 @@ remedy: string, };
 
 export type Progress = {
 /**
- * Such as "Fetching https://rrdp.example/snapshot.xml".
+ * Such as `Fetching https://rrdp.example/snapshot.xml`.
  */
 activity: string,
 /**
