@@ -1,5 +1,6 @@
 //! One line of a dump. A row is read in a single pass over its bytes, since there are over a million.
 
+use std::io::BufRead;
 use std::net::{IpAddr, Ipv4Addr};
 
 use holdmark_objects::{Timestamp, parse_asn};
@@ -24,8 +25,9 @@ pub(super) fn next<'a>(text: &mut &'a [u8]) -> Line<'a> {
         *text = cursor.0;
         return row;
     }
-    let (line, rest) = text.split_at(text.iter().position(|byte| *byte == b'\n').map_or(text.len(), |end| end + 1));
-    *text = rest;
+    let all = *text;
+    // A slice cannot fail to be read, and this searches it a word at a time.
+    let line = &all[..text.skip_until(b'\n').unwrap_or_default()];
     match line.trim_ascii() {
         line @ ([] | [b'%' | b'#' | b'[', ..]) => Line::Comment(line),
         _ => Line::Other,
