@@ -1,6 +1,7 @@
 """A delegated CA enrolled with a real Krill, behind a relay that can fail on demand."""
 
 import base64
+import hashlib
 import http.client
 import itertools
 import json
@@ -10,6 +11,7 @@ import ssl
 import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from cryptography import x509
@@ -132,6 +134,30 @@ class Delegated(Holdmark):
         Holdmark.__init__(other, self.folder.parent / name, *self.flags)
         return other
 
+    def back_up(self, name="ca.backup"):
+        assert not self.json("ca", "backup", self.name, name)["ca"]["backup_needed"]
+        return self.folder / name
+
+    def twin(self, name="twin"):
+        """A second copy, restored from a backup that is made now."""
+        other = self.elsewhere(name)
+        other.run("ca", "restore", self.back_up(f"{name}.backup"))
+        return other
+
+    def wipe(self):
+        """The repository loses all of this CA's files, and goes on knowing it."""
+        self.registry.krillc("pubserver", "publishers", "remove", "--publisher", self.publisher)
+        self.repository_response(self.publisher)
+
+    def certified(self):
+        """The keys that the parent has certified for this CA."""
+        self.registry.wait_until_idle()
+        is_ours = re.compile(f"/repo/{self.name}[/-]".encode()).search
+        return {Path(uri).stem for uri, der in self.stored("testbed").items() if uri.endswith(".cer") and is_ours(der)}
+
+    def keys(self):
+        return [key["key_id"] for key in self.status()["keys"]]
+
     def entitle(self, ipv4):
         resources = ("--asn", self.asn, "--ipv4", ipv4, "--ipv6", self.v6)
         self.registry.krillc("children", "update", "--ca", "testbed", "--child", self.name, *resources)
@@ -143,6 +169,8 @@ class Delegated(Holdmark):
         """Makes a routine sync due without a false clock, which the servers would notice."""
         with closing(sqlite3.connect(self.home / "state.sqlite", timeout=60)) as state, state:
             state.execute("UPDATE ca SET state = json_set(state, '$.schedule.attempted', '2020-01-01T00:00:00Z')")
+            state.create_function("sha256", 1, lambda text: hashlib.sha256(text.encode()).digest())
+            state.execute("UPDATE ca SET digest = sha256(state)")
 
     def status(self):
         return self.json("ca", "status", self.name, exit=None)["cas"][0]
@@ -184,6 +212,17 @@ class Delegated(Holdmark):
     def settle(self):
         certificates = {key["certificate_uri"] for key in self.status()["keys"]}
         wait_for(lambda: certificates <= self.stored("testbed").keys() and self.is_served(), "Krill to publish")
+
+
+def intended(ca):
+    return {(f"AS{roa['asn']}", roa["prefix"], roa["max_length"]) for roa in ca.json("roa", "list")["roas"]}
+
+
+def seen_by(client, ca):
+    """What rpki-client makes of this CA's routes, once Krill has published all that it holds."""
+    ca.registry.wait_until_idle()
+    wait_for(ca.is_served, "Krill to publish")
+    return ca.own(client.payloads())
 
 
 def crls(files):

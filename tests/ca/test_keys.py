@@ -12,7 +12,7 @@ NO_FILE = {"HOLDMARK_PASSPHRASE_FILE": ""}
 
 
 @contextmanager
-def desktop(home, runtime):
+def desktop(home, runtime, has_default=True):
     """A session bus with an unlocked keyring. Yields its environment, and a way to lock the keyring."""
     for folder in (home, runtime):
         folder.mkdir(mode=0o700, exist_ok=True)
@@ -30,13 +30,14 @@ def desktop(home, runtime):
 
         bus = start(program("dbus-daemon"), "--session", "--print-address", stdout=subprocess.PIPE)
         env["DBUS_SESSION_BUS_ADDRESS"] = bus.stdout.readline().decode().strip()
-        daemon = (program("gnome-keyring-daemon"), "--foreground", "--unlock", "--components=secrets")
+        daemon = (program("gnome-keyring-daemon"), "--foreground", "--components=secrets", *["--unlock"] * has_default)
         with start(*daemon, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL).stdin as password:
             password.write(b"test")
         name = "org.freedesktop.secrets"
         wait_for(lambda: name in call("org.freedesktop.DBus", "/", "org.freedesktop.DBus.ListNames"), "the keyring")
         service = (name, "/org/freedesktop/secrets")
-        wait_for(lambda: "login" in call(*service, "org.freedesktop.Secret.Service.ReadAlias", "string:default"), "it")
+        alias = (*service, "org.freedesktop.Secret.Service.ReadAlias", "string:default")
+        wait_for(lambda: ("login" in call(*alias)) == has_default, "the default keyring")
         login = "array:objpath:/org/freedesktop/secrets/collection/login"
         yield env, lambda: call(*service, "org.freedesktop.Secret.Service.Lock", login)
 

@@ -2,27 +2,18 @@
 
 import pytest
 
-from ca.harness import manifest_number, revoked
+from ca.harness import intended, manifest_number, revoked
 from support.peers import RpkiClient
 from support.product import codes
-
-
-def intended(ca):
-    return {(f"AS{roa['asn']}", roa["prefix"], roa["max_length"]) for roa in ca.json("roa", "list")["roas"]}
 
 
 def number(ca):
     return max(manifest_number(der) for uri, der in ca.stored().items() if uri.endswith(".mft"))
 
 
-def back_up(ca):
-    assert not ca.json("ca", "backup", ca.name, "ca.backup")["ca"]["backup_needed"]
-    return ca.folder / "ca.backup"
-
-
 def test_an_old_backup_does_no_harm(ca):
     ca.add(ca.route(1))
-    backup = back_up(ca)
+    backup = ca.back_up()
     ca.add(ca.route(2))
     ca.run("roa", "remove", *ca.route(1)[:2])
     later = ca.sign("later.sig")
@@ -39,7 +30,7 @@ def test_an_old_backup_does_no_harm(ca):
 
 
 def test_a_restored_ca_publishes_nothing_until_it_has_caught_up(ca, relay):
-    backup = back_up(ca)
+    backup = ca.back_up()
     ca.add(ca.route(1))
     before, restored = ca.stored(), ca.elsewhere("new")
     relay.fault = lambda path, body: 503 if "6492" in path else None
@@ -51,8 +42,7 @@ def test_a_restored_ca_publishes_nothing_until_it_has_caught_up(ca, relay):
 
 
 def test_the_copy_that_is_overtaken_stops_until_told_to_take_over(ca):
-    twin = ca.elsewhere("twin")
-    twin.run("ca", "restore", back_up(ca))
+    twin = ca.twin()
     twin.add(ca.route(1))
     serial, before = ca.sign("a.sig"), ca.stored()
     assert codes(ca.add(ca.route(2), exit=1)) == ["ca.another-copy"]
@@ -68,11 +58,11 @@ def test_a_backup_without_the_present_key_starts_a_new_one_and_leaves_the_old_al
     ca = newcomer
     ca.run("ca", "create", ca.name)
     if moment == "before enrolment":
-        backup = back_up(ca)
+        backup = ca.back_up()
         ca.join()
     else:
         ca.join().add(ca.route(9))
-        backup = back_up(ca)
+        backup = ca.back_up()
         ca.run("ca", "roll", ca.name, "--now")
         ca.run("roa", "remove", *ca.route(9)[:2])
         assert ca.status()["backup_needed"]
@@ -95,7 +85,7 @@ def test_a_backup_without_the_present_key_starts_a_new_one_and_leaves_the_old_al
 
 def test_a_backup_does_not_revive_a_retired_ca_unasked(ca):
     ca.add(ca.route(1))
-    backup, restored = back_up(ca), ca.elsewhere("new")
+    backup, restored = ca.back_up(), ca.elsewhere("new")
     assert ca.json("ca", "retire", ca.name, "--dry-run")["routes"] and ca.stored()
     ca.run("ca", "retire", ca.name)
     assert codes(restored.json("ca", "restore", backup), "warnings") == ["restore.key-revoked"]

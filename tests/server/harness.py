@@ -39,12 +39,12 @@ class Server:
         )
         self.rsync_dir, self.rrdp_dir, self.log = folder / "rsync", folder / "rrdp", folder / "log"
         self.holdmark.run("server", "init", "--rsync-base", self.rsync_base, "--https-base", self.https_base)
-        self.process, self.replies, self.responses = None, [], []
+        self.process, self.replies, self.responses, self.flags = None, [], [], []
 
     def arguments(self, tls=True):
         files = ["--tls-cert", self.cert, "--tls-key", self.key] if tls else []
         folders = ["--rsync-dir", self.rsync_dir, "--rrdp-dir", self.rrdp_dir]
-        return ["server", "run", "--listen", f"127.0.0.1:{self.port}", *files, *folders]
+        return ["server", "run", "--listen", f"127.0.0.1:{self.port}", *files, *folders, *self.flags]
 
     def launch(self, tls=True, env=None):
         with self.log.open("ab") as log:

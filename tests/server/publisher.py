@@ -124,6 +124,15 @@ class Publisher:
     def connect(self):
         return http.client.HTTPSConnection(self.service.hostname, self.service.port, context=self.tls, timeout=600)
 
+    def begin(self, length):
+        """A query whose body is still to be sent."""
+        connection = self.connect()
+        connection.putrequest("POST", self.service.path)
+        connection.putheader("Content-Type", MEDIA_TYPE)
+        connection.putheader(*(("Content-Length", length) if length else ("Transfer-Encoding", "chunked")))
+        connection.endheaders()
+        return connection
+
     def post(self, body, media_type=MEDIA_TYPE, path=None):
         connection = self.connect()
         try:

@@ -98,7 +98,9 @@ def test_a_full_disk_is_never_a_success_and_leaves_the_public_files_whole(own_se
     def limit_files(size):
         resource.prlimit(own_server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
-    party, alice = RelyingParty(own_server), own_server.add("alice")
+    own_server.stop()
+    own_server.flags = ["--max-object-bytes", 8 << 20]
+    party, alice = RelyingParty(own_server.start()), own_server.add("alice")
     uri, fits_only_the_database = f"{alice.base}a", bytes(4 << 20)
     limit_files(5 << 20)
     status, _, said = alice.post(alice.identity.sign(message(publish(uri, bytes(6 << 20)))))

@@ -14,15 +14,6 @@ from support import is_listening, wait_for
 from support.product import codes
 
 
-def begin(publisher, length):
-    connection = publisher.connect()
-    connection.putrequest("POST", publisher.service.path)
-    connection.putheader("Content-Type", MEDIA_TYPE)
-    connection.putheader(*(("Content-Length", length) if length else ("Transfer-Encoding", "chunked")))
-    connection.endheaders()
-    return connection
-
-
 def test_what_cannot_be_decoded_gets_an_http_error(server, alice):
     xml = message(publish(f"{alice.base}a.roa", b"1"))
     signed = alice.identity.sign(xml)
@@ -43,12 +34,12 @@ def test_what_cannot_be_decoded_gets_an_http_error(server, alice):
 
 
 def test_an_oversized_message_is_refused_unread(alice):
-    response = begin(alice, (64 << 20) + 1).getresponse()
+    response = alice.begin((64 << 20) + 1).getresponse()
     assert (response.status, b"64 MiB" in response.read()) == (413, True)
 
 
 def test_an_endless_chunked_message_is_cut_at_the_limit(server, alice):
-    connection, sent = begin(alice, None), 0
+    connection, sent = alice.begin(None), 0
     with pytest.raises(OSError):
         for sent in range(200):  # noqa: B007
             connection.send(b"100000\r\n" + bytes(1 << 20) + b"\r\n")
@@ -65,7 +56,7 @@ def test_slow_clients_are_dropped_while_others_are_served(server, alice):
             return b""
 
     def trickle():
-        connection = begin(alice, 10_000)
+        connection = alice.begin(10_000)
         for _ in range(9):
             connection.send(b"0")
             time.sleep(1)

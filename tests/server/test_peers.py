@@ -5,7 +5,8 @@ import subprocess
 
 import pytest
 
-from server.harness import Server
+from server.harness import RelyingParty, Server
+from server.publisher import publish
 from support import is_listening, program, wait_for
 from support.peers import Fort, Routinator, RpkiClient
 from support.product import Holdmark
@@ -49,14 +50,14 @@ def enrol_krill(registry, server, folder):
     registry.krillc("roas", "update", *ca, "--add", "192.0.2.0/24 => 64496")
 
 
-def enrol_ours(registry, server, holdmark):
-    holdmark.run("ca", "create", "ours")
-    response = server.admit(holdmark.run("ca", "publisher-request", "ours").stdout)
-    holdmark.run("ca", "set-repository", "ours", holdmark.write("repository.xml", response))
-    request = holdmark.write("child.xml", holdmark.run("ca", "child-request", "ours").stdout)
-    response = registry.child("ours", request, "AS64497", "198.51.100.0/24", "2001:db8:2::/48")
-    holdmark.run("ca", "add-parent", "ours", holdmark.write("parent.xml", response))
-    holdmark.run("ca", "sync", "ours")
+def enrol_ours(registry, server, holdmark, name="ours"):
+    holdmark.run("ca", "create", name)
+    response = server.admit(holdmark.run("ca", "publisher-request", name).stdout)
+    holdmark.run("ca", "set-repository", name, holdmark.write("repository.xml", response))
+    request = holdmark.write("child.xml", holdmark.run("ca", "child-request", name).stdout)
+    response = registry.child(name, request, "AS64497", "198.51.100.0/24", "2001:db8:2::/48")
+    holdmark.run("ca", "add-parent", name, holdmark.write("parent.xml", response))
+    holdmark.run("ca", "sync", name)
     holdmark.run("roa", "add", "AS64497", "198.51.100.0/24", "--max-length", 25)
 
 
@@ -81,3 +82,15 @@ def test_both_cas_publish_and_validators_follow(registry, repository, tmp_path):
         all_see({OURS, ("AS0", "2001:db8:2::/48", 48)})
     queries = [line for line in repository.log.read_text().splitlines() if " 127.0.0.1:" in line]
     assert queries and all(line.endswith(": ok") for line in queries), queries
+
+
+@pytest.mark.parametrize("name, size", [(".keep", 200), ("large.roa", 5_000_000), ("largest.roa", 4_000_000)])
+def test_no_publisher_can_make_rpki_client_refuse_the_others(registry, repository, tmp_path, name, size):
+    enrol_ours(registry, repository, Holdmark(tmp_path / "ca", *registry.flags), f"neighbour{size}")
+    careless = repository.add("careless")
+    is_taken = careless.change(publish(careless.base + name, bytes(size))) == "success"
+    wait_for(lambda: (careless.base + name in RelyingParty(repository).look()) == is_taken, "the snapshot")
+    registry.wait_until_idle()
+    with RpkiClient(registry.tal, registry.root) as client:
+        assert OURS in client.payloads_by_rrdp(), client.log
+    assert is_taken == (name == "largest.roa")

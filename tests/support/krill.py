@@ -41,7 +41,10 @@ class Registry:
     def up(self):
         self._run("up", self.port)
         # Krill goes on publishing for some seconds, and each time deletes the tree that rsyncd may be reading.
-        wait_for(self._is_idle, "Krill's first tasks")
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
+        wait_for(self._is_idle, "Krill's tasks")
 
     def _is_idle(self):
         """A task is a file whose name starts with its time in milliseconds. It may move while we look."""

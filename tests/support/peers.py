@@ -61,6 +61,29 @@ class RpkiClient(Peer):
         self._run(program("rpki-client"), "-R" if fetch else "-n", "-c", "-d", self.cache, "-t", self.tal, self.out)
         return read_payloads(self.out / "csv")
 
+    def payloads_by_rrdp(self):
+        """A whole run with no rsync to fall back on. It has no option for its roots, so a library names ours."""
+        roots, library = shutil.copyfile(self.https_root, self.folder / "roots.pem"), self.folder / "roots.so"
+        source = f'const char *tls_default_ca_cert_file(void) {{ return "{roots}"; }}'
+        subprocess.run(
+            [program("cc"), "-shared", "-fPIC", "-xc", "-o", library, "-"], input=source.encode(), check=True
+        )
+        self._own()
+        command = (
+            program("rpki-client"),
+            "-r",
+            "-e",
+            program("false"),
+            "-c",
+            "-d",
+            self.cache,
+            "-t",
+            self.tal,
+            self.out,
+        )
+        self._run("env", f"LD_PRELOAD={library}", *command)
+        return read_payloads(self.out / "csv")
+
     def accepts(self, path):
         """It exits 0 on invalid objects too, so only its words count."""
         copy = self.folder / Path(path).name

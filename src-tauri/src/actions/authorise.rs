@@ -59,6 +59,7 @@ impl Action {
             | Self::ChecklistList(request)
             | Self::CaList(request)
             | Self::EnrolmentWarning(request)
+            | Self::KeysStatus(request)
             | Self::BgpStatus(request)
             | Self::BgpForget(request)
             | Self::AnchorList(request)
@@ -82,8 +83,10 @@ impl Action {
             Self::CaSync(request) => request.add_paths(paths),
             Self::CaVisibility(request) => request.add_paths(paths),
             Self::CaMessages(request) => request.add_paths(paths),
-            Self::CaBackup(request) => request.add_paths(paths),
+            Self::CaBackup(request) | Self::CaHandOver(request) => request.add_paths(paths),
             Self::CaRestore(request) => request.add_paths(paths),
+            Self::CaForget(request) => request.add_paths(paths),
+            Self::CaMove { name: _, action: _ } | Self::KeysProtect(_) => {}
             Self::CaRoll(request) => request.add_paths(paths),
             Self::CaRetire(request) => request.add_paths(paths),
             Self::CaRemoveParent(request) => request.add_paths(paths),

@@ -8,7 +8,7 @@ mod perform;
 use std::path::PathBuf;
 
 use holdmark_service::{
-    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, review, validate, verify,
+    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, review, validate, verify,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -73,11 +73,16 @@ pub(crate) enum Action {
     CaVisibility(ca::VisibilityRequest),
     CaMessages(ca::MessagesRequest),
     CaBackup(ca::BackupRequest),
-    CaRestore(ca::RestoreRequest),
+    CaHandOver(ca::BackupRequest),
+    CaRestore(ca::Restoration),
+    CaForget(ca::ForgetRequest),
+    CaMove { name: String, action: ca::MoveAction },
     CaRoll(ca::RollRequest),
     CaRetire(ca::RetireRequest),
     CaRemoveParent(ca::RemoveParentRequest),
     Schedule(ca::ScheduleRequest),
+    KeysStatus(()),
+    KeysProtect(keys::KeyProtection),
 
     RouteList(ca::RouteListRequest),
     RouteChange(ca::RouteChangeRequest),
@@ -154,11 +159,16 @@ pub(crate) enum Reply {
     CaVisibility(ca::Visibility),
     CaMessages(ca::MessagesSaved),
     CaBackup(ca::CaReport),
-    CaRestore(ca::RestoreReport),
+    CaHandOver(ca::CaReport),
+    CaRestore(ca::RestoreAnswer),
+    CaForget(ca::Forgetting),
+    CaMove(ca::MoveReport),
     CaRoll(ca::EndingReport),
     CaRetire(ca::EndingReport),
     CaRemoveParent(ca::EndingReport),
     Schedule(ca::ScheduleReport),
+    KeysStatus(keys::KeysReport),
+    KeysProtect(keys::KeysReport),
 
     RouteList(ca::RouteList),
     RouteChange(ca::RouteOutcome),

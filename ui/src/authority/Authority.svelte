@@ -1,25 +1,50 @@
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
-  import type { CaReport, Problem } from "../lib/generated";
+  import { moment } from "../lib/format";
+  import type { CaReport, CaStatus, Forgetting, Problem, RestoreAnswer } from "../lib/generated";
   import { onShow } from "../lib/navigation.svelte";
-  import Activity from "../parts/Activity.svelte";
+  import { asksFor } from "../lib/remedies";
   import CaChoice from "../parts/CaChoice.svelte";
+  import Done from "../parts/Done.svelte";
   import Page from "../parts/Page.svelte";
+  import Problems from "../parts/Problems.svelte";
   import Ca from "./Ca.svelte";
+  import Forget from "./Forget.svelte";
+  import { recovery } from "./recovery.svelte";
+  import Restore from "./Restore.svelte";
   import Start from "./Start.svelte";
 
   const ca = $derived(cas.among(cas.all));
   let isAdding = $state(false);
-  let added = $state.raw<CaReport | null>(null);
-  const remarks = $derived<Problem[]>(added && added.ca.name === ca?.name ? added.warnings : []);
+  /** What adding a CA had to say. A later status may have mended it. */
+  let added = $state.raw<(CaReport & { about: CaStatus[] | null }) | null>(null);
+  let done = $state<string | null>(null);
+  /** Counts restores, since a page must not keep what it knew of the CA that was replaced. */
+  let restores = $state(0);
+  const remarks = $derived<Problem[]>(added?.about === cas.list && added.ca.name === ca?.name ? added.warnings : []);
 
   async function onadded(report: CaReport): Promise<void> {
-    added = report;
     await cas.refresh(report.ca.name);
-    isAdding = false;
+    [added, isAdding, done] = [{ ...report, about: cas.list }, false, null];
   }
 
-  onShow("Authority", () => cas.refresh());
+  async function onrestored(answer: RestoreAnswer): Promise<void> {
+    cas.failure = null;
+    await onadded(answer);
+    restores += 1;
+    const aside = answer.set_aside ? ` What it replaced is in ${answer.set_aside}` : "";
+    done = `The backup of ${moment(answer.plan.made_at)} is restored.${aside}`;
+  }
+
+  async function onforgotten({ name }: Forgetting): Promise<void> {
+    await cas.refresh();
+    done = `The CA ${name} is no longer on this computer.`;
+  }
+
+  onShow("Authority", () => {
+    done = null;
+    void cas.refresh();
+  });
 </script>
 
 <Page title="Authority">
@@ -33,10 +58,20 @@
     {/if}
   {/snippet}
 
-  {#if cas.task.problem}<Activity task={cas.task} />{/if}
+  <Problems problems={cas.task.problem ? [cas.task.problem] : []}>
+    {#snippet fix(problem: Problem)}
+      {#if asksFor(problem, "restore-backup")}<button onclick={() => recovery.chooseBackup()}>Restore…</button>{/if}
+    {/snippet}
+  </Problems>
+  <Done text={done} />
   {#if ca && !isAdding}
-    {#key ca.name}<Ca {ca} {remarks} />{/key}
+    {#key `${ca.name} ${restores}`}<Ca {ca} {remarks} />{/key}
   {:else if cas.list}
     <Start {onadded} />
   {/if}
 </Page>
+
+{#if recovery.file}<Restore file={recovery.file} ondone={onrestored} onclose={() => (recovery.file = null)} />{/if}
+{#if recovery.forgetting}
+  <Forget name={recovery.forgetting} ondone={onforgotten} onclose={() => (recovery.forgetting = null)} />
+{/if}

@@ -11,18 +11,24 @@
   import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
   import Enrolment from "./Enrolment.svelte";
+  import HandOver from "./HandOver.svelte";
   import History from "./History.svelte";
   import Manage from "./Manage.svelte";
+  import Moving from "./Moving.svelte";
   import { distinct, Outcome } from "../lib/outcome.svelte";
   import Overview from "./Overview.svelte";
   import Published from "./Published.svelte";
+  import { recovery, type Opened } from "./recovery.svelte";
   import { schedule } from "./scheduling.svelte";
   import Sync from "./Sync.svelte";
 
   const TABS = ["Overview", "Published", "History", "Manage"] as const;
   /** The banner and the list of steps say these. */
-  const SAID: Remedy[] = ["enrol", "back-up", "sign-only"];
+  const SAID: Remedy[] = ["enrol", "back-up", "sign-only", "finish-hand-over", "forget-copy"];
   const OFFERED: Remedy[] = [
+    "acknowledge",
+    "follow-move",
+    "restore-backup",
     "revoke-unknown-key",
     "start-again",
     "take-over",
@@ -36,10 +42,13 @@
   const task = new Task();
   const outcome = new Outcome("Authority");
   let tab = $state<(typeof TABS)[number]>("Overview");
+  let opened = $state<Opened>(null);
   let asked = $state.raw<[string, Partial<SyncRequest>] | null>(null);
 
   const canSync = $derived(ca.kind === "delegated" && ca.repository !== null && ca.parents.length > 0);
   const isEnrolling = $derived(asksFor(ca.problems[0], "enrol"));
+  const hasArrived = $derived(asksFor(ca.problems[0], "forget-copy"));
+  const isHandedOver = $derived(hasArrived || asksFor(ca.problems[0], "finish-hand-over"));
   const isNews = (problem: Problem): boolean => !asksFor(problem, ...SAID);
   const problems = $derived(distinct([...ca.problems, ...outcome.problems]).filter(isNews));
   const warnings = $derived.by(() => {
@@ -49,6 +58,7 @@
   });
   const tone = $derived.by(() => {
     if (ca.kind === "practice") return "practice";
+    if (isHandedOver && problems.length === 0) return "plain";
     if (ca.needs_attention && !isEnrolling) return "warn";
     return ca.kind === "delegated" && !ca.retired && !isEnrolling ? "good" : "plain";
   });
@@ -64,11 +74,14 @@
       ? `Synced, with ${count(done.changes.length, "change")}.`
       : "Synced. Nothing was due.";
     await outcome.show(done ? said : null, done);
+    // The status now has it too, with its button.
+    if (ca.problems.some((problem) => task.problem && isLike(problem, task.problem))) task.reset();
   }
 
   /** A fix that revokes or withdraws is only asked for here: its dialog shows the effect first. */
   function apply({ fix, label }: FixButton): void {
     const syncs: Partial<Record<Remedy, Partial<SyncRequest>>> = {
+      acknowledge: { take_over: true },
       "revoke-unknown-key": { revoke_keys: ca.unknown_keys },
       "start-again": { take_over: true },
       "take-over": { take_over: true },
@@ -77,6 +90,8 @@
     };
     const request = syncs[fix];
     if (request) asked = [label.replace("…", ""), request];
+    else if (fix === "restore-backup") void recovery.chooseBackup();
+    else if (fix === "follow-move") [tab, opened] = ["Manage", "repository"];
     else if (fix === "turn-schedule-on") void schedule.turnOn(task, outcome);
   }
 </script>
@@ -84,24 +99,35 @@
 <Banner
   {tone}
   headline={tone === "warn" ? "This CA needs attention" : ca.headline}
-  detail={tone === "warn" && ca.deadline
+  detail={(tone === "warn" || isHandedOver) && ca.deadline
     ? `What it has published runs out on ${moment(ca.deadline)}.`
     : ca.synced_at
       ? `Last synced ${moment(ca.synced_at)}.`
       : undefined}
 >
-  {#if canSync}<button class:primary={ca.needs_attention} disabled={task.busy} onclick={sync}>Sync now</button>{/if}
+  {#if canSync && !isHandedOver}<button class:primary={ca.needs_attention} disabled={task.busy} onclick={sync}>
+      Sync now
+    </button>{/if}
 </Banner>
 <Activity {task} doing="Syncing" />
 <Done text={task.busy ? null : outcome.done} />
 <Problems {problems} {warnings}>
   {#snippet fix(problem: Problem)}
     {@const button = buttonFor(problem)}
+    {#if asksFor(problem, "follow-move")}
+      <button class="quiet" disabled={task.busy} onclick={() => (asked = ["Take over", { take_over: true }])}>
+        Take over…
+      </button>
+    {/if}
     {#if button && OFFERED.includes(button.fix)}
       <button disabled={task.busy} onclick={() => apply(button)}>{button.label}</button>
     {/if}
   {/snippet}
 </Problems>
+{#if isHandedOver}
+  <HandOver {ca} {hasArrived} oncheck={sync} onkeep={() => (asked = ["Take over", { take_over: true }])} />
+{/if}
+{#if ca.steps.length > 0}<Moving {ca} {outcome} />{/if}
 {#if hasSteps}<Enrolment {ca} {outcome} onsync={sync} />{/if}
 
 <Tabs
@@ -116,7 +142,7 @@
 {:else if tab === "History"}
   <History {ca} />
 {:else}
-  <Manage {ca} {outcome} />
+  <Manage {ca} {outcome} bind:open={opened} />
 {/if}
 
 {#if asked}<Sync {ca} {outcome} verb={asked[0]} options={asked[1]} onclose={() => (asked = null)} />{/if}

@@ -4,7 +4,7 @@
   import { go } from "../lib/navigation.svelte";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
-  import Icon from "../parts/Icon.svelte";
+  import Step from "../parts/Step.svelte";
   import { backUp } from "./backup";
   import Exchange from "./Exchange.svelte";
   import type { Outcome } from "../lib/outcome.svelte";
@@ -29,84 +29,36 @@
 
 <ol class="card divided" aria-label="Enrolment">
   {#each steps.filter((step) => !isEnrolled || !step.done) as { kind, title, detail, done }, index (kind)}
-    <li aria-current={kind === current ? "step" : undefined}>
-      <span class="node" class:done>
-        {#if done}<Icon name="check" size={15} /><span class="unseen">Done:</span>{:else if isEnrolled}<Icon
-            name={kind === "backup" ? "restore" : "sync"}
-            size={15}
-          />{:else}{index + 1}{/if}
-      </span>
-      <div class="grow stack">
-        <div class="row">
-          <h2 class="grow" class:muted={kind !== current}>{title}</h2>
-          {#if !done && kind !== current && (kind === "parent" || kind === "repository" || isEnrolled)}
-            <button class="quiet" onclick={() => (chosen = kind)}>Do this first</button>
-          {/if}
-        </div>
-        {#if kind === current}
-          <p>{detail}</p>
-          {#if kind === "parent"}
-            <p class="small muted">
-              This can end the ROAs that your registry hosts for you.
-              <button class="quiet" onclick={() => go("Routes")}>Copy them first</button>
-            </p>
-          {/if}
-          {#if kind === "repository" || kind === "parent"}
-            <Exchange {ca} {outcome} forParent={kind === "parent"} />
-          {:else if kind === "publish"}
-            <div><button onclick={onsync}>Get the certificate</button></div>
-          {:else if kind === "schedule"}
-            <div class="row">
-              <button class="primary" disabled={task.busy} onclick={() => schedule.turnOn(task, outcome)}>
-                Turn on the schedule
-              </button>
-              <button class="quiet" onclick={() => (schedule.isDeclined = true)}>Not now</button>
-            </div>
-            <Activity {task} doing="Trying the schedule" />
-          {:else}
-            <div><button class="primary" onclick={() => backUp(ca.name, task, outcome)}>Make a backup…</button></div>
-            <Activity {task} doing="Making the backup" />
-          {/if}
+    {@const icon = kind === "backup" ? "restore" : "sync"}
+    <Step {title} mark={isEnrolled ? icon : index + 1} {done} isCurrent={kind === current}>
+      {#snippet aside()}
+        {#if !done && kind !== current && (kind === "parent" || kind === "repository" || isEnrolled)}
+          <button class="quiet" onclick={() => (chosen = kind)}>Do this first</button>
         {/if}
-      </div>
-    </li>
+      {/snippet}
+      <p>{detail}</p>
+      {#if kind === "parent"}
+        <p class="small muted">
+          This can end the ROAs that your registry hosts for you.
+          <button class="quiet" onclick={() => go("Routes")}>Copy them first</button>
+        </p>
+      {/if}
+      {#if kind === "repository" || kind === "parent"}
+        <Exchange {ca} {outcome} forParent={kind === "parent"} />
+      {:else if kind === "publish"}
+        <div><button onclick={onsync}>Get the certificate</button></div>
+      {:else if kind === "schedule"}
+        <div class="row">
+          <button class="primary" disabled={task.busy} onclick={() => schedule.turnOn(task, outcome)}>
+            Turn on the schedule
+          </button>
+          <button class="quiet" onclick={() => (schedule.isDeclined = true)}>Not now</button>
+        </div>
+        <Activity {task} doing="Trying the schedule" />
+      {:else}
+        <div><button class="primary" onclick={() => backUp(ca.name, task, outcome)}>Make a backup…</button></div>
+        <Activity {task} doing="Making the backup" />
+      {/if}
+    </Step>
   {/each}
 </ol>
-
-<style>
-  li {
-    display: flex;
-    align-items: start;
-    gap: 12px;
-  }
-
-  .stack {
-    gap: 8px;
-  }
-
-  h2 {
-    line-height: 26px;
-  }
-
-  .node {
-    display: grid;
-    flex: none;
-    place-content: center;
-    width: 26px;
-    height: 26px;
-    border-radius: 50%;
-    background: var(--sunken);
-    color: var(--muted);
-    font-weight: 600;
-  }
-
-  .done {
-    background: var(--good-soft);
-    color: var(--good);
-  }
-
-  [aria-current] .node {
-    background: var(--accent);
-    color: #fff;
-  }
-</style>

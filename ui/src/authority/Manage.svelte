@@ -11,15 +11,17 @@
   import Exchange from "./Exchange.svelte";
   import type { Outcome } from "../lib/outcome.svelte";
   import Practice from "./Practice.svelte";
+  import { recovery, type Opened } from "./recovery.svelte";
   import Schedule from "./Schedule.svelte";
+  import StartHandOver from "./StartHandOver.svelte";
 
-  const { ca, outcome }: { ca: CaStatus; outcome: Outcome } = $props();
+  let { ca, outcome, open = $bindable() }: { ca: CaStatus; outcome: Outcome; open: Opened } = $props();
 
   const task = new Task();
   const name = $derived(ca.name);
-  const isLive = $derived(ca.kind === "delegated" && !ca.retired);
+  /** Only a delegated CA that is neither retired, stopped nor damaged has steps. */
+  const isLive = $derived(ca.steps.length > 0);
   const ending = $derived(ca.kind === "delegated" ? "Retire" : "Delete");
-  let open = $state<"parent" | "repository" | "roll" | "retire" | null>(null);
   let leaving = $state<string | null>(null);
   let force = $state(false);
   let now = $state(false);
@@ -68,11 +70,17 @@
       title="Backup"
       detail="One file with the keys, under a passphrase of its own. Keep it away from this computer."
     >
-      <button onclick={() => testBackup(task, outcome)}>Test one…</button><button
-        onclick={() => backUp(name, task, outcome)}
-      >
-        Back up…
-      </button>
+      <button onclick={() => testBackup(task, outcome)}>Test one…</button>
+      <button onclick={() => recovery.chooseBackup()}>Restore…</button>
+      <button onclick={() => backUp(name, task, outcome)}>Back up…</button>
+    </Option>
+  {/if}
+  {#if isLive}
+    <Option
+      title="Another computer"
+      detail="Takes the CA there with its keys, so that routes and checklists stay valid."
+    >
+      <button onclick={() => (open = "hand-over")}>Move to another computer…</button>
     </Option>
   {/if}
   {#if isLive && ca.parents.length > 0}
@@ -104,7 +112,12 @@
       <button onclick={() => ([open, now] = ["roll", false])}>Roll the key…</button>
     </Option>
   {/if}
-  {#if !ca.retired}
+  {#if ca.kind === "delegated"}
+    <Option title="Forget this CA" detail="Removes it from this computer. It tells no server, and ends nothing.">
+      <button onclick={() => (recovery.forgetting = name)}>Forget…</button>
+    </Option>
+  {/if}
+  {#if isLive || ca.kind !== "delegated"}
     <Option
       title="{ending} this CA"
       detail={ca.kind === "delegated"
@@ -113,7 +126,7 @@
     >
       <button class="bad toned" onclick={() => (open = "retire")}>{ending}…</button>
     </Option>
-  {:else}
+  {:else if ca.retired}
     <p class="muted">This CA is retired. Its history is kept.</p>
   {/if}
 </div>
@@ -131,9 +144,11 @@
   >
     <label class="check">
       <input type="checkbox" bind:checked={now} />
-      <span>The key may be stolen <small>Skip the 24 hours of staging.</small></span>
+      <span>The key may be stolen <small>Replace every key at once, without the 24 hours of staging.</small></span>
     </label>
   </Confirm>
+{:else if open === "hand-over"}
+  <StartHandOver {name} {outcome} onclose={close} />
 {:else if open === "retire"}
   <Confirm
     title="{ending} {name}?"

@@ -1,6 +1,5 @@
 <!-- @component The four ways to have a CA. -->
 <script lang="ts">
-  import { pickOne } from "../lib/backend";
   import { cas } from "../lib/cas.svelte";
   import type { CaReport } from "../lib/generated";
   import type { IconName } from "../lib/look";
@@ -9,6 +8,7 @@
   import Icon from "../parts/Icon.svelte";
   import Create from "./Create.svelte";
   import Import from "./Import.svelte";
+  import { recovery } from "./recovery.svelte";
 
   const { onadded }: { onadded: (report: CaReport) => unknown } = $props();
 
@@ -19,12 +19,6 @@
   async function practice(): Promise<void> {
     const report = await task.run("practice", { resources: null, export: null, force: false });
     if (report) onadded({ ca: report.ca, warnings: [] });
-  }
-
-  async function restore(): Promise<void> {
-    const file = await pickOne("file", "Choose a backup");
-    const report = file && (await task.run("ca_restore", { file, passphrase_file: null, dry_run: false }));
-    if (report) onadded(report);
   }
 </script>
 
@@ -69,7 +63,7 @@
     "Bring a CA back",
     "From a Holdmark backup. It catches up with what was published since.",
     "Restore…",
-    restore,
+    () => recovery.chooseBackup(),
   )}
 </ul>
 <Activity {task} />

@@ -1,4 +1,6 @@
 import { pickOne, pickTarget } from "../lib/backend";
+import { moment } from "../lib/format";
+import { restoration } from "../lib/requests";
 import type { Task } from "../lib/task.svelte";
 import type { Outcome } from "../lib/outcome.svelte";
 
@@ -10,6 +12,8 @@ export async function backUp(name: string, task: Task, outcome: Outcome): Promis
 
 export async function testBackup(task: Task, outcome: Outcome): Promise<void> {
   const file = await pickOne("file", "Choose a backup");
-  const report = file && (await task.run("ca_restore", { file, passphrase_file: null, dry_run: true }));
-  if (report) await outcome.show(`The backup opens, and holds the CA ${report.ca.name}. Nothing was changed.`, report);
+  const report = file && (await task.run("ca_restore", restoration(file)));
+  if (!report) return;
+  const held = `the CA ${report.ca.name} as of ${moment(report.plan.made_at)}`;
+  await outcome.show(`The backup opens, and holds ${held}. Nothing was changed.`, report);
 }

@@ -11,6 +11,10 @@ export interface FixButton {
 
 /** Without `words`, the problem's own are as good here. */
 export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
+  acknowledge: {
+    words: "Check the routes, and revoke again what was revoked on another computer. This stays until you clear it.",
+    button: "Clear it…",
+  },
   "add-anchor": { words: "Add one under Settings." },
   "add-files": { words: "Add the signed files, or type the challenge.", button: "Add files…" },
   "add-its-anchor": { words: "Add its trust anchor under Settings." },
@@ -52,9 +56,19 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "clear-cache": {
     words: "Check the free space and permissions of the data folder, or clear the cache under Settings.",
   },
+  "drop-old-repository": {
+    words: "It is asked for 30 days to withdraw the CA's files. If it is gone for good, drop it under Authority.",
+  },
   enrol: { words: "Finish the steps under Authority." },
   "enrol-own-ca": { words: "Enrol a CA of your own under Authority." },
   "finish-enrolment": { words: "Finish enrolment under Authority." },
+  "finish-hand-over": { words: "Restore the backup on the other computer, or keep the CA here under Authority." },
+  "follow-move": {
+    words:
+      "Restore a newer backup, or give the new repository's response. Taking over goes back to the old one instead.",
+    button: "Give its response…",
+  },
+  "forget-copy": { words: "Forget this copy under Authority. That ends nothing." },
   "forget-dump": { words: "Forget the routing table under Routes, and download it again." },
   "forget-revocations": { words: "Put back a copy of the file, or choose “Forget revocations” under Settings." },
   "get-ca": { words: "Make one under Authority, or try the practice CA there." },
@@ -87,6 +101,11 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "rename-entry": { words: "Rename one of the files, or sign them without their names." },
   "rename-output": { words: "Choose another name or folder." },
   "rename-zip": { words: "Give the two files different names." },
+  "restore-backup": {
+    words:
+      "If the keyring was reset or the state is damaged, restore a backup under Authority. What it replaces is set aside.",
+    button: "Restore…",
+  },
   "retype-passphrase": {},
   "revoke-unknown-key": { words: "If no other program of yours uses it, revoke it.", button: "Revoke it…" },
   "see-anchors": { words: "Settings shows the anchors there are." },
@@ -108,7 +127,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "sync-to-unlock": { words: "Sync once by hand. The keys then stay unlocked while Holdmark runs." },
   "take-over": {
     words:
-      "Keep one copy. To keep this one, stop the other and take over. If there should be no other, the key may be stolen: take over, then roll it at once.",
+      "Keep one copy: forget this one under Manage, or stop the other and take over. If there should be no other, its keys may be stolen, the identity key too: enrol a new CA, and have your registry and repository remove this one.",
     button: "Take over…",
   },
   "take-over-unread": {

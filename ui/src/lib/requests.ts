@@ -1,6 +1,6 @@
 // Parts of requests that several screens share.
 
-import type { SourceOptions, SyncRequest } from "./generated";
+import type { Restoration, SourceOptions, SyncRequest } from "./generated";
 
 /** A document as a file, or else as pasted text. */
 export interface Document {
@@ -18,6 +18,11 @@ export const PLAIN_SYNC: SyncRequest = {
   take_over: false,
   force: false,
 };
+
+/** Only looks into the backup. */
+export function restoration(file: string): Restoration {
+  return { file, passphrase_file: null, replace: false, stop_other: false, forgotten: false, dry_run: true };
+}
 
 export const USUAL_SOURCE: SourceOptions = { tals: [], mirror: null, offline: false, at: null };
 

@@ -9,6 +9,7 @@
   import PathField from "../parts/PathField.svelte";
   import Problems from "../parts/Problems.svelte";
   import Anchors from "./Anchors.svelte";
+  import Keys from "./Keys.svelte";
   import Storage from "./Storage.svelte";
 
   const task = new Task();
@@ -28,6 +29,7 @@
   <Activity {task} />
   <Problems problems={report?.problem ? [report.problem] : []} />
   <Anchors />
+  <Keys />
   <Storage />
   {#if report}
     {@const { settings, allow_local_flag, https_root_flag } = report}

@@ -5,7 +5,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
-use crate::model::{Ca, CaKind, Key, Record, Stage};
+use crate::model::{Ca, CaKind, Key, Record};
 
 pub(crate) const UNKNOWN: Fault = Fault::refused(
     "checklist.unknown",
@@ -60,7 +60,7 @@ pub struct ChecklistInfo {
     pub practice: bool,
     /// Worked out afresh each time, never stored.
     pub status: ChecklistStatus,
-    /// Its key is here and is ours to publish for, and it has neither expired nor been revoked.
+    /// Its key is here and is ours to publish for, and it is not known to have expired or been revoked.
     pub can_revoke: bool,
     /// Those it was signed with, whatever the CA holds now.
     #[ts(type = "Array<string>")]
@@ -103,6 +103,7 @@ impl Record {
             signed_at: checklist.envelope.signing_time,
             expires_at: certificate.validity.end,
             revoked_at: None,
+            elsewhere: false,
         }
     }
 
@@ -111,15 +112,19 @@ impl Record {
         use ChecklistStatus::{Active, Ended, Expired, ResourcesLost, RevocationPending, Revoked};
         let key = ca.and_then(|ca| ca.key(self.key));
         let entry = key.and_then(|key| key.revocation(self.serial));
-        let revoked_at = self.revoked_at.or(entry.map(|entry| entry.at));
-        let is_live = key.is_some() && now <= self.expires_at;
+        let revoked_at = self.revoked_at.into_iter().chain(entry.map(|entry| entry.at)).min();
+        let is_live = match ca.zip(key) {
+            Some((ca, key)) => !key.custody.ended && ca.earliest_now(key, now) <= self.expires_at,
+            None => self.elsewhere && now <= self.expires_at,
+        };
         let holds =
             |ca: &Ca| ca.signers(now).any(|(key, held)| key.id == self.key && held.resources.contains(&self.resources));
         let status = match revoked_at {
             Some(_) if is_live && !entry.is_some_and(|entry| entry.published) => RevocationPending,
             Some(_) => Revoked,
             None if now > self.expires_at => Expired,
-            None if key.is_none_or(|key| matches!(key.stage, Stage::Old { .. })) => Ended,
+            None if key.is_none() && self.elsewhere => Active,
+            None if key.is_none_or(|key| key.is_old() || key.custody.ended) => Ended,
             None if ca.is_some_and(holds) => Active,
             None => ResourcesLost,
         };
@@ -159,40 +164,50 @@ impl Session<'_> {
     }
 
     pub(crate) fn checklists_of(&self, ca: &Ca) -> Result<Vec<ChecklistInfo>> {
-        let records = self.store.checklists()?.into_iter().filter(|record| ca.key(record.key).is_some());
+        let records = self.store.sound_checklists()?.into_iter().filter(|record| ca.key(record.key).is_some());
         Ok(records.map(|record| record.info(Some(ca), self.now())).collect())
     }
 
     /// With its DER, byte for byte as it was handed out.
     pub fn checklist(&self, which: ChecklistRef<'_>) -> Result<(ChecklistInfo, Vec<u8>)> {
-        let cas = self.store.cas()?;
-        let (record, der) = self.find_checklist(&cas, which)?;
+        let (cas, record, der) = self.find_with_owner(which)?;
         Ok((record.info(owner(&cas, record.key), self.now()), der))
     }
 
     /// Commits the revocation, and returns the name of the CA that must now publish it, if there is anything to publish.
     pub fn revoke(&self, which: ChecklistRef<'_>, dry_run: bool) -> Result<Option<String>> {
-        let (cas, now) = (self.store.cas()?, self.now());
-        let (record, der) = self.find_checklist(&cas, which)?;
+        let (cas, record, der) = self.find_with_owner(which)?;
         let Some(ca) = owner(&cas, record.key) else {
-            let gone = "The checklist was signed with an imported key, which is no longer here.";
-            return NOT_OURS.unless(record.kind != CaKind::Imported, gone).map(|()| None);
+            let gone = "The key that signed the checklist is no longer here, and may be in use elsewhere.";
+            return NOT_OURS.unless(record.kind != CaKind::Imported && !record.elsewhere, gone).map(|()| None);
         };
         ca.check_ours()?;
-        if dry_run || now > record.expires_at {
+        if dry_run {
             return Ok(None);
         }
         self.authority.prepare_key();
-        // A revocation that cannot be signed should fail now, not lie pending behind a wrong passphrase.
-        self.unlock()?;
+        self.unlock_to_decide(ca)?;
+        // Also if it seems to have expired: the clock may be fast.
         if record.revoked_at.is_none() {
-            self.store.add_checklist(&Record { revoked_at: Some(now), ..record }, &der)?;
+            self.store.add_checklist(&Record { revoked_at: Some(self.now()), ..record }, &der)?;
         }
         Ok(Some(ca.name.clone()))
     }
 
+    /// Also gives the CAs. One that is damaged stands in the way only of a checklist that may be its own.
+    fn find_with_owner(&self, which: ChecklistRef<'_>) -> Result<(Vec<Ca>, Record, Vec<u8>)> {
+        let sound: Vec<Ca> = self.store.each_ca()?.into_iter().filter_map(|(_, ca)| ca.ok()).collect();
+        match self.find_checklist(&sound, which) {
+            Ok((record, der)) if owner(&sound, record.key).is_some() => Ok((sound, record, der)),
+            found => {
+                self.store.cas()?;
+                found.map(|(record, der)| (sound, record, der))
+            }
+        }
+    }
+
     fn find_checklist(&self, cas: &[Ca], which: ChecklistRef<'_>) -> Result<(Record, Vec<u8>)> {
-        let mut records = self.store.checklists()?.into_iter();
+        let mut records = self.store.sound_checklists()?.into_iter();
         match which {
             ChecklistRef::Serial(serial) => {
                 let unknown =

@@ -1,12 +1,14 @@
 //! Enrolment (RFC 8183): our identity, the two requests, and the two responses.
 
-use holdmark_objects::{Action, Fault, PrivateKey, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, Result};
 use holdmark_protocol::setup::{ChildRequest, ParentResponse, PublisherRequest, RepositoryResponse, ServiceUri};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
-use crate::model::{Ca, CaKind, Identity, Parent, Peer, Repository, Stage};
+use crate::keys::Usual;
+use crate::model::{Ca, CaKind, Identity, Parent, Peer, Repository};
+use crate::one_time::lasting_key;
 use crate::roll::{Ending, Staging};
 use crate::store::damaged;
 
@@ -45,8 +47,10 @@ impl Session<'_> {
     pub fn create(&self, name: &str, manifest_days: Option<u16>) -> Result<()> {
         let (mut ca, now) = (Ca::new(name, CaKind::Delegated)?, self.now());
         ca.manifest_days = manifest_days.map_or(Ok(ca.manifest_days), checked_days)?;
+        drop(self.claim(name)?);
+        ca.unsaved.protection = Some(self.protection_for_new(ca.kind, Usual::Needed)?);
         let _lock = self.claim(name)?;
-        let key = PrivateKey::generate()?;
+        let key = lasting_key()?;
         let certificate = holdmark_protocol::Identity::create(&key, now)?.der().to_vec();
         ca.identity = Some(Identity { key: self.keep_key(&mut ca, &key)?, certificate });
         ca.note(now, "Made the CA and its identity.");
@@ -58,6 +62,9 @@ impl Session<'_> {
         let (_lock, mut ca) = self.edit(name)?;
         ca.check_ours()?;
         ca.manifest_days = checked_days(days)?;
+        if ca.has_servers() {
+            self.unlock_to_decide(&ca)?;
+        }
         ca.note(self.now(), format!("Manifests now last {days} days."));
         self.store.save(&mut ca)
     }
@@ -95,14 +102,15 @@ impl Session<'_> {
         };
         let mut preview = preview(handle, &peer, &response.identity);
         if let Some(old) = ca.parents.iter_mut().find(|old| is_same(old)) {
-            preview.ending.effect = format!("Replaces the details of the parent {}. Keys stay as they are.", old.name);
-            (old.peer, old.leaving) = (Peer { last_sent: old.peer.last_sent, ..peer }, false);
+            let keys = "Keys stay as they are, unless one has been revoked: a new key then takes its place.";
+            preview.ending.effect = format!("Replaces the details of the parent {}. {keys}", old.name);
+            (old.peer, old.leaving, old.enrolled_again) = (old.peer.renewed(peer), false, true);
         } else {
             let candidates =
                 std::iter::once(handle.to_owned()).chain((2..).map(|count: u32| format!("{handle}-{count}")));
             let name = { candidates }.find(|name| ca.parents.iter().all(|old| old.name != *name)).unwrap_or_default();
             preview.ending.effect = format!("Adds the parent {name}, which is then asked for a certificate.");
-            ca.parents.push(Parent { name, handle: handle.into(), peer, leaving: false });
+            ca.parents.push(Parent { name, handle: handle.into(), peer, leaving: false, enrolled_again: false });
         }
         if !dry_run {
             self.accept(ca, &preview, "parent")?;
@@ -122,28 +130,28 @@ impl Session<'_> {
         let repository = match ca.repositories.iter().position(|old| old.base == base) {
             Some(index) => {
                 let old = ca.repositories.remove(index);
-                Repository { peer: Peer { last_sent: old.peer.last_sent, ..peer }, notify, ..old }
+                Repository { peer: old.peer.renewed(peer), notify, ..old }
             }
             None => Repository { peer, base, notify, dropped: Default::default(), pending: false, unknown: Vec::new() },
         };
         // The key that each class will end up with: its new one, or else its current one.
-        let heirs = ca
-            .classes
-            .iter()
-            .map(|class| class.keys.iter().find(|key| matches!(key.stage, Stage::New { .. })).or(class.current()));
+        let heirs = ca.classes.iter().map(|class| class.keys.iter().find(|key| key.is_new()).or(class.current()));
         let moving = heirs.enumerate().filter(|(_, heir)| heir.is_some_and(|key| !repository.hosts(key)));
         let moving: Vec<usize> = moving.map(|(index, _)| index).collect();
         preview.ending = if moving.is_empty() {
             Ending { effect: format!("The CA publishes at {}.", repository.base), ..Ending::default() }
         } else {
-            let effect = "The CA moves there with a key roll: after 24 hours it leaves the old repository.";
-            self.ending(&ca, effect)?
+            let old = ca.classes.iter().filter_map(|class| ca.repository_of(class.current()?)).next();
+            let from = old.map(|old| format!(" from {}", old.base)).unwrap_or_default();
+            let how = "with a key roll. It takes effect after 24 hours, and can be called off until then.";
+            self.ending(&ca, &format!("The CA moves{from} to {} {how}", repository.base))?
         };
         // A key that is asked for under other details must not wait a day to be asked for again.
         ca.keys_mut().for_each(|key| key.asked = None);
         ca.repositories
             .retain(|old| old.pending || ca.classes.iter().flat_map(|class| &class.keys).any(|key| old.hosts(key)));
         ca.repositories.push(repository);
+        ca.called_off.take_if(|_| !moving.is_empty());
         if !dry_run {
             moving.into_iter().try_for_each(|class| self.start_roll(&mut ca, class, Staging::Full))?;
             self.accept(ca, &preview, "repository")?;
@@ -152,9 +160,20 @@ impl Session<'_> {
     }
 
     fn accept(&self, mut ca: Ca, preview: &SetupPreview, role: &str) -> Result<()> {
+        if ca.has_servers() {
+            self.unlock_to_decide(&ca)?;
+        }
         ca.note(self.now(), format!("Accepted the {role} response of {} at {}.", preview.name, preview.service_uri));
         ca.schedule.attempted = None;
         self.store.save(&mut ca)
+    }
+}
+
+impl Peer {
+    /// New details for the same server. Its clock is still known, and ours must still not run backwards.
+    fn renewed(&self, new: Self) -> Self {
+        let is_same = new.certificate == self.certificate;
+        Self { last_sent: self.last_sent, last_received: self.last_received.filter(|_| is_same), ..new }
     }
 }
 

@@ -18,9 +18,15 @@ pub trait Host: Sync {
     /// Fails once the work is cancelled. A `total` of 0 means that it is not known.
     fn progress(&self, step: &str, done: u64, total: u64) -> Result<()>;
 
-    /// Called only where there is no keyring, and no more once it has given the right one. Fails if nobody can be
-    /// asked.
+    /// Called only for keys that no keyring guards, and no more once it has given the right one. Fails if nobody can
+    /// be asked.
     fn passphrase(&self, purpose: Purpose) -> Result<Zeroizing<String>>;
+
+    /// Internal: a passphrase to take the place of one that is weak or forgotten, as `prompt` explains.
+    #[doc(hidden)]
+    fn other_passphrase(&self, _prompt: &'static str) -> Result<Zeroizing<String>> {
+        self.passphrase(Purpose::Protect)
+    }
 
     /// Whether [`Host::passphrase`] answers without asking anyone.
     fn has_passphrase(&self) -> bool;

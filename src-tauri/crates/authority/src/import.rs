@@ -4,6 +4,7 @@ use holdmark_objects::write::Issuer;
 use holdmark_objects::{Certificate, Fault, PrivateKey, Resources, Result, RsyncUri};
 
 use crate::Session;
+use crate::keys::Usual;
 use crate::model::{Ca, CaKind, Certified, Class, Key, Stage};
 use crate::time::shown;
 
@@ -45,13 +46,18 @@ impl Session<'_> {
         }
         let replaces =
             |old: &Ca| old.kind == CaKind::Imported && (force || old.keys().all(|key| ca.key(key.id).is_some()));
-        let lock = self.lock(name)?;
-        let _lock = if self.store.ca(name)?.is_some_and(|old| replaces(&old)) {
-            lock
-        } else {
+        let claim = || {
+            let lock = self.lock(name)?;
+            if self.store.ca(name)?.is_some_and(|old| replaces(&old)) {
+                return Ok(lock);
+            }
             drop(lock);
-            self.claim(name)?
+            self.claim(name)
         };
+        drop(claim()?);
+        let protection = self.protection_for_new(CaKind::Imported, Usual::Needed)?;
+        let _lock = claim()?;
+        ca.unsaved.protection = Some(protection);
         for imported in &keys {
             self.keep_key(&mut ca, &imported.key)?;
         }

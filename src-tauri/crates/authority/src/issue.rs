@@ -15,7 +15,8 @@ const ROUTE_LIFETIME: i64 = 365 * DAY;
 
 impl Ca {
     fn manifest_ee(&self, issuer: &Key, key: PrivateKey, now: Timestamp) -> Result<EndEntity> {
-        let validity = Period { start: next_this_update(issuer, now), end: plus(now, self.manifest_lifetime()) };
+        let start = next_this_update(issuer, now, self.latest_now(issuer, now));
+        let validity = Period { start, end: plus(now, self.manifest_lifetime()) };
         Ok(EndEntity { key, serial: Number::random()?, validity, signing_time: now })
     }
 }
@@ -25,9 +26,10 @@ impl Session<'_> {
     pub(crate) fn collect_revocations(&self, ca: &mut Ca) -> Result<()> {
         let now = self.now();
         let mut found = Vec::new();
-        for key in ca.keys_mut() {
+        let surely: Vec<Timestamp> = ca.keys().map(|key| ca.earliest_now(key, now)).collect();
+        for (key, surely) in ca.keys_mut().zip(surely) {
             for record in self.store.revoked_checklists(key.id)? {
-                if record.expires_at >= now && key.revocation(record.serial).is_none() {
+                if record.expires_at >= surely && key.revocation(record.serial).is_none() {
                     key.revoke(record.serial, record.revoked_at.unwrap_or(now).min(now), record.expires_at);
                     found.push(format!("Revoked the checklist {}.", record.serial.to_hex()));
                 }
@@ -40,7 +42,8 @@ impl Session<'_> {
     /// Issues all that is due for the keys that `chosen` picks. Returns whether there was anything.
     pub(crate) fn issue_due(&self, ca: &mut Ca, chosen: impl Fn(&Key) -> bool) -> Result<bool> {
         let now = self.now();
-        let keys = ca.classes.iter().flat_map(|class| class.keys.iter().map(move |key| (class, key)));
+        let free = ca.classes.iter().filter(|class| !class.is_held());
+        let keys = free.flat_map(|class| class.keys.iter().map(move |key| (class, key)));
         let due = keys
             .filter(|(_, key)| chosen(key))
             .filter_map(|(class, key)| Some((key.clone(), ca.plan(class, key, now)?)));
@@ -117,9 +120,9 @@ fn sign_route(issuer: &Issuer<'_>, ee: EndEntity, key: &Key, name: &str, content
 }
 
 /// Later than the last one, even within one second (RFC 9286 section 4.2.1).
-fn next_this_update(key: &Key, now: Timestamp) -> Timestamp {
+fn next_this_update(key: &Key, now: Timestamp, latest: Timestamp) -> Timestamp {
     // A manifest from a clock that ran ahead was never accepted by anyone, and following it would prolong the outage.
-    let after_last = key.this_update.filter(|last| *last <= plus(now, MINUTE)).map(|last| plus(last, 1));
+    let after_last = key.this_update.filter(|last| *last <= plus(latest, MINUTE)).map(|last| plus(last, 1));
     plus(now, -BACKDATE).max(after_last.unwrap_or(Timestamp::MIN))
 }
 
@@ -139,7 +142,11 @@ fn sign_manifest(
     key.number = key.number.next()?;
     // An entry stays until one CRL after its certificate has expired (RFC 5280 section 3.3).
     key.revoked.retain(|entry| !(entry.listed > Some(entry.expires) && entry.expires < now && entry.published));
-    key.revoked.iter_mut().for_each(|entry| entry.listed = is_listed(entry).then_some(period.start));
+    for entry in &mut key.revoked {
+        // It may have been decided under a fast clock.
+        entry.at = if entry.published { entry.at } else { entry.at.min(now) };
+        entry.listed = is_listed(entry).then_some(period.start);
+    }
     let revoked = key.revoked.iter().filter(|entry| entry.listed.is_some());
     let revoked: Vec<_> = revoked.map(|entry| Revocation { serial: entry.serial, at: entry.at }).collect();
     let product = |content, digest, serial| Product { content, digest, serial, issued: now, expires: period.end };

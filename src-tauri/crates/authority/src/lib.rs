@@ -48,12 +48,14 @@ mod checklists;
 mod compat;
 mod enrol;
 mod export;
+mod forget;
 mod history;
 mod host;
 mod import;
 mod issue;
 mod keys;
 mod model;
+mod moving;
 mod one_time;
 mod practice;
 mod register;
@@ -69,17 +71,21 @@ mod sync;
 mod tests;
 mod time;
 
-pub use backup::Backup;
+pub use backup::file::Backup;
+pub use backup::restore::{RestoreOptions, RestorePlan};
 pub use checklists::{ChecklistInfo, ChecklistRef, ChecklistStatus};
 #[expect(deprecated, reason = "a released name")]
 pub use compat::lists;
 pub use enrol::{HOSTED_ROAS, SetupPreview};
+pub use forget::Forgetting;
 pub use history::Messages;
 pub use holdmark_routes::{Keeper, Kept, Plan, RoaMatch, Route, RouteChanges, RouteEdit, Routes};
 pub use holdmark_vault::{KeyProtection, Purpose};
 pub use host::{Host, PointFiles, Transport};
 pub use import::ImportedKey;
+pub use keys::report::{KeyOwner, KeysReport};
 pub use model::{CaKind, HistoryItem, HistoryKind};
+pub use moving::{Move, MoveStep};
 pub use practice::PracticeWorld;
 pub use register::ChecklistList;
 pub use roll::Ending;
@@ -91,20 +97,25 @@ pub use status::{CaStatus, KeyInfo, KeyStage, PublishedFile, ServerInfo, Step, S
 pub use sync::reports::{Publication, SyncReport, Visibility};
 pub use sync::{Change, ChangeKind, PointVisibility, SyncOptions, SyncOutcome};
 #[doc(hidden)]
-pub use {export::export_practice, reply::read_reply, status::attention::is_urgent};
+pub use {
+    backup::file::BackupKey, export::export_practice, keys::protect::OtherKey, reply::read_reply,
+    status::attention::is_urgent,
+};
 
 /// Internal: each of this crate's faults that has an action.
 #[doc(hidden)]
 pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
-    backup::NOT_A_BACKUP,
-    backup::WRONG_PASSPHRASE,
+    backup::file::NOT_A_BACKUP,
+    backup::file::WRONG_PASSPHRASE,
     checklists::UNKNOWN,
     enrol::HOSTED_ROAS.0,
+    forget::ONLY_COPY,
     history::GONE,
     model::NOT_DELEGATED,
     model::RETIRED,
     model::SIGN_ONLY,
     model::key::UNCERTIFIED,
+    moving::NOT_NOW,
     roll::NO_KEY,
     roll::NO_PARENT,
     roll::RESTORED,
@@ -125,10 +136,18 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     status::attention::UNENROLLED,
     status::attention::UNKNOWN_FILES,
     status::attention::UNKNOWN_KEY,
+    store::DAMAGED,
     sync::UNENROLLED,
     sync::catch_up::UNREAD,
-    sync::catch_up::examine::ENDED,
+    sync::catch_up::moved::MOVED,
+    sync::doubt::REFILLED,
+    sync::doubt::UNLEARNT,
+    sync::repository::LEFT,
     sync::rollover::KEPT,
     sync::rollover::NOT_UNKNOWN,
+    sync::standing::REVOKED,
+    sync::standing::REVOKED_SINCE_BACKUP,
+    sync::twin::HANDED_OVER,
+    sync::twin::MOVED_AWAY,
     sync::twin::TWIN,
 ];

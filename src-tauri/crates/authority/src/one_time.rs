@@ -1,4 +1,4 @@
-//! One-time keys. Making one takes a tenth of a second, so the next can be made while the user is still choosing.
+//! New keys. Making one takes a tenth of a second, so a one-time key can be made while the user is still choosing.
 
 use std::sync::{Mutex, PoisonError};
 use std::thread::JoinHandle;
@@ -19,6 +19,15 @@ impl SpareKey {
         prepared.and_then(|thread| thread.join().ok()).unwrap_or_else(generate)
     }
 }
+
+/// A key for a CA to keep.
+#[cfg(not(test))]
+pub(crate) fn lasting_key() -> Result<PrivateKey> {
+    PrivateKey::generate()
+}
+
+#[cfg(test)]
+pub(crate) use crate::tests::stock_key as lasting_key;
 
 #[cfg(not(test))]
 fn generate() -> Result<PrivateKey> {

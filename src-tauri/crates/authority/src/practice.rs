@@ -4,6 +4,7 @@ use holdmark_objects::write::trust_anchor;
 use holdmark_objects::{Fault, Number, PrivateKey, Resources, Result, RsyncUri, Tal, TalUri, Timestamp};
 
 use crate::Session;
+use crate::keys::Usual;
 use crate::model::{Ca, CaKind, Certified, Class, Content, Key, PRACTICE_NAME, Plan, Product, Stage, Unsaved};
 use crate::store::damaged;
 use crate::time::{DAY, plus, starting};
@@ -49,9 +50,9 @@ impl Session<'_> {
     }
 
     fn new_practice_ca(&self) -> Result<Ca> {
-        self.unlock()?;
-        self.authority.prepare_key();
         let mut ca = Ca::new(PRACTICE_NAME, CaKind::Practice)?;
+        ca.unsaved.protection = Some(self.protection_for_new(CaKind::Practice, Usual::Needed)?);
+        self.authority.prepare_key();
         let (anchor, child) = rayon::join(PrivateKey::generate, PrivateKey::generate);
         let mut key = |private: PrivateKey, folder: &str| {
             Key::new(self.keep_key(&mut ca, &private)?, Stage::Current, format!("{BASE}/repo/{folder}/").parse()?)

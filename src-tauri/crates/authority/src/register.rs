@@ -50,9 +50,10 @@ impl ChecklistInfo {
             ChecklistStatus::RevocationPending => {
                 "The revocation is pending: the checklist still verifies until a sync publishes it.".into()
             }
-            ChecklistStatus::Expired => {
-                format!("The checklist expired on {}, so there is nothing to revoke.", shown(self.expires_at))
-            }
+            ChecklistStatus::Expired => format!(
+                "By this computer's clock the checklist expired on {}. Revoking it makes sure, in case that is wrong.",
+                shown(self.expires_at)
+            ),
             ChecklistStatus::Ended => "The checklist has ended with the key that signed it.".into(),
         }
     }

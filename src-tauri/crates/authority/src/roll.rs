@@ -1,12 +1,13 @@
 //! Decides to roll a CA's keys (RFC 6489) or to retire it. Syncs carry the decision out, however many it takes.
 
-use holdmark_objects::{Action, Fault, KeyId, PrivateKey, Result, Timestamp};
+use holdmark_objects::{Action, Fault, KeyId, Result, Timestamp};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
 use crate::checklists::{ChecklistInfo, ChecklistStatus};
 use crate::model::{Ca, CaKind, Class, Key, Stage};
+use crate::one_time::lasting_key;
 use crate::store::damaged;
 
 pub(crate) const NO_KEY: Fault = Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.")
@@ -37,13 +38,19 @@ pub(crate) enum Staging {
 
 impl Class {
     pub(crate) fn promote(&mut self, id: KeyId, now: Timestamp) {
+        let is_urgent = self.keys.iter().any(|key| key.id == id && matches!(key.stage, Stage::New { hurry: true, .. }));
         for key in &mut self.keys {
             if key.id == id {
                 key.stage = Stage::Current;
             } else if key.stage == Stage::Current {
-                key.stage = Stage::Old { since: now };
+                key.stage = if is_urgent { Stage::DISCARDED } else { Stage::Old { since: now } };
             }
         }
+    }
+
+    /// Whether its current key can keep the routes valid until a new one takes over.
+    fn can_stage(&self) -> bool {
+        self.missing_since.is_none() && self.halt.is_none() && self.current().is_some_and(|key| key.certified.is_some())
     }
 
     fn is_rolling(&self) -> bool {
@@ -52,7 +59,8 @@ impl Class {
 }
 
 impl Session<'_> {
-    /// Starts a roll, or leaves one under way as it is. `hurry` skips the staging, for a key that may be stolen.
+    /// Starts a roll, or leaves one under way as it is. `hurry` is for keys that may be stolen: it replaces
+    /// every one, also those of a roll under way, and skips the staging.
     pub fn roll(&self, name: &str, hurry: bool, dry_run: bool) -> Result<Ending> {
         let (_lock, mut ca) = self.edit(name)?;
         ca.check_delegated()?;
@@ -60,7 +68,10 @@ impl Session<'_> {
         NO_KEY.unless(ca.signers(self.now()).next().is_some(), "The CA has no certified key to roll.")?;
         let is_rolling = ca.classes.iter().any(|class| class.missing_since.is_none() && class.is_rolling());
         let effect = match (hurry, is_rolling) {
-            (true, _) => "A new key takes over without staging. Validators may miss the routes until their next fetch.",
+            (true, _) => {
+                "A new key takes over without staging. Validators may miss the routes until their next fetch. \
+                 The identity key stays: if the data folder or a backup was stolen, enrol a new CA instead."
+            }
             (false, true) => "A roll is under way, and goes on.",
             (false, false) => {
                 "A new key takes over at the first sync after 24 hours. Routes stay published throughout."
@@ -70,16 +81,15 @@ impl Session<'_> {
         if dry_run {
             return Ok(ending);
         }
+        self.unlock_to_decide(&ca)?;
         for class in 0..ca.classes.len() {
-            if !is_rolling && ca.classes[class].missing_since.is_none() && ca.classes[class].current().is_some() {
-                self.start_roll(&mut ca, class, if hurry { Staging::Skipped } else { Staging::Full })?;
+            let can_stage = ca.classes[class].can_stage();
+            if hurry {
+                let others = ca.classes[class].keys.iter_mut().filter(|key| key.stage != Stage::Current || !can_stage);
+                others.for_each(|key| key.stage = Stage::DISCARDED);
             }
-        }
-        for key in ca.keys_mut().filter(|_| hurry) {
-            match &mut key.stage {
-                Stage::New { hurry, .. } => *hurry = true,
-                Stage::Old { since } => *since = Timestamp::UNIX_EPOCH,
-                Stage::Current => {}
+            if can_stage && (hurry || !is_rolling) {
+                self.start_roll(&mut ca, class, if hurry { Staging::Skipped } else { Staging::Full })?;
             }
         }
         self.store.save(&mut ca).map(|()| ending)
@@ -100,10 +110,10 @@ impl Session<'_> {
             return Ok(ending);
         }
         if ca.kind != CaKind::Delegated {
-            return self.store.delete(&ca.name).map(|()| ending);
+            return self.store.delete(&ca.name, |_| {}).map(|()| ending);
         }
         ca.check_caught_up()?;
-        self.unlock()?;
+        self.unlock_to_decide(&ca)?;
         let now = self.now();
         ca.retired = Some(now);
         ca.keys_mut().for_each(|key| key.stage = Stage::Old { since: now });
@@ -126,6 +136,7 @@ impl Session<'_> {
         if dry_run {
             return Ok(ending);
         }
+        self.unlock_to_decide(&ca)?;
         for mut key in part.classes.into_iter().flat_map(|class| class.keys) {
             key.stage = Stage::Old { since: now };
             key.files.retain(|_, _| !force);
@@ -145,14 +156,15 @@ impl Session<'_> {
         let mut checklists = self.checklists_of(ca)?;
         checklists
             .retain(|checklist| matches!(checklist.status, ChecklistStatus::Active | ChecklistStatus::ResourcesLost));
-        Ok(Ending { effect: effect.into(), checklists, routes: Vec::new() })
+        let waits = ca.stopped().map_or("", |_| " This copy is stopped, so that happens only if it takes over.");
+        Ok(Ending { effect: format!("{effect}{waits}"), checklists, routes: Vec::new() })
     }
 
     /// A key that is still being staged makes way.
     pub(crate) fn start_roll(&self, ca: &mut Ca, class: usize, staging: Staging) -> Result<()> {
         let now = self.now();
-        for key in ca.classes[class].keys.iter_mut().filter(|key| matches!(key.stage, Stage::New { .. })) {
-            key.stage = Stage::Old { since: Timestamp::UNIX_EPOCH };
+        for key in ca.classes[class].keys.iter_mut().filter(|key| key.is_new()) {
+            key.stage = Stage::DISCARDED;
         }
         ca.note(now, "Started a key roll.");
         self.add_key(ca, class, Stage::New { staged: None, hurry: staging == Staging::Skipped })
@@ -160,7 +172,7 @@ impl Session<'_> {
 
     /// A successor shares the current key's directory, unless the CA has moved.
     pub(crate) fn add_key(&self, ca: &mut Ca, class: usize, stage: Stage) -> Result<()> {
-        let id = self.keep_key(ca, &PrivateKey::generate()?)?;
+        let id = self.keep_key(ca, &lasting_key()?)?;
         let repository = ca.repositories.last().ok_or_else(|| damaged("a CA with keys has no repository"))?;
         let directory = match ca.classes[class].current().filter(|key| repository.hosts(key)) {
             Some(current) => current.directory.clone(),

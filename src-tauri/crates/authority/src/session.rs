@@ -1,20 +1,21 @@
 //! The way in: an [`Authority`] lasts as long as the program, and a [`Session`] as long as one action.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use holdmark_objects::{Action, Fault, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
 use holdmark_vault::Compartment;
 
 use crate::Host;
 use crate::model::Ca;
 use crate::one_time::SpareKey;
-use crate::store::{Lock, Store};
+use crate::store::{Lock, ProtectionId, Store};
 use crate::time::plus;
 
 pub(crate) const UNKNOWN: Fault =
     Fault::refused("ca.unknown", "`holdmark ca list` shows the CAs there are.").action(Action::SeeCas);
-pub(crate) const EXISTS: Fault =
-    Fault::refused("ca.exists", "Choose another name, or another data folder with --home.").action(Action::RenameCa);
+pub(crate) const EXISTS: Fault = Fault::refused("ca.exists", "Choose another name.").action(Action::RenameCa);
 
 /// The CAs' compartment of the vault. Its name is stored with every data folder, so it can never change.
 const COMPARTMENT: &str = "master key";
@@ -31,6 +32,9 @@ pub struct Session<'a> {
     pub(crate) authority: &'a Authority,
     pub(crate) host: &'a dyn Host,
     pub(crate) store: Store,
+    /// What has failed to open, so that nobody is asked for it twice in one action.
+    pub(crate) refused: RefCell<BTreeMap<ProtectionId, Problem>>,
+    warnings: RefCell<Vec<Problem>>,
 }
 
 impl Authority {
@@ -52,7 +56,11 @@ impl Authority {
 
     /// Creates or migrates the state, and refuses a newer one untouched. No key is unlocked yet.
     pub fn open<'a>(&'a self, host: &'a dyn Host) -> Result<Session<'a>> {
-        Ok(Session { authority: self, host, store: Store::open(&self.home)? })
+        Ok(self.session(host, Store::open(&self.home)?))
+    }
+
+    pub(crate) fn session<'a>(&'a self, host: &'a dyn Host, store: Store) -> Session<'a> {
+        Session { authority: self, host, store, refused: RefCell::default(), warnings: RefCell::default() }
     }
 }
 
@@ -61,14 +69,23 @@ impl Session<'_> {
         plus(self.host.now(), 0)
     }
 
+    /// Internal: what has been learnt about the keys' protection on the way, each once.
+    #[doc(hidden)]
+    pub fn take_warnings(&self) -> Vec<Problem> {
+        self.warnings.take()
+    }
+
+    pub(crate) fn warn(&self, warning: Problem) {
+        self.warnings.borrow_mut().push(warning);
+    }
+
     /// For reading. To change a CA, [`Session::edit`] it.
     pub(crate) fn load(&self, name: &str) -> Result<Ca> {
         self.store.ca(name)?.ok_or_else(|| UNKNOWN.because(format!("There is no CA named {name}.")))
     }
 
     pub(crate) fn lock(&self, name: &str) -> Result<Lock> {
-        let waiting = || self.host.progress("Waiting for another Holdmark to finish with this CA", 0, 0);
-        Lock::wait(&self.authority.home, name, waiting)
+        Lock::wait(&self.authority.home, name, || waiting(self.host))
     }
 
     pub(crate) fn edit(&self, name: &str) -> Result<(Lock, Ca)> {
@@ -82,4 +99,8 @@ impl Session<'_> {
         EXISTS.unless(!taken, &format!("There is already a CA named {name}."))?;
         Ok(lock)
     }
+}
+
+pub(crate) fn waiting(host: &dyn Host) -> Result<()> {
+    host.progress("Waiting for another Holdmark to finish with this CA", 0, 0)
 }

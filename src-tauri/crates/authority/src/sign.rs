@@ -80,7 +80,7 @@ impl Session<'_> {
     /// Without a name, takes the one CA that holds `resources`; the practice CA only when no other does.
     pub fn signer(&self, name: Option<&str>, resources: &Resources, expires: Option<Timestamp>) -> Result<Signer> {
         let signer = self.choose_signer(name, resources, expires)?;
-        self.unlock()?;
+        self.unlock_ca(&signer.ca)?;
         Ok(signer)
     }
 

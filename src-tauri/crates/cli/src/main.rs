@@ -5,6 +5,7 @@ mod ca;
 mod ccr;
 mod context;
 mod inspect;
+mod keys;
 mod manual;
 mod mentions;
 mod page;
@@ -72,6 +73,9 @@ enum Command {
     Review(review::Command),
     #[command(flatten)]
     Ca(ca::Command),
+    /// Show or change what guards the keys: the system's keyring, or a passphrase
+    #[command(subcommand)]
+    Keys(keys::Command),
     /// Show what ROAs do to your real announcements, and suggest the ROAs that fit them
     Bgp(bgp::Arguments),
     /// Say what a file is, and check its form
@@ -130,6 +134,7 @@ fn run(arguments: Arguments) -> Result<Exit> {
     match command {
         Command::Verify(arguments) => verify::run(arguments, &context),
         Command::Review(command) => review::run(command, &context),
+        Command::Keys(command) => keys::run(&command, &context),
         Command::Bgp(arguments) => bgp::run(arguments, &context),
         Command::Inspect(arguments) => inspect::run(&arguments, &context),
         Command::Validate(arguments) => validate::run(arguments, &context),

@@ -9,6 +9,8 @@ use ts_rs::TS;
 #[ts(rename = "Remedy")]
 #[non_exhaustive]
 pub enum Action {
+    /// Check the routes and revocations that may have been lost, and say so.
+    Acknowledge,
     /// Add a trust anchor.
     AddAnchor,
     /// Give the signed files, or the challenge.
@@ -61,12 +63,20 @@ pub enum Action {
     ChooseSheet,
     /// Make room, or empty the cache.
     ClearCache,
+    /// Stop asking a repository that the CA has left.
+    DropOldRepository,
     /// Go on with the steps of enrolment.
     Enrol,
     /// Make and enrol a delegated CA.
     EnrolOwnCa,
     /// Finish enrolment, which the action needs first.
     FinishEnrolment,
+    /// Restore the CA on the other computer, or keep it here.
+    FinishHandOver,
+    /// Give the response of the repository that the CA has moved to.
+    FollowMove,
+    /// Remove this copy of the CA, which runs elsewhere.
+    ForgetCopy,
     /// Remove the stored routing table, and get it again.
     ForgetDump,
     /// Restore the memory of revocations, or drop it.
@@ -113,6 +123,8 @@ pub enum Action {
     RenameOutput,
     /// Give the checklist and the zip a name each.
     RenameZip,
+    /// Restore a backup in the CA's place.
+    RestoreBackup,
     /// Give the passphrase again.
     RetypePassphrase,
     /// Have the parent revoke a key that is not ours.

@@ -13,8 +13,10 @@ use crate::Schedule;
 
 const NO_PROGRAM: Fault = Fault::local("schedule.no-program", "Install the `holdmark` command as well as the app.");
 const PATH: Fault = Fault::local("schedule.path", "Move it to a path of ordinary characters.");
-const TRANSLOCATED: Fault =
-    Fault::local("schedule.temporary-place", "Move Holdmark to Applications, open it there, and try again.");
+const PASSING: Fault = Fault::local(
+    "schedule.temporary-place",
+    "Install Holdmark on this computer's own disk (on a Mac, in Applications), open it there, and try again.",
+);
 const VARIABLE: Fault = Fault::local("schedule.variable", "Correct or unset it, then turn the schedule on again.");
 
 /// A scheduler starts with none of the user's variables.
@@ -70,9 +72,13 @@ impl<C> Schedule<C> {
 
 pub(crate) fn scheduled_sync(flags: Vec<String>, variables: Vec<(String, String)>) -> Result<Invocation> {
     let mut program = command_line()?;
-    let is_passing = programs::is_translocated(&program);
-    TRANSLOCATED
-        .unless(!is_passing, "macOS is running Holdmark from a temporary place, which a schedule cannot use.")?;
+    PASSING.unless(
+        !programs::is_translocated(&program),
+        "macOS is running Holdmark from a temporary place, which a schedule cannot use.",
+    )?;
+    let removable =
+        format!("{} is on a disk image or removable volume, which a schedule cannot rely on.", program.display());
+    PASSING.unless(!programs::is_on_removable_volume(&program), &removable)?;
     let mut arguments = [["ca", "sync", "--routine", "--scheduled"].map(String::from).into(), flags].concat();
     if let Some(app) = windowless_starter(&program) {
         program = app;

@@ -45,7 +45,7 @@ impl<C: Cas> Schedule<C> {
     }
 
     fn key_protection(&self, job: &Job) -> Result<Option<KeyProtection>> {
-        self.cas.with_any(job, |cas| cas.key_protection())
+        self.cas.with_any(job, |cas| cas.sync_protection())
     }
 }
 

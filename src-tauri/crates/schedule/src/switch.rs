@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use holdmark_authority::KeyProtection;
+use holdmark_formats::input;
 use holdmark_objects::{Fault, Problem, Result, names_no_paths, sha256, when};
 use holdmark_system::job::{Job, Unit};
 use holdmark_system::scheduler::{AfterLogout, Scheduler};
@@ -128,12 +129,7 @@ impl<C: Cas> Schedule<C> {
         }
         let watch = self.watch().unwrap_or_default();
         let protection = self.key_protection(job)?;
-        let mut warnings = match protection {
-            Some(KeyProtection::Passphrase) if !self.passes_passphrase_file(scheduler) => {
-                vec![ATTENDED.because("The keys cannot be unlocked unattended, so scheduled syncs will fail.")]
-            }
-            _ => watch.troubles(),
-        };
+        let mut warnings = self.lack_of_passphrase(scheduler, job)?.map_or_else(|| watch.troubles(), |lack| vec![lack]);
         let summary = summary(scheduler, &watch, &warnings);
         if warnings.is_empty() && watch.last.is_none() {
             let why = not_started.map(|problem| format!(" {problem}")).unwrap_or_default();
@@ -145,14 +141,40 @@ impl<C: Cas> Schedule<C> {
         Ok(ScheduleReport { enabled: true, summary, unattended, files, warnings })
     }
 
-    fn passes_passphrase_file(&self, scheduler: &Scheduler) -> bool {
-        let definition = scheduler.files().next().and_then(|path| std::fs::read(path).ok()).unwrap_or_default();
-        String::from_utf8_lossy(&definition).contains(PASSPHRASE_FILE) || self.scheduled_passphrase_file().is_some()
+    /// Why a schedule that is on cannot open the keys as they are protected now, or only for a while.
+    pub fn key_trouble(&self, job: &Job) -> Result<Option<Problem>> {
+        let Some(scheduler) = self.watch().and_then(|_| self.scheduler().ok()) else { return Ok(None) };
+        let protection = self.key_protection(job)?.filter(|kind| *kind == KeyProtection::Keyring);
+        Ok(self.lack_of_passphrase(&scheduler, job)?.or_else(|| need_of_login(&scheduler, Some(protection?))))
+    }
+
+    fn lack_of_passphrase(&self, scheduler: &Scheduler, job: &Job) -> Result<Option<Problem>> {
+        if self.key_protection(job)? != Some(KeyProtection::Passphrase) {
+            return Ok(None);
+        }
+        let why = match self.scheduled_passphrase_file() {
+            // A file that cannot be read is for the run to report.
+            Some(file) => match input::read_passphrase(file.as_ref()) {
+                Ok(words) if !self.cas.with_any(job, |cas| cas.syncs_open_with(&words))? => {
+                    format!("The passphrase in {file} does not open the keys")
+                }
+                _ => return Ok(None),
+            },
+            None if names_passphrase_file(scheduler) => return Ok(None),
+            None => "The keys cannot be unlocked unattended".into(),
+        };
+        Ok(Some(ATTENDED.because(format!("{why}, so scheduled syncs will fail."))))
     }
 
     fn scheduled_passphrase_file(&self) -> Option<String> {
         Setup::read(&self.home).ok()??.passphrase_file
     }
+}
+
+/// For a schedule that keeps no record.
+fn names_passphrase_file(scheduler: &Scheduler) -> bool {
+    let definition = scheduler.files().next().and_then(|path| std::fs::read(path).ok()).unwrap_or_default();
+    String::from_utf8_lossy(&definition).contains(PASSPHRASE_FILE)
 }
 
 fn summary(scheduler: &Scheduler, watch: &Watch, troubles: &[Problem]) -> String {

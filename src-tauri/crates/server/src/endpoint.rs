@@ -10,6 +10,9 @@ use rusqlite::{Connection, OptionalExtension, params};
 use crate::query::{self, Judged, refuse};
 use crate::{Publisher, Store};
 
+/// A time that is further ahead of the clock than this is one that no peer accepts, so nothing need stay after it.
+const FUTURE_SECONDS: i64 = 10 * 60;
+
 /// What replies are signed with. They are held in memory while the server runs.
 pub struct Keys {
     /// The key of [`Settings::identity`](crate::Settings::identity), which publishers have pinned.
@@ -24,6 +27,9 @@ pub(crate) struct Endpoint {
     /// Of the last reply: clients refuse a time that runs backwards.
     signing_time: Mutex<Timestamp>,
 }
+
+/// With warnings for the operator, which the protocol cannot carry.
+type Answer = (Reply, Vec<String>);
 
 pub(crate) enum Outcome {
     UnknownPublisher,
@@ -56,7 +62,9 @@ impl Endpoint {
             },
         };
         let (reply, result) = match judged {
-            Ok(reply) => (reply, "ok".into()),
+            Ok((reply, warnings)) => {
+                (reply, warnings.iter().take(5).fold("ok".into(), |all, one| format!("{all}. Warning: {one}")))
+            }
             Err(report) => {
                 let result = format!("{}: {}", report.code.name(), report.text.as_deref().unwrap_or_default());
                 (Reply::Errors(vec![*report]), result)
@@ -73,18 +81,18 @@ impl Endpoint {
         query: &Query,
         message: &Verified,
         now: Timestamp,
-    ) -> Result<Option<Result<Reply, Box<ErrorReport>>>> {
+    ) -> Result<Option<Result<Answer, Box<ErrorReport>>>> {
         let store = self.store();
         store.write(|db| {
             let current = store.publisher_at(db, &claimed.directory)?;
             let current = current.filter(|current| current.identity.key() == claimed.identity.key());
-            current.map(|publisher| judge(db, &publisher, query, message, now)).transpose()
+            current.map(|publisher| judge(db, &publisher, query, message, store.max_object_bytes, now)).transpose()
         })
     }
 
     fn reply_time(&self, now: Timestamp) -> Timestamp {
         let mut last = self.signing_time.lock().unwrap_or_else(PoisonError::into_inner);
-        *last = now.max(*last);
+        *last = if last.as_second() > now.as_second() + FUTURE_SECONDS { now } else { now.max(*last) };
         *last
     }
 
@@ -93,12 +101,23 @@ impl Endpoint {
     }
 }
 
-fn judge(db: &Connection, publisher: &Publisher, query: &Query, message: &Verified, now: Timestamp) -> Judged<Reply> {
+fn judge(
+    db: &Connection,
+    publisher: &Publisher,
+    query: &Query,
+    message: &Verified,
+    max_bytes: u64,
+    now: Timestamp,
+) -> Judged<Answer> {
     let (directory, key_id) = (&publisher.directory, publisher.identity.key().id().0);
     let mut latest =
         db.prepare_cached("SELECT signing_time FROM messages WHERE directory = ? AND key_id = ? LIMIT 1")?;
     let latest: Option<i64> = latest.query_row(params![directory, key_id], |row| row.get(0)).optional()?;
     let signed = message.signing_time.as_second();
+    // Taken while both clocks were fast, it would lock its sender out. Only a message of about now ends that.
+    let is_void =
+        |latest: &i64| *latest > now.as_second() + FUTURE_SECONDS && signed >= now.as_second() - FUTURE_SECONDS;
+    let latest = latest.filter(|latest| !is_void(latest));
     if let Some(seconds) = latest.map(|latest| latest - signed).filter(|seconds| *seconds > 0) {
         let text = format!("The message was signed {seconds} s before the last one: a replay, or a clock set back.");
         return refuse(ErrorCode::BadCmsSignature, text);
@@ -110,15 +129,15 @@ fn judge(db: &Connection, publisher: &Publisher, query: &Query, message: &Verifi
     // A refused message is remembered too: played again after other changes, it might succeed.
     let mut remember = db.prepare_cached("INSERT OR IGNORE INTO messages VALUES (?, ?, ?, ?)")?;
     let is_new = remember.execute(params![directory, key_id, message.fingerprint, signed])? == 1;
-    let Query::Change(pdus) = query else { return Ok(Ok(Reply::List(query::list(db, publisher)?))) };
+    let Query::Change(pdus) = query else { return Ok(Ok((Reply::List(query::list(db, publisher)?), Vec::new()))) };
 
     db.execute_batch("SAVEPOINT query")?;
-    let judged = match query::change(db, publisher, pdus, now)? {
-        Ok(()) if !is_new && !pdus.is_empty() => refuse(ErrorCode::BadCmsSignature, "The message is a replay.")?,
+    let judged = match query::change(db, publisher, pdus, max_bytes, now)? {
+        Ok(_) if !is_new && !pdus.is_empty() => refuse(ErrorCode::BadCmsSignature, "The message is a replay.")?,
         judged => judged,
     };
     db.execute_batch(if judged.is_ok() { "RELEASE query" } else { "ROLLBACK TO query; RELEASE query" })?;
-    Ok(judged.map(|()| Reply::Success))
+    Ok(judged.map(|warnings| (Reply::Success, warnings)))
 }
 
 fn describe(query: &Query) -> String {

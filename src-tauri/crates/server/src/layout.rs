@@ -3,6 +3,8 @@
 use holdmark_objects::{Fault, HttpsUri, Result, RsyncUri, sha256};
 use holdmark_protocol::setup::{Handle, ServiceUri};
 
+use crate::harm::harm;
+
 const BASE: Fault = Fault::local(
     "server.base",
     "Give directories such as rsync://rpki.example.net/repo/ and https://rpki.example.net/.",
@@ -37,6 +39,12 @@ impl Bases {
             BASE.unless(plain, &format!("{base} is too long, or its path is not a plain directory."))?;
         }
         Ok(bases)
+    }
+
+    /// For a new server only: one that has such an address already must still open.
+    pub(crate) fn check_harmless(&self) -> Result<()> {
+        let paths = [self.rsync.path(), self.https_path()];
+        paths.into_iter().find_map(|path| harm(path, 0, 0)).map_or(Ok(()), |why| Err(BASE.because(why)))
     }
 
     /// Each publisher gets a directory directly below it.

@@ -28,6 +28,7 @@
 mod endpoint;
 mod export;
 mod failure;
+mod harm;
 mod http;
 mod layout;
 mod publishers;
@@ -35,6 +36,7 @@ mod query;
 mod store;
 
 pub use endpoint::Keys;
+pub use harm::DEFAULT_MAX_OBJECT_BYTES;
 pub use http::{Listening, RunOptions, Tls};
 pub use layout::Bases;
 pub use publishers::{Publisher, Quota};

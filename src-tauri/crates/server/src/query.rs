@@ -6,6 +6,7 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use crate::Publisher;
 use crate::failure::Fallible;
+use crate::harm::harm;
 use crate::layout::{confine, range_below};
 
 /// The inner error is the publisher's; the outer one is the server's own.
@@ -21,14 +22,22 @@ pub(crate) fn list(db: &Connection, publisher: &Publisher) -> Fallible<Vec<Liste
     statement.query_and_then(range_below(publisher.sia_base.as_str()), listed)?.collect()
 }
 
-/// After a refusal, the caller must roll back.
-pub(crate) fn change(db: &Connection, publisher: &Publisher, pdus: &[Pdu], now: Timestamp) -> Judged<()> {
+/// Gives a warning for each harmful object that was replaced by another. After a refusal, the caller must roll back.
+pub(crate) fn change(
+    db: &Connection,
+    publisher: &Publisher,
+    pdus: &[Pdu],
+    max_bytes: u64,
+    now: Timestamp,
+) -> Judged<Vec<String>> {
+    let mut warnings = Vec::new();
     let mut usage = Usage { objects: publisher.objects, bytes: publisher.bytes };
     // A query may pass its quota on the way, as long as it does not end there.
     let mut first_over = None;
     for pdu in pdus {
-        if let Err(report) = apply(db, &publisher.sia_base, pdu, &mut usage)? {
-            return Ok(Err(Box::new(report.about(pdu))));
+        match apply(db, &publisher.sia_base, pdu, max_bytes, &mut usage)? {
+            Ok(warning) => warnings.extend(warning),
+            Err(report) => return Ok(Err(Box::new(report.about(pdu)))),
         }
         first_over = usage.exceeds(publisher).then(|| first_over.unwrap_or(pdu));
     }
@@ -40,7 +49,7 @@ pub(crate) fn change(db: &Connection, publisher: &Publisher, pdus: &[Pdu], now: 
     db.prepare_cached("UPDATE publishers SET objects = ?, bytes = ?, last_change = ? WHERE directory = ?")?.execute(
         params![usage.objects.cast_signed(), usage.bytes.cast_signed(), now.as_second(), publisher.directory],
     )?;
-    Ok(Ok(()))
+    Ok(Ok(warnings))
 }
 
 struct Usage {
@@ -55,7 +64,7 @@ impl Usage {
     }
 }
 
-fn apply(db: &Connection, sia_base: &RsyncUri, pdu: &Pdu, usage: &mut Usage) -> Judged<()> {
+fn apply(db: &Connection, sia_base: &RsyncUri, pdu: &Pdu, max_bytes: u64, usage: &mut Usage) -> Judged<Option<String>> {
     let uri = match confine(pdu.uri(), sia_base) {
         Ok(uri) => uri,
         Err(why) => return refuse(ErrorCode::PermissionFailure, why),
@@ -74,6 +83,11 @@ fn apply(db: &Connection, sia_base: &RsyncUri, pdu: &Pdu, usage: &mut Usage) -> 
         }
         _ => {}
     }
+    let harm_at = |bytes| harm(&uri[sia_base.as_str().len()..], bytes, max_bytes);
+    let harm = pdu.content().and_then(|content| harm_at(content.len() as u64));
+    if let Some(why) = harm.as_ref().filter(|_| present.and_then(|(_, size)| harm_at(size.into())).is_none()) {
+        return refuse(ErrorCode::ConsistencyProblem, why);
+    }
     if let Some((_, size)) = present {
         (usage.objects, usage.bytes) = (usage.objects.saturating_sub(1), usage.bytes.saturating_sub(size.into()));
     }
@@ -89,7 +103,7 @@ fn apply(db: &Connection, sia_base: &RsyncUri, pdu: &Pdu, usage: &mut Usage) -> 
     };
     let old_hash = present.map(|(hash, _)| hash);
     db.prepare_cached("INSERT INTO journal (uri, old_hash) VALUES (?, ?)")?.execute(params![uri, old_hash])?;
-    Ok(Ok(()))
+    Ok(Ok(harm.map(|why| format!("{uri}: {why}"))))
 }
 
 /// Whether a directory on the way to `uri` is an object, or `uri` is a directory of others.

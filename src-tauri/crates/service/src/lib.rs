@@ -27,6 +27,7 @@ pub mod ccr;
 mod compat;
 pub mod dates;
 pub mod inspect;
+pub mod keys;
 mod paths;
 pub mod review;
 pub mod server;

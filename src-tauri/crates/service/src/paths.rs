@@ -17,7 +17,6 @@ impl NamesPaths for ca::RevokeRequest {
 names_paths! {
     AddAnchorRequest { file, name }
 
-
     review::CheckRequest { name, source, practice, quick }
     review::ExportRequest { name; writes out if force }
     review::OpenRequest { name, require, origin }
@@ -26,12 +25,13 @@ names_paths! {
     ca::BackupRequest { name, passphrase_file; writes file if force }
     ca::CaRequest { name }
     ca::CreateRequest { name, manifest_days }
+    ca::ForgetRequest { name, force, dry_run }
     ca::ImportRequest { name, source, lookup, force }
     ca::MessagesRequest { name, id; writes folder if force }
     ca::PracticeRequest { resources; writes export if force }
     ca::RemoveParentRequest { name, parent, force, dry_run }
     ca::ResponseRequest { name, file, text, dry_run }
-    ca::RestoreRequest { file, passphrase_file, dry_run }
+    ca::Restoration { file, passphrase_file, options, dry_run }
     ca::RetireRequest { name, dry_run }
     ca::RoaCopyRequest { ca, resources, source, dry_run }
     ca::RollRequest { name, now, dry_run }

@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use holdmark_audit::validate::Validation;
-use holdmark_authority::Authority;
+use holdmark_authority::{Authority, BackupKey};
 use holdmark_fetch::NetworkSettings;
 use holdmark_fetch::dumps::LastRead;
 use holdmark_formats::input;
 use holdmark_objects::{Fault, Result};
-use holdmark_schedule::PASSPHRASE_FILE;
 use holdmark_system::files;
 use zeroize::Zeroizing;
 
@@ -51,13 +50,15 @@ pub struct Service {
     pub(crate) authority: Arc<Authority>,
     pub(crate) validation: Arc<Mutex<Option<Arc<Validation>>>>,
     pub(crate) last_dump: Arc<LastRead>,
+    /// Of the backup that was last previewed, so that restoring it does not ask again.
+    pub(crate) previewed: Arc<Mutex<Option<BackupKey>>>,
+    pub(crate) max_object_bytes: u64,
 }
 
 impl Service {
     /// Reads `https_root` and nothing else.
     pub fn new(options: Options) -> Result<Self> {
-        let from_environment = || std::env::var_os("HOLDMARK_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
-        let home = options.home.clone().or_else(from_environment).or_else(files::usual_home);
+        let home = options.home.clone().or_else(|| named_file("HOLDMARK_HOME")).or_else(files::usual_home);
         let home = home.ok_or_else(|| NO_HOME.because("This user has no data folder."))?;
         let https_roots = options.https_root.as_deref().map(|path| input::read(path, input::TEXT_LIMIT)).transpose()?;
         let network = NetworkSettings { allow_local: options.allow_local, https_roots };
@@ -71,6 +72,8 @@ impl Service {
             is_attended: true,
             validation: Arc::default(),
             last_dump: Arc::default(),
+            previewed: Arc::default(),
+            max_object_bytes: holdmark_server::DEFAULT_MAX_OBJECT_BYTES,
         })
     }
 
@@ -96,6 +99,12 @@ impl Service {
         self
     }
 
+    /// Sets the largest object that [`Service::run_server`] takes from a publisher.
+    #[must_use]
+    pub fn with_max_object_bytes(self, max_object_bytes: u64) -> Self {
+        Self { max_object_bytes, ..self }
+    }
+
     /// The data folder. It may not exist yet.
     pub fn home(&self) -> &Path {
         &self.home
@@ -106,12 +115,21 @@ impl Service {
         files::make_home(&self.home)
     }
 
-    /// The first line of the file named by `HOLDMARK_PASSPHRASE_FILE`, or else what the user types.
-    pub(crate) fn passphrase(&self, request: &PassphraseRequest) -> Result<Option<Zeroizing<String>>> {
-        match std::env::var_os(PASSPHRASE_FILE).filter(|path| !path.is_empty()) {
-            Some(path) => input::read_passphrase(path.as_ref()).map(Some),
+    /// The first line of the file, or else what the user types.
+    pub(crate) fn passphrase(
+        &self,
+        file: Option<&Path>,
+        request: &PassphraseRequest,
+    ) -> Result<Option<Zeroizing<String>>> {
+        match file {
+            Some(path) => input::read_passphrase(path).map(Some),
             None if self.is_attended => (self.prompt)(request),
             None => Ok(None),
         }
     }
+}
+
+/// The path in a variable that is set and not empty.
+pub(crate) fn named_file(variable: &str) -> Option<PathBuf> {
+    std::env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from)
 }

@@ -92,12 +92,24 @@ impl Schema {
 
     /// Applies all that are lacking in one transaction. Another process may get there first, which is no failure.
     pub fn migrate(&self, db: &Connection) -> Result<(), SchemaError> {
+        self.migrate_with(db, |_, _| Ok(()))
+    }
+
+    /// Internal: `finish` does in the same transaction what SQL cannot. It is given the version that the file had.
+    #[doc(hidden)]
+    pub fn migrate_with(
+        &self,
+        db: &Connection,
+        finish: impl FnOnce(&Connection, usize) -> rusqlite::Result<()>,
+    ) -> Result<(), SchemaError> {
         if self.is_current(db)? {
             return Ok(());
         }
         db.execute_batch(self.storage)?;
         let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate)?;
-        self.apply(&transaction, self.lacking(&transaction)?)?;
+        let lacking = self.lacking(&transaction)?;
+        self.apply(&transaction, lacking)?;
+        finish(&transaction, self.migrations.len() - lacking.len())?;
         Ok(transaction.commit()?)
     }
 

@@ -38,4 +38,4 @@ pub mod scheduler;
 
 /// Internal: each of this crate's faults that has an action.
 #[doc(hidden)]
-pub const ACTIONABLE: &[holdmark_objects::Fault] = &[files::output::EXISTS];
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[files::output::EXISTS, keyring::MISSING, keyring::NO_ENTRY];

@@ -15,12 +15,12 @@ pub enum Purpose {
     Unlock,
 }
 
-/// Keeps one compartment's [`Protection`], beside the secrets that are sealed under it.
+/// Keeps the [`Protection`] that a compartment's new secrets get, beside the secrets themselves.
 pub trait Shelf {
     /// `None` until the first secret is sealed.
     fn protection(&self) -> Result<Option<Protection>>;
 
-    /// Stores it for good, unless there is one already: another process may have been quicker.
+    /// Stores it, unless there is one already: another process may have been quicker.
     fn settle(&self, protection: &Protection) -> Result<()>;
 }
 

@@ -1,25 +1,26 @@
 //! A compartment's key: made on first use, and kept by the keyring or, where there is none, derived from a passphrase.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use holdmark_objects::{Action, Fault, Result, fill_random};
 use holdmark_system::keyring::{Dialogs, MISSING, NO_ENTRY};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::strength::weakness;
 use crate::{Purpose, SecretKey, Shelf, Stretching, Warden, encoding};
 
 pub(crate) const WRONG_PASSPHRASE: Fault =
-    Fault::refused("passphrase.wrong", "Try again. If it is forgotten, restore a backup into a new data folder.")
+    Fault::refused("passphrase.wrong", "Try again. If it is forgotten, run `holdmark ca restore FILE --replace`.")
         .action(Action::RetypePassphrase);
 
-/// What guards a compartment's key. It is settled with the first secret, and never changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+/// What guards the key that secrets are sealed under.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum KeyProtection {
     /// A random key in the system's keyring, so a copy of the folder alone is of no use.
     Keyring,
-    /// Stretched from a passphrase with Argon2id, where there was no keyring.
+    /// Stretched from a passphrase with Argon2id.
     Passphrase,
 }
 
@@ -49,73 +50,134 @@ impl Protection {
     }
 }
 
-/// Secrets under one key of their own. Opening it opens no other, and it stays open until it is dropped.
+/// The key of one [`Protection`].
+#[derive(Clone)]
+pub struct Opened {
+    /// Seals and opens its secrets.
+    pub key: SecretKey,
+    /// Whether it comes from a passphrase that is too easy to guess.
+    pub is_weak: bool,
+}
+
+/// Secrets of one kind. Opening it opens no other, and what is open stays so until it is dropped.
+///
+/// It has more than one [`Protection`] once some of its secrets have been sealed anew, and others could not be.
 pub struct Compartment {
     name: &'static str,
-    key: Mutex<Option<SecretKey>>,
+    open: Mutex<Vec<Opened>>,
 }
 
 impl Compartment {
     /// A closed one. `name` is stored for good: it starts the keyring's entry, and ties a [`Protection`] to it.
     pub const fn new(name: &'static str) -> Self {
-        Self { name, key: Mutex::new(None) }
+        Self { name, open: Mutex::new(Vec::new()) }
     }
 
-    /// The key that seals and opens its secrets. The warden is asked only if it is not open yet.
+    /// The key for new secrets, which is made on first use. The warden is asked only if it is not open yet.
     pub fn unlock(&self, shelf: &dyn Shelf, warden: &dyn Warden) -> Result<SecretKey> {
-        let mut unlocked = self.key.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
-            let key = match (shelf.protection()?, &*unlocked) {
-                (Some(protection), Some(key)) if self.fits(&protection, key) => return Ok(key.clone()),
-                (Some(protection), _) => self.recover(&protection, warden)?,
-                (None, _) => {
-                    let (source, key) = self.new_key(warden)?;
-                    // If another process wins, the next round unlocks its key instead.
-                    shelf.settle(&Protection { source, proof: key.seal(self.name.as_bytes(), &[])? })?;
-                    key
-                }
-            };
-            *unlocked = Some(key);
+            match shelf.protection()? {
+                Some(protection) => return Ok(self.open(&protection, warden)?.key),
+                // If another process wins, the next round opens its key instead.
+                None => shelf.settle(&self.under_what_is_at_hand(warden)?)?,
+            }
         }
+    }
+
+    /// The warden is asked only if it is not open yet.
+    pub fn open(&self, protection: &Protection, warden: &dyn Warden) -> Result<Opened> {
+        if let Some(opened) = self.opened(protection) {
+            return Ok(opened);
+        }
+        let opened = self.recover(protection, warden)?;
+        self.keys().push(opened.clone());
+        Ok(opened)
+    }
+
+    /// As [`Compartment::open`], but shows that the next start can do so too: the keyring may have lost what is open.
+    pub fn open_for_good(&self, protection: &Protection, warden: &dyn Warden) -> Result<Opened> {
+        if protection.kind() == KeyProtection::Keyring && self.is_open(protection) {
+            self.recover(protection, warden)?;
+        }
+        self.open(protection, warden)
+    }
+
+    /// Whether [`Compartment::open`] would ask nobody.
+    pub fn is_open(&self, protection: &Protection) -> bool {
+        self.opened(protection).is_some()
+    }
+
+    /// Whether this is its passphrase. It opens nothing.
+    pub fn has_passphrase(&self, protection: &Protection, passphrase: &str) -> bool {
+        let Source::Passphrase(stretching) = &protection.source else { return false };
+        stretching.key(passphrase).is_ok_and(|key| self.fits(protection, &key))
+    }
+
+    /// A new key in the keyring or, where there is none, from a passphrase. It is open.
+    pub fn under_what_is_at_hand(&self, warden: &dyn Warden) -> Result<Protection> {
+        self.under_keyring(warden).or_else(|problem| match problem.is(MISSING) || warden.has_passphrase() {
+            true => self.under_passphrase(&warden.passphrase(Purpose::Protect)?),
+            false => Err(problem.with_remedy(
+                "Unlock the keyring and try again, or set HOLDMARK_PASSPHRASE_FILE to use a passphrase instead.",
+            )),
+        })
+    }
+
+    /// A new key in the keyring. It is open.
+    pub fn under_keyring(&self, warden: &dyn Warden) -> Result<Protection> {
+        let mut id = [0; 8];
+        fill_random(&mut id)?;
+        let (account, key) = (format!("{}-{}", self.name.replace(' ', "-"), hex::encode(id)), SecretKey::random()?);
+        warden.store(&account, key.to_hex())?;
+        // Reading it back shows that the keyring really keeps it.
+        load(warden, &account, Dialogs::Allowed)?;
+        self.keep(Source::Keyring { account }, Opened { key, is_weak: false })
+    }
+
+    /// A new key from this passphrase. It is open.
+    pub fn under_passphrase(&self, passphrase: &str) -> Result<Protection> {
+        // A scheduled sync pays this each time, and must stay under 50 MiB.
+        let stretching = Stretching::new(19, 6)?;
+        let opened = stretched(&stretching, passphrase)?;
+        self.keep(Source::Passphrase(stretching), opened)
+    }
+
+    fn keep(&self, source: Source, opened: Opened) -> Result<Protection> {
+        let proof = opened.key.seal(self.name.as_bytes(), &[])?;
+        self.keys().push(opened);
+        Ok(Protection { source, proof })
+    }
+
+    fn keys(&self) -> MutexGuard<'_, Vec<Opened>> {
+        self.open.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn opened(&self, protection: &Protection) -> Option<Opened> {
+        self.keys().iter().find(|opened| self.fits(protection, &opened.key)).cloned()
     }
 
     fn fits(&self, protection: &Protection, key: &SecretKey) -> bool {
         key.open(self.name.as_bytes(), &protection.proof).is_some()
     }
 
-    fn recover(&self, protection: &Protection, warden: &dyn Warden) -> Result<SecretKey> {
-        let (key, fault, message) = match &protection.source {
+    fn recover(&self, protection: &Protection, warden: &dyn Warden) -> Result<Opened> {
+        let (opened, fault, message) = match &protection.source {
             Source::Keyring { account } => {
                 let dialogs = if warden.is_attended() { Dialogs::Allowed } else { Dialogs::Forbidden };
-                (load(warden, account, dialogs)?, NO_ENTRY, "The secret in the system keyring does not open the keys.")
+                let opened = Opened { key: load(warden, account, dialogs)?, is_weak: false };
+                (opened, NO_ENTRY, "The secret in the system keyring does not open the keys.")
             }
             Source::Passphrase(stretching) => {
-                let key = stretching.key(&warden.passphrase(Purpose::Unlock)?)?;
-                (key, WRONG_PASSPHRASE, "The passphrase is wrong: it does not open the keys.")
+                let opened = stretched(stretching, &warden.passphrase(Purpose::Unlock)?)?;
+                (opened, WRONG_PASSPHRASE, "The passphrase is wrong: it does not open the keys.")
             }
         };
-        fault.unless(self.fits(protection, &key), message)?;
-        Ok(key)
+        fault.unless(self.fits(protection, &opened.key), message).map(|()| opened)
     }
+}
 
-    fn new_key(&self, warden: &dyn Warden) -> Result<(Source, SecretKey)> {
-        let mut id = [0; 8];
-        fill_random(&mut id)?;
-        let (account, key) = (format!("{}-{}", self.name.replace(' ', "-"), hex::encode(id)), SecretKey::random()?);
-        // Reading it back shows that the keyring really keeps it.
-        match warden.store(&account, key.to_hex()).and_then(|()| load(warden, &account, Dialogs::Allowed)) {
-            Ok(_) => Ok((Source::Keyring { account }, key)),
-            Err(problem) if problem.is(MISSING) || warden.has_passphrase() => {
-                // A scheduled sync pays this each time, and must stay under 50 MiB.
-                let stretching = Stretching::new(19, 6)?;
-                let key = stretching.key(&warden.passphrase(Purpose::Protect)?)?;
-                Ok((Source::Passphrase(stretching), key))
-            }
-            Err(problem) => Err(problem.with_remedy(
-                "Unlock the keyring and try again, or set HOLDMARK_PASSPHRASE_FILE to use a passphrase instead.",
-            )),
-        }
-    }
+fn stretched(stretching: &Stretching, passphrase: &str) -> Result<Opened> {
+    Ok(Opened { key: stretching.key(passphrase)?, is_weak: weakness(passphrase).is_some() })
 }
 
 fn load(warden: &dyn Warden, account: &str, dialogs: Dialogs) -> Result<SecretKey> {

@@ -20,12 +20,14 @@ mod access;
 mod cipher;
 mod compartment;
 mod encoding;
+mod strength;
 #[cfg(test)]
 mod tests;
 
 pub use access::{Purpose, Shelf, Warden};
 pub use cipher::{SecretKey, Stretching};
-pub use compartment::{Compartment, KeyProtection, Protection};
+pub use compartment::{Compartment, KeyProtection, Opened, Protection};
+pub use strength::check_new;
 
 /// Each of this crate's faults that has an action.
-pub const ACTIONABLE: &[holdmark_objects::Fault] = &[compartment::WRONG_PASSPHRASE];
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[compartment::WRONG_PASSPHRASE, strength::WEAK];

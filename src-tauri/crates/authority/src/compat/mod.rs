@@ -7,9 +7,21 @@ pub mod lists;
 use holdmark_objects::{Problem, Resources, Result};
 use holdmark_routes::{Keeper, Kept, RouteChanges, RouteEdit};
 
-use crate::Session;
+use crate::{Backup, CaStatus, RestoreOptions, Session};
 
 impl Session<'_> {
+    #[deprecated(note = "use `Service::ca_bring_back` with a dry run")]
+    #[doc(hidden)]
+    pub fn examine_backup(&self, backup: &Backup<'_>, passphrase: &str) -> Result<CaStatus> {
+        self.status_of(backup.open(&backup.key(passphrase)?)?.1.ca)
+    }
+
+    #[deprecated(note = "use `Service::ca_bring_back`")]
+    #[doc(hidden)]
+    pub fn restore(&self, backup: &Backup<'_>, passphrase: &str) -> Result<String> {
+        Ok(self.restore_opened(backup.open(&backup.key(passphrase)?)?, RestoreOptions::default(), false)?.0)
+    }
+
     #[deprecated(note = "use `Session::keeper`")]
     #[doc(hidden)]
     pub fn route_ca(&self, name: Option<&str>, edit: &RouteEdit) -> Result<(String, Resources)> {

@@ -19,4 +19,7 @@ pub(crate) struct Record {
     pub signed_at: Timestamp,
     pub expires_at: Timestamp,
     pub revoked_at: Option<Timestamp>,
+    /// Its key has left this computer without ending, so what becomes of it is not known here.
+    #[serde(default)]
+    pub elsewhere: bool,
 }

@@ -23,15 +23,16 @@ impl Ca {
     pub(crate) fn plan(&self, class: &Class, key: &Key, now: Timestamp) -> Option<Plan> {
         let held = key.certified.as_ref().filter(|_| self.retired.is_none() && !class.is_gone(now))?;
         // Keys that share a directory share file names, so only one of them can have the routes.
-        let has_routes =
-            key.stage == Stage::Current || class.current().is_some_and(|current| current.directory != key.directory);
+        let is_apart = class.current().is_some_and(|current| current.directory != key.directory);
+        let has_routes = key.stage == Stage::Current || is_apart && (key.is_new() || key.has_routes());
         let routes =
             self.routes.iter().filter(|route| has_routes && route.is_within(&held.resources)).map(Content::from);
         let mut wanted: BTreeMap<_, _> = routes.filter_map(|route| Some((route.route_name()?, route))).collect();
         let unwanted = key.files.iter().filter(|(name, file)| file.content.is_route() && !wanted.contains_key(*name));
         let discard = unwanted.map(|(name, _)| name.clone()).collect();
+        let latest = self.latest_now(key, now);
         let is_good = |file: &Product, content: &Content| {
-            let in_date = file.issued <= plus(now, BACKDATE) && between(now, file.expires) > ROUTE_RENEWAL;
+            let in_date = file.issued <= plus(latest, BACKDATE) && between(now, file.expires) > ROUTE_RENEWAL;
             file.content == *content && in_date && !key.outdated
         };
         wanted.retain(|name, content| !key.files.get(name).is_some_and(|file| is_good(file, content)));
@@ -42,10 +43,14 @@ impl Ca {
     pub(crate) fn manifest_is_due(&self, key: &Key, now: Timestamp) -> bool {
         let renewal = MANIFEST_RENEWAL.min(self.manifest_lifetime() / 4);
         let is_fresh = |manifest: &Product| {
-            (-BACKDATE..renewal).contains(&between(manifest.issued, now))
+            manifest.issued <= plus(self.latest_now(key, now), BACKDATE)
+                && between(manifest.issued, now) < renewal
                 && between(manifest.issued, manifest.expires) == self.manifest_lifetime()
         };
+        // The copy that made an old key's manifest would take it for leave to have the key certified again.
+        let is_anothers = key.is_old() && !key.made_last_manifest();
         key.outdated
+            || is_anothers
             || key.renew
             || key.revoked.iter().any(|entry| entry.listed.is_none())
             || !key.manifest().is_some_and(is_fresh)

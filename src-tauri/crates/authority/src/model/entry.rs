@@ -1,11 +1,11 @@
 //! A line of history, which is committed with the change that it tells of.
 
 use holdmark_objects::Timestamp;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 /// Each kind is trimmed on its own, so that routine cannot push out what matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum HistoryKind {
     /// Something that the user decided, or that a sync got done.

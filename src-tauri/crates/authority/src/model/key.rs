@@ -11,9 +11,7 @@ use holdmark_objects::{
 use holdmark_routes::Route;
 use serde::{Deserialize, Serialize};
 
-use super::encoding;
-
-const MANIFESTS_REMEMBERED: usize = 200;
+use super::{Custody, encoding};
 
 pub(crate) const UNCERTIFIED: Fault =
     Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.")
@@ -50,6 +48,8 @@ pub(crate) struct Key {
     /// When the repository was last known to have the point as issued.
     #[serde(default)]
     pub confirmed_at: Option<Timestamp>,
+    #[serde(default)]
+    pub custody: Custody,
 }
 
 /// RFC 6489 section 2.
@@ -65,6 +65,11 @@ pub(crate) enum Stage {
     Old {
         since: Timestamp,
     },
+}
+
+impl Stage {
+    /// Old, and to be revoked without waiting for anything.
+    pub(crate) const DISCARDED: Self = Self::Old { since: Timestamp::UNIX_EPOCH };
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -128,12 +133,17 @@ impl Key {
             outdated: false,
             renew: false,
             confirmed_at: None,
+            custody: Custody::default(),
         })
     }
 
     /// A directory is named after its first key, so that it cannot collide with anything published before.
     pub(crate) fn new_directory(base: &RsyncUri, id: KeyId) -> Result<RsyncUri> {
         base.join(&format!("{}/", hex::encode(&id.0[..4])))
+    }
+
+    pub(crate) fn has_own_directory(&self) -> bool {
+        self.directory.as_str().ends_with(&format!("/{}/", hex::encode(&self.id.0[..4])))
     }
 
     pub(crate) fn is_our_kind_of_directory(directory: &RsyncUri) -> bool {
@@ -190,19 +200,16 @@ impl Key {
         }
     }
 
-    pub(crate) fn remember_manifest(&mut self, digest: &Digest) {
-        self.manifests.push(hex::encode(&digest[..8]));
-        self.manifests.drain(..self.manifests.len().saturating_sub(MANIFESTS_REMEMBERED));
+    pub(crate) fn has_routes(&self) -> bool {
+        self.files.values().any(|file| file.content.is_route())
     }
 
-    pub(crate) fn made_manifest(&self, digest: &Digest) -> bool {
-        self.manifests.contains(&hex::encode(&digest[..8]))
+    pub(crate) fn is_old(&self) -> bool {
+        matches!(self.stage, Stage::Old { .. })
     }
 
-    /// Whether a manifest with this number is older than any whose fingerprint is kept.
-    pub(crate) fn has_forgotten(&self, number: Number) -> bool {
-        let age = self.number.to_u64().zip(number.to_u64()).map(|(last, other)| last.saturating_sub(other));
-        age.is_some_and(|age| age >= MANIFESTS_REMEMBERED as u64)
+    pub(crate) fn is_new(&self) -> bool {
+        matches!(self.stage, Stage::New { .. })
     }
 
     /// Notes that the point, as last issued, is in the repository.

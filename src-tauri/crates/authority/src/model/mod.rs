@@ -3,6 +3,7 @@
 //! These types are a stored format. A change that an older version would misread needs a new migration in `store`.
 
 mod checklist;
+mod custody;
 mod due;
 pub(crate) mod encoding;
 mod entry;
@@ -14,9 +15,11 @@ use holdmark_routes::Routes;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::store::ProtectionId;
 use crate::time::{DAY, between};
 
 pub(crate) use checklist::Record;
+pub(crate) use custody::{Custody, Doubt, Halt, Sighting, Stop};
 pub(crate) use due::Plan;
 pub(crate) use entry::Entry;
 pub use entry::{HistoryItem, HistoryKind};
@@ -65,6 +68,13 @@ pub(crate) struct Ca {
     pub backup: Option<BackupNote>,
     pub retired: Option<Timestamp>,
     pub schedule: Schedule,
+    /// The repository that the last move was for, if that was called off.
+    #[serde(default)]
+    pub called_off: Option<String>,
+    #[serde(default)]
+    pub stop: Option<Stop>,
+    #[serde(default)]
+    pub doubt: Option<Doubt>,
     #[serde(skip)]
     pub unsaved: Unsaved,
 }
@@ -79,12 +89,20 @@ pub(crate) struct Class {
     pub missing_since: Option<Timestamp>,
     /// Keys that the parent has certified in our name, but that we do not have.
     pub unknown_keys: Vec<String>,
+    #[serde(default)]
+    pub halt: Option<Halt>,
+    /// For this sync only: another key seems to have its directory, and the parent does not say.
+    #[serde(skip)]
+    pub is_paused: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct BackupNote {
     pub at: Timestamp,
     pub keys: Vec<String>,
+    /// A digest of what the user had decided by then.
+    #[serde(default, with = "encoding")]
+    pub decisions: Option<Digest>,
 }
 
 /// How the last sync went.
@@ -103,6 +121,8 @@ pub(crate) struct Unsaved {
     pub objects: Vec<(Digest, Vec<u8>)>,
     pub sealed_keys: Vec<(KeyId, Vec<u8>)>,
     pub history: Vec<Entry>,
+    /// What a new CA's keys are sealed under. Later ones follow those that are stored.
+    pub protection: Option<ProtectionId>,
 }
 
 impl Unsaved {
@@ -137,6 +157,9 @@ impl Ca {
             backup: None,
             retired: None,
             schedule: Schedule::default(),
+            called_off: None,
+            stop: None,
+            doubt: None,
             unsaved: Unsaved::default(),
         })
     }
@@ -158,14 +181,23 @@ impl Ca {
         self.keys().map(|key| key.id).chain(self.identity.as_ref().map(|identity| identity.key)).collect()
     }
 
-    /// The keys that may sign now, with their certificates.
-    pub(crate) fn signers(&self, now: Timestamp) -> impl Iterator<Item = (&Key, &Certified)> {
+    fn holders(&self, now: Timestamp) -> impl Iterator<Item = (&Key, &Certified)> {
         let current = self.classes.iter().filter(|class| class.missing_since.is_none()).filter_map(Class::current);
         current.filter_map(move |key| Some((key, key.certified.as_ref().filter(|held| now <= held.expires)?)))
     }
 
+    /// The keys that may sign now, with their certificates.
+    pub(crate) fn signers(&self, now: Timestamp) -> impl Iterator<Item = (&Key, &Certified)> {
+        self.holders(now).filter(|(key, _)| !key.custody.ended)
+    }
+
     pub(crate) fn resources(&self, now: Timestamp) -> Resources {
         self.signers(now).fold(Resources::default(), |all, (_, certified)| all.union(&certified.resources))
+    }
+
+    /// Also what a stopped class would hold under a new key.
+    pub(crate) fn entitlement(&self, now: Timestamp) -> Resources {
+        self.holders(now).fold(Resources::default(), |all, (_, certified)| all.union(&certified.resources))
     }
 
     pub(crate) fn is_finished(&self) -> bool {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use holdmark_objects::{HttpsUri, KeyId, RsyncUri, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{Key, encoding};
+use super::{Ca, Key, encoding};
 
 /// Our own BPKI trust anchor.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,6 +37,9 @@ pub(crate) struct Parent {
     /// It is kept only until it has revoked our keys.
     #[serde(default)]
     pub leaving: bool,
+    /// Its response was given again, so a class whose key it no longer lists may start under a new one.
+    #[serde(default)]
+    pub enrolled_again: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,8 +59,39 @@ pub(crate) struct Repository {
 }
 
 impl Repository {
-    /// A key's directory lies directly under the base.
     pub(crate) fn hosts(&self, key: &Key) -> bool {
-        key.directory.as_str().strip_prefix(self.base.as_str()).is_some_and(|rest| rest.matches('/').count() == 1)
+        self.has_directory(&key.directory)
+    }
+
+    /// A key's directory lies directly under the base.
+    pub(crate) fn has_directory(&self, directory: &RsyncUri) -> bool {
+        directory.as_str().strip_prefix(self.base.as_str()).is_some_and(|rest| rest.matches('/').count() == 1)
+    }
+}
+
+impl Ca {
+    pub(crate) fn repository_of(&self, key: &Key) -> Option<&Repository> {
+        self.repositories.iter().find(|repository| repository.hosts(key))
+    }
+
+    /// Whether the CA has moved on from it, and wants no more of it than to withdraw.
+    pub(crate) fn has_left(&self, repository: &Repository) -> bool {
+        let is_last = self.repositories.last().is_some_and(|last| last.base == repository.base);
+        !is_last && self.retired.is_none() && self.keys().all(|key| key.is_old() || !repository.hosts(key))
+    }
+
+    /// What the clock of the key's repository showed when it last answered. A practice key has none.
+    pub(crate) fn repository_clock(&self, key: &Key) -> Option<Timestamp> {
+        self.repository_of(key)?.peer.last_received
+    }
+
+    /// A time that has surely come, even if our clock is fast. Only what ended before it has expired.
+    pub(crate) fn earliest_now(&self, key: &Key, now: Timestamp) -> Timestamp {
+        self.repository_clock(key).map_or(now, |theirs| theirs.min(now))
+    }
+
+    /// A time that may have come, if our clock is slow. Only what begins after it is in the future.
+    pub(crate) fn latest_now(&self, key: &Key, now: Timestamp) -> Timestamp {
+        self.repository_clock(key).map_or(now, |theirs| theirs.max(now))
     }
 }

@@ -61,8 +61,7 @@ impl Keeper for CaRoutes<'_> {
         let plan = ca.kept(now).plan(edits)?;
         if !plan.is_empty() {
             session.authority.prepare_key();
-            // A wrong passphrase must refuse the change, and not leave it for a later sync.
-            session.unlock()?;
+            session.unlock_to_decide(&ca)?;
             ca.routes = plan.after.clone();
             ca.note(now, plan.summary());
             session.store.save(&mut ca)?;
@@ -73,6 +72,6 @@ impl Keeper for CaRoutes<'_> {
 
 impl Ca {
     fn kept(&self, now: Timestamp) -> Kept {
-        Kept::new("CA", self.name.clone(), self.resources(now), self.routes.clone())
+        Kept::new("CA", self.name.clone(), self.entitlement(now), self.routes.clone())
     }
 }

@@ -102,7 +102,7 @@ impl Session<'_> {
         let (mut roas, mut aspas) = (Vec::new(), Vec::new());
         let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
         for ca in cas.iter().filter(|ca| name.is_some() || ca.retired.is_none()) {
-            let held = ca.resources(self.now());
+            let held = ca.entitlement(self.now());
             for route in ca.routes.iter() {
                 let (state, ca) = (ca.route_state(&route, &held), ca.name.clone());
                 match route {
@@ -139,7 +139,7 @@ impl Session<'_> {
 }
 
 impl Ca {
-    fn route_state(&self, route: &Route, held: &Resources) -> RouteState {
+    pub(crate) fn route_state(&self, route: &Route, held: &Resources) -> RouteState {
         let content = Content::from(route.clone());
         let name = content.route_name().unwrap_or_default();
         let is_out = |key: &Key| {
@@ -149,7 +149,7 @@ impl Ca {
         };
         match route.is_within(held) {
             false => RouteState::Waiting,
-            true if self.keys().any(is_out) => RouteState::Published,
+            true if self.keys().filter(|key| !key.custody.ended).any(is_out) => RouteState::Published,
             true => RouteState::Pending,
         }
     }

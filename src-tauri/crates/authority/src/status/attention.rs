@@ -1,10 +1,15 @@
 //! What about a CA needs someone's attention (problems), and what they should merely know (warnings).
 
 use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp};
+use holdmark_system::keyring;
 
 use super::{StepKind, local_time};
 use crate::checklists::{ChecklistInfo, ChecklistStatus};
-use crate::model::{Ca, CaKind, Class, Key, Plan, Stage};
+use crate::model::{Ca, CaKind, Class, Doubt, Key, Plan, Stage};
+use crate::store;
+use crate::sync::catch_up::moved::MOVED;
+use crate::sync::standing::{REVOKED, REVOKED_SINCE_BACKUP};
+use crate::sync::twin::TWIN;
 use crate::time::{DAY, between, shown};
 
 const SYNC: &str = "Go online and run `holdmark ca sync`. `holdmark schedule on` does it for you.";
@@ -38,7 +43,18 @@ pub(crate) const UNKNOWN_KEY: Fault = Fault::refused(
 
 /// Internal: whether it will hurt unless someone acts. Being offline for a while does not.
 pub fn is_urgent(problem: &Problem) -> bool {
-    problem.is_any(&[DEADLINE, STALE, EXPIRING, NO_CLASS, crate::sync::twin::TWIN])
+    problem.is_any(&[
+        DEADLINE,
+        STALE,
+        EXPIRING,
+        NO_CLASS,
+        TWIN,
+        REVOKED,
+        REVOKED_SINCE_BACKUP,
+        MOVED,
+        store::DAMAGED,
+        keyring::NO_ENTRY,
+    ])
 }
 
 impl Ca {
@@ -49,9 +65,20 @@ impl Ca {
             return problems;
         }
         let live = || self.classes.iter().filter(|class| !class.is_gone(now)).filter_map(Class::current);
-        let until = live().filter_map(|key| key.published_until).min();
-        problems.extend(until.filter(|until| *until < now).map(stale));
-        problems.extend(self.schedule.problems.iter().cloned());
+        let until = live().filter(|key| !key.custody.ended).filter_map(|key| key.published_until).min();
+        let unlearnt = self.doubt.filter(|doubt| matches!(doubt, Doubt::Unlearnt(_))).map(Doubt::problem);
+        if let Some(stop) = self.stopped() {
+            // Its own dates say nothing once another copy publishes.
+            let unseen = until.filter(|_| stop.sighting.is_none());
+            let stale = unseen.filter(|until| *until < now).map(stale);
+            return [stop.problem()].into_iter().chain(stale).chain(unlearnt).collect();
+        }
+        problems.extend(self.classes.iter().filter_map(Class::halt_problem));
+        problems.extend(until.filter(|until| *until < now && self.restored.is_none()).map(stale));
+        let is_new = |problem: &&Problem| !problems.contains(problem);
+        let last_sync: Vec<Problem> = self.schedule.problems.iter().filter(is_new).cloned().collect();
+        problems.extend(last_sync);
+        problems.extend(unlearnt);
         let margin = i64::from(self.manifest_days) * DAY * 3 / 7;
         if let Some(until) = until.filter(|until| (0..margin).contains(&between(now, *until))) {
             problems
@@ -78,14 +105,21 @@ impl Ca {
             problems.push(RESTORED.because("This CA came from a backup and has not yet read what is published."));
         } else if self.is_pending(now) {
             problems.push(PENDING.because("Changes are waiting to be published."));
+        } else if self.has_key_work() {
+            problems.push(PENDING.because("A change of keys has been decided, and is waiting for a sync."));
         }
         problems
     }
 
     pub(super) fn warnings(&self, now: Timestamp) -> Vec<Problem> {
+        let refilled = self.doubt.filter(|doubt| matches!(doubt, Doubt::Refilled(_))).map(Doubt::problem);
+        if self.stopped().is_some() {
+            return Vec::from_iter(refilled);
+        }
         let mut warnings = self.schedule.warnings.clone();
+        warnings.extend(refilled);
         warnings.extend(self.strangers());
-        let held = self.resources(now);
+        let held = self.entitlement(now);
         let waiting = self.routes.iter().filter(|route| !route.is_within(&held)).count();
         if waiting > 0 && self.retired.is_none() {
             let why = "are not published, because the CA does not hold their resources";
@@ -122,7 +156,17 @@ impl Ca {
         let any_behind = self.classes.iter().any(|class| class.keys.iter().any(|key| is_behind(class, key)));
         let is_retiring = self.retired.is_some() && !self.is_finished();
         self.kind == CaKind::Delegated
-            && (any_behind || is_retiring || self.repositories.iter().any(|repository| repository.pending))
+            && (any_behind || is_retiring || self.repositories.iter().any(|it| it.pending && !self.has_left(it)))
+    }
+
+    /// Whether a parent has yet to hear of a roll, a move or a parting. Staging is only waited for.
+    pub(crate) fn has_key_work(&self) -> bool {
+        let is_due = |key: &Key| {
+            matches!(key.stage, Stage::New { staged: None, .. } | Stage::New { hurry: true, .. })
+                || key.stage == Stage::DISCARDED
+        };
+        let offered = self.classes.iter().filter(|class| class.missing_since.is_none() && class.halt.is_none());
+        offered.flat_map(|class| &class.keys).any(is_due) || self.parents.iter().any(|parent| parent.leaving)
     }
 
     /// Why a checklist signed now with this key may not verify, or not for long.
@@ -135,11 +179,12 @@ impl Ca {
                 Some(_) => {}
             }
         }
+        warnings.extend(self.stopped().map(|stop| stop.problem()));
         if self.restored.is_some() {
             warnings.push(RESTORED.because("The CA came from a backup, and its key may have been replaced since."));
         }
         let class = self.classes.iter().find(|class| class.keys.iter().any(|key| key.id == id));
-        if class.is_some_and(|class| class.keys.iter().any(|key| matches!(key.stage, Stage::New { .. }))) {
+        if class.is_some_and(|class| class.keys.iter().any(Key::is_new)) {
             warnings.push(ROLLING.because("The CA's key is being rolled, and this checklist ends with the old key."));
         }
         warnings

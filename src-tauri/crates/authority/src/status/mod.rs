@@ -139,9 +139,19 @@ impl Session<'_> {
         self.status_of(self.load(name)?)
     }
 
-    /// By name, retired ones included.
+    /// By name, retired ones included. Of one that is damaged, only the name and that problem are known.
     pub fn statuses(&self) -> Result<Vec<CaStatus>> {
-        self.store.cas()?.into_iter().map(|ca| self.status_of(ca)).collect()
+        let status = |(name, ca): (String, Result<Ca>)| match ca {
+            Ok(ca) => self.status_of(ca),
+            Err(problem) => self.status_of(Ca::new("-", CaKind::Delegated)?).map(|blank| CaStatus {
+                name,
+                headline: problem.message.clone(),
+                steps: Vec::new(),
+                problems: vec![problem],
+                ..blank
+            }),
+        };
+        self.store.each_ca()?.into_iter().map(status).collect()
     }
 
     /// What the CA has issued for its repository.
@@ -155,8 +165,9 @@ impl Session<'_> {
 
     pub(crate) fn status_of(&self, mut ca: Ca) -> Result<CaStatus> {
         let now = self.now();
-        self.collect_revocations(&mut ca)?;
-        let (problems, mut warnings) = (ca.problems(now), ca.warnings(now));
+        let damage = self.collect_revocations(&mut ca).and_then(|()| self.store.check_checklists(&ca.name)).err();
+        let (problems, mut warnings) =
+            (damage.into_iter().chain(ca.problems(now)).collect::<Vec<_>>(), ca.warnings(now));
         warnings.extend(attention::lost_resources(&self.checklists_of(&ca)?));
         let keys = ca.classes.iter().flat_map(|class| class.keys.iter().map(move |key| key_info(class, key)));
         Ok(CaStatus {
@@ -200,15 +211,15 @@ impl Ca {
 
     fn deadline(&self, now: Timestamp) -> Option<Timestamp> {
         let live = self.classes.iter().filter(|class| !class.is_gone(now)).flat_map(|class| &class.keys);
-        let live = live.filter(|key| !matches!(key.stage, Stage::Old { .. }));
+        let live = live.filter(|key| !key.is_old() && !key.custody.ended);
+        let is_overtaken = self.stopped().is_some_and(|stop| stop.sighting.is_some());
         let ends = live.flat_map(|key| [key.published_until, key.certified.as_ref().map(|held| held.expires)]);
-        ends.flatten().min().filter(|_| self.kind != CaKind::Practice)
+        ends.flatten().min().filter(|_| self.kind != CaKind::Practice && !is_overtaken)
     }
 
     fn needs_backup(&self) -> bool {
-        let is_saved = |id: String| self.backup.as_ref().is_some_and(|backup| backup.keys.contains(&id));
         let is_live = self.kind == CaKind::Delegated && self.retired.is_none();
-        is_live && !self.key_ids().iter().all(|id| is_saved(id.to_string()))
+        is_live && !self.key_ids().into_iter().all(|id| self.is_in_backup(id))
     }
 
     /// Ten minutes after a good sync. After failures the wait doubles from one minute up to an hour.

@@ -36,7 +36,7 @@ pub struct Step {
 
 impl Ca {
     pub(super) fn steps(&self) -> Vec<Step> {
-        if self.kind != CaKind::Delegated || self.retired.is_some() {
+        if self.kind != CaKind::Delegated || self.retired.is_some() || self.stopped().is_some() {
             return Vec::new();
         }
         let step = |kind, done, title: &str, detail: &str, commands: &[&str]| Step {

@@ -3,7 +3,8 @@
 use holdmark_objects::{Result, Timestamp};
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::{Failure, Store};
+use super::salvage::{insert_rows, readable_rows};
+use super::{DAMAGED, Failure, Store};
 use crate::model::{Entry, HistoryItem, HistoryKind};
 
 /// Per CA: the kind, its stored name, and how many are kept.
@@ -15,20 +16,55 @@ const KINDS: [(HistoryKind, &str, u32); 4] = [
 ];
 /// Past this, the oldest signed messages go and their lines stay. The newest is kept whatever its size.
 const MESSAGE_BYTES: u32 = 8 << 20;
+/// The index's name must be free too.
+const NEW_TABLE: &str = "
+    ALTER TABLE history RENAME TO damaged_history_{};
+    CREATE TABLE history (id INTEGER PRIMARY KEY AUTOINCREMENT, ca TEXT NOT NULL COLLATE NOCASE, at INTEGER NOT NULL,
+        kind TEXT NOT NULL, message TEXT NOT NULL, request BLOB, reply BLOB) STRICT;
+    CREATE INDEX history_by_kind_{} ON history (ca, kind, id)";
 
 impl Store {
     /// Oldest first.
     pub(crate) fn history(&self, ca: &str) -> Result<Vec<HistoryItem>> {
+        match self.read_history(ca) {
+            Err(problem) if problem.is(DAMAGED) => self.mend_history().and_then(|()| self.read_history(ca)),
+            read => read,
+        }
+    }
+
+    /// Starts a new table with the lines that can be read. The damaged one stays, since it cannot even be dropped.
+    pub(super) fn mend_history(&self) -> Result<()> {
+        let (lines, now) = (readable_rows(&self.db, "history"), holdmark_system::clock::now());
+        self.write(|db| {
+            let count: u32 = db.query_row("SELECT count(*) FROM sqlite_schema", [], |row| row.get(0))?;
+            db.execute_batch(&NEW_TABLE.replace("{}", &count.to_string()))?;
+            insert_rows(db, "history", lines)?;
+            let note = "INSERT INTO history (ca, at, kind, message) SELECT name, ?, 'event', ? FROM ca";
+            let message =
+                "Part of the history was damaged, and some of its lines may be lost. Check this computer's disk.";
+            Ok(db.execute(note, params![now.as_second(), message]).map(drop)?)
+        })
+    }
+
+    /// Lines that cannot be deleted are damaged, and do no harm.
+    pub(crate) fn clear_history(&self, ca: &str) {
+        let clear = || self.write(|db| Ok(db.execute("DELETE FROM history WHERE ca = ?", [ca])?));
+        clear().or_else(|_| self.mend_history().and_then(|()| clear())).ok();
+    }
+
+    fn read_history(&self, ca: &str) -> Result<Vec<HistoryItem>> {
         self.read(|db| {
             let sql = "SELECT id, at, kind, message, request IS NOT NULL FROM history WHERE ca = ? ORDER BY id";
             let mut query = db.prepare(sql)?;
             let rows = query.query_map([ca], |row| {
-                let kind: String = row.get(2)?;
+                let text =
+                    |column| row.get_ref(column).map(|it| String::from_utf8_lossy(it.as_bytes().unwrap_or_default()));
+                let kind = text(2)?;
                 Ok(HistoryItem {
                     id: row.get(0)?,
                     at: Timestamp::from_second(row.get(1)?).unwrap_or_default(),
                     kind: KINDS.iter().find(|known| known.1 == kind).map_or(HistoryKind::Event, |known| known.0),
-                    message: row.get(3)?,
+                    message: text(3)?.into(),
                     has_messages: row.get(4)?,
                 })
             })?;

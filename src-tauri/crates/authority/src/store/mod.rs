@@ -4,24 +4,28 @@ mod cas;
 mod checklists;
 mod history;
 mod lock;
+mod salvage;
+mod secrets;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use holdmark_objects::{Fault, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, Result};
 use holdmark_system::database::{self, Schema, SchemaError};
-use holdmark_vault::{Protection, Shelf};
 pub(crate) use lock::Lock;
-use rusqlite::{Connection, ErrorCode, OptionalExtension, Transaction, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
+pub(crate) use secrets::{ProtectionId, SealedKey};
 
 const FILE: &str = "state.sqlite";
-const SCHEMA: Schema = Schema { storage: "PRAGMA journal_mode = WAL", migrations: &[include_str!("001.sql")] };
+const SCHEMA: Schema =
+    Schema { storage: "PRAGMA journal_mode = WAL", migrations: &[include_str!("001.sql"), include_str!("002.sql")] };
 
 const NEWER: Fault = Fault::refused("state.newer", "Upgrade Holdmark. The file has not been changed.");
 const UNUSABLE: Fault = Fault::local("state.unusable", "Check that the data folder can be written, then try again.");
 const FULL: Fault = Fault::local("state.disk-full", "Free some disk space and try again. Nothing stored is lost.");
-const DAMAGED: Fault =
-    Fault::local("state.damaged", "Keep the file, and restore a backup into a new data folder (--home).");
+pub(crate) const DAMAGED: Fault =
+    Fault::local("state.damaged", "Run `holdmark ca restore FILE --replace`, which sets what is damaged aside.")
+        .action(Action::RestoreBackup);
 
 pub(crate) struct Store {
     db: Connection,
@@ -32,7 +36,18 @@ pub(crate) struct Store {
 enum Failure {
     Sql(rusqlite::Error),
     Json(serde_json::Error),
-    Newer { found: u32, known: u32 },
+    Newer {
+        found: u32,
+        known: u32,
+    },
+    /// It was put so already.
+    Known(Problem),
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Known(problem)
+    }
 }
 
 impl From<SchemaError> for Failure {
@@ -63,6 +78,7 @@ impl Failure {
                 let versions = format!("its format is version {found}, and this program knows {known}");
                 return NEWER.because(format!("{} is from a newer Holdmark: {versions}.", home.join(FILE).display()));
             }
+            Self::Known(problem) => return problem,
             Self::Json(error) => (DAMAGED, error.to_string()),
             Self::Sql(error) => match error.sqlite_error_code() {
                 Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => (FULL, error.to_string()),
@@ -87,12 +103,25 @@ impl Store {
         store.read(|db| Ok(db.busy_timeout(Duration::from_secs(60))?))?;
         if !store.read(|db| Ok(SCHEMA.is_current(db)?))? {
             let _alone = Lock::wait(home, "", || Ok(()))?;
-            store.read(|db| Ok(SCHEMA.migrate(db)?))?;
+            store.read(|db| Ok(SCHEMA.migrate_with(db, add_digests)?))?;
         }
+        // Deleting by cascade would fail on a damaged history.
         let settings =
-            "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
+            "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = OFF; PRAGMA secure_delete = ON";
         store.read(|db| Ok(db.execute_batch(settings)?))?;
         Ok(store)
+    }
+
+    /// An empty one that nothing outlasts, for looking at a backup while the real one may be damaged.
+    pub(crate) fn in_memory() -> Result<Self> {
+        let db = Connection::open_in_memory().map_err(|error| Failure::from(error).explain("".as_ref()))?;
+        let store = Self { db, home: PathBuf::new() };
+        store.read(|db| Ok(SCHEMA.migrate(db)?)).map(|()| store)
+    }
+
+    /// So that keys which were deleted or sealed anew are not left in the log. A reader may delay that.
+    fn purge_log(&self) {
+        self.db.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(())).ok();
     }
 
     fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T, Failure>) -> Result<T> {
@@ -116,18 +145,9 @@ impl Store {
     }
 }
 
-impl Shelf for Store {
-    fn protection(&self) -> Result<Option<Protection>> {
-        self.read(|db| {
-            let text: Option<String> = db.query_row("SELECT protection FROM vault", [], |row| row.get(0)).optional()?;
-            Ok(text.as_deref().map(serde_json::from_str).transpose()?)
-        })
-    }
-
-    fn settle(&self, protection: &Protection) -> Result<()> {
-        let insert = "INSERT OR IGNORE INTO vault VALUES (1, ?)";
-        self.write(|db| Ok(db.execute(insert, [serde_json::to_string(protection)?]).map(drop)?))
-    }
+/// What version 1 stored gets its digests as it is.
+fn add_digests(db: &Connection, version: usize) -> rusqlite::Result<()> {
+    if version < 2 { cas::add_digests(db).and_then(|()| checklists::add_digests(db)) } else { Ok(()) }
 }
 
 /// Whether the trouble is with our own state, and so with no server.

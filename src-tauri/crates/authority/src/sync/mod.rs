@@ -4,12 +4,14 @@
 
 mod batches;
 pub(crate) mod catch_up;
+pub(crate) mod doubt;
 mod exchange;
 mod parent;
 mod point;
 pub(crate) mod reports;
-mod repository;
+pub(crate) mod repository;
 pub(crate) mod rollover;
+pub(crate) mod standing;
 pub(crate) mod twin;
 
 use holdmark_objects::{Action, Fault, PrivateKey, Problem, Result, names_no_paths};
@@ -18,7 +20,7 @@ use repository::Listing;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::model::{Ca, CaKind, Entry, HistoryKind};
+use crate::model::{Ca, CaKind, Doubt, Entry, HistoryKind};
 use crate::{Session, Transport, store};
 
 pub use point::PointVisibility;
@@ -40,7 +42,8 @@ pub struct SyncOptions {
     pub withdraw_unknown: bool,
     /// Unknown keys that the user has agreed to revoke.
     pub revoke_keys: Vec<String>,
-    /// Carry on from what another copy of this CA has published.
+    /// Carry on from what another copy of this CA has published, under new keys where ours have been revoked. It also
+    /// clears the finding that revocations may have been lost.
     pub take_over: bool,
     /// With `take_over`: even if that cannot be read, which may lose its revocations.
     pub force: bool,
@@ -105,10 +108,29 @@ struct Run<'a> {
 }
 
 impl Session<'_> {
-    /// The CAs that a sync may have work for.
+    /// The CAs that a sync may have work for. One that is damaged is among them, so that its sync says so.
     pub fn syncable(&self) -> Result<Vec<String>> {
-        let cas = self.store.cas()?.into_iter().filter(|ca| ca.kind == CaKind::Delegated && !ca.is_finished());
-        Ok(cas.map(|ca| ca.name).collect())
+        let has_work = |ca: &Ca| ca.kind == CaKind::Delegated && !ca.is_finished();
+        let cas = self.store.each_ca()?.into_iter().filter(|(_, ca)| ca.as_ref().map_or(true, has_work));
+        Ok(cas.map(|(name, _)| name).collect())
+    }
+
+    /// Internal: one CA's trouble keeps no other from its sync. It is an `Err` only if none could run.
+    #[doc(hidden)]
+    pub fn sync_each(
+        &self,
+        names: &[String],
+        options: &SyncOptions,
+        transport: &dyn Transport,
+    ) -> Result<Vec<SyncOutcome>> {
+        let results: Vec<_> = names.iter().map(|name| self.sync(name, options, transport)).collect();
+        let is_cancelled = results.iter().any(|result| result.as_ref().is_err_and(Problem::is_cancelled));
+        if is_cancelled || results.iter().all(Result::is_err) {
+            return results.into_iter().collect();
+        }
+        let failed =
+            |name: &String, problem| SyncOutcome { ca: name.clone(), problems: vec![problem], ..Default::default() };
+        Ok(names.iter().zip(results).map(|(name, result)| result.unwrap_or_else(|it| failed(name, it))).collect())
     }
 
     /// What servers did wrong is in the outcome. `Err` means that the sync could not run here, which is recorded
@@ -165,10 +187,13 @@ impl Session<'_> {
             outcome.warnings.push(UNENROLLED.because(format!("Nothing is published yet: the CA has no {lacks}.")));
             return Ok(outcome);
         }
+        if let Some(stop) = ca.stopped().filter(|stop| stop.sighting.is_some() && !options.take_over) {
+            return Ok(SyncOutcome { problems: vec![stop.problem()], ..outcome });
+        }
         self.collect_revocations(&mut ca)?;
         let now = self.now();
         let is_soon = ca.schedule.attempted <= Some(now) && Some(now) < ca.next_sync();
-        if options.routine && is_soon && (ca.schedule.failures > 0 || !ca.is_pending(now)) {
+        if options.routine && is_soon && (ca.schedule.failures > 0 || !(ca.is_pending(now) || ca.has_key_work())) {
             return Ok(SyncOutcome { skipped: true, ..outcome });
         }
         self.authority.prepare_key();
@@ -192,7 +217,7 @@ impl Run<'_> {
     fn steps(&mut self) -> Result<()> {
         for index in 0..self.ca.repositories.len() {
             let listing = self.list_repository(index);
-            let listing = self.tolerate(listing)?;
+            let listing = self.tolerate_repository(index, listing)?;
             self.listings.push(listing);
         }
         for index in 0..self.ca.parents.len() {
@@ -200,16 +225,17 @@ impl Run<'_> {
             let offer = self.tolerate(offer)?;
             self.offers.push(offer);
         }
-        let must_catch_up = self.ca.restored.is_some() || self.options.take_over;
-        if !must_catch_up {
-            self.check_alone()?;
-        }
         for parent in 0..self.ca.parents.len() {
             self.take_offers(parent)?;
         }
-        if must_catch_up {
+        if self.ca.restored.is_some() || self.options.take_over {
             self.catch_up()?;
+        } else {
+            self.check_manifests()?;
+            self.check_not_stopped()?;
         }
+        self.check_standing()?;
+        self.drop_unknown_manifests();
         self.request_certificates()?;
         self.switch_keys();
         self.publish()?;
@@ -223,17 +249,25 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Notes a server's failure and carries on. Trouble with our own state, or a cancel, ends the run.
+    /// Notes a server's failure and carries on.
     fn tolerate<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(problem) if store::is_failing(&problem) || problem.is_cancelled() => Err(problem),
+            Err(problem) if ends_run(&problem) => Err(problem),
             Err(problem) => {
-                if !self.outcome.problems.contains(&problem) {
-                    self.outcome.problems.push(problem);
-                }
+                self.fail(problem);
                 Ok(None)
             }
+        }
+    }
+
+    fn check_not_stopped(&self) -> Result<()> {
+        self.ca.stop.as_ref().map_or(Ok(()), |stop| Err(stop.problem()))
+    }
+
+    fn fail(&mut self, problem: Problem) {
+        if !self.outcome.problems.contains(&problem) {
+            self.outcome.problems.push(problem);
         }
     }
 
@@ -257,6 +291,8 @@ impl Run<'_> {
         let now = self.session.now();
         self.forget_repositories();
         self.ca.forget_parents();
+        // With its keys revoked, nothing that it signed is valid.
+        self.ca.doubt = self.ca.doubt.filter(|_| self.ca.retired.is_none() || !self.ca.classes.is_empty());
         let (schedule, outcome) = (&mut self.ca.schedule, &self.outcome);
         let is_new = |problem: &&Problem| !schedule.problems.iter().any(|old| old.is_like(problem));
         let entry =
@@ -270,9 +306,14 @@ impl Run<'_> {
             schedule.failures = schedule.failures.saturating_add(1);
         }
         self.commit()?;
-        self.outcome.warnings.extend(self.ca.strangers());
+        self.outcome.warnings.extend(self.ca.doubt.map(Doubt::problem).into_iter().chain(self.ca.strangers()));
         Ok(self.outcome)
     }
+}
+
+/// Trouble with our own state, or a cancel.
+fn ends_run(problem: &Problem) -> bool {
+    store::is_failing(problem) || problem.is_cancelled()
 }
 
 names_no_paths!(SyncOptions);

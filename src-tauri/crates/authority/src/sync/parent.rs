@@ -5,6 +5,7 @@ use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Result, Timestamp};
 use holdmark_protocol::updown::{self, Advice, IssuedCertificate, Message, Payload};
 
 use super::exchange::Server;
+use super::standing::Standing;
 use super::{ChangeKind, Run};
 use crate::model::{Certified, Class, HistoryKind, Key, Stage};
 use crate::roll::Staging;
@@ -86,9 +87,7 @@ impl Run<'_> {
     }
 
     fn access_for(&self, key: &Key) -> Result<CaAccess> {
-        key.access(
-            self.ca.repositories.iter().find(|repository| repository.hosts(key)).and_then(|found| found.notify.clone()),
-        )
+        key.access(self.ca.repository_of(key).and_then(|found| found.notify.clone()))
     }
 
     /// Stores a certificate, once it is shown to be from the class's issuer, for our key and for our directory.
@@ -143,7 +142,7 @@ impl Run<'_> {
         let (Some(parent), Some(offer)) = (self.parent_of(class), self.offer_for(class).cloned()) else {
             return Ok(false);
         };
-        if self.ca.parents[parent].leaving {
+        if self.ca.parents[parent].leaving || class.is_held() {
             return Ok(false);
         }
         let would = format!("Ask {} for a certificate for {}", class.parent, offer.resources.summary());
@@ -154,11 +153,15 @@ impl Run<'_> {
             }
             self.session.add_key(&mut self.ca, index, Stage::Current)?;
         }
+        self.replace_shared_keys(index, &offer)?;
         for key in self.ca.classes[index].keys.clone() {
             let access = self.access_for(&key)?;
-            // A first certificate for a repository that is not answering would point at nothing.
-            let can_publish = key.certified.is_some() || self.listing_for(&key).is_some();
-            if !can_publish || !needs_certificate(&key, &access, &offer, self.session.now()) {
+            let may_ask = match &key.certified {
+                Some(_) => matches!(self.standing(&self.ca.classes[index], &key), Standing::Listed | Standing::Lost),
+                // A first certificate for a repository that is not answering would point at nothing.
+                None => self.listing_for(&key).is_some(),
+            };
+            if !may_ask || !needs_certificate(&key, &access, &offer, self.session.now()) {
                 continue;
             }
             if self.options.dry_run {
@@ -188,6 +191,15 @@ impl Run<'_> {
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// A key that went into a backup before it was certified may since have been used, and revoked, by another copy.
+    fn replace_shared_keys(&mut self, class: usize, offer: &updown::Class) -> Result<()> {
+        let is_unused =
+            |key: &&Key| key.certified.is_none() && !key.is_old() && certificate_for(offer, key.id).is_none();
+        let shared = self.ca.classes[class].keys.iter().filter(is_unused).filter(|key| self.ca.is_in_backup(key.id));
+        let shared: Vec<Key> = shared.filter(|_| !self.options.dry_run).cloned().collect();
+        shared.iter().try_for_each(|key| self.replace_refused_key(class, key))
     }
 
     fn take_issued(&mut self, class: usize, id: KeyId, offer: &updown::Class, reply: &updown::Class) -> Result<()> {
@@ -231,7 +243,7 @@ pub(super) fn unknown_keys(class: &Class, offer: &updown::Class) -> Vec<Certific
 }
 
 fn needs_certificate(key: &Key, access: &CaAccess, offer: &updown::Class, now: Timestamp) -> bool {
-    if matches!(key.stage, Stage::Old { .. }) {
+    if key.is_old() {
         return false;
     }
     let Some(held) = key.certified.as_ref().filter(|_| certificate_for(offer, key.id).is_some()) else { return true };

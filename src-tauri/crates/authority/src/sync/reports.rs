@@ -7,6 +7,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::{PointVisibility, SyncOutcome};
+use crate::status::attention::PENDING;
 
 /// What a sync did. A server that failed is a problem in here, not an error.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -58,12 +59,30 @@ impl Publication {
     /// Internal: trouble that did not keep the change from being published is only a warning.
     #[doc(hidden)]
     pub fn of(outcome: Result<SyncOutcome>, pending: bool) -> Self {
-        let (mut problems, mut warnings) =
-            outcome.map_or_else(|problem| (vec![problem], Vec::new()), |done| (done.problems, done.warnings));
+        let Self { mut problems, mut warnings, .. } = Self::in_full(outcome);
         if !pending && problems.iter().all(|problem| problem.kind != ProblemKind::Local) {
             warnings.append(&mut problems);
         }
         Self { pending, problems, warnings }
+    }
+
+    /// Internal: for a change that needs the parent as much as the repository, so that any trouble leaves it pending.
+    #[doc(hidden)]
+    pub fn in_full(outcome: Result<SyncOutcome>) -> Self {
+        let (problems, warnings) = match outcome {
+            Ok(done) => (done.problems, done.warnings),
+            Err(problem) => (vec![after_decision(problem)], Vec::new()),
+        };
+        Self { pending: !problems.is_empty(), problems, warnings }
+    }
+}
+
+/// A bare "Cancelled", or a local failure, would read as if nothing had happened.
+fn after_decision(problem: Problem) -> Problem {
+    let stands = "The decision is stored and pending: the next sync carries it out.";
+    match problem.is_cancelled() {
+        true => PENDING.because(format!("The cancel came too late to undo it. {stands}")),
+        false => Problem { message: format!("{problem} {stands}"), ..problem },
     }
 }
 

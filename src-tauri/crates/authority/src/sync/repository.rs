@@ -4,18 +4,24 @@
 
 use std::collections::BTreeMap;
 
-use holdmark_objects::{Digest, Fault, Problem, Result, RsyncUri};
+use holdmark_objects::{Action, Digest, Fault, Problem, Result, RsyncUri};
 use holdmark_protocol::exchange::{BROKEN_OFF, MESSAGE_TOO_LARGE, TOO_SLOW};
 use holdmark_protocol::publication::{Listed, Pdu, Query, Reply};
 
 use super::exchange::Server;
-use super::{Change, ChangeKind, Run};
-use crate::model::{Content, HistoryKind, Key};
+use super::{Change, ChangeKind, Run, ends_run};
+use crate::model::{Class, Content, HistoryKind, Key};
 use crate::reply;
 use crate::time::{DAY, between};
 
 const WRONG_REPLY: Fault =
     Fault::refused("repository.wrong-reply", "Tell the operator of the repository.").rule("RFC 8181 section 2.2");
+
+pub(crate) const LEFT: Fault = Fault::unreachable(
+    "repository.old-unreachable",
+    "It is asked for 30 days to withdraw the CA's files. If it is gone for good, run `holdmark ca move NAME --drop-old`.",
+)
+.action(Action::DropOldRepository);
 
 /// How long a withdrawn file is still known as ours.
 const REMEMBERED: i64 = 90 * DAY;
@@ -81,12 +87,33 @@ impl Run<'_> {
         for index in (0..self.ca.repositories.len()).rev() {
             if self.listings[index].is_some() {
                 let result = self.publish_to(index);
-                if self.tolerate(result)?.is_none() {
+                if self.tolerate_repository(index, result)?.is_none() {
                     self.listings[index] = None;
                 }
+                // Another copy may have come to light on the way.
+                self.check_not_stopped()?;
             }
         }
         Ok(())
+    }
+
+    /// Trouble with a repository that the CA has left costs it nothing, and so only warns.
+    pub(super) fn tolerate_repository<T>(&mut self, index: usize, result: Result<T>) -> Result<Option<T>> {
+        let repository = &self.ca.repositories[index];
+        match result {
+            Err(problem) if self.ca.has_left(repository) && !ends_run(&problem) => {
+                self.warn(LEFT.because(format!("The old repository {} fails. {problem}", repository.base)));
+                Ok(None)
+            }
+            result => self.tolerate(result),
+        }
+    }
+
+    /// The keys there that this run may act for.
+    fn free_keys(&self, index: usize) -> impl Iterator<Item = (&Class, &Key)> {
+        let free = self.ca.classes.iter().filter(|class| !class.is_held());
+        let keys = free.flat_map(|class| class.keys.iter().map(move |key| (class, key)));
+        keys.filter(move |(_, key)| self.ca.repositories[index].hosts(key))
     }
 
     fn publish_to(&mut self, index: usize) -> Result<()> {
@@ -108,7 +135,8 @@ impl Run<'_> {
             self.outcome.changes.extend(changes);
         }
         let now = self.session.now();
-        self.ca.keys_mut().filter(|key| repository.hosts(key)).for_each(|key| key.confirm(now));
+        let free = self.ca.classes.iter_mut().filter(|class| !class.is_held()).flat_map(|class| &mut class.keys);
+        free.filter(|key| repository.hosts(key)).for_each(|key| key.confirm(now));
         let repository = &mut self.ca.repositories[index];
         repository.pending = false;
         repository.dropped.retain(|uri, since| between(*since, now) < REMEMBERED && !wanted.contains_key(uri));
@@ -118,8 +146,8 @@ impl Run<'_> {
     /// Empties the points of a retired CA, and of classes that have been gone for a while.
     fn drop_ended_points(&mut self, index: usize) {
         let now = self.session.now();
-        let ended = self.ca.classes.iter().filter(|class| self.ca.retired.is_some() || class.is_gone(now));
-        let keys = ended.flat_map(|class| &class.keys).filter(|key| self.ca.repositories[index].hosts(key));
+        let ended = self.free_keys(index).filter(|(class, _)| self.ca.retired.is_some() || class.is_gone(now));
+        let keys = ended.map(|(_, key)| key);
         for mut key in keys.filter(|key| !key.files.is_empty()).cloned().collect::<Vec<_>>() {
             key.files.keys().cloned().collect::<Vec<_>>().iter().for_each(|name| key.discard(name, now));
             key.published_until = None;
@@ -129,22 +157,15 @@ impl Run<'_> {
 
     pub(super) fn wanted(&self, index: usize) -> Wanted {
         let (mut wanted, mut planned) = (Wanted::new(), Wanted::new());
-        for class in &self.ca.classes {
-            for key in class.keys.iter().filter(|key| self.ca.repositories[index].hosts(key)) {
-                let mut files = key.files.clone();
-                if let Some(plan) = self.options.dry_run.then(|| self.ca.plan(class, key, self.session.now())).flatten()
-                {
-                    plan.discard.iter().for_each(|name| drop(files.remove(name)));
-                    let always =
-                        [(key.manifest_name(), Content::Manifest), (key.crl_uri.split().1.into(), Content::Crl)];
-                    planned.extend(
-                        plan.issue.into_iter().chain(always).map(|(name, new)| (key.uri_of(&name), (new, None))),
-                    );
-                }
-                wanted.extend(
-                    files.into_iter().map(|(name, file)| (key.uri_of(&name), (file.content, Some(file.digest)))),
-                );
+        for (class, key) in self.free_keys(index) {
+            let mut files = key.files.clone();
+            if let Some(plan) = self.options.dry_run.then(|| self.ca.plan(class, key, self.session.now())).flatten() {
+                plan.discard.iter().for_each(|name| drop(files.remove(name)));
+                let always = [(key.manifest_name(), Content::Manifest), (key.crl_uri.split().1.into(), Content::Crl)];
+                planned
+                    .extend(plan.issue.into_iter().chain(always).map(|(name, new)| (key.uri_of(&name), (new, None))));
             }
+            wanted.extend(files.into_iter().map(|(name, file)| (key.uri_of(&name), (file.content, Some(file.digest)))));
         }
         wanted.extend(planned);
         wanted
@@ -163,7 +184,10 @@ impl Run<'_> {
             }
         }
         let mut unknown = Vec::new();
-        for uri in listing.keys().filter(|uri| !wanted.contains_key(*uri)) {
+        let held = self.ca.classes.iter().filter(|class| class.is_held()).flat_map(|class| &class.keys);
+        let held: Vec<&str> = held.map(|key| key.directory.as_str()).collect();
+        let is_held = |uri: &str| held.iter().any(|directory| uri.starts_with(directory));
+        for uri in listing.keys().filter(|uri| !wanted.contains_key(*uri) && !is_held(uri)) {
             let name = uri.rsplit('/').next().unwrap_or_default();
             let file = self.ca.keys().find_map(|key| key.files.get(name).filter(|_| key.uri_of(name) == *uri));
             let is_ours = file.is_some() || self.ca.repositories[index].dropped.contains_key(uri);

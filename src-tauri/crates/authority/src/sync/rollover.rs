@@ -1,10 +1,11 @@
 //! The later steps of a key roll (RFC 6489 section 2): the new key takes over, and the old one is revoked.
 
-use holdmark_objects::{Action, Fault, KeyId, Result};
+use holdmark_objects::{Action, Certificate, Fault, KeyId, Result};
 use holdmark_protocol::updown::{self, Advice, Payload};
 
 use super::parent::{WRONG_REPLY, certificate_for};
 use super::point::LAGGING;
+use super::standing::rivals;
 use super::{ChangeKind, Run};
 use crate::model::{Class, Key, Stage};
 use crate::time::{DAY, HOUR, between};
@@ -23,7 +24,8 @@ impl Run<'_> {
             let key = class.keys.iter().find(|key| key.takes_over().is_some_and(|at| at <= now))?;
             certificate_for(self.offer_for(class)?, key.id).and(self.listing_for(key)).map(|_| (index, key.id))
         };
-        let ready: Vec<_> = self.ca.classes.iter().enumerate().filter_map(ready).collect();
+        let free = self.ca.classes.iter().enumerate().filter(|(_, class)| !class.is_held());
+        let ready: Vec<_> = free.filter_map(ready).collect();
         for (index, id) in &ready {
             self.ca.classes[*index].promote(*id, now);
             self.record(ChangeKind::Update, format!("The key {id} takes over"));
@@ -39,7 +41,11 @@ impl Run<'_> {
                 self.warn(NOT_UNKNOWN.because(format!("No parent lists {wanted} as an unknown key.")));
                 continue;
             };
-            if self.revoke_key(class, wanted.parse()?)? {
+            let id = wanted.parse()?;
+            if self.revoke_key(class, id)? {
+                if !self.options.dry_run {
+                    self.session.store.amend_checklists(|record| record.elsewhere &= record.key != id)?;
+                }
                 self.ca.classes[class].unknown_keys.retain(|key| !is_wanted(key));
             }
         }
@@ -62,12 +68,34 @@ impl Run<'_> {
         Ok(any)
     }
 
+    /// Whether no other copy can find its own manifest there, and so take the revocation for an outage.
+    fn leaves_no_trace(&self, key: &Key) -> bool {
+        let is_recent = |at| (0..HOUR).contains(&between(at, self.session.now()));
+        let was_ours = key.confirmed_at.is_some_and(is_recent) && !key.manifests.is_empty();
+        !self.ca.is_in_backup(key.id) || self.listing_for(key).is_some() || was_ours
+    }
+
+    /// The manifest of an unknown key goes with it, or the copy that has the key would have it certified again.
+    pub(super) fn drop_unknown_manifests(&mut self) {
+        let is_wanted = |other: &Certificate| self.options.revoke_keys.iter().any(|id| id.parse() == Ok(other.key_id));
+        let others = self.ca.classes.iter().filter_map(|class| Some(rivals(class, self.offer_for(class)?))).flatten();
+        for access in others.filter(is_wanted).filter_map(|other| other.ca_access().cloned()).collect::<Vec<_>>() {
+            for repository in self.ca.repositories.iter_mut().filter(|it| it.has_directory(&access.repository)) {
+                repository.dropped.insert(access.manifest.to_string(), self.session.now());
+                repository.pending = true;
+            }
+        }
+    }
+
     /// Not before the world can see the routes under the new key.
     fn may_revoke(&mut self, index: usize, old: &Key) -> Result<bool> {
         let (class, now) = (&self.ca.classes[index], self.session.now());
         let Stage::Old { since } = old.stage else { return Ok(false) };
-        let Some(new) = class.current().filter(|_| old.certified.is_some() && !self.options.dry_run) else {
-            return Ok(true);
+        if class.is_held() || old.certified.is_none() || self.options.dry_run {
+            return Ok(!class.is_held());
+        }
+        let Some(new) = class.current() else {
+            return Ok(self.leaves_no_trace(old) || between(since, now) >= 30 * DAY);
         };
         let is_issued = self.ca.plan(class, new, now).is_none();
         let digest = new.manifest().map(|manifest| manifest.digest);

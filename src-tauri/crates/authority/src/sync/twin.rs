@@ -1,66 +1,83 @@
 //! Notices another live copy of this CA. Two that took turns would undo each other's revocations and routes.
 
-use holdmark_objects::{Action, Fault, Problem, Result};
+use holdmark_objects::{Action, Digest, Fault, Problem, Result};
 
 use super::Run;
-use super::parent::{certificate_for, unknown_keys};
 use super::point::Point;
-use crate::model::Key;
+use crate::model::{Key, Sighting, Stop};
 use crate::time::shown;
 
 pub(crate) const TWIN: Fault = Fault::refused(
     "ca.another-copy",
-    "Keep one copy. To keep this one, stop the other and run `holdmark ca sync --take-over`. \
-     If you know of no other, the key may be stolen.",
+    "Keep one copy: run `holdmark ca forget` here, or stop the other and run `holdmark ca sync --take-over`. \
+     If you know of no other, its keys may be stolen, the identity key too: enrol a new CA in its place.",
 )
 .action(Action::TakeOver);
+pub(crate) const HANDED_OVER: Fault = Fault::refused(
+    "ca.handed-over",
+    "Run `holdmark ca restore FILE` on the other computer. To keep the CA here, run `holdmark ca sync --take-over`.",
+)
+.action(Action::FinishHandOver);
+pub(crate) const MOVED_AWAY: Fault =
+    Fault::refused("ca.moved-away", "Remove this copy with `holdmark ca forget`. That ends nothing.")
+        .action(Action::ForgetCopy);
+
+impl Stop {
+    pub(crate) fn problem(&self) -> Problem {
+        let seen = |seen: &Sighting| format!("published manifest {} on {}", seen.number, shown(seen.signed));
+        match (self.handed_over, self.sighting.as_ref().map(seen)) {
+            (Some(_), Some(seen)) => MOVED_AWAY.because(format!("The other computer has taken over: it {seen}.")),
+            (None, Some(seen)) => stopped(&seen),
+            (at, None) => HANDED_OVER.because(format!(
+                "This copy stopped publishing on {}, to move to another computer. That has not published yet.",
+                shown(at.unwrap_or_default())
+            )),
+        }
+    }
+}
 
 impl Run<'_> {
-    pub(super) fn check_alone(&mut self) -> Result<()> {
-        self.check_manifests()?;
-        for class in &self.ca.classes {
-            let (Some(key), Some(offer)) = (class.current(), self.offer_for(class)) else { continue };
-            let is_dropped = key.certified.is_some() && certificate_for(offer, key.id).is_none();
-            let is_new = |id: &String| !class.unknown_keys.contains(id);
-            let newcomer = unknown_keys(class, offer).iter().map(|other| other.key_id.to_string()).find(is_new);
-            if let Some(other) = newcomer.filter(|_| is_dropped) {
-                return Err(stopped(&format!("has replaced its key with {other}")));
-            }
-        }
-        Ok(())
+    /// A manifest that we do not know is overwritten only if it is shown to be junk, or ours from long ago.
+    ///
+    /// One that cannot be read only ends this run. One that another copy signed stops this copy for good, since what
+    /// it said may be gone from the repository by the next.
+    pub(super) fn check_manifests(&mut self) -> Result<()> {
+        let Some(sighting) = self.find_twin()? else { return Ok(()) };
+        let stop = self.ca.stop.get_or_insert_default();
+        stop.sighting = Some(sighting);
+        let problem = stop.problem();
+        self.commit()?;
+        Err(problem)
     }
 
-    /// A manifest that we did not make is overwritten only if it is shown to be junk, or ours from long ago.
-    pub(super) fn check_manifests(&self) -> Result<()> {
+    fn find_twin(&self) -> Result<Option<Sighting>> {
+        let mut unread = None;
         for key in self.ca.keys().filter(|key| key.certified.is_some()) {
-            let Some(digest) = self.published_manifest(key).filter(|digest| !key.made_manifest(digest)) else {
+            let Some(digest) = self.published_manifest(key).filter(|digest| !key.knows_manifest(digest)) else {
                 continue;
             };
             let certificate = key.certificate()?;
-            let files = match self.await_point(&certificate, Some(digest)) {
+            match self.await_point(&certificate, Some(digest)) {
                 Err(problem) if problem.is_cancelled() => return Err(problem),
-                Err(_) => return Err(stopped("seems to have published a manifest, which cannot be read yet")),
-                Ok(files) => files,
-            };
-            if let Some(manifest) =
-                Point::signed_manifest(&certificate, &files).ok().filter(|found| !key.has_forgotten(found.number))
-            {
-                return Err(stopped(&format!(
-                    "published manifest {} on {}",
-                    manifest.number,
-                    shown(manifest.envelope.signing_time)
-                )));
+                Err(_) => unread = Some(stopped("seems to have published a manifest, which cannot be read yet")),
+                Ok(files) => match Point::signed_manifest(&certificate, &files) {
+                    Ok(found) if !key.has_forgotten(found.number) => {
+                        let (number, signed) = (found.number, found.envelope.signing_time);
+                        return Ok(Some(Sighting { key: key.id, number, signed }));
+                    }
+                    _ => {}
+                },
             }
         }
-        Ok(())
+        unread.map_or(Ok(None), Err)
     }
 
     /// The hash that the repository lists for the key's manifest.
-    pub(super) fn published_manifest(&self, key: &Key) -> Option<holdmark_objects::Digest> {
+    pub(super) fn published_manifest(&self, key: &Key) -> Option<Digest> {
         self.listing_for(key)?.get(&key.uri_of(&key.manifest_name()))?.hash.digest()
     }
 }
 
-fn stopped(what: &str) -> Problem {
+pub(super) fn stopped(what: &str) -> Problem {
     TWIN.because(format!("Another copy of this CA {what}, so this one has stopped publishing."))
 }

@@ -2,8 +2,8 @@
 
 use holdmark_objects::{ChecklistEntry, Payload, Timestamp};
 
-use super::{Clock, NAME, START};
-use crate::{Authority, Backup, ChecklistStatus, KeyStage, RouteEdit, Session};
+use super::{Clock, NAME, START, restore};
+use crate::{Authority, ChecklistStatus, KeyStage, RestoreOptions, RouteEdit, Session};
 
 fn with_home(home: &std::path::Path, action: impl FnOnce(&Session<'_>)) {
     let clock = Clock(START.parse::<Timestamp>().unwrap().as_second().into());
@@ -33,7 +33,8 @@ fn a_state_of_version_1_opens() {
 #[test]
 fn a_backup_of_version_1_restores() {
     with_home(tempfile::tempdir().unwrap().path(), |session| {
-        session.restore(&Backup::parse(include_bytes!("../../fixtures/backup-1")).unwrap(), "backup").unwrap();
+        restore(session.authority, session.host, include_bytes!("../../fixtures/backup-1"), RestoreOptions::default())
+            .unwrap();
         check_contents(session);
     });
 }

@@ -1,25 +1,50 @@
 //! A CA against a registry in memory, for what a real one will not do on demand: misbehave, and let a year pass.
 
 mod batches;
+mod copies;
 mod formats;
+mod life;
 mod parent;
 mod registry;
 mod repository;
 mod time;
 
+use std::cell::Cell;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::Duration;
 
-use holdmark_objects::{ChecklistEntry, Crl, Manifest, Payload, Result, Roa, Timestamp};
+use holdmark_objects::{ChecklistEntry, Crl, Manifest, Payload, PrivateKey, Result, Roa, Timestamp};
 use holdmark_routes::Keeper;
 use registry::Registry;
 use zeroize::Zeroizing;
 
-use crate::{Authority, CaStatus, Host, Purpose, RouteEdit, Session, Signed, SyncOptions, SyncOutcome};
+use crate::{
+    Authority, Backup, CaStatus, Host, Purpose, RestoreOptions, RouteEdit, Session, Signed, SyncOptions, SyncOutcome,
+};
 
 const NAME: &str = "mine";
 /// A Monday, at midnight.
 const START: &str = "2027-01-04T00:00:00Z";
+
+thread_local! {
+    static KEYS_TAKEN: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Each is new to its thread, and so to its test. Making keys would be most of the cost of a simulated life.
+pub(crate) fn stock_key() -> Result<PrivateKey> {
+    static STOCK: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
+    let (mut stock, index) = (STOCK.lock().unwrap(), KEYS_TAKEN.replace(KEYS_TAKEN.get() + 1));
+    if stock.len() == index {
+        stock.push(PrivateKey::generate()?.expose_pkcs8().into());
+    }
+    PrivateKey::from_der(&stock[index])
+}
+
+fn restore(authority: &Authority, host: &dyn Host, file: &[u8], options: RestoreOptions) -> Result<()> {
+    let backup = Backup::parse(file)?;
+    authority.restore(host, (&backup, &backup.key("backup")?), options, |_, _, _| Ok(()))
+}
 
 struct Clock(AtomicI64);
 
@@ -128,6 +153,16 @@ impl World {
 }
 
 impl Session<'_> {
+    fn backup_file(&self, hands_over: bool) -> Result<Vec<u8>> {
+        let (mut file, make) = (Vec::new(), if hands_over { Session::hand_over } else { Session::backup });
+        let write = |bytes: &[u8]| {
+            file.extend(bytes);
+            Ok(())
+        };
+        make(self, NAME, || Ok(Zeroizing::new("backup".into())), write)?;
+        Ok(file)
+    }
+
     fn change_routes(&self, edit: RouteEdit) {
         self.keeper(Some(NAME), &[]).unwrap().change(&[edit]).unwrap();
     }

@@ -1,7 +1,7 @@
-//! A parent and a repository in one, speaking the real protocols.
+//! A parent and two repositories in one, speaking the real protocols.
 
 use std::cell::{RefCell, RefMut};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use holdmark_objects::write::{Issuer, trust_anchor};
 use holdmark_objects::{
@@ -14,10 +14,13 @@ use holdmark_protocol::{Identity, Sealed, seal};
 use x509_cert::der::{Decode, Encode};
 use x509_cert::request::CertReq;
 
+use super::stock_key;
 use crate::time::{DAY, plus, starting};
 use crate::{PointFiles, Transport};
 
 pub(super) const BASE: &str = "rsync://registry.test/repo/mine/";
+/// By the last part of their service addresses.
+pub(super) const REPOSITORIES: [(&str, &str); 2] = [("repository", BASE), ("second", "rsync://second.test/repo/mine/")];
 const OFFLINE: Fault = Fault::unreachable("offline", "");
 
 pub(super) struct Registry {
@@ -54,7 +57,14 @@ pub(super) struct State {
     /// `files` after each change, once a test asks by setting it.
     pub versions: Option<Vec<BTreeMap<String, Vec<u8>>>>,
     pub requests: Vec<&'static str>,
-    pub last_signing_time: Option<Timestamp>,
+    /// Of the last request to each server.
+    pub signing_times: BTreeMap<String, Timestamp>,
+    /// Servers that do not answer, by the last part of their addresses.
+    pub down: BTreeSet<&'static str>,
+    /// After so many more replies, one is lost.
+    pub replies_left: Option<usize>,
+    /// The keys that it has revoked when asked to.
+    pub revoked: BTreeSet<KeyId>,
 }
 
 fn access(directory: &str, manifest: &str) -> CaAccess {
@@ -63,12 +73,11 @@ fn access(directory: &str, manifest: &str) -> CaAccess {
 
 impl Registry {
     pub(super) fn new(now: Timestamp) -> Self {
-        let (key, own) =
-            (PrivateKey::generate().unwrap(), access("rsync://registry.test/ta/", "rsync://registry.test/ta/ta.mft"));
+        let (key, own) = (stock_key().unwrap(), access("rsync://registry.test/ta/", "rsync://registry.test/ta/ta.mft"));
         let anchor = trust_anchor(&key, 1.into(), starting(now, 9999 * DAY), &Resources::everything(), &own).unwrap();
         let resources = "AS64496 192.0.2.0/24 198.51.100.0/24".parse().unwrap();
         let (identity, state) = (Identity::create(&key, now).unwrap(), State { now, resources, ..State::default() });
-        Self { key, message_key: PrivateKey::generate().unwrap(), anchor, identity, child: None, state: state.into() }
+        Self { key, message_key: stock_key().unwrap(), anchor, identity, child: None, state: state.into() }
     }
 
     pub(super) fn state(&self) -> RefMut<'_, State> {
@@ -79,26 +88,22 @@ impl Registry {
     pub(super) fn enrol(&mut self, request: &str) -> (String, String) {
         let ChildRequest { child, identity, .. } = ChildRequest::read(request.as_bytes()).unwrap();
         self.child = Some(identity);
-        let (service, identity) =
-            (|path| format!("https://registry.test/{path}").parse().unwrap(), self.identity.clone());
-        let (publisher, sia_base) = (child.clone(), BASE.parse().unwrap());
-        let repository = RepositoryResponse {
-            service: service("repository"),
-            publisher,
-            sia_base,
-            notification: None,
-            tag: None,
-            identity: identity.clone(),
-        };
         let parent = ParentResponse {
-            service: service("parent"),
+            service: "https://registry.test/parent".parse().unwrap(),
             child,
             parent: "registry".parse().unwrap(),
             tag: None,
-            identity,
+            identity: self.identity.clone(),
             offers_repository: false,
         };
-        (parent.to_xml(), repository.to_xml())
+        (parent.to_xml(), self.repository_response(0))
+    }
+
+    pub(super) fn repository_response(&self, index: usize) -> String {
+        let (path, base) = REPOSITORIES[index];
+        let (service, sia_base) = (format!("https://registry.test/{path}").parse().unwrap(), base.parse().unwrap());
+        let (publisher, identity) = (super::NAME.parse().unwrap(), self.identity.clone());
+        RepositoryResponse { service, publisher, sia_base, notification: None, tag: None, identity }.to_xml()
     }
 
     /// The offered end moves with every reply, as some parents' does.
@@ -157,7 +162,8 @@ impl Registry {
                 Payload::IssueResponse(self.class(state, Some(key.id())).into())
             }
             (Payload::Revoke { class, key }, _) => {
-                state.certificates.remove(&key);
+                let removed = state.certificates.remove(&key);
+                state.revoked.extend(removed.map(|_| key));
                 Payload::RevokeResponse { class, key }
             }
             (other, _) => panic!("a child sent {other:?}"),
@@ -166,11 +172,10 @@ impl Registry {
     }
 }
 
-fn as_repository(state: &mut State, xml: &[u8]) -> Reply {
+fn as_repository(state: &mut State, base: &str, xml: &[u8]) -> Reply {
     let Query::Change(pdus) = Query::read(xml).unwrap() else {
-        return Reply::List(
-            state.files.iter().map(|(uri, der)| Listed { uri: uri.clone(), hash: sha256(der).into() }).collect(),
-        );
+        let own = state.files.iter().filter(|(uri, _)| uri.starts_with(base));
+        return Reply::List(own.map(|(uri, der)| Listed { uri: uri.clone(), hash: sha256(der).into() }).collect());
     };
     state.requests.push("publish");
     if let Some(code) = state.errors.pop_front() {
@@ -191,18 +196,27 @@ fn as_repository(state: &mut State, xml: &[u8]) -> Reply {
 impl Transport for Registry {
     fn post(&self, uri: &str, _: &str, body: &[u8]) -> Result<Vec<u8>> {
         let state = &mut *self.state();
-        OFFLINE.unless(!state.offline && state.changes_left != Some(0), "Offline.")?;
+        let server = uri.rsplit('/').next().unwrap();
+        OFFLINE.unless(!state.offline && !state.down.contains(server) && state.changes_left != Some(0), "Offline.")?;
         if let Some((limit, code)) = state.limit {
             Fault::refused(code, "").unless(body.len() <= limit, "Too large.")?;
         }
-        let request =
-            Sealed::decode(body).unwrap().verify(self.child.as_ref().unwrap(), state.now, state.last_signing_time)?;
-        state.last_signing_time = Some(request.signing_time);
+        let request = Sealed::decode(body).unwrap().verify(
+            self.child.as_ref().unwrap(),
+            state.now,
+            state.signing_times.get(server).copied(),
+        )?;
+        state.signing_times.insert(server.into(), request.signing_time);
         let xml = match state.raw_reply {
-            _ if uri.ends_with("parent") => self.as_parent(state, &request.xml),
+            _ if server == "parent" => self.as_parent(state, &request.xml),
             Some(raw) => raw.into(),
-            None => as_repository(state, &request.xml).to_xml(),
+            None => {
+                as_repository(state, REPOSITORIES.iter().find(|it| it.0 == server).unwrap().1, &request.xml).to_xml()
+            }
         };
+        let is_lost = state.replies_left == Some(0);
+        state.replies_left = state.replies_left.and_then(|left| left.checked_sub(1));
+        OFFLINE.unless(!is_lost, "The reply was lost.")?;
         let keys = if state.impostor { (&self.message_key, &self.key) } else { (&self.key, &self.message_key) };
         seal(&xml, keys.0, keys.1, state.now)
     }

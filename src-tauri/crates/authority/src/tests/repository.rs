@@ -1,29 +1,22 @@
 use holdmark_objects::Number;
 use holdmark_protocol::publication::ErrorCode;
-use zeroize::Zeroizing;
 
 use super::registry::{BASE, Registry};
-use super::{NAME, World};
+use super::{NAME, World, restore};
 use crate::time::{DAY, MINUTE, between};
-use crate::{Authority, Backup, ChecklistRef, Host, RoaMatch, RouteEdit, SyncOptions};
+use crate::{Authority, ChecklistRef, Host, RestoreOptions, RoaMatch, RouteEdit, SyncOptions};
 
 const NONE: [&str; 0] = [];
 
 impl World {
-    fn backup(&self) -> Vec<u8> {
-        let mut file = Vec::new();
-        let write = |bytes: &[u8]| {
-            file.extend(bytes);
-            Ok(())
-        };
-        self.session().backup(NAME, || Ok(Zeroizing::new("backup".into())), write).unwrap();
-        file
+    pub(super) fn backup(&self) -> Vec<u8> {
+        self.session().backup_file(false).unwrap()
     }
 
-    fn lose_laptop(&mut self, backup: &[u8]) {
+    pub(super) fn lose_laptop(&mut self, backup: &[u8]) {
         self.home = tempfile::tempdir().unwrap();
         self.authority = Authority::new(self.home.path().into());
-        self.session().restore(&Backup::parse(backup).unwrap(), "backup").unwrap();
+        restore(&self.authority, &self.clock, backup, RestoreOptions::default()).unwrap();
     }
 }
 

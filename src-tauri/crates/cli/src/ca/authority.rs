@@ -1,11 +1,9 @@
 //! The `ca` commands.
 
-use std::path::PathBuf;
-
 use holdmark_service::Result;
-use holdmark_service::ca::{CaRequest, CreateRequest};
+use holdmark_service::ca::{CaRequest, CreateRequest, MoveAction};
 
-use super::{Care, enrol, import, log, recovery, status, sync};
+use super::{Care, backup, enrol, import, log, recovery, status, sync};
 use crate::context::{Context, Exit};
 
 #[derive(Debug, clap::Subcommand)]
@@ -20,6 +18,16 @@ pub(crate) enum Command {
     PublisherRequest { name: String },
     /// Accept a repository's response. Another repository than the present one starts a move
     SetRepository(enrol::Response),
+    /// Show how far a move to another repository has got, or call it off
+    Move {
+        name: String,
+        /// Stay in the old repository, under the present key
+        #[arg(long)]
+        call_off: bool,
+        /// Stop asking an old repository that is gone to withdraw the CA's files
+        #[arg(long, conflicts_with = "call_off")]
+        drop_old: bool,
+    },
     /// Print the XML that asks a registry to be this CA's parent
     ChildRequest { name: String },
     /// Accept a parent's response
@@ -46,7 +54,7 @@ pub(crate) enum Command {
     /// Replace a CA's key, which ends the checklists that it signed
     Roll {
         name: String,
-        /// Skip the 24 hours of staging, for a key that may be stolen
+        /// Replace every key at once, without the 24 hours of staging, if one may be stolen
         #[arg(long)]
         now: bool,
         #[command(flatten)]
@@ -59,18 +67,14 @@ pub(crate) enum Command {
         care: Care,
     },
     /// Write a CA, with its keys, to one encrypted file
-    Backup {
+    Backup(backup::Backup),
+    /// Bring a CA back from a backup, and catch up with what it has published since
+    Restore(backup::Restore),
+    /// Remove a CA from this computer, which tells no server and ends nothing; --force even if it has no backup
+    Forget {
         name: String,
         #[command(flatten)]
-        file: BackupFile,
-    },
-    /// Bring a CA back from a backup, and catch up with what it has published since
-    Restore {
-        #[command(flatten)]
-        file: BackupFile,
-        /// Only check that the backup opens, and show what is in it
-        #[arg(long)]
-        dry_run: bool,
+        care: Care,
     },
 }
 
@@ -80,14 +84,6 @@ pub(crate) struct Settings {
     /// How long a manifest lasts, and so how long the CA may be offline [default: 7]
     #[arg(long, value_name = "DAYS")]
     manifest_days: Option<u16>,
-}
-
-#[derive(Debug, clap::Args)]
-pub(crate) struct BackupFile {
-    pub(super) file: PathBuf,
-    /// The backup's passphrase, if it is not the one in HOLDMARK_PASSPHRASE_FILE
-    #[arg(long, value_name = "FILE")]
-    pub(super) backup_passphrase_file: Option<PathBuf>,
 }
 
 pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
@@ -121,8 +117,13 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
         Command::Roll { name, now, care } => return recovery::roll(&name, now, &care, context),
         Command::RemoveParent { name, parent, care } => return recovery::remove_parent(name, parent, &care, context),
         Command::Retire { name, care } => return recovery::retire(&name, &care, context),
-        Command::Backup { name, file } => recovery::backup(name, file, context)?,
-        Command::Restore { file, dry_run } => recovery::restore(file, dry_run, context)?,
+        Command::Move { name, call_off, drop_old } => {
+            let other = if drop_old { MoveAction::DropOld } else { MoveAction::Show };
+            return recovery::moving(&name, if call_off { MoveAction::CallOff } else { other }, context);
+        }
+        Command::Backup(arguments) => backup::backup(arguments, context)?,
+        Command::Restore(arguments) => backup::restore(arguments, context)?,
+        Command::Forget { name, care } => recovery::forget(&name, &care, context)?,
     }
     Ok(Exit::Done)
 }

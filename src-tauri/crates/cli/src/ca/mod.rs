@@ -1,6 +1,7 @@
 //! The commands of a CA: signing, enrolment, publication and recovery.
 
 mod authority;
+mod backup;
 mod checklist;
 mod enrol;
 mod import;
@@ -73,6 +74,10 @@ pub(crate) struct Care {
 }
 
 impl Care {
+    fn asks(&self, context: &Context) -> bool {
+        !self.dry_run && !self.yes && context.can_ask()
+    }
+
     /// At a terminal, first shows the effect and asks. `act` is told whether it is a dry run.
     fn run<T: serde::Serialize>(
         &self,
@@ -80,7 +85,7 @@ impl Care {
         act: impl Fn(bool) -> Result<T>,
         describe: impl Fn(&T, &mut Page),
     ) -> Result<T> {
-        if !self.dry_run && !self.yes && context.can_ask() {
+        if self.asks(context) {
             let preview = act(true)?;
             context.confirm(|page| describe(&preview, page))?;
         }

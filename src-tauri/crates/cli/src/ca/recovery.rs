@@ -1,35 +1,16 @@
-//! `ca backup`, `restore`, `roll` and `retire`.
+//! `ca roll`, `move`, `remove-parent`, `retire` and `forget`.
 
 use holdmark_service::Result;
 use holdmark_service::ca::{
-    BackupRequest, Ending, EndingReport, RemoveParentRequest, RestoreRequest, RetireRequest, RollRequest,
+    ChecklistInfo, Ending, EndingReport, ForgetRequest, Forgetting, Move, MoveAction, RemoveParentRequest,
+    RetireRequest, RollRequest,
 };
 
-use super::authority::BackupFile;
-use super::{Care, checklist, count, exit_for, rest, status, sync};
+use super::{Care, checklist, count, exit_for, rest, status};
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
 
 const ROUTES_SHOWN: usize = 50;
-
-pub(super) fn backup(name: String, given: BackupFile, context: &Context) -> Result<()> {
-    let request =
-        BackupRequest { name, file: given.file, passphrase_file: given.backup_passphrase_file, force: context.force };
-    context.show(&context.service.ca_backup(&request, &context.job)?, |report, page| {
-        page.headline(Tone::Good, format_args!("Backed up {} to {}", report.ca.name, request.file.display()));
-        page.line("Keep it, and its passphrase, away from this computer. It needs renewing only after a key roll.");
-    })
-}
-
-pub(super) fn restore(given: BackupFile, dry_run: bool, context: &Context) -> Result<()> {
-    let request = RestoreRequest { file: given.file, passphrase_file: given.backup_passphrase_file, dry_run };
-    context.show(&context.service.ca_restore(&request, &context.job)?, |restored, page| {
-        page.headline(Tone::Good, if dry_run { "The backup opens. Nothing was restored" } else { "Restored" });
-        sync::changes(&restored.changes, false, page);
-        page.gap();
-        status::report(&restored.report, &context.service, page);
-    })
-}
 
 pub(super) fn roll(name: &str, now: bool, care: &Care, context: &Context) -> Result<Exit> {
     let roll = |dry_run| context.service.ca_roll(&RollRequest { name: name.into(), now, dry_run }, &context.job);
@@ -48,6 +29,54 @@ pub(super) fn remove_parent(name: String, parent: String, care: &Care, context: 
     Ok(exit_for(&care.run(context, remove, describe)?.publication.problems))
 }
 
+pub(super) fn forget(name: &str, care: &Care, context: &Context) -> Result<()> {
+    let forget = |dry_run| {
+        let mut request = ForgetRequest::default();
+        (request.name, request.force, request.dry_run) = (name.into(), context.force, dry_run);
+        context.service.ca_forget(&request, &context.job)
+    };
+    let describe = |report: &Forgetting, page: &mut Page| {
+        page.line(&report.effect);
+        report.risk.iter().for_each(|risk| page.status(Tone::Warning, "at risk", risk));
+        checklists(
+            "Revoke these again where the CA runs, since this copy never published that:",
+            &report.unpublished_revocations,
+            page,
+        );
+    };
+    care.run(context, forget, describe).map(drop)
+}
+
+pub(super) fn moving(name: &str, action: MoveAction, context: &Context) -> Result<Exit> {
+    let report = context.service.ca_move(name, action, &context.job)?;
+    context.show(&report, |report, page| {
+        match (action, &report.under_way) {
+            (MoveAction::CallOff, _) => page.line("The move is called off. The CA keeps its key and its checklists."),
+            (_, Some(under_way)) => steps_of_move(under_way, name, page),
+            (MoveAction::DropOld, None) => page.line("The old repository is dropped, and the move is over."),
+            (_, None) => page.line("No move is under way. `holdmark ca set-repository` starts one."),
+        }
+        page.findings(&report.publication.problems, &report.publication.warnings);
+    })?;
+    Ok(exit_for(&report.publication.problems))
+}
+
+pub(super) fn steps_of_move(under_way: &Move, name: &str, page: &mut Page) {
+    let Move { from, to, .. } = under_way;
+    page.line(if under_way.is_called_off {
+        format!("Staying at {to}, and leaving {from}")
+    } else {
+        format!("Moving from {from} to {to}")
+    });
+    for step in &under_way.steps {
+        page.line(format_args!("  [{}] {}", if step.done { 'x' } else { ' ' }, step.title));
+    }
+    if under_way.can_call_off {
+        page.line(format_args!("To stay where it is: holdmark ca move {name} --call-off"));
+    }
+    ended(&under_way.checklists, page);
+}
+
 fn describe(report: &EndingReport, page: &mut Page) {
     ending(&report.ending, page);
     if let Some(ca) = &report.ca {
@@ -61,9 +90,17 @@ pub(super) fn ending(Ending { effect, checklists, routes }: &Ending, page: &mut 
     page.line(effect);
     routes.iter().take(ROUTES_SHOWN).for_each(|route| page.status(Tone::Warning, "withdraw", route));
     rest(routes.len(), ROUTES_SHOWN, page);
-    if !checklists.is_empty() {
+    ended(checklists, page);
+}
+
+fn ended(all: &[ChecklistInfo], page: &mut Page) {
+    checklists(&format!("This ends {}:", count(all.len(), "checklist")), all, page);
+}
+
+fn checklists(headline: &str, all: &[ChecklistInfo], page: &mut Page) {
+    if !all.is_empty() {
         page.gap();
-        page.headline(Tone::Warning, format_args!("This ends {}:", count(checklists.len(), "checklist")));
-        checklist::table(checklists, page);
+        page.headline(Tone::Warning, headline);
+        checklist::table(all, page);
     }
 }

@@ -1,9 +1,9 @@
 //! `ca list`, `ca status` and `ca files`.
 
-use holdmark_service::ca::{CaKind, CaList, CaReport, CaStatus, FileList, KeyInfo, KeyStage, StepKind};
-use holdmark_service::{Service, dates};
+use holdmark_service::ca::{CaKind, CaList, CaReport, CaStatus, FileList, KeyInfo, KeyStage, MoveAction, StepKind};
+use holdmark_service::{Job, Service, dates};
 
-use super::count;
+use super::{count, recovery};
 use crate::page::{Page, Tone};
 
 const NONE: &str = "There is no CA yet. Try `holdmark practice`, or `holdmark ca create NAME` for a real one.";
@@ -77,10 +77,16 @@ fn key(key: &KeyInfo, is_one_of_several: bool, page: &mut Page) {
         .for_each(|at| page.field("", format_args!("takes over at the first sync after {}", dates::show(*at))));
 }
 
-/// Every step of enrolment until the CA has published, and from then on those that are left.
+/// Every step of enrolment until the CA has published, and from then on those that are left. A move's come first.
 pub(super) fn next_steps(ca: &CaStatus, service: &Service, page: &mut Page) {
     if ca.steps.is_empty() {
         return;
+    }
+    if let Some(under_way) =
+        service.ca_move(&ca.name, MoveAction::Show, &Job::default()).ok().and_then(|it| it.under_way)
+    {
+        page.gap();
+        recovery::steps_of_move(&under_way, &ca.name, page);
     }
     let schedule = ["holdmark schedule on".to_owned()];
     let steps = ca.steps.iter().map(|step| (step.done, step.title.as_str(), step.commands.as_slice()));

@@ -37,7 +37,8 @@ pub(crate) struct Arguments {
     /// Have the parent revoke this key, which the CA does not have
     #[arg(long, value_name = "KEY")]
     revoke_key: Vec<String>,
-    /// Carry on from what another copy of the CA has published; with --force, even if that cannot be read
+    /// Carry on from what another copy has published, under a new key if ours was revoked; with --force, even if
+    /// that cannot be read
     #[arg(long)]
     take_over: bool,
 }

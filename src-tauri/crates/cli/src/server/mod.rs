@@ -4,8 +4,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use holdmark_service::server::{AddPublisherRequest, PublisherInfo, RunRequest, RunningServer, ServerReport};
-use holdmark_service::{Result, dates, printable};
+use holdmark_service::keys::KeyProtection;
+use holdmark_service::server::{
+    AddPublisherRequest, DEFAULT_MAX_OBJECT_BYTES, PublisherInfo, RunRequest, RunningServer, ServerReport,
+};
+use holdmark_service::{Problem, Result, dates, printable};
 
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
@@ -64,14 +67,34 @@ pub(crate) enum Action {
         /// Keep the RRDP files here, where another web server can read them
         #[arg(long, value_name = "DIR")]
         rrdp_dir: Option<PathBuf>,
+        /// Refuse larger objects, since a validator that meets one refuses the whole repository
+        #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_OBJECT_BYTES, value_parser = clap::value_parser!(u64).range(1..))]
+        max_object_bytes: u64,
     },
+}
+
+#[derive(serde::Serialize)]
+struct Warned {
+    #[serde(flatten)]
+    server: ServerReport,
+    warnings: Vec<Problem>,
 }
 
 pub(crate) fn run(Command::Server(action): Command, context: &Context) -> Result<Exit> {
     let Context { service, job, .. } = context;
     match action {
         Action::Init { rsync_base, https_base } => {
-            context.show(&service.init_server(&rsync_base, &https_base, job)?, describe_server)?;
+            let (server, keys) = (service.init_server(&rsync_base, &https_base, job)?, service.keys_status(job)?);
+            context.show(&Warned { server, warnings: keys.warnings }, |report, page| {
+                describe_server(report, page);
+                if keys.owners.last().is_some_and(|owner| owner.protection == Some(KeyProtection::Keyring)) {
+                    page.gap();
+                    page.line(
+                        "Its key is under this computer's keyring, so a copy of the data folder starts nowhere else.",
+                    );
+                    page.line("`holdmark keys protect passphrase` changes that.");
+                }
+            })?;
         }
         Action::AddPublisher { file, name, max_objects, max_mib } => {
             let request = AddPublisherRequest { file, name, max_objects, max_mib, force: context.force };
@@ -89,9 +112,13 @@ pub(crate) fn run(Command::Server(action): Command, context: &Context) -> Result
             page.line(format_args!("Removed {}. Objects withdrawn: {}.", removed.name, removed.objects));
             page.line("They leave the public files within a minute if the server is running, else when it starts.");
         })?,
-        Action::List => context.show(&service.list_publishers()?, describe_server)?,
-        Action::Run { listen, tls_cert, tls_key, rsync_dir, rrdp_dir } => {
+        Action::List => context.show(
+            &Warned { server: service.list_publishers()?, warnings: service.server_warnings()? },
+            describe_server,
+        )?,
+        Action::Run { listen, tls_cert, tls_key, rsync_dir, rrdp_dir, max_object_bytes } => {
             let request = RunRequest { listen, tls: tls_cert.zip(tls_key), rrdp_dir, rsync_dir };
+            let service = service.clone().with_max_object_bytes(max_object_bytes);
             service.run_server(&request, job, Arc::new(log), |running| context.show(running, describe_running))?;
         }
     }
@@ -103,7 +130,12 @@ fn log(line: &str) {
     std::io::stderr().write_all(format!("{:.0} {}\n", dates::now(), printable(line)).as_bytes()).ok();
 }
 
-fn describe_server(server: &ServerReport, page: &mut Page) {
+fn describe_server(Warned { server, warnings }: &Warned, page: &mut Page) {
+    describe_publishers(server, page);
+    page.findings(&[], warnings);
+}
+
+fn describe_publishers(server: &ServerReport, page: &mut Page) {
     page.headline(Tone::Plain, "Publication server");
     page.field("rsync", &server.rsync_base);
     page.field("RRDP", &server.notification);

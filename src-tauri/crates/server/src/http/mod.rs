@@ -1,6 +1,7 @@
 //! Listens, with or without TLS, until a signal comes; then finishes what it has begun.
 
 mod files;
+mod patience;
 mod queries;
 mod routes;
 
@@ -25,6 +26,7 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 
+use self::patience::Paced;
 use self::routes::App;
 use crate::endpoint::Endpoint;
 use crate::export::{Exporter, Pace};
@@ -111,6 +113,7 @@ impl Store {
         let listener = runtime.block_on(TcpListener::bind(listen));
         let listener = listener.map_err(|error| LISTEN.because(format!("Nothing can listen on {listen}: {error}.")))?;
         let address = listener.local_addr().map_err(system)?;
+        self.harmful_objects()?.into_iter().for_each(|warning| log(&format!("Warning: {warning} {}", warning.remedy)));
         let base_path = self.settings.bases.https_path().to_owned();
         let (endpoint, memory) = (Endpoint::new(self, keys), queries::memory());
         let app = Arc::new(App { endpoint, pace, memory, base_path, rrdp_dir: rrdp_dir.clone(), log });
@@ -147,6 +150,7 @@ async fn accept(listener: TcpListener, mut signals: Signals, tls: Option<Tls>, r
             continue;
         };
         stream.set_nodelay(true).ok();
+        let stream = Paced::new(stream, places.clone());
         let (router, watcher) = (router.clone().layer(Extension(peer)), shutdown.watcher());
         let tls = tls.as_ref().map(|tls| tls.0.clone());
         tokio::spawn(async move {

@@ -2,7 +2,6 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::Extension;
 use axum::body::{Body, HttpBody};
@@ -14,14 +13,15 @@ use holdmark_protocol::MAX_MESSAGE_BYTES;
 use holdmark_protocol::publication::MEDIA_TYPE;
 use http_body_util::BodyExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, timeout};
 
 use super::PATIENCE;
+use super::patience::Credit;
 use super::routes::{App, refusal};
 use crate::endpoint::Outcome;
 
-/// Each byte received buys this much more time, which asks for 16 KB a second.
-const TIME_PER_BYTE: Duration = Duration::from_micros(62);
+/// So much of each body needs no permit, so that large uploads cannot keep a small CA from publishing.
+const FREE_BYTES: usize = 256 << 10;
 
 /// Anyone can send a body, and its signature comes last.
 pub(super) fn memory() -> Arc<Semaphore> {
@@ -95,19 +95,21 @@ async fn blocking<T: Send + 'static>(
 }
 
 async fn receive(mut body: Body, memory: &Arc<Semaphore>) -> Result<(Vec<u8>, Option<OwnedSemaphorePermit>), Refusal> {
-    let (started, mut bytes, mut held) = (Instant::now(), Vec::new(), None::<OwnedSemaphorePermit>);
+    let (mut credit, mut bytes, mut held) = (Credit::new(PATIENCE), Vec::new(), None::<OwnedSemaphorePermit>);
     loop {
         if bytes.len() as u64 + body.size_hint().lower().min(u32::MAX.into()) > MAX_MESSAGE_BYTES as u64 {
             return refuse(StatusCode::PAYLOAD_TOO_LARGE, "The message is larger than the limit of 64 MiB.");
         }
-        let deadline = Instant::now().min(started + TIME_PER_BYTE * bytes.len() as u32) + PATIENCE;
-        let piece = match timeout_at(deadline, body.frame()).await {
+        let asked = Instant::now();
+        let piece = match timeout(credit.left(), body.frame()).await {
             Ok(Some(Ok(frame))) => frame.into_data().unwrap_or_default(),
             Ok(Some(Err(_))) => return refuse(StatusCode::BAD_REQUEST, "The message was cut off."),
             Ok(None) => return Ok((bytes, held)),
             Err(_) => return refuse(StatusCode::REQUEST_TIMEOUT, "The message came too slowly."),
         };
-        match (memory.clone().try_acquire_many_owned(piece.len() as u32), &mut held) {
+        credit.settle(piece.len(), asked.elapsed());
+        let charged = (bytes.len() + piece.len()).saturating_sub(FREE_BYTES).min(piece.len());
+        match (memory.clone().try_acquire_many_owned(charged as u32), &mut held) {
             (Ok(more), Some(held)) => held.merge(more),
             (Ok(first), None) => held = Some(first),
             (Err(_), _) => return refuse(StatusCode::SERVICE_UNAVAILABLE, "The server is busy. Try again later."),

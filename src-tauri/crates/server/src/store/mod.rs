@@ -9,8 +9,8 @@ use holdmark_protocol::Identity;
 use holdmark_system::database::{self, Schema};
 use rusqlite::{Connection, OptionalExtension, Row, Transaction, TransactionBehavior, params};
 
-use crate::Bases;
 use crate::failure::{At, Fallible};
+use crate::{Bases, DEFAULT_MAX_OBJECT_BYTES};
 
 const FILE: &str = "server.sqlite";
 const SCHEMA: Schema = Schema {
@@ -39,6 +39,7 @@ pub struct Store {
     db: Connection,
     pub(crate) folder: PathBuf,
     pub(crate) settings: Settings,
+    pub(crate) max_object_bytes: u64,
 }
 
 impl Store {
@@ -50,6 +51,7 @@ impl Store {
             other => return Err(other.err().unwrap_or_else(exists)),
         }
         let Settings { bases, identity, sealed_key } = settings()?;
+        bases.check_harmless()?;
         fs::create_dir_all(folder).at(folder)?;
         SCHEMA.create(&folder.join(FILE), |_| Ok(())).at(folder)?;
         let row = params![bases.rsync().as_str(), bases.https().as_str(), identity.der(), sealed_key];
@@ -60,6 +62,11 @@ impl Store {
         Self::open(folder)
     }
 
+    /// Whether a server has been set up in `folder`, or may have been.
+    pub fn exists(folder: &Path) -> bool {
+        database::exists(&folder.join(FILE)).unwrap_or(true)
+    }
+
     /// Migrates an older database and refuses a newer one. Creates nothing where there is no server.
     pub fn open(folder: &Path) -> Result<Self> {
         let missing = || MISSING.because(format!("There is no publication server in {}.", folder.display()));
@@ -68,10 +75,17 @@ impl Store {
         }
         let db = connect(folder)?;
         let settings = read_settings(&db)?.ok_or_else(missing)?;
-        Ok(Self { db, folder: folder.to_owned(), settings })
+        Ok(Self { db, folder: folder.to_owned(), settings, max_object_bytes: DEFAULT_MAX_OBJECT_BYTES })
     }
 
-    /// As read on opening; they never change.
+    /// Stores the identity's key as it has been sealed anew.
+    pub fn set_sealed_key(&mut self, sealed_key: Vec<u8>) -> Result<()> {
+        self.write(|db| Ok(db.execute("UPDATE server SET sealed_key = ?", [&sealed_key])?))?;
+        self.settings.sealed_key = sealed_key;
+        Ok(())
+    }
+
+    /// As read on opening. The addresses and the identity never change.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }

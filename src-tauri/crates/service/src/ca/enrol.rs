@@ -86,7 +86,8 @@ impl Service {
     pub fn ca_create(&self, request: &CreateRequest, job: &Job) -> Result<CaReport> {
         self.with_cas(job, |cas| {
             cas.create(&request.name, request.manifest_days)?;
-            Ok(CaReport { ca: cas.status(&request.name)?, warnings: vec![self.enrolment_warning()] })
+            let warnings = [vec![self.enrolment_warning()], cas.take_warnings()].concat();
+            Ok(CaReport { ca: cas.status(&request.name)?, warnings })
         })
     }
 

@@ -37,7 +37,7 @@ impl Service {
         let (keys, warnings) = source.read(name, &Lookup::new(self.stock(), lookup, &memory, job), ask)?;
         self.with_cas(job, |cas| {
             cas.import(name, keys, *force)?;
-            Ok(CaReport { ca: cas.status(name)?, warnings })
+            Ok(CaReport { ca: cas.status(name)?, warnings: [warnings, cas.take_warnings()].concat() })
         })
     }
 }

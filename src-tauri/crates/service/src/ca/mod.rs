@@ -1,5 +1,6 @@
 //! What a CA does: signing, enrolment, publication and recovery.
 
+mod backup;
 mod checklists;
 mod enrol;
 pub(crate) mod host;
@@ -12,13 +13,14 @@ mod sign;
 mod status;
 mod sync;
 
+pub use backup::{BackupRequest, Restoration, RestoreAnswer, RestoreReport};
 pub use checklists::{RevokeReport, RevokeRequest};
 pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
 pub use holdmark_authority::{
     AspaInfo, CaKind, CaList, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList, ChecklistStatus, Ending,
-    HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage, PointVisibility, Publication, PublishedFile, RoaInfo,
-    RouteChanges, RouteList, RouteState, ServerInfo, SetupPreview, Step, StepKind, SyncOptions, SyncOutcome,
-    SyncReport, Visibility,
+    Forgetting, HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage, Move, MoveStep, PointVisibility,
+    Publication, PublishedFile, RestoreOptions, RestorePlan, RoaInfo, RouteChanges, RouteList, RouteState, ServerInfo,
+    SetupPreview, Step, StepKind, SyncOptions, SyncOutcome, SyncReport, Visibility,
 };
 pub use holdmark_formats::roas::import::{ListColumn, ListReading};
 pub use holdmark_formats::roas::{RoaRow, UnusableRow};
@@ -33,7 +35,7 @@ pub use holdmark_signing::{
 pub use import::ImportRequest;
 pub use practice::{PracticeReport, PracticeRequest};
 pub use recovery::{
-    BackupRequest, EndingReport, RemoveParentRequest, RestoreReport, RestoreRequest, RetireRequest, RollRequest,
+    EndingReport, ForgetRequest, MoveAction, MoveReport, RemoveParentRequest, RetireRequest, RollRequest,
 };
 pub use routes::{
     RoaCopyRequest, RouteChangeRequest, RouteEditReport, RouteImportReport, RouteImportRequest, RouteListRequest,
@@ -47,7 +49,8 @@ use ts_rs::TS;
 
 #[expect(deprecated, reason = "released names")]
 pub use crate::compat::{
-    GuidedImportReport, GuidedImportRequest, RoaImportReport, RoaImportRequest, RoaList, RouteEditRequest,
+    GuidedImportReport, GuidedImportRequest, RestoreRequest, RoaImportReport, RoaImportRequest, RoaList,
+    RouteEditRequest,
 };
 #[doc(hidden)]
 pub use {holdmark_authority::is_urgent, holdmark_schedule::is_stopped};

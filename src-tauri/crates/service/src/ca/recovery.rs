@@ -1,56 +1,12 @@
-//! Backups, key rolls and retirement.
+//! What ends keys: rolls, moves, leaving a parent and retirement. Also forgetting a CA, which ends none.
 
-use std::path::{Path, PathBuf};
-
-use holdmark_authority::{Backup, Session};
-use holdmark_formats::input;
+use holdmark_authority::Session;
 use holdmark_objects::Result;
-use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
-use zeroize::Zeroizing;
 
-use super::host::Ask;
-use super::{CaKind, CaReport, CaStatus, Change, Ending, Publication, SyncOptions};
+use super::{CaKind, CaStatus, Ending, Forgetting, Move, Publication, SyncOptions};
 use crate::{Job, Service};
-
-const BACKUP_LIMIT: u64 = 2 << 30;
-
-/// Saves one CA, keys included, under a passphrase of its own.
-#[derive(Clone, Debug, Default, Deserialize, TS)]
-#[serde(default)]
-pub struct BackupRequest {
-    /// The CA's local name, which no other party sees.
-    pub name: String,
-    /// Where the backup goes.
-    pub file: PathBuf,
-    /// In place of asking.
-    pub passphrase_file: Option<PathBuf>,
-    /// Replace an output file that exists.
-    pub force: bool,
-}
-
-/// Brings back a CA from a backup.
-#[derive(Clone, Debug, Default, Deserialize, TS)]
-#[serde(default)]
-pub struct RestoreRequest {
-    /// As [`Service::ca_backup`] wrote it, in this release or an earlier one.
-    pub file: PathBuf,
-    /// In place of asking.
-    pub passphrase_file: Option<PathBuf>,
-    /// Only show that it opens, and what is in it.
-    pub dry_run: bool,
-}
-
-/// A restored CA, after it has tried to catch up with its repository.
-#[derive(Clone, Debug, Serialize, TS)]
-pub struct RestoreReport {
-    /// Its warnings say why catching up did not finish.
-    #[serde(flatten)]
-    pub report: CaReport,
-    /// What the CA learnt from its repository, and what it then published.
-    pub changes: Vec<Change>,
-}
 
 /// Replaces a CA's keys (RFC 6489). All that the old ones signed ends, checklists too.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -58,7 +14,7 @@ pub struct RestoreReport {
 pub struct RollRequest {
     /// The CA's local name, which no other party sees.
     pub name: String,
-    /// Skip the 24 hours of staging, for a key that may be stolen.
+    /// Replace every key and skip the 24 hours of staging, for a key that may be stolen.
     pub now: bool,
     /// Only say what would happen; nothing is stored or sent.
     pub dry_run: bool,
@@ -88,6 +44,45 @@ pub struct RemoveParentRequest {
     pub dry_run: bool,
 }
 
+/// Removes a CA from this computer.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ForgetRequest {
+    /// The CA's local name, which no other party sees.
+    pub name: String,
+    /// Even if keys or changes would be lost.
+    pub force: bool,
+    /// Only say what would happen.
+    pub dry_run: bool,
+}
+
+/// What to do about a move to another repository.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum MoveAction {
+    /// Needs no key and no network.
+    #[default]
+    Show,
+    /// Stay in the old repository, under the present key.
+    CallOff,
+    /// Stop asking an old repository to withdraw the CA's files.
+    DropOld,
+}
+
+/// How a move stands after an action.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct MoveReport {
+    /// `None` if none is under way.
+    #[serde(rename = "move")]
+    pub under_way: Option<Move>,
+    /// Whether calling it off has reached the servers.
+    #[serde(flatten)]
+    pub publication: Publication,
+}
+
 /// The result of an action that ends keys.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct EndingReport {
@@ -102,47 +97,6 @@ pub struct EndingReport {
 }
 
 impl Service {
-    /// The file needs only its passphrase to be restored, not this machine's keyring.
-    pub fn ca_backup(&self, request: &BackupRequest, job: &Job) -> Result<CaReport> {
-        let output = Output::create_private(&request.file, request.force)?;
-        self.with_cas(job, |cas| {
-            let passphrase = || {
-                self.backup_passphrase(
-                    request.passphrase_file.as_deref(),
-                    Ask::New("Choose a passphrase for the backup"),
-                )
-            };
-            cas.backup(&request.name, passphrase, |bytes| output.write(bytes))?;
-            Ok(CaReport { ca: cas.status(&request.name)?, warnings: Vec::new() })
-        })
-    }
-
-    /// The CA is restored even if its servers cannot be reached; it then publishes nothing until they can.
-    pub fn ca_restore(&self, request: &RestoreRequest, job: &Job) -> Result<RestoreReport> {
-        let bytes = input::read(&request.file, BACKUP_LIMIT)?;
-        let backup = Backup::parse(&bytes).map_err(|problem| problem.about(request.file.display()))?;
-        let passphrase =
-            self.backup_passphrase(request.passphrase_file.as_deref(), Ask::Known("Passphrase of the backup"))?;
-        self.with_cas(job, |cas| {
-            if request.dry_run {
-                let report = CaReport { ca: cas.examine_backup(&backup, &passphrase)?, warnings: Vec::new() };
-                return Ok(RestoreReport { report, changes: Vec::new() });
-            }
-            let (name, mut changes, mut warnings) = (cas.restore(&backup, &passphrase)?, Vec::new(), Vec::new());
-            if cas.status(&name)?.kind == CaKind::Delegated {
-                match cas.sync(&name, &SyncOptions::default(), &self.transport(job)) {
-                    Ok(done) => (changes, warnings) = (done.changes, [done.problems, done.warnings].concat()),
-                    Err(problem) => warnings.push(problem),
-                }
-            }
-            Ok(RestoreReport { report: CaReport { ca: cas.status(&name)?, warnings }, changes })
-        })
-    }
-
-    fn backup_passphrase(&self, file: Option<&Path>, ask: Ask) -> Result<Zeroizing<String>> {
-        file.map_or_else(|| self.required_passphrase(ask, "The backup needs a passphrase."), input::read_passphrase)
-    }
-
     /// Starts the roll. Later syncs finish it, after the 24 hours of staging.
     pub fn ca_roll(&self, request: &RollRequest, job: &Job) -> Result<EndingReport> {
         let RollRequest { name, now, dry_run } = request;
@@ -169,7 +123,23 @@ impl Service {
         })
     }
 
-    /// Here the parent matters as much as the repository, so trouble with either is a problem.
+    /// Tells no server, and ends nothing.
+    pub fn ca_forget(&self, request: &ForgetRequest, job: &Job) -> Result<Forgetting> {
+        self.with_cas(job, |cas| cas.forget(&request.name, request.force, request.dry_run))
+    }
+
+    /// A move is started by [`Service::ca_set_repository`].
+    pub fn ca_move(&self, name: &str, action: MoveAction, job: &Job) -> Result<MoveReport> {
+        self.with_cas(job, |cas| {
+            let publication = match action {
+                MoveAction::Show => Publication::default(),
+                MoveAction::CallOff => cas.call_off_move(name).map(|()| self.publish_in_full(cas, name, job))?,
+                MoveAction::DropOld => cas.drop_old_repositories(name).map(|()| Publication::default())?,
+            };
+            Ok(MoveReport { under_way: cas.repository_move(name)?, publication })
+        })
+    }
+
     fn carry_out(
         &self,
         cas: &Session<'_>,
@@ -178,10 +148,11 @@ impl Service {
         dry_run: bool,
         job: &Job,
     ) -> Result<EndingReport> {
-        let done = (!dry_run).then(|| cas.sync(name, &SyncOptions::default(), &self.transport(job))).transpose()?;
-        let (ca, done) = (cas.status(name)?, done.unwrap_or_default());
-        let publication =
-            Publication { pending: !done.problems.is_empty(), problems: done.problems, warnings: done.warnings };
-        Ok(EndingReport { ending, ca: Some(ca), publication })
+        let publication = if dry_run { Publication::default() } else { self.publish_in_full(cas, name, job) };
+        Ok(EndingReport { ending, ca: Some(cas.status(name)?), publication })
+    }
+
+    fn publish_in_full(&self, cas: &Session<'_>, name: &str, job: &Job) -> Publication {
+        Publication::in_full(cas.sync(name, &SyncOptions::default(), &self.transport(job)))
     }
 }

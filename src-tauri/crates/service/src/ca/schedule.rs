@@ -15,7 +15,7 @@ pub struct ScheduleRequest {
     pub action: ScheduleAction,
 }
 
-pub(super) struct OwnCas<'a>(&'a Service);
+pub(crate) struct OwnCas<'a>(&'a Service);
 
 impl Cas for OwnCas<'_> {
     fn with_any<T: Default>(&self, job: &Job, action: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
@@ -24,7 +24,7 @@ impl Cas for OwnCas<'_> {
 
     fn unlock(&self, is_attended: bool, job: &Job) -> Result<()> {
         let service = if is_attended { self.0.clone() } else { self.0.clone().unattended() };
-        service.with_cas(job, |cas| cas.unlock())
+        service.with_cas(job, |cas| cas.unlock_for_syncs())
     }
 }
 
@@ -52,7 +52,7 @@ impl Service {
         self.own_schedule().syncs_alone()
     }
 
-    pub(super) fn own_schedule(&self) -> Schedule<OwnCas<'_>> {
+    pub(crate) fn own_schedule(&self) -> Schedule<OwnCas<'_>> {
         self.schedule_with(&self.options)
     }
 

@@ -32,20 +32,13 @@ pub struct VisibilityRequest {
 }
 
 impl Service {
-    /// Does all that is due. What servers did wrong is in the report; `Err` means that a sync could not run here,
+    /// Does all that is due. What servers did wrong is in the report; `Err` means that no sync could run here,
     /// which is also recorded in its CA's status. A routine sync never asks anybody anything.
     pub fn ca_sync(&self, request: &SyncRequest, job: &Job) -> Result<SyncReport> {
         let service = if request.options.routine { &self.clone().unattended() } else { self };
         let sync = |cas: &Session<'_>| {
-            let (names, transport) =
-                (request.name.clone().map_or_else(|| cas.syncable(), |name| Ok(vec![name]))?, self.transport(job));
-            let outcomes = names.iter().map(|name| cas.sync(name, &request.options, &transport));
-            match service.is_attended {
-                // Whoever is there sees the failure, and is not asked for the passphrase again.
-                true => outcomes.collect::<Result<Vec<_>>>(),
-                // One CA's trouble must not keep the others from renewing, or from recording their own.
-                false => outcomes.collect::<Vec<_>>().into_iter().collect(),
-            }
+            let names = request.name.clone().map_or_else(|| cas.syncable(), |name| Ok(vec![name]))?;
+            cas.sync_each(&names, &request.options, &self.transport(job))
         };
         let has_work = request.name.is_some() || self.authority.has_state();
         let cas = if has_work { service.with_cas(job, sync)? } else { Vec::new() };

@@ -2,11 +2,13 @@
 
 #![expect(deprecated, reason = "these are the deprecated names")]
 
+mod restore;
 mod routes;
 mod verify;
 
 #[doc(hidden)]
 pub use holdmark_authority::lists::RoaList;
+pub use restore::RestoreRequest;
 pub use routes::{
     GuidedImportReport, GuidedImportRequest, RoaImportReport, RoaImportRequest, RouteEditRequest, is_bgp_effect,
 };

@@ -14,6 +14,7 @@ use serde::Serialize;
 
 use crate::{Job, Service};
 
+pub use holdmark_server::DEFAULT_MAX_OBJECT_BYTES;
 pub use run::{RunRequest, RunningServer};
 
 /// Lets a CA publish on this server.
@@ -104,7 +105,7 @@ impl Service {
         self.make_home()?;
         let settings = || {
             let key = PrivateKey::generate()?;
-            let sealed_key = self.with_cas(job, |vault| vault.seal_key(&key))?;
+            let sealed_key = self.with_cas(job, |vault| vault.seal_portable_key(&key))?;
             Ok(Settings { bases, identity: Identity::create(&key, clock::now())?, sealed_key })
         };
         report(&Store::create(&self.server_folder(), settings)?)
@@ -133,8 +134,17 @@ impl Service {
         self.server()?.remove_publisher(name).map(Into::into)
     }
 
+    /// The objects that are held although validators may refuse the whole repository for them.
+    pub fn server_warnings(&self) -> Result<Vec<Problem>> {
+        self.server()?.harmful_objects()
+    }
+
+    pub(crate) fn server_if_any(&self) -> Result<Option<Store>> {
+        Store::exists(&self.server_folder()).then(|| self.server()).transpose()
+    }
+
     fn server(&self) -> Result<Store> {
-        Store::open(&self.server_folder())
+        Ok(Store::open(&self.server_folder())?.with_max_object_bytes(self.max_object_bytes))
     }
 
     fn server_folder(&self) -> PathBuf {

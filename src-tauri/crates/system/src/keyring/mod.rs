@@ -15,7 +15,7 @@ mod backend;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use holdmark_objects::{Fault, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, Result};
 use keyring_core::{Entry, Error};
 use zeroize::Zeroizing;
 
@@ -26,14 +26,16 @@ const PATIENCE: Duration = Duration::from_secs(90);
 /// This session has no keyring at all, so new keys need a passphrase instead.
 pub const MISSING: Fault = Fault::local(
     "keyring.missing",
-    "Run Holdmark inside your desktop session, or restore a backup into a new data folder. Nothing is lost.",
-);
+    "Run Holdmark inside your desktop session. If its keyring is gone for good, run `holdmark ca restore FILE --replace`.",
+)
+.action(Action::RestoreBackup);
 const LOCKED: Fault = Fault::local("keyring.locked", "Unlock the keyring and try again. Nothing is lost.");
 /// The keyring works, but is not the one that the secret was put in.
 pub const NO_ENTRY: Fault = Fault::local(
     "keyring.no-entry",
-    "Log in as the user who made this data folder, or restore a backup into a new data folder.",
-);
+    "Log in as the user who made this data folder. If the keyring was reset, run `holdmark ca restore FILE --replace`.",
+)
+.action(Action::RestoreBackup);
 
 /// Whether the keyring may ask the user to unlock it, or to trust this program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use secret_service::EncryptionType;
 use secret_service::blocking::SecretService;
 use zbus_secret_service_keyring_store::Store;
 
-use super::{Dialogs, SERVICE, explain, locked};
+use super::{Dialogs, MISSING, SERVICE, explain, locked};
 
 pub(super) fn with_entry<T>(
     account: &str,
@@ -20,7 +20,18 @@ pub(super) fn with_entry<T>(
     if dialogs == Dialogs::Forbidden && is_locked(account) {
         return Err(locked());
     }
-    store.build(SERVICE, account, None).and_then(action).map_err(explain)
+    store.build(SERVICE, account, None).and_then(action).map_err(|error| match error {
+        Error::NoStorageAccess(_) | Error::PlatformFailure(_) if lacks_default() => {
+            MISSING.because("The Secret Service is running, but has no default keyring.")
+        }
+        other => explain(other),
+    })
+}
+
+/// As under WSL, where nothing makes one at login. The store reports that as it does a lock.
+fn lacks_default() -> bool {
+    let Ok(service) = SecretService::connect(EncryptionType::Dh) else { return false };
+    matches!(service.get_default_collection(), Err(secret_service::Error::NoResult))
 }
 
 /// The store always asks to unlock what is locked, so this looks first. Some keyrings ask even for a search.

@@ -2,19 +2,22 @@
 
 use std::collections::HashSet;
 
-use holdmark_objects::{Fault, KeyId, Number, Timestamp};
+use holdmark_objects::{KeyId, Number, Timestamp};
 
 use super::Findings;
-use crate::model::{Key, Stage};
+use crate::model::{Halt, Key, Stage};
 use crate::sync::point::Point;
 use crate::sync::{ChangeKind, Run};
 use crate::time::{BACKDATE, DAY, between, plus};
 
-const UNSEEN: Fault =
-    Fault::refused("restore.nothing-published", "Check the routes, and revoke again what you revoked since.");
-
 impl Run<'_> {
     pub(super) fn adopt(&mut self, class: usize, found: Findings) {
+        let halted = &mut self.ca.classes[class];
+        halted.halt = found.halts.then_some(Halt::RevokedSinceBackup);
+        halted.keys.iter_mut().for_each(|key| key.custody.ended = found.ended.contains(&key.id));
+        if found.halts {
+            return;
+        }
         let (now, mut keys) = (self.session.now(), std::mem::take(&mut self.ca.classes[class].keys));
         for (id, point) in found.newer {
             if let Some(key) = keys.iter_mut().find(|key| key.id == id) {
@@ -24,6 +27,8 @@ impl Run<'_> {
         for key in keys.iter_mut().filter(|key| found.unseen.contains(&key.id)) {
             self.outrun_unseen(key, now);
         }
+        // One that was never certified has signed nothing, and its directory may now be another key's.
+        keys.retain(|key| key.certified.is_some() || key.is_old() || found.ended.is_empty() || key.has_own_directory());
         for key in keys.iter_mut().filter(|key| found.ended.contains(&key.id)) {
             self.give_up(key, now);
         }
@@ -51,11 +56,13 @@ impl Run<'_> {
 
     /// Skips every manifest number that the key can have used since this copy last knew it.
     fn outrun_unseen(&mut self, key: &mut Key, now: Timestamp) {
-        let Some(last) = key.this_update else { return };
-        self.warn(UNSEEN.because("The CA's last manifest was not found, so later changes could not be learnt."));
+        let first = key.certificate().map_or(now, |certificate| certificate.validity.start);
         // Each manifest has a later second than the last, which bounds how many there can have been.
-        let most = (between(last, now).max(0) + BACKDATE).unsigned_abs();
-        key.number = key.number.to_u64().map_or(key.number, |number| Number::from(number.saturating_add(most)));
+        let most =
+            (between(key.this_update.unwrap_or(first), self.ca.latest_now(key, now)).max(0) + BACKDATE).unsigned_abs();
+        key.skip_to(key.number.to_u64().map_or(key.number, |number| Number::from(number.saturating_add(most))));
+        // It was back-dated as ours would be, but by a clock that may have been ahead of ours.
+        key.this_update = key.this_update.max(self.ca.repository_clock(key).map(|theirs| plus(theirs, -1)));
         key.outdated = true;
     }
 
@@ -66,26 +73,22 @@ impl Run<'_> {
         if let Some(repository) = self.ca.repositories.iter_mut().find(|repository| repository.hosts(key)) {
             repository.dropped.extend(own.map(|(name, _)| (key.uri_of(&name), now)));
         }
-        (key.stage, key.certified) = (Stage::Old { since: Timestamp::UNIX_EPOCH }, None);
+        (key.stage, key.certified) = (Stage::DISCARDED, None);
     }
 }
 
 /// A new key that has taken over out there: no current key is left, or it has the routes of their shared directory.
 fn successor(keys: &[Key]) -> Option<KeyId> {
     let current = keys.iter().find(|key| key.stage == Stage::Current);
-    let mut new = keys.iter().filter(|key| matches!(key.stage, Stage::New { .. }));
-    new.find(|key| current.is_none_or(|old| old.directory == key.directory && has_routes(key))).map(|key| key.id)
-}
-
-fn has_routes(key: &Key) -> bool {
-    key.files.values().any(|file| file.content.is_route())
+    let mut new = keys.iter().filter(|key| key.is_new());
+    new.find(|key| current.is_none_or(|old| old.directory == key.directory && key.has_routes())).map(|key| key.id)
 }
 
 /// So that the next manifest and CRL are later than the published ones, in number and in time.
 fn adopt_numbers(key: &mut Key, point: &Point) {
-    key.number = key.number.max(point.manifest.number).max(point.crl.number);
+    key.skip_to(point.manifest.number.max(point.crl.number));
     key.this_update = key.this_update.max(Some(point.this_update()));
-    key.remember_manifest(&point.digest());
+    key.inherit_manifest(&point.digest());
 }
 
 /// Keeps every revocation of either copy.

@@ -1,19 +1,14 @@
 //! Reads what is published for one resource class, and changes nothing.
 
-use holdmark_objects::{Action, Certificate, Digest, Fault, Resources, Result};
+use holdmark_objects::{Certificate, Digest, Resources, Result};
 use holdmark_protocol::updown;
 
 use super::{Findings, UNREAD};
 use crate::model::{Class, Content, Key};
 use crate::sync::Run;
-use crate::sync::parent::{certificate_for, unknown_keys};
+use crate::sync::parent::unknown_keys;
 use crate::sync::point::Point;
-
-pub(crate) const ENDED: Fault = Fault::refused(
-    "restore.key-revoked",
-    "Check the routes with `holdmark roa list`, then start again under a new key with `holdmark ca sync --take-over`.",
-)
-.action(Action::StartAgain);
+use crate::sync::standing::{Standing, rivals};
 
 /// Whether the CA may go on without a point that cannot be read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,7 +65,12 @@ impl Run<'_> {
 
 impl Examination<'_> {
     fn read_own(&mut self, key: &Key) -> Result<()> {
-        if self.offer.is_some_and(|offer| certificate_for(offer, key.id).is_none()) {
+        let has_ended = match self.run.standing(self.class, key) {
+            Standing::Listed | Standing::Lost => false,
+            Standing::Unconfirmed => key.custody.ended,
+            Standing::Undecided | Standing::Ended(_) => true,
+        };
+        if has_ended {
             self.found.ended.push(key.id);
             return Ok(());
         }
@@ -88,14 +88,14 @@ impl Examination<'_> {
     /// The key's point, if another copy has published it since. Notes a key whose last manifest cannot be found.
     fn newer_point(&mut self, key: &Key) -> Result<Option<Point>> {
         let listed = self.run.published_manifest(key);
-        if listed.is_some_and(|digest| key.made_manifest(&digest)) {
+        if listed.is_some_and(|digest| key.knows_manifest(&digest)) {
             return Ok(None);
         }
         let point = self.run.read_point(&key.certificate()?, listed, Need::of(listed))?;
         if listed.is_none() || point.is_none() {
             self.found.unseen.push(key.id);
         }
-        Ok(point.filter(|point| !key.made_manifest(&point.digest()) && !key.has_forgotten(point.manifest.number)))
+        Ok(point.filter(|point| !key.knows_manifest(&point.digest()) && !key.has_forgotten(point.manifest.number)))
     }
 
     /// The keys that the parent has certified for us but that are not here. With no live key of ours, they are all
@@ -103,8 +103,10 @@ impl Examination<'_> {
     fn read_others(&mut self) -> Result<()> {
         let has_live_key = certified(self.class).any(|key| !self.found.ended.contains(&key.id));
         let others = self.offer.map(|offer| unknown_keys(self.class, offer)).unwrap_or_default();
-        if !has_live_key && !self.found.ended.is_empty() && others.is_empty() && !self.run.options.take_over {
-            return Err(ENDED.because("Since the backup, the CA has been retired or its key has been revoked."));
+        let has_rival = self.offer.is_some_and(|offer| !rivals(self.class, offer).is_empty());
+        if !has_live_key && !self.found.ended.is_empty() && !has_rival && !self.run.is_released(self.class) {
+            self.found.halts = true;
+            return Ok(());
         }
         let need = if has_live_key { Need::Optional } else { Need::Vital };
         others.iter().try_for_each(|other| self.read_other(other, need))
@@ -117,8 +119,8 @@ impl Examination<'_> {
         let need = if listed.is_some() { Need::Vital } else { need_if_unlisted };
         let Some(point) = self.run.read_point(other, listed, need)? else { return Ok(()) };
         // Its routes have the file names that ours would have, so it has taken over.
-        let rivals = certified(self.class).filter(|key| key.directory == access.repository && !point.routes.is_empty());
-        self.found.ended.extend(rivals.map(|key| key.id));
+        let ousted = certified(self.class).filter(|key| key.directory == access.repository && !point.routes.is_empty());
+        self.found.ended.extend(ousted.map(|key| key.id));
         self.routes.extend(point.routes);
         self.has_changed = true;
         self.was_ours |= Key::is_our_kind_of_directory(&access.repository);

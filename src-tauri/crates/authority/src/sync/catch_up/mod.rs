@@ -4,14 +4,16 @@
 //! anyone.
 
 mod adopt;
-pub(crate) mod examine;
+mod examine;
+pub(crate) mod moved;
 
 use holdmark_objects::{Action, Fault, KeyId, Resources, Result};
 use holdmark_routes::{Route, Routes};
 
 use super::point::Point;
+use super::standing::Standing;
 use super::{ChangeKind, Run};
-use crate::model::Content;
+use crate::model::{Content, Doubt, Key, Sighting};
 
 pub(crate) const UNREAD: Fault = Fault::unreachable(
     "restore.not-read",
@@ -29,6 +31,8 @@ struct Findings {
     unseen: Vec<KeyId>,
     /// Keys of ours that have been revoked or replaced.
     ended: Vec<KeyId>,
+    /// No key is left, of ours or of another copy, and the user has not asked for a new one.
+    halts: bool,
     /// The routes now published under any key, if anything has changed.
     routes: Option<Vec<Content>>,
     /// Within these, a route that is not published has been removed.
@@ -37,20 +41,59 @@ struct Findings {
 
 impl Run<'_> {
     pub(super) fn catch_up(&mut self) -> Result<()> {
-        if !self.is_forced() && (self.listings.iter().any(Option::is_none) || self.offers.iter().any(Option::is_none)) {
+        self.check_not_moved()?;
+        let is_silent = |index: usize| self.listings[index].is_none() && self.needs_repository(index);
+        if !self.is_forced() && ((0..self.listings.len()).any(is_silent) || self.offers.iter().any(Option::is_none)) {
             return Err(UNREAD.because("The CA must hear from all its servers before it publishes again."));
         }
-        let findings = self.ca.classes.iter().map(|class| self.examine(class)).collect::<Result<Vec<_>>>()?;
-        let before = self.ca.restored.take().unwrap_or_else(|| self.issued_routes());
+        let (all, doubt) = (Vec::from_iter(0..self.ca.classes.len()), self.ca.doubt);
+        self.ca.doubt.take_if(|_| self.options.take_over);
+        self.learn(&all, self.ca.restored.clone()).inspect_err(|_| self.ca.doubt = doubt)?;
+        self.ca.restored = None;
+        if let Some(stop) = self.ca.stop.take() {
+            stop.sighting.inspect(|sighting| self.exceed(sighting));
+            // Publishing at once is what tells the other copy, if it still runs, to stop.
+            self.ca.keys_mut().for_each(|key| key.renew = true);
+        }
+        if doubt.is_some() && self.ca.doubt.is_none() {
+            self.record(ChangeKind::Update, "Count the routes and revocations as checked".into());
+        }
+        self.follow_living_keys();
+        self.commit()
+    }
+
+    /// Reads these classes' points, and then adopts them. `before` is the routes as a backup had them.
+    pub(super) fn learn(&mut self, classes: &[usize], before: Option<Routes>) -> Result<()> {
+        let findings =
+            classes.iter().map(|index| self.examine(&self.ca.classes[*index])).collect::<Result<Vec<_>>>()?;
+        let before = before.unwrap_or_else(|| self.issued_routes());
         let published = findings.iter().flat_map(|found| &found.routes).flatten().filter_map(Content::route).collect();
         let covered = findings.iter().fold(Resources::default(), |all, found| all.union(&found.covered));
         self.merge_routes(&before, &published, &covered);
         // A name that we once withdrew may have been published again since.
         self.ca.repositories.iter_mut().for_each(|repository| repository.dropped.clear());
-        for (index, found) in findings.into_iter().enumerate() {
-            self.adopt(index, found);
+        if findings.iter().any(|found| !found.unseen.is_empty()) {
+            self.raise(Doubt::Unlearnt(self.session.now()));
         }
-        self.commit()
+        classes.iter().zip(findings).for_each(|(index, found)| self.adopt(*index, found));
+        Ok(())
+    }
+
+    /// One whose keys have all been revoked has nothing to tell, and may be gone for good.
+    fn needs_repository(&self, index: usize) -> bool {
+        let may_live =
+            |(class, key): (_, &Key)| matches!(self.standing(class, key), Standing::Listed | Standing::Unconfirmed);
+        let keys = self.ca.classes.iter().flat_map(|class| class.keys.iter().map(move |key| (class, key)));
+        index + 1 == self.listings.len() || keys.filter(|(_, key)| self.ca.repositories[index].hosts(key)).any(may_live)
+    }
+
+    /// The manifest that stopped this copy may since have given way to an older one, in a restored repository.
+    fn exceed(&mut self, sighting: &Sighting) {
+        let is_behind =
+            |key: &&mut Key| key.id == sighting.key && key.certified.is_some() && key.number < sighting.number;
+        if self.ca.keys_mut().find(is_behind).map(|key| key.skip_to(sighting.number)).is_some() {
+            self.raise(Doubt::Unlearnt(self.session.now()));
+        }
     }
 
     fn is_forced(&self) -> bool {

@@ -2,15 +2,17 @@
 
 mod transport;
 
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use holdmark_authority::{Host, Purpose, Session};
-use holdmark_objects::{Action, Fault, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
 use holdmark_schedule::PASSPHRASE_FILE;
 use holdmark_system::clock;
 use zeroize::Zeroizing;
 
+use crate::service::named_file;
 use crate::{Job, PassphraseRequest, Service, Task, Unit};
 
 pub(crate) const NEEDED: Fault = Fault::local(
@@ -19,7 +21,7 @@ pub(crate) const NEEDED: Fault = Fault::local(
 )
 .action(Action::SyncToUnlock);
 
-struct JobHost<'a> {
+pub(super) struct JobHost<'a> {
     service: &'a Service,
     job: &'a Job,
     /// The step being shown, and how far it has got.
@@ -66,8 +68,12 @@ impl Host for JobHost<'_> {
         }
     }
 
+    fn other_passphrase(&self, prompt: &'static str) -> Result<Zeroizing<String>> {
+        self.service.required_passphrase(Ask::New(prompt), "The keys need a new passphrase.")
+    }
+
     fn has_passphrase(&self) -> bool {
-        std::env::var_os(PASSPHRASE_FILE).is_some_and(|path| !path.is_empty())
+        named_file(PASSPHRASE_FILE).is_some()
     }
 
     fn is_attended(&self) -> bool {
@@ -86,7 +92,11 @@ pub(super) enum Ask {
 impl Service {
     pub(crate) fn with_cas<T>(&self, job: &Job, action: impl FnOnce(&Session<'_>) -> Result<T>) -> Result<T> {
         self.make_home()?;
-        action(&self.authority.open(&JobHost { service: self, job, shown: Mutex::default() })?)
+        action(&self.authority.open(&self.host(job))?)
+    }
+
+    pub(super) fn host<'a>(&'a self, job: &'a Job) -> JobHost<'a> {
+        JobHost { service: self, job, shown: Mutex::default() }
     }
 
     /// For reading: where no CA was ever made, creates nothing and gives the default.
@@ -98,10 +108,24 @@ impl Service {
         if self.authority.has_state() { self.with_cas(job, action) } else { Ok(T::default()) }
     }
 
+    /// A new passphrase, from the file or else typed.
+    pub(crate) fn chosen_passphrase(
+        &self,
+        file: Option<&Path>,
+        prompt: &str,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Zeroizing<String>> {
+        let chosen = self.passphrase(file, &PassphraseRequest { prompt: prompt.into(), is_new: true })?;
+        let chosen = chosen.ok_or_else(|| NEEDED.because("A new passphrase is needed."))?;
+        warnings.extend(holdmark_vault::check_new(&chosen, file.is_none())?);
+        Ok(chosen)
+    }
+
     /// Fails with `missing` where nobody can be asked.
     pub(super) fn required_passphrase(&self, ask: Ask, missing: &str) -> Result<Zeroizing<String>> {
         let (Ask::New(prompt) | Ask::Known(prompt)) = ask;
         let is_new = matches!(ask, Ask::New(_));
-        self.passphrase(&PassphraseRequest { prompt: prompt.into(), is_new })?.ok_or_else(|| NEEDED.because(missing))
+        self.passphrase(named_file(PASSPHRASE_FILE).as_deref(), &PassphraseRequest { prompt: prompt.into(), is_new })?
+            .ok_or_else(|| NEEDED.because(missing))
     }
 }
