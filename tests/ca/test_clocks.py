@@ -26,7 +26,7 @@ def test_a_revocation_is_stored_whatever_the_clock_says(ca, registry, clock):
     with RpkiClient(registry.tal) as client:
         seen_by(client, ca)
         assert not client.accepts(ca.folder / "a.sig")
-    assert "checklist.revoked" in codes(ca.verify("a.sig", exit=1))
+    assert "certificate.revoked" in codes(ca.verify("a.sig", exit=1))
 
 
 def test_so_is_one_of_the_practice_ca(holdmark, clock):

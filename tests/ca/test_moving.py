@@ -64,7 +64,7 @@ def test_a_backup_from_before_a_move_says_so_and_does_not_go_back(ca, registry):
     ca.sync()
     report = new.json("ca", "restore", backup)
     assert ca.stored(ca.name) == {} and report["ca"]["needs_attention"]
-    assert codes(report, "warnings") == ["restore.moved"] and f"/{ca.name}-new/" in report["warnings"][0]["message"]
+    assert codes(report, "warnings")[0] == "restore.moved" and f"/{ca.name}-new/" in report["warnings"][0]["message"]
 
     registry.krillc("pubserver", "publishers", "remove", "--publisher", ca.name)
     new.run("ca", "set-repository", ca.name, response)

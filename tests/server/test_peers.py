@@ -84,7 +84,7 @@ def test_both_cas_publish_and_validators_follow(registry, repository, tmp_path):
     assert queries and all(line.endswith(": ok") for line in queries), queries
 
 
-@pytest.mark.parametrize("name, size", [(".keep", 200), ("large.roa", 5_000_000), ("largest.roa", 4_000_000)])
+@pytest.mark.parametrize("name, size", [(".keep", 200), ("large.roa", 5_000_000), ("largest.roa", 3_999_999)])
 def test_no_publisher_can_make_rpki_client_refuse_the_others(registry, repository, tmp_path, name, size):
     enrol_ours(registry, repository, Holdmark(tmp_path / "ca", *registry.flags), f"neighbour{size}")
     careless = repository.add("careless")

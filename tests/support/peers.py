@@ -62,26 +62,12 @@ class RpkiClient(Peer):
         return read_payloads(self.out / "csv")
 
     def payloads_by_rrdp(self):
-        """A whole run with no rsync to fall back on. It has no option for its roots, so a library names ours."""
-        roots, library = shutil.copyfile(self.https_root, self.folder / "roots.pem"), self.folder / "roots.so"
-        source = f'const char *tls_default_ca_cert_file(void) {{ return "{roots}"; }}'
-        subprocess.run(
-            [program("cc"), "-shared", "-fPIC", "-xc", "-o", library, "-"], input=source.encode(), check=True
-        )
+        """A whole run with no rsync to fall back on."""
+        roots, library = shutil.copyfile(self.https_root, self.folder / "roots.pem"), self.folder / "own_roots.so"
+        self._run(program("cc"), "-shared", "-fPIC", "-o", library, Path(__file__).with_name("own_roots.c"))
         self._own()
-        command = (
-            program("rpki-client"),
-            "-r",
-            "-e",
-            program("false"),
-            "-c",
-            "-d",
-            self.cache,
-            "-t",
-            self.tal,
-            self.out,
-        )
-        self._run("env", f"LD_PRELOAD={library}", *command)
+        client = ("env", f"LD_PRELOAD={library}", f"TEST_ROOTS={roots}", program("rpki-client"))
+        self._run(*client, "-r", "-e", program("true"), "-c", "-d", self.cache, "-t", self.tal, self.out)
         return read_payloads(self.out / "csv")
 
     def accepts(self, path):

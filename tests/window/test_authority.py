@@ -124,6 +124,7 @@ def test_enrol_publish_routes_back_up_restore_roll_and_retire(holdmark, desktop,
     window.go("Authority")
     window.pick("Restore…", "Choose a backup", backup)
     window.fill("Passphrase", PASSPHRASE, enter=True)
+    window.click("Restore")
     window.verdict("Be online before")
     window.go("Routes")
     window.sees("192.0.2.0/24", "198.51.100.0/24")

@@ -127,7 +127,7 @@
       <button class="bad toned" onclick={() => (open = "retire")}>{ending}…</button>
     </Option>
   {:else if ca.retired}
-    <p class="muted">This CA is retired. Its history is kept.</p>
+    <p class="muted">{ca.pending ? "This CA is being retired." : "This CA is retired."} Its history is kept.</p>
   {/if}
 </div>
 

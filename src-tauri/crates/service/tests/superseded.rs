@@ -9,7 +9,8 @@ use holdmark_fetch::{Local, Mirror};
 use holdmark_objects::{Checklist, Tal};
 use holdmark_service::bgp::{DumpRequest, is_bgp_effect};
 use holdmark_service::ca::{
-    GuidedImportReport, GuidedImportRequest, RoaImportReport, RoaImportRequest, RoaInput, RoaList, RouteEditRequest,
+    GuidedImportReport, GuidedImportRequest, RestoreRequest, RoaImportReport, RoaImportRequest, RoaInput, RoaList,
+    RouteEditRequest,
 };
 use holdmark_service::review::{AnswerRequest, OpenRequest};
 use holdmark_service::validate::ValidateRequest;
@@ -27,6 +28,7 @@ const _: () = {
     has_auto_traits::<AnswerRequest>();
     has_auto_traits::<GuidedImportReport>();
     has_auto_traits::<GuidedImportRequest>();
+    has_auto_traits::<RestoreRequest>();
     has_auto_traits::<RoaImportReport>();
     has_auto_traits::<RoaImportRequest>();
     has_auto_traits::<RoaList>();
@@ -101,4 +103,16 @@ fn routes_are_changed_and_the_rpki_validated_under_their_old_names() {
     let (plain, answer) = (service.validate(&request, &job), service.validate_with_warnings(&request, &job));
     let manifests = [plain.unwrap(), answer.unwrap().report].map(|report| report.anchors[0].counts.manifests);
     assert!(manifests[0] > 0 && manifests[0] == manifests[1]);
+}
+
+#[test]
+fn a_backup_is_looked_into_by_the_old_name() {
+    let home = tempfile::tempdir().unwrap();
+    let service = Service::new(Options { home: Some(home.path().join("new")), ..Options::default() }).unwrap();
+    let (file, words) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("../authority/fixtures/backup-1"), home.path().join("words"));
+    std::fs::write(&words, "backup").unwrap();
+    let request = RestoreRequest { file, passphrase_file: Some(words), dry_run: true };
+    assert_eq!(service.ca_restore(&request, &Job::default()).unwrap().report.ca.keys.len(), 2);
+    assert!(!service.home().exists());
 }

@@ -16,7 +16,10 @@ const WEAKLY_KEPT: Fault = Fault::refused(
     "passphrase.weak",
     "Choose a longer one, under Settings or with `holdmark keys protect passphrase`.",
 );
-const SEALED_ANEW: Fault = Fault::refused("keys.sealed-anew", "Other CAs keep their protection, and need it to open.");
+const SEALED_ANEW: Fault = Fault::refused(
+    "keys.sealed-anew",
+    "Any other CA keeps its protection. If that is lost too, restore its backup in the same way.",
+);
 
 /// What to do if the protection that new keys usually get does not open.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,7 +100,7 @@ impl Session<'_> {
                 let under = protect::words(protection.kind());
                 self.warn(
                     SEALED_ANEW
-                        .because(format!("The earlier protection was not opened, so these keys are under {under}.")),
+                        .because(format!("These keys are under {under}, apart from those that were here before.")),
                 );
                 open(self.store.add_protection(&protection, true, |_| Ok(Vec::new()))?)?
             }

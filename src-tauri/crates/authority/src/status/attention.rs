@@ -103,6 +103,8 @@ impl Ca {
             problems.push(next.with_remedy(format!("{} Run `{}`.", step.detail, step.commands.join("`, then `"))));
         } else if self.restored.is_some() {
             problems.push(RESTORED.because("This CA came from a backup and has not yet read what is published."));
+        } else if self.retired.is_some() && !self.is_finished() {
+            problems.push(PENDING.because("The CA is being retired, and a sync has yet to finish that."));
         } else if self.is_pending(now) {
             problems.push(PENDING.because("Changes are waiting to be published."));
         } else if self.has_key_work() {

@@ -1,9 +1,9 @@
-//! Stored formats that have been released must keep opening. Both fixtures hold a CA in the middle of a key roll.
+//! Stored formats that have been released must keep opening. Each fixture holds a CA in the middle of a key roll.
 
 use holdmark_objects::{ChecklistEntry, Payload, Timestamp};
 
-use super::{Clock, NAME, START, restore};
-use crate::{Authority, ChecklistStatus, KeyStage, RestoreOptions, RouteEdit, Session};
+use super::{Clock, NAME, START};
+use crate::{Authority, Backup, ChecklistStatus, KeyStage, RouteEdit, Session};
 
 fn with_home(home: &std::path::Path, action: impl FnOnce(&Session<'_>)) {
     let clock = Clock(START.parse::<Timestamp>().unwrap().as_second().into());
@@ -21,22 +21,32 @@ fn check_contents(session: &Session<'_>) {
 }
 
 #[test]
-fn a_state_of_version_1_opens() {
-    let home = tempfile::tempdir().unwrap();
-    std::fs::write(home.path().join("state.sqlite"), include_bytes!("../../fixtures/state-1.sqlite")).unwrap();
-    with_home(home.path(), |session| {
-        check_contents(session);
-        assert_eq!(session.practice_world().unwrap().unwrap().1.len(), 6);
-    });
+fn a_state_of_each_version_opens() {
+    let states: [&[u8]; 2] =
+        [include_bytes!("../../fixtures/state-1.sqlite"), include_bytes!("../../fixtures/state-2.sqlite")];
+    for state in states {
+        let home = tempfile::tempdir().unwrap();
+        std::fs::write(home.path().join("state.sqlite"), state).unwrap();
+        with_home(home.path(), |session| {
+            check_contents(session);
+            assert_eq!(session.practice_world().unwrap().unwrap().1.len(), 6);
+            assert!(session.history(NAME).unwrap().len() > 5);
+        });
+    }
 }
 
 #[test]
-fn a_backup_of_version_1_restores() {
-    with_home(tempfile::tempdir().unwrap().path(), |session| {
-        restore(session.authority, session.host, include_bytes!("../../fixtures/backup-1"), RestoreOptions::default())
-            .unwrap();
-        check_contents(session);
-    });
+#[expect(deprecated, reason = "it also shows that the released name works")]
+fn a_backup_of_version_1_restores_with_or_without_history() {
+    let files: [&[u8]; 2] =
+        [include_bytes!("../../fixtures/backup-1"), include_bytes!("../../fixtures/backup-1-history")];
+    for (file, has_history) in files.into_iter().zip([false, true]) {
+        with_home(tempfile::tempdir().unwrap().path(), |session| {
+            session.restore(&Backup::parse(file).unwrap(), "backup").unwrap();
+            check_contents(session);
+            assert_eq!(session.history(NAME).unwrap().len() > 1, has_history);
+        });
+    }
 }
 
 /// For `scripts/bench/routes.py --stock-keys`: issues the ROAs of a list without the minutes of making their keys.

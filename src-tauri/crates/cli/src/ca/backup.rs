@@ -79,6 +79,7 @@ pub(super) fn restore(
         return context.show(&restore(true)?, |answer, page| {
             page.headline(Tone::Good, "The backup opens. Nothing was restored");
             plan(answer, page);
+            page.findings(&[], answer.plan.check(&answer.restored.report.ca.name, request.options).err().as_slice());
         });
     }
     if care.asks(context) {

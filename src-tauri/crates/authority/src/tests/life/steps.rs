@@ -111,11 +111,21 @@ impl Life {
             }
             Step::TakeOver => SyncOptions { take_over: true, ..SyncOptions::default() },
             Step::RevokeUnknown => {
-                SyncOptions { revoke_keys: self.copies[copy].status().unknown_keys, ..Default::default() }
+                SyncOptions { revoke_keys: self.unknown_keys_in_reach(copy), ..SyncOptions::default() }
             }
             _ => self.decide(step, copy).map(|()| SyncOptions::default())?,
         };
         self.sync(copy, &options).map(drop)
+    }
+
+    /// The other limit that recovery.md states: a key's manifest cannot be withdrawn from a repository not known here.
+    fn unknown_keys_in_reach(&self, copy: usize) -> Vec<String> {
+        let (ca, state) = (self.copies[copy].session().load(NAME).unwrap(), self.registry.state());
+        let is_in_reach = |id: &String| {
+            let mut manifests = state.files.keys().filter(|uri| uri.ends_with(&format!("{id}.mft")));
+            manifests.all(|uri| ca.repositories.iter().any(|known| uri.starts_with(known.base.as_str())))
+        };
+        self.copies[copy].status().unknown_keys.into_iter().filter(is_in_reach).collect()
     }
 
     fn decide(&mut self, step: Step, copy: usize) -> Result<()> {
