@@ -21,8 +21,9 @@ def test_an_urgent_roll_replaces_every_key(ca, registry, under_way):
         ca.run("ca", "set-repository", ca.name, ca.repository_response(f"{ca.name}-new"))
     exposed = set(ca.keys())
     assert len(exposed) == 2
-    assert "identity key" in ca.json("ca", "roll", ca.name, "--now")["effect"]
+    effect = ca.json("ca", "roll", ca.name, "--now")["effect"]
     assert len(ca.certified()) == 1 and ca.certified() == set(ca.keys()) and not exposed & ca.certified()
+    assert "identity key" in effect
     with RpkiClient(registry.tal) as client:
         assert seen_by(client, ca) == {ca.route(1)}
 

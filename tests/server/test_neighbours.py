@@ -70,7 +70,7 @@ def test_uploads_that_turn_to_a_trickle_keep_nobody_out(own_server):
 @pytest.mark.slow
 def test_readers_that_stop_reading_keep_nobody_out_and_a_slow_one_is_served(own_server):
     alice = own_server.add("alice")
-    alice.change(*(publish(f"{alice.base}{name}.roa", os.urandom(LIMIT)) for name in "ab"))
+    alice.change(*(publish(f"{alice.base}{name}.roa", os.urandom(LIMIT)) for name in "abc"))
     party = RelyingParty(own_server)
     wait_for(party.look, "the snapshot")
     request = f"GET {urlsplit(party.notification[0].get('uri')).path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
@@ -86,9 +86,9 @@ def test_readers_that_stop_reading_keep_nobody_out_and_a_slow_one_is_served(own_
             return connection
 
         slow, read = reader(), 0
-        for _ in range(479):
+        for count in range(479):
             reader()
-            read += len(slow.recv(1 << 14))
+            read += len(slow.recv(1 << 14)) if count % 4 == 0 else 0
         waiting = stack.enter_context(socket.create_connection(("127.0.0.1", own_server.port)))
         waiting.send(b"no handshake")
         for _ in range(160):
@@ -96,8 +96,8 @@ def test_readers_that_stop_reading_keep_nobody_out_and_a_slow_one_is_served(own_
             assert (piece := slow.recv(1 << 14)), "a reader of 64 KB a second was dropped"
             read += len(piece)
         assert select.select([waiting], [], [], 0)[0], "no place came free"
-        assert alice.list()
-        while read < 2 * LIMIT:
+        assert len(alice.list()) == 3
+        while read < 3 * LIMIT:
             assert (piece := slow.recv(1 << 16))
             read += len(piece)
 

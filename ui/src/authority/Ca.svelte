@@ -127,7 +127,7 @@
 {#if isHandedOver}
   <HandOver {ca} {hasArrived} oncheck={sync} onkeep={() => (asked = ["Take over", { take_over: true }])} />
 {/if}
-{#if ca.steps.length > 0}<Moving {ca} {outcome} />{/if}
+{#if ca.steps.length > 0 || ca.retired}<Moving {ca} {outcome} />{/if}
 {#if hasSteps}<Enrolment {ca} {outcome} onsync={sync} />{/if}
 
 <Tabs

@@ -159,8 +159,12 @@ fn owner(cas: &[Ca], key: KeyId) -> Option<&Ca> {
 impl Session<'_> {
     /// Those of every CA, the newest first, each with its status as of now.
     pub fn checklists(&self) -> Result<Vec<ChecklistInfo>> {
-        let (cas, now) = (self.store.cas()?, self.now());
-        Ok(self.store.checklists()?.iter().map(|record| record.info(owner(&cas, record.key), now)).collect())
+        let (records, now) = (self.store.checklists()?, self.now());
+        // A damaged CA that has signed none is no obstacle.
+        let has_signed = |name: &str| records.iter().any(|record| record.ca.eq_ignore_ascii_case(name));
+        let cas = self.store.each_ca()?.into_iter().filter(|(name, ca)| ca.is_ok() || has_signed(name));
+        let cas = cas.map(|(_, ca)| ca).collect::<Result<Vec<_>>>()?;
+        Ok(records.iter().map(|record| record.info(owner(&cas, record.key), now)).collect())
     }
 
     pub(crate) fn checklists_of(&self, ca: &Ca) -> Result<Vec<ChecklistInfo>> {

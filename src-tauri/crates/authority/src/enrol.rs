@@ -132,7 +132,15 @@ impl Session<'_> {
                 let old = ca.repositories.remove(index);
                 Repository { peer: old.peer.renewed(peer), notify, ..old }
             }
-            None => Repository { peer, base, notify, dropped: Default::default(), pending: false, unknown: Vec::new() },
+            None => Repository {
+                peer,
+                base,
+                notify,
+                dropped: Default::default(),
+                pending: false,
+                unknown: Vec::new(),
+                has_trace: false,
+            },
         };
         // The key that each class will end up with: its new one, or else its current one.
         let heirs = ca.classes.iter().map(|class| class.keys.iter().find(|key| key.is_new()).or(class.current()));

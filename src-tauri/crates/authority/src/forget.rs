@@ -60,20 +60,24 @@ impl Session<'_> {
     fn forgetting(&self, ca: &Ca) -> Result<Forgetting> {
         let (status, is_stopped) = (self.status_of(ca.clone())?, ca.is_stopped_whole());
         let is_decided_since = ca.backup.as_ref().and_then(|backup| backup.decisions) != Some(self.decisions(ca)?);
+        let has_waiting_routes = ca.routes.iter().any(|route| !route.is_within(&status.resources));
         let risk = if is_stopped || ca.is_finished() {
             None
         } else if !ca.key_ids().into_iter().all(|id| ca.is_in_backup(id)) {
             Some("No backup has this CA's present keys, so they would be lost for good.".into())
         } else {
-            (status.pending && is_decided_since).then(|| "Changes that are in no backup are not published yet.".into())
+            ((status.pending || has_waiting_routes) && is_decided_since)
+                .then(|| "Changes that are in no backup are not published yet.".into())
         };
-        let is_last_known = !ca.stopped().is_some_and(|stop| stop.sighting.is_some()) && !ca.repositories.is_empty();
+        let is_last_known = !ca.is_overtaken() && !ca.repositories.is_empty();
         let runs_out = status.deadline.filter(|_| is_last_known).map(|deadline| {
             format!(" Unless it runs on another computer, what it has published runs out on {}.", shown(deadline))
         });
         let mut checklists = self.checklists_of(ca)?;
         checklists.retain(|checklist| checklist.status == ChecklistStatus::RevocationPending);
-        let effect = format!("{EFFECT}{}", runs_out.unwrap_or_default());
+        let doubt =
+            ca.doubt.map(|doubt| format!(" This finding goes with it: {}", doubt.problem())).unwrap_or_default();
+        let effect = format!("{EFFECT}{}{doubt}", runs_out.unwrap_or_default());
         Ok(Forgetting { name: ca.name.clone(), effect, risk, unpublished_revocations: checklists })
     }
 }

@@ -46,7 +46,7 @@ impl Session<'_> {
     /// `None` unless the CA has more than one repository.
     pub fn repository_move(&self, name: &str) -> Result<Option<Move>> {
         let ca = self.load(name)?;
-        let Some((to, older)) = ca.repositories.split_last().filter(|_| ca.retired.is_none()) else { return Ok(None) };
+        let Some((to, older)) = ca.repositories.split_last() else { return Ok(None) };
         let Some(from) = ca.home_repository().filter(|home| home.base != to.base).or(older.last()) else {
             return Ok(None);
         };

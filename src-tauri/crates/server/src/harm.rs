@@ -4,7 +4,7 @@ use holdmark_objects::{Fault, Problem, Result, text};
 
 use crate::Store;
 
-/// The most that rpki-client 8.2 takes.
+/// The limit of rpki-client 8.2, which refuses an object of just this size too.
 pub const DEFAULT_MAX_OBJECT_BYTES: u64 = 4_000_000;
 
 const HELD: Fault = Fault::refused("server.harmful-object", "Have its publisher withdraw it, or remove the publisher.");

@@ -3,7 +3,7 @@
 pub(crate) mod file;
 pub(crate) mod restore;
 
-use holdmark_objects::{Digest, KeyId, Result, sha256};
+use holdmark_objects::{Digest, KeyId, Problem, Result, sha256};
 use zeroize::Zeroizing;
 
 use self::file::{BackupKey, Blob, Contents};
@@ -54,6 +54,9 @@ impl Session<'_> {
         ca.backup = Some(BackupNote { at: now, keys: ids.iter().map(KeyId::to_string).collect(), decisions });
         let files = ca.keys().flat_map(|key| key.files.values());
         let objects = files.map(|file| self.store.object(&ca.name, &file.digest).map(Blob)).collect::<Result<_>>()?;
+        if let Err(problem) = self.store.check_checklists(&ca.name) {
+            self.warn(Problem { message: format!("{problem} That record is not in the backup."), ..problem });
+        }
         let records = self.store.sound_checklists()?.into_iter().rev();
         let records = records.filter(|record| record.ca == ca.name || ids.contains(&record.key));
         let checklists = records.map(|record| self.store.checklist_der(&record).map(|der| (record, Blob(der))));

@@ -1,8 +1,9 @@
 //! Brings a CA back from a backup, also in the place of one that is damaged or whose keys no longer open.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
-use holdmark_objects::{KeyId, PrivateKey, Result, Timestamp, names_no_paths};
+use holdmark_objects::{KeyId, Number, PrivateKey, Result, Timestamp, names_no_paths};
 use holdmark_vault::KeyProtection;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -105,7 +106,9 @@ impl Authority {
                 plan.effects.push(format!("{which} {} that is here is set aside, and stops running.", old.name));
                 plan.loses = here.only_in(old, &ca);
             }
-            (Occupant::Damaged, _) => plan.effects.push(format!("The damaged CA {} is set aside.", ca.name)),
+            (Occupant::Damaged, _) => plan
+                .effects
+                .push(format!("The damaged CA {} is set aside, with any change that it had not published.", ca.name)),
             _ => {}
         }
         plan.effects.extend(ca.restore_effects(options));
@@ -193,6 +196,11 @@ impl Session<'_> {
             }
             Occupant::None => (Vec::new(), false),
         };
+        if let Occupant::Sound(old) = &occupant
+            && is_same
+        {
+            ca.succeed(old);
+        }
         // The same CA's history here is the longer one.
         if !is_same || self.store.history(&name).unwrap_or_default().is_empty() {
             if aside.is_some() || is_set_aside {
@@ -242,6 +250,22 @@ impl Ca {
             self.classes.iter_mut().for_each(|class| class.halt = None);
             self.keys_mut().for_each(Key::change_hands);
             self.keys_mut().for_each(|key| key.renew |= options.stop_other);
+        }
+    }
+
+    /// Keeps what the replaced copy had revoked and found out, which no repository may be able to tell.
+    fn succeed(&mut self, old: &Self) {
+        self.doubt = old.doubt.or(self.doubt);
+        self.stop = old.stop.clone().filter(|stop| stop.sighting.is_some()).or(self.stop.take());
+        for (key, before) in self.keys_mut().filter_map(|key| old.key(key.id).map(|before| (key, before))) {
+            let mut known: HashSet<Number> = key.revoked.iter().map(|entry| entry.serial).collect();
+            // A file of the backup that is still out there is not revoked behind its back.
+            known.extend(key.files.values().filter_map(|file| file.serial));
+            for entry in before.revoked.iter().filter(|entry| !known.contains(&entry.serial)) {
+                key.revoke(entry.serial, entry.at, entry.expires);
+            }
+            // Only a manifest of its own lets it have a lost certificate given again.
+            key.renew |= old.stopped().is_none();
         }
     }
 

@@ -134,4 +134,9 @@ impl Ca {
     pub(crate) fn stopped(&self) -> Option<&Stop> {
         self.stop.as_ref().filter(|_| self.restored.is_none())
     }
+
+    /// Whether it has seen another copy publish.
+    pub(crate) fn is_overtaken(&self) -> bool {
+        self.stopped().is_some_and(|stop| stop.sighting.is_some())
+    }
 }

@@ -56,6 +56,9 @@ pub(crate) struct Repository {
     pub pending: bool,
     /// Files under our base that this CA did not publish.
     pub unknown: Vec<String>,
+    /// It may still have another copy's manifest for a key that we have had revoked.
+    #[serde(default)]
+    pub has_trace: bool,
 }
 
 impl Repository {

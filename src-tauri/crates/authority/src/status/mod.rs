@@ -212,9 +212,8 @@ impl Ca {
     fn deadline(&self, now: Timestamp) -> Option<Timestamp> {
         let live = self.classes.iter().filter(|class| !class.is_gone(now)).flat_map(|class| &class.keys);
         let live = live.filter(|key| !key.is_old() && !key.custody.ended);
-        let is_overtaken = self.stopped().is_some_and(|stop| stop.sighting.is_some());
         let ends = live.flat_map(|key| [key.published_until, key.certified.as_ref().map(|held| held.expires)]);
-        ends.flatten().min().filter(|_| self.kind != CaKind::Practice && !is_overtaken)
+        ends.flatten().min().filter(|_| self.kind != CaKind::Practice && !self.is_overtaken())
     }
 
     fn needs_backup(&self) -> bool {

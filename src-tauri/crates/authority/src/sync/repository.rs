@@ -138,7 +138,7 @@ impl Run<'_> {
         let free = self.ca.classes.iter_mut().filter(|class| !class.is_held()).flat_map(|class| &mut class.keys);
         free.filter(|key| repository.hosts(key)).for_each(|key| key.confirm(now));
         let repository = &mut self.ca.repositories[index];
-        repository.pending = false;
+        (repository.pending, repository.has_trace) = (false, false);
         repository.dropped.retain(|uri, since| between(*since, now) < REMEMBERED && !wanted.contains_key(uri));
         Ok(())
     }

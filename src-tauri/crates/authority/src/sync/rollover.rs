@@ -7,7 +7,7 @@ use super::parent::{WRONG_REPLY, certificate_for};
 use super::point::LAGGING;
 use super::standing::rivals;
 use super::{ChangeKind, Run};
-use crate::model::{Class, Key, Stage};
+use crate::model::{Class, Key, Repository, Stage};
 use crate::time::{DAY, HOUR, between};
 
 pub(crate) const NOT_UNKNOWN: Fault =
@@ -15,6 +15,7 @@ pub(crate) const NOT_UNKNOWN: Fault =
 pub(crate) const KEPT: Fault =
     Fault::refused("ca.old-key-kept", "A later sync revokes it. `holdmark ca roll --now` does not wait.")
         .action(Action::AwaitSync);
+const AWAITED: Fault = Fault::refused("ca.revocation-waits", "A later sync revokes it, after 30 days at the latest.");
 
 impl Run<'_> {
     /// Step 5. It needs the parent to confirm the new certificate, and the new key's repository to be answering.
@@ -53,7 +54,12 @@ impl Run<'_> {
         for class in 0..self.ca.classes.len() {
             for mut key in self.ca.classes[class].keys.clone() {
                 if self.may_revoke(class, &key)? && self.revoke_key(class, key.id)? {
-                    let id = key.id;
+                    let (id, has_trace) = (key.id, key.certified.is_some() && !self.leaves_no_trace(&key));
+                    self.ca
+                        .repositories
+                        .iter_mut()
+                        .filter(|it| it.hosts(&key))
+                        .for_each(|it| it.has_trace |= has_trace);
                     key.files.clear();
                     self.ca.replace_key(key, self.session.now());
                     self.ca.classes[class].keys.retain(|key| key.id != id);
@@ -71,8 +77,20 @@ impl Run<'_> {
     /// Whether no other copy can find its own manifest there, and so take the revocation for an outage.
     fn leaves_no_trace(&self, key: &Key) -> bool {
         let is_recent = |at| (0..HOUR).contains(&between(at, self.session.now()));
+        let is_clear =
+            self.listing_for(key).is_some() && self.published_manifest(key).is_none_or(|it| key.made_manifest(&it));
         let was_ours = key.confirmed_at.is_some_and(is_recent) && !key.manifests.is_empty();
-        !self.ca.is_in_backup(key.id) || self.listing_for(key).is_some() || was_ours
+        !self.ca.is_in_backup(key.id) || is_clear || was_ours
+    }
+
+    /// While the parent lists a key of ours, any other copy stops at the sight of it. After that it goes by the repository.
+    fn may_revoke_last(&mut self, key: &Key) -> bool {
+        let has_trace = |it: &&Repository| it.has_trace || it.hosts(key) && !self.leaves_no_trace(key);
+        let Some(base) = self.ca.repositories.iter().find(has_trace).map(|it| it.base.clone()) else { return true };
+        self.warn(AWAITED.because(format!(
+            "The key stays certified until {base} has withdrawn the CA's files, or another copy could have it certified again."
+        )));
+        false
     }
 
     /// The manifest of an unknown key goes with it, or the copy that has the key would have it certified again.
@@ -95,7 +113,7 @@ impl Run<'_> {
             return Ok(!class.is_held());
         }
         let Some(new) = class.current() else {
-            return Ok(self.leaves_no_trace(old) || between(since, now) >= 30 * DAY);
+            return Ok(between(since, now) >= 30 * DAY || self.may_revoke_last(old));
         };
         let is_issued = self.ca.plan(class, new, now).is_none();
         let digest = new.manifest().map(|manifest| manifest.digest);

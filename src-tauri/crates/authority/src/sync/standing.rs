@@ -36,7 +36,7 @@ impl Class {
         Some(match self.halt.as_ref()? {
             Halt::Replaced(other) => twin::stopped(&format!("has replaced its key for {what} with {other}")),
             Halt::Revoked => REVOKED.because(format!(
-                "The parent {} has revoked the key for {what}, and its manifest is gone from the repository. \
+                "The parent {} has revoked the key for {what}, and the repository has no manifest that this copy made. \
                  Another copy may have retired this CA, so nothing is published for that key.",
                 self.parent
             )),

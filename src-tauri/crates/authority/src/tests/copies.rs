@@ -1,10 +1,13 @@
 //! Two copies of one CA, in the corners that need a server to fail at just the right moment.
 
 use holdmark_objects::Number;
+use holdmark_protocol::publication::ErrorCode;
 
 use super::{NAME, World, restore};
 use crate::time::{DAY, HOUR, MINUTE, plus};
-use crate::{Authority, ChecklistRef, Host, RestoreOptions, Session, SyncOptions};
+use crate::{
+    Authority, ChecklistRef, ChecklistStatus, Host, RestoreOptions, RoaMatch, RouteEdit, Session, SyncOptions,
+};
 
 const NONE: [&str; 0] = [];
 
@@ -33,6 +36,33 @@ impl<'a> Twin<'a> {
 
     fn revoke_a_checklist(&self) {
         self.session().revoke(ChecklistRef::File(&self.0.sign().der), false).unwrap();
+        assert_eq!(self.sync(), NONE);
+    }
+}
+
+impl World {
+    fn take_over(&self) {
+        assert_eq!(self.sync_with(&SyncOptions { take_over: true, ..SyncOptions::default() }).problems, []);
+    }
+
+    fn remove(&self, prefix: &str) {
+        let remove = vec![RoaMatch { asn: 64496, prefix: prefix.parse().unwrap(), max_length: None }];
+        self.session().change_routes(RouteEdit { remove, ..RouteEdit::default() });
+    }
+
+    /// The repository answers the list, and refuses the change.
+    fn fail_to_publish(&self) {
+        self.registry.state().errors.push_back(ErrorCode::OtherError);
+        assert_eq!(self.sync().len(), 1);
+    }
+
+    fn prefixes(&self) -> Vec<String> {
+        self.roas().iter().map(|roa| roa.payloads[0].prefix.to_string()).collect()
+    }
+
+    fn replace_with(&self, backup: &[u8]) {
+        restore(&self.authority, &self.clock, backup, RestoreOptions { replace: true, ..RestoreOptions::default() })
+            .unwrap();
         assert_eq!(self.sync(), NONE);
     }
 }
@@ -110,7 +140,7 @@ fn taking_over_from_a_repository_that_has_gone_back_says_what_may_be_lost() {
     assert_eq!(world.sync(), ["ca.another-copy"]);
     world.registry.state().files = earlier;
     assert_eq!(world.sync(), ["ca.another-copy"]);
-    world.sync_with(&SyncOptions { take_over: true, ..SyncOptions::default() });
+    world.take_over();
     assert_eq!(
         (world.manifest().number, &*world.status().problems[0].code),
         (Number::from(3), "restore.nothing-published")
@@ -127,4 +157,95 @@ fn a_time_in_the_future_by_both_clocks_is_not_followed() {
     assert_eq!(world.sync(), NONE);
     let manifest = world.manifest();
     assert_eq!((manifest.number, manifest.period.start), (Number::from(3), plus(world.clock.now(), -5 * MINUTE)));
+}
+
+#[test]
+fn the_last_key_is_not_revoked_while_an_old_repository_has_the_other_copys_manifest() {
+    let world = World::enrolled();
+    let twin = Twin::of(&world, &world.backup());
+    world.registry.state().down = ["repository"].into();
+    twin.session().set_repository(NAME, world.registry.repository_response(1).as_bytes(), false).unwrap();
+    twin.session().roll(NAME, true, false).unwrap();
+    twin.sync();
+    twin.session().retire(NAME, false).unwrap();
+    assert_eq!(twin.sync(), ["offline"]);
+    assert_eq!(world.registry.state().revoked.len(), 1);
+    world.registry.state().down.clear();
+    assert_eq!((world.sync(), twin.sync()), (vec!["ca.another-copy".into()], vec![]));
+    assert!(world.sync().len() == 1 && world.registry.state().certificates.is_empty());
+}
+
+#[test]
+fn taking_over_forgets_no_withdrawal_that_is_owed() {
+    let world = World::enrolled();
+    world.session().retire(NAME, false).unwrap();
+    world.registry.state().refusals.push_back(2001);
+    world.registry.state().errors.push_back(ErrorCode::OtherError);
+    assert_eq!(world.sync().len(), 2);
+    world.take_over();
+    assert!(world.registry.state().files.is_empty());
+}
+
+#[test]
+fn taking_over_keeps_changes_that_were_issued_and_never_delivered() {
+    let world = World::enrolled();
+    let twin = Twin::of(&world, &world.backup());
+    world.pass(MINUTE);
+    world.remove("192.0.2.0/24");
+    world.add("198.51.100.0/24");
+    world.fail_to_publish();
+    twin.revoke_a_checklist();
+    world.take_over();
+    assert_eq!(world.prefixes(), ["198.51.100.0/24"]);
+}
+
+#[test]
+fn a_removal_that_only_one_repository_of_a_move_has_taken_counts() {
+    let mut world = World::enrolled();
+    world.session().set_repository(NAME, world.registry.repository_response(1).as_bytes(), false).unwrap();
+    assert_eq!((world.sync().len(), world.prefixes().len()), (0, 2));
+    let backup = world.backup();
+    world.registry.state().down = ["repository"].into();
+    world.remove("192.0.2.0/24");
+    world.sync();
+    world.registry.state().down.clear();
+    world.lose_laptop(&backup);
+    assert_eq!((world.sync().len(), world.prefixes().len()), (0, 0));
+}
+
+#[test]
+fn a_newer_key_with_nothing_published_leaves_a_finding() {
+    let mut world = World::enrolled();
+    let backup = world.backup();
+    world.session().roll(NAME, true, false).unwrap();
+    assert_eq!(world.sync(), NONE);
+    world.registry.state().files.clear();
+    world.lose_laptop(&backup);
+    assert_eq!((world.sync().len(), &*world.status().problems[0].code), (0, "restore.nothing-published"));
+}
+
+#[test]
+fn replacing_a_copy_keeps_its_finding_and_its_revocations() {
+    let mut world = World::enrolled();
+    let (signed, backup) = (world.sign(), world.backup());
+    world.registry.state().files.clear();
+    world.lose_laptop(&backup);
+    assert_eq!(world.sync(), NONE);
+    world.session().revoke(ChecklistRef::File(&signed.der), false).unwrap();
+    world.fail_to_publish();
+    let state = rusqlite::Connection::open(world.home.path().join("state.sqlite")).unwrap();
+    state.execute("UPDATE checklist SET revoked_at = NULL", []).unwrap();
+    world.replace_with(&backup);
+    assert_eq!(world.status().problems[0].code, "restore.nothing-published");
+    assert_eq!(world.session().checklists().unwrap()[0].status, ChecklistStatus::Revoked);
+}
+
+#[test]
+fn a_route_that_waits_for_resources_is_not_forgotten_unasked() {
+    let world = World::enrolled();
+    world.backup();
+    world.add("198.51.100.0/24");
+    world.registry.state().resources = "AS64496 192.0.2.0/24".parse().unwrap();
+    assert_eq!(world.sync(), NONE);
+    assert_eq!(world.session().forget(NAME, false, false).unwrap_err().code, "ca.only-copy");
 }

@@ -1,7 +1,10 @@
 //! Reads what is published for one resource class, and changes nothing.
 
-use holdmark_objects::{Certificate, Digest, Resources, Result};
+use std::collections::BTreeMap;
+
+use holdmark_objects::{Certificate, Digest, Resources, Result, RsyncUri};
 use holdmark_protocol::updown;
+use holdmark_routes::Routes;
 
 use super::{Findings, UNREAD};
 use crate::model::{Class, Content, Key};
@@ -30,8 +33,8 @@ struct Examination<'a> {
     class: &'a Class,
     offer: Option<&'a updown::Class>,
     found: Findings,
-    /// All that is published, under whichever key.
-    routes: Vec<Content>,
+    /// For each directory, what this copy had there and what is there now, under whichever key.
+    routes: BTreeMap<String, (Vec<Content>, Vec<Content>)>,
     /// Whether any point differs from what this copy knows.
     has_changed: bool,
     /// Whether this CA has ever published for the class, under a key that is here or one that is not.
@@ -41,7 +44,7 @@ struct Examination<'a> {
 impl Run<'_> {
     pub(super) fn examine(&self, class: &Class) -> Result<Findings> {
         let (offer, was_ours) = (self.offer_for(class), certified(class).next().is_some());
-        let (found, routes) = (Findings::default(), Vec::new());
+        let (found, routes) = (Findings::default(), BTreeMap::new());
         let mut examination = Examination { run: self, class, offer, found, routes, has_changed: false, was_ours };
         certified(class).try_for_each(|key| examination.read_own(key))?;
         examination.read_others()?;
@@ -74,14 +77,13 @@ impl Examination<'_> {
             self.found.ended.push(key.id);
             return Ok(());
         }
-        match self.newer_point(key)? {
-            Some(point) => {
-                self.routes.extend(point.routes.iter().cloned());
-                self.found.newer.push((key.id, point));
-                self.has_changed = true;
-            }
-            None => self.routes.extend(key.files.values().map(|file| file.content.clone())),
-        }
+        let point = self.newer_point(key)?;
+        let (had, has) = self.routes_in(&key.directory);
+        let own: Vec<Content> = key.files.values().map(|file| file.content.clone()).collect();
+        has.extend(point.as_ref().map_or(&own, |point| &point.routes).iter().cloned());
+        had.extend(own);
+        self.has_changed |= point.is_some();
+        self.found.newer.extend(point.map(|point| (key.id, point)));
         Ok(())
     }
 
@@ -117,11 +119,14 @@ impl Examination<'_> {
         let mut listings = self.run.listings.iter().flatten();
         let listed = listings.find_map(|listing| listing.get(access.manifest.as_str())?.hash.digest());
         let need = if listed.is_some() { Need::Vital } else { need_if_unlisted };
-        let Some(point) = self.run.read_point(other, listed, need)? else { return Ok(()) };
+        let Some(point) = self.run.read_point(other, listed, need)? else {
+            self.found.is_blind |= need_if_unlisted == Need::Vital && Key::is_our_kind_of_directory(&access.repository);
+            return Ok(());
+        };
         // Its routes have the file names that ours would have, so it has taken over.
         let ousted = certified(self.class).filter(|key| key.directory == access.repository && !point.routes.is_empty());
         self.found.ended.extend(ousted.map(|key| key.id));
-        self.routes.extend(point.routes);
+        self.routes_in(&access.repository).1.extend(point.routes);
         self.has_changed = true;
         self.was_ours |= Key::is_our_kind_of_directory(&access.repository);
         Ok(())
@@ -131,7 +136,19 @@ impl Examination<'_> {
         if !self.has_changed {
             return self.found;
         }
-        Findings { covered: self.covered(), routes: Some(self.routes), ..self.found }
+        let routes = |contents: &[Content]| contents.iter().filter_map(Content::route).collect::<Routes>();
+        let mut all: Routes = self.routes.values().flat_map(|(_, has)| has).filter_map(Content::route).collect();
+        // During a move, one repository may have taken a removal while the other was down.
+        for (had, has) in self.routes.values().map(|(had, has)| (routes(had), routes(has))) {
+            for removed in had.iter().filter(|route| !has.contains(route)) {
+                all.remove(&removed);
+            }
+        }
+        Findings { covered: self.covered(), routes: Some(all), ..self.found }
+    }
+
+    fn routes_in(&mut self, directory: &RsyncUri) -> &mut (Vec<Content>, Vec<Content>) {
+        self.routes.entry(directory.to_string()).or_default()
     }
 
     /// The resources whose routes the points that were read would have shown.

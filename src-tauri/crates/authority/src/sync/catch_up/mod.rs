@@ -10,10 +10,11 @@ pub(crate) mod moved;
 use holdmark_objects::{Action, Fault, KeyId, Resources, Result};
 use holdmark_routes::{Route, Routes};
 
+use super::parent::unknown_keys;
 use super::point::Point;
 use super::standing::Standing;
 use super::{ChangeKind, Run};
-use crate::model::{Content, Doubt, Key, Sighting};
+use crate::model::{Content, Doubt, Key, Product, Sighting};
 
 pub(crate) const UNREAD: Fault = Fault::unreachable(
     "restore.not-read",
@@ -31,10 +32,12 @@ struct Findings {
     unseen: Vec<KeyId>,
     /// Keys of ours that have been revoked or replaced.
     ended: Vec<KeyId>,
+    /// No key of ours is left, and what another copy published under its own cannot be found.
+    is_blind: bool,
     /// No key is left, of ours or of another copy, and the user has not asked for a new one.
     halts: bool,
     /// The routes now published under any key, if anything has changed.
-    routes: Option<Vec<Content>>,
+    routes: Option<Routes>,
     /// Within these, a route that is not published has been removed.
     covered: Resources,
 }
@@ -66,13 +69,12 @@ impl Run<'_> {
     pub(super) fn learn(&mut self, classes: &[usize], before: Option<Routes>) -> Result<()> {
         let findings =
             classes.iter().map(|index| self.examine(&self.ca.classes[*index])).collect::<Result<Vec<_>>>()?;
-        let before = before.unwrap_or_else(|| self.issued_routes());
-        let published = findings.iter().flat_map(|found| &found.routes).flatten().filter_map(Content::route).collect();
+        let published = findings.iter().flat_map(|found| &found.routes).flat_map(Routes::iter).collect();
+        let before = before.unwrap_or_else(|| self.delivered_routes(&published, &findings));
         let covered = findings.iter().fold(Resources::default(), |all, found| all.union(&found.covered));
         self.merge_routes(&before, &published, &covered);
-        // A name that we once withdrew may have been published again since.
-        self.ca.repositories.iter_mut().for_each(|repository| repository.dropped.clear());
-        if findings.iter().any(|found| !found.unseen.is_empty()) {
+        self.yield_names();
+        if findings.iter().any(|found| found.is_blind || !found.unseen.is_empty()) {
             self.raise(Doubt::Unlearnt(self.session.now()));
         }
         classes.iter().zip(findings).for_each(|(index, found)| self.adopt(*index, found));
@@ -100,8 +102,40 @@ impl Run<'_> {
         self.options.take_over && self.options.force
     }
 
-    fn issued_routes(&self) -> Routes {
-        self.ca.keys().flat_map(|key| key.files.values()).filter_map(|file| file.content.route()).collect()
+    /// The routes that the repository had from this copy. A change that was issued but never sent is still the user's.
+    fn delivered_routes(&self, published: &Routes, findings: &[Findings]) -> Routes {
+        // Only the reply was lost, if another copy has since revoked the file.
+        let crls = || findings.iter().flat_map(|found| &found.newer).map(|(_, point)| &point.crl);
+        let was_seen =
+            |file: &Product| file.serial.is_some_and(|serial| crls().any(|crl| crl.revoked_at(serial).is_some()));
+        let of_key = |key: &Key| -> Vec<Route> {
+            let waiting = self.ca.repository_of(key).filter(|repository| repository.pending);
+            let is_unsent = |at| waiting.is_some() && key.confirmed_at.is_none_or(|confirmed| confirmed < at);
+            let is_leaving = |route: &Route| {
+                let uri = key.uri_of(&Content::from(route.clone()).route_name().unwrap_or_default());
+                waiting.and_then(|repository| repository.dropped.get(&uri)).is_some_and(|since| is_unsent(*since))
+            };
+            let sent = key
+                .files
+                .values()
+                .filter(|file| !is_unsent(file.issued) || was_seen(file))
+                .filter_map(|file| file.content.route());
+            sent.chain(published.iter().filter(is_leaving)).collect()
+        };
+        self.ca.keys().flat_map(of_key).collect()
+    }
+
+    /// A route's name that we once withdrew may be another key's by now. What else we owe a repository still holds.
+    fn yield_names(&mut self) {
+        let others =
+            self.ca.classes.iter().filter_map(|class| Some(unknown_keys(class, self.offer_for(class)?))).flatten();
+        let theirs: Vec<String> = others.filter_map(|other| Some(other.ca_access()?.repository.to_string())).collect();
+        let is_unknown = self.offers.iter().any(Option::is_none);
+        let may_be_theirs = |uri: &str| {
+            (uri.ends_with(".roa") || uri.ends_with(".asa"))
+                && (is_unknown || theirs.iter().any(|it| uri.starts_with(it)))
+        };
+        self.ca.repositories.iter_mut().for_each(|repository| repository.dropped.retain(|uri, _| !may_be_theirs(uri)));
     }
 
     /// Takes over what changed out there since `before`, and keeps what the user has changed here since.
