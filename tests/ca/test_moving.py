@@ -36,11 +36,11 @@ def test_forgetting_needs_force_while_something_is_only_here(ca, relay):
     ca.back_up()
     relay.fault = lambda path, body: 503
     ca.add(ca.route(1), exit=3)
-    assert refused()
+    assert refused() and ca.route(1)[1] in ca.run("ca", "forget", ca.name, "--dry-run").stdout
     backup = ca.back_up("second.backup")
     relay.fault = lambda path, body: None
     ca.run("ca", "forget", ca.name)
-    ca.run("ca", "restore", backup)
+    assert ca.route(1)[1] in ca.json("ca", "restore", backup)["plan"]["pending"][0]
     assert intended(ca) == {ca.route(1)} and len(ca.stored()) == 3
 
 
@@ -74,6 +74,20 @@ def test_a_backup_from_before_a_move_says_so_and_does_not_go_back(ca, registry):
     assert new.sync()["warnings"] == [] and len(new.certified()) == 1
     with RpkiClient(registry.tal) as client:
         assert seen_by(client, new) == {ca.route(1), ca.route(2)}
+
+
+def test_nor_does_one_that_is_restored_while_the_move_is_under_way(ca):
+    ca.add(ca.route(1))
+    backup, new = ca.back_up(), ca.elsewhere("new")
+    ca.run("ca", "set-repository", ca.name, ca.repository_response(f"{ca.name}-new"))
+    new.run("ca", "restore", backup, "--stop-other")
+    assert codes(new.json("ca", "status", exit=1)) == ["restore.moved"]
+    ca.sync()
+    ca.settle()
+    new.sync("--take-over")
+    assert codes(new.json("ca", "status", exit=1)) == ["restore.other-key"]
+    new.sync("--revoke-key", *new.status()["unknown_keys"])
+    new.run("ca", "status")
 
 
 def test_a_move_shows_its_steps_and_can_be_called_off(ca, registry):

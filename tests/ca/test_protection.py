@@ -26,7 +26,7 @@ def test_keys_go_from_a_passphrase_to_the_keyring_and_to_another_passphrase(hold
     assert holdmark.json("keys", "status")["key_protection"] is None and not holdmark.home.exists()
     holdmark.run("practice")
     assert owners(holdmark, env=NO_FILE) == {"practice": ("passphrase", None)}
-    assert codes(holdmark.json("keys", "protect", "keyring", exit=2)) == ["keyring.missing"]
+    assert codes(holdmark.json("keys", "protect", "keyring", exit=2)) == ["keys.no-keyring"]
     assert codes(holdmark.json("keys", "protect", "passphrase", exit=2)) == ["passphrase.needed"]
     guess = given(holdmark, "guess") | new(holdmark, STRONG)
     assert codes(holdmark.json("keys", "protect", "passphrase", env=guess, exit=1)) == ["passphrase.wrong"]

@@ -51,6 +51,7 @@ def test_a_ca_moves_to_a_second_computer(newcomer, registry):
         here.sees("too easy to guess")
         choose_passphrase(here)
         here.click("Has it arrived?")
+        here.sees("No sign of it yet.")
         assert here.verdict("This copy stopped publishing") == "plain"
         here.audit("hand-over-waiting")
 
@@ -94,8 +95,9 @@ def test_a_ca_comes_back_after_its_keyring_is_reset(newcomer, registry):
         window.sees(f"The keys of {ca.name} do not open.")
         window.audit("keys-lost")
         window.go("Authority")
+        assert window.verdict("This CA needs attention") == "warn"
         window.click("Sync now")
-        window.sees("does not have the secret")
+        window.sees("The last sync could not run", "does not have the secret")
         window.control("Restore…")
         window.audit("keyring-reset")
         open_backup(window, backup)
@@ -164,3 +166,21 @@ def test_a_move_to_another_repository_shows_as_steps_and_is_called_off(ca, lapto
     window.click("Call it off")
     window.sees("The move is called off.")
     assert "Moving to" not in window.text() and ca.stored() == {} and ca.keys() == keys
+
+
+def test_a_forgotten_passphrase_leads_to_a_restore_under_a_new_one(ca):
+    ca.run("ca", "backup", ca.name, "ca.backup", "--backup-passphrase-file", ca.write("words", PASSPHRASE))
+    with Desktop(ca.env) as desktop:
+        window = authority(desktop.open(keyring=False), ca)
+        window.click("Sync now")
+        window.fill("Passphrase", "a guess", enter=True)
+        window.sees("The passphrase is wrong")
+        window.click("Cancel")
+        window.sees("If it is forgotten")
+        window.audit("passphrase-forgotten")
+        open_backup(window, ca.folder / "ca.backup")
+        window.click("The passphrase for this computer's keys is forgotten")
+        window.click("Replace and restore")
+        choose_passphrase(window, "four quite unrelated words")
+        assert window.verdict("Be online before") == "good"
+    ca.sync(env={"HOLDMARK_PASSPHRASE_FILE": str(ca.write("words", "four quite unrelated words"))})

@@ -18,7 +18,7 @@
   let isAdding = $state(false);
   /** What adding a CA had to say. A later status may have mended it. */
   let added = $state.raw<(CaReport & { about: CaStatus[] | null }) | null>(null);
-  let done = $state<string | null>(null);
+  let done = $state.raw<{ text: string; about: CaStatus[] | null } | null>(null);
   /** Counts restores, since a page must not keep what it knew of the CA that was replaced. */
   let restores = $state(0);
   const remarks = $derived<Problem[]>(added?.about === cas.list && added.ca.name === ca?.name ? added.warnings : []);
@@ -33,18 +33,15 @@
     await onadded(answer);
     restores += 1;
     const aside = answer.set_aside ? ` What it replaced is in ${answer.set_aside}` : "";
-    done = `The backup of ${moment(answer.plan.made_at)} is restored.${aside}`;
+    done = { text: `The backup of ${moment(answer.plan.made_at)} is restored.${aside}`, about: cas.list };
   }
 
   async function onforgotten({ name }: Forgetting): Promise<void> {
     await cas.refresh();
-    done = `The CA ${name} is no longer on this computer.`;
+    done = { text: `The CA ${name} is no longer on this computer.`, about: cas.list };
   }
 
-  onShow("Authority", () => {
-    done = null;
-    void cas.refresh();
-  });
+  onShow("Authority", () => cas.refresh());
 </script>
 
 <Page title="Authority">
@@ -63,7 +60,7 @@
       {#if asksFor(problem, "restore-backup")}<button onclick={() => recovery.chooseBackup()}>Restore…</button>{/if}
     {/snippet}
   </Problems>
-  <Done text={done} />
+  <Done text={done?.about === cas.list ? done.text : null} />
   {#if ca && !isAdding}
     {#key `${ca.name} ${restores}`}<Ca {ca} {remarks} />{/key}
   {:else if cas.list}

@@ -2,6 +2,7 @@
   import { cas } from "../lib/cas.svelte";
   import { count, moment } from "../lib/format";
   import type { CaStatus, Problem, Remedy, SyncRequest } from "../lib/generated";
+  import { onShow } from "../lib/navigation.svelte";
   import { asksFor, buttonFor, isLike, type FixButton } from "../lib/remedies";
   import { PLAIN_SYNC } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
@@ -29,6 +30,7 @@
     "acknowledge",
     "follow-move",
     "restore-backup",
+    "retype-or-restore",
     "revoke-unknown-key",
     "start-again",
     "take-over",
@@ -39,9 +41,11 @@
 
   const { ca, remarks }: { ca: CaStatus; remarks: Problem[] } = $props();
 
-  const task = new Task();
+  const [task, trying] = [new Task(), new Task()];
   const outcome = new Outcome("Authority");
   let tab = $state<(typeof TABS)[number]>("Overview");
+  /** Why its keys will not open, which no sync may have found out yet. */
+  let lost = $state.raw<Problem | undefined>();
   let opened = $state<Opened>(null);
   let asked = $state.raw<[string, Partial<SyncRequest>] | null>(null);
 
@@ -50,13 +54,15 @@
   const hasArrived = $derived(asksFor(ca.problems[0], "forget-copy"));
   const isHandedOver = $derived(hasArrived || asksFor(ca.problems[0], "finish-hand-over"));
   const isNews = (problem: Problem): boolean => !asksFor(problem, ...SAID);
-  const problems = $derived(distinct([...ca.problems, ...outcome.problems]).filter(isNews));
+  const unrecorded = $derived(lost && !ca.problems.some((problem) => asksFor(problem, "restore-backup")) ? [lost] : []);
+  const problems = $derived(distinct([...unrecorded, ...ca.problems, ...outcome.problems]).filter(isNews));
   const warnings = $derived.by(() => {
     const isRecorded = problems.some((problem) => cas.failure && isLike(problem, cas.failure));
     const failure = canSync && cas.failure && !isRecorded ? [cas.failure] : [];
     return distinct([...failure, ...ca.warnings, ...outcome.warnings, ...remarks], problems).filter(isNews);
   });
   const tone = $derived.by(() => {
+    if (lost) return "warn";
     if (ca.kind === "practice") return "practice";
     if (isHandedOver && problems.length === 0) return "plain";
     if (ca.needs_attention && !isEnrolling) return "warn";
@@ -66,10 +72,16 @@
   const hasSteps = $derived(ca.steps.some((step) => !step.done) || (ca.steps.length > 0 && schedule.isOffered));
 
   void schedule.refresh();
+  onShow("Authority", async () => {
+    const keys = await trying.run("keys_status", null);
+    // There is one problem for each owner whose keys do not open, in their order.
+    const index = keys?.owners.filter(({ opens }) => opens === false).findIndex(({ name }) => name === ca.name);
+    lost = keys?.problems.find((problem, at) => at === index && asksFor(problem, "restore-backup"));
+  });
 
   async function sync(): Promise<void> {
     const done = (await task.run("ca_sync", { ...PLAIN_SYNC, name: ca.name }))?.cas[0];
-    if (done) cas.failure = null;
+    if (done) [cas.failure, lost] = [null, undefined];
     const said = done?.changes.length
       ? `Synced, with ${count(done.changes.length, "change")}.`
       : "Synced. Nothing was due.";
@@ -90,7 +102,7 @@
     };
     const request = syncs[fix];
     if (request) asked = [label.replace("…", ""), request];
-    else if (fix === "restore-backup") void recovery.chooseBackup();
+    else if (fix === "restore-backup" || fix === "retype-or-restore") void recovery.chooseBackup();
     else if (fix === "follow-move") [tab, opened] = ["Manage", "repository"];
     else if (fix === "turn-schedule-on") void schedule.turnOn(task, outcome);
   }

@@ -1,6 +1,6 @@
 <!-- @component What a roll, a move or a retirement brings to an end. -->
 <script lang="ts">
-  import { day, title, visible } from "../lib/format";
+  import { checklistLine, visible } from "../lib/format";
   import type { EndingReport } from "../lib/generated";
   import Lines from "../parts/Lines.svelte";
 
@@ -8,9 +8,5 @@
 </script>
 
 {#if ending.effect}<p>{visible(ending.effect)}</p>{/if}
-<Lines
-  title="Checklists that will stop verifying"
-  tone="bad"
-  lines={ending.checklists.map((one) => `${title(one)}, signed ${day(one.signed_at)}`)}
-/>
+<Lines title="Checklists that will stop verifying" tone="bad" lines={ending.checklists.map(checklistLine)} />
 <Lines title="Withdrawn for good" tone="bad" lines={ending.routes} />

@@ -5,6 +5,7 @@
   import type { CaStatus, ResponseReport } from "../lib/generated";
   import { onFiles } from "../lib/navigation.svelte";
   import type { Document } from "../lib/requests";
+  import { reveal } from "../lib/reveal";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
@@ -58,7 +59,7 @@
   }
 </script>
 
-<div class="columns">
+<div class="columns" {@attach onaccepted && reveal}>
   <div class="field">
     <span>{asking} request, to hand over</span>
     <textarea class="mono muted" rows="3" readonly aria-label="{asking} request" value={request?.xml}></textarea>

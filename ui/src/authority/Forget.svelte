@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { day, title, visible } from "../lib/format";
+  import { checklistLine, visible } from "../lib/format";
   import type { Forgetting } from "../lib/generated";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
@@ -20,12 +20,13 @@
   {ondone}
   {onclose}
 >
-  {#snippet effect({ effect: what, risk, unpublished_revocations }: Forgetting)}
+  {#snippet effect({ effect: what, risk, unpublished_routes, unpublished_revocations }: Forgetting)}
     <p>{visible(what)}</p>
+    <Lines title="Never published, and lost with it" tone="bad" lines={unpublished_routes} />
     <Lines
       title="Never published as revoked, so revoke them where the CA runs"
       tone="bad"
-      lines={unpublished_revocations.map((one) => `${title(one)}, signed ${day(one.signed_at)}`)}
+      lines={unpublished_revocations.map(checklistLine)}
     />
     {#if risk}
       <p class="bad toned">{visible(risk)}</p>

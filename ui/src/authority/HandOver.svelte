@@ -11,6 +11,14 @@
     onkeep: () => unknown;
   }
   const { ca, hasArrived, oncheck, onkeep }: Props = $props();
+
+  let wasChecked = $state(false);
+
+  async function check(): Promise<void> {
+    wasChecked = false;
+    await oncheck();
+    wasChecked = true;
+  }
 </script>
 
 <ol class="card divided" aria-label="Move to another computer">
@@ -18,8 +26,9 @@
   <Step title={TITLES[1]} mark={2} done={hasArrived} isCurrent={!hasArrived}>
     <p>Take the file there, open Holdmark, and choose Restore under Authority. Turn on the schedule there too.</p>
     <div class="row">
-      <button class="primary" onclick={oncheck}>Has it arrived?</button>
+      <button class="primary" onclick={check}>Has it arrived?</button>
       <button class="quiet" onclick={onkeep}>Keep it here…</button>
+      {#if wasChecked}<span class="muted" role="status">No sign of it yet.</span>{/if}
     </div>
   </Step>
   <Step title={TITLES[2]} mark={3} done={false} isCurrent={hasArrived}>

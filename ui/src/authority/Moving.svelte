@@ -1,6 +1,6 @@
 <!-- @component A move to another repository, while there is one. -->
 <script lang="ts">
-  import { day, title, visible } from "../lib/format";
+  import { checklistLine, visible } from "../lib/format";
   import type { CaStatus, Move, MoveAction } from "../lib/generated";
   import type { Outcome } from "../lib/outcome.svelte";
   import { Task } from "../lib/task.svelte";
@@ -52,11 +52,7 @@
         <Step {title} mark={index + 1} {done} isCurrent={index === current} />
       {/each}
     </ol>
-    <Lines
-      title="Checklists that end with the old key"
-      tone="bad"
-      lines={move.checklists.map((one) => `${title(one)}, signed ${day(one.signed_at)}`)}
-    />
+    <Lines title="Checklists that end with the old key" tone="bad" lines={move.checklists.map(checklistLine)} />
   </Card>
   {#if asked}
     {@const action = asked}

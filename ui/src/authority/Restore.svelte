@@ -55,6 +55,7 @@
       <dd>{count(plan.routes, "route")}, {count(plan.checklists, "checklist")}</dd>
     </dl>
     {#each plan.effects as sentence, index (index)}<p>{visible(sentence)}</p>{/each}
+    <Lines title="Pending in the backup, and published next" tone="warn" lines={plan.pending} />
     <Lines title="Only in what is set aside" tone="bad" lines={plan.loses} />
     {#if plan.needs_passphrase}
       <label class="check">

@@ -34,6 +34,9 @@
   {onclose}
 >
   {#snippet effect({ changes, problems, warnings }: SyncOutcome)}
+    {#if options.take_over && ca.steps.length === 0}
+      <p>This copy publishes again, and the other computer stops at its next sync.</p>
+    {/if}
     {#each KINDS as kind (kind)}
       <Lines
         title={sentenceCase(kind)}

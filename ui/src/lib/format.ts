@@ -56,6 +56,12 @@ export function title({ names, entries }: ChecklistInfo): string {
   return visible(shown.join(", ")) + (entries > shown.length ? ` and ${entries - shown.length} more` : "");
 }
 
+/** Enough to tell it from others in a list. */
+export function checklistLine(one: ChecklistInfo): string {
+  const resources = one.resources.slice(0, 2).join(", ") + (one.resources.length > 2 ? " and more" : "");
+  return `${title(one)} for ${resources}, signed ${day(one.signed_at)} (${one.serial.slice(0, 8)})`;
+}
+
 /** Spells out the characters with which a name could hide or reorder its own text. */
 export function visible(text: string): string {
   return text.replace(/(?!\n)[\p{Cc}\p{Bidi_Control}\u200b\ufeff]/gu, (c) => `\\u{${c.charCodeAt(0).toString(16)}}`);

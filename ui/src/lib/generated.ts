@@ -1206,6 +1206,10 @@ effect: string,
  */
 risk: string | null,
 /**
+ * Changes of ROAs and ASPAs that were decided since the last backup, and never published.
+ */
+unpublished_routes: Array<string>,
+/**
  * Revoked here and never published. They stay valid unless they are revoked where the CA runs.
  */
 unpublished_revocations: Array<ChecklistInfo>, };
@@ -1478,7 +1482,7 @@ summary: string,
  */
 owners: Array<KeyOwner>,
 /**
- * Keys that do not open.
+ * One for each owner whose keys do not open, in their order.
  */
 problems: Array<Problem>,
 /**
@@ -2236,7 +2240,7 @@ origin: string | null,
  */
 challenge: string | null, };
 
-export type Remedy = "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "restore-backup" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
+export type Remedy = "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
 
 export type RemoveParentRequest = {
 /**
@@ -2387,6 +2391,10 @@ checklists: number,
  * Whole sentences, in the order in which it happens.
  */
 effects: Array<string>,
+/**
+ * Changes of routes that the backup has and had not published. The restore publishes them.
+ */
+pending: Array<string>,
 /**
  * A CA of that name is here, or the state is damaged: it needs `replace`.
  */
@@ -3794,7 +3802,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "parent.unknown-key": "revoke-unknown-key",
   "passphrase.needed": "sync-to-unlock",
   "passphrase.weak": "retype-passphrase",
-  "passphrase.wrong": "retype-passphrase",
+  "passphrase.wrong": "retype-or-restore",
   "path.not-in-evidence": "check-online",
   "path.old-cache": "check-online",
   "path.old-copy": "check-again",

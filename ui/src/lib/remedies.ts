@@ -103,7 +103,11 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "rename-zip": { words: "Give the two files different names." },
   "restore-backup": {
     words:
-      "If the keyring was reset or the state is damaged, restore a backup under Authority. What it replaces is set aside.",
+      "If the keyring is only not running, log in again. If it was reset or the state is damaged, restore a backup. With no backup, forget or delete the CA under Authority, and make a new one.",
+    button: "Restore…",
+  },
+  "retype-or-restore": {
+    words: "Try again. If it is forgotten, restore a backup under Authority.",
     button: "Restore…",
   },
   "retype-passphrase": {},

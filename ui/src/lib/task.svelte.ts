@@ -43,7 +43,7 @@ export class Task {
     } catch (error) {
       const problem = backend.asProblem(error);
       if (job !== this.#latest || asksFor(problem, "nothing")) return undefined;
-      if (this.#wasAsked && asksFor(problem, "retype-passphrase")) {
+      if (this.#wasAsked && asksFor(problem, "retype-passphrase", "retype-or-restore")) {
         [this.refusal, this.#wasAsked] = [problem.message, false];
         return await this.#attempt(action, request);
       }

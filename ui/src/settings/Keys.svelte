@@ -23,7 +23,7 @@
   async function protect(under: KeyProtection): Promise<void> {
     const after = await protecting.run("keys_protect", under);
     if (!after) return;
-    [report, asked, isDone] = [after, null, after.problems.length === 0];
+    [report, asked, isDone] = [after, null, true];
     await cas.refresh();
   }
 
@@ -41,7 +41,7 @@
     <button class="quiet" onclick={() => ask("passphrase")}>Set a passphrase…</button>
   {/snippet}
   <Activity {task} />
-  <Done text={isDone ? "The keys are sealed anew." : null} />
+  <Done text={isDone ? `The keys${report?.problems.length ? " that open" : ""} are sealed anew.` : null} />
   {#if report}
     <p role="status">{visible(report.summary)}</p>
     {#if report.owners.length > 1}

@@ -151,7 +151,10 @@ impl Session<'_> {
         } else {
             let old = ca.classes.iter().filter_map(|class| ca.repository_of(class.current()?)).next();
             let from = old.map(|old| format!(" from {}", old.base)).unwrap_or_default();
-            let how = "with a key roll. It takes effect after 24 hours, and can be called off until then.";
+            let how = match ca.restored {
+                Some(_) => "under a new key: at once if the old one has been revoked, and else after 24 hours.",
+                None => "with a key roll. It takes effect after 24 hours, and can be called off until then.",
+            };
             self.ending(&ca, &format!("The CA moves{from} to {} {how}", repository.base))?
         };
         // A key that is asked for under other details must not wait a day to be asked for again.

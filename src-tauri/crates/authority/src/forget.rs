@@ -23,6 +23,8 @@ pub struct Forgetting {
     pub effect: String,
     /// What would be lost for good, and so needs `force`.
     pub risk: Option<String>,
+    /// Changes of ROAs and ASPAs that were decided since the last backup, and never published.
+    pub unpublished_routes: Vec<String>,
     /// Revoked here and never published. They stay valid unless they are revoked where the CA runs.
     pub unpublished_revocations: Vec<ChecklistInfo>,
 }
@@ -36,7 +38,13 @@ impl Session<'_> {
             Err(problem) if problem.is(DAMAGED) => {
                 let risk = Some("It is damaged, so it is not known whether a backup has its keys.".into());
                 (
-                    Forgetting { name: name.into(), effect: EFFECT.into(), risk, unpublished_revocations: Vec::new() },
+                    Forgetting {
+                        name: name.into(),
+                        effect: EFFECT.into(),
+                        risk,
+                        unpublished_routes: Vec::new(),
+                        unpublished_revocations: Vec::new(),
+                    },
                     None,
                 )
             }
@@ -60,13 +68,14 @@ impl Session<'_> {
     fn forgetting(&self, ca: &Ca) -> Result<Forgetting> {
         let (status, is_stopped) = (self.status_of(ca.clone())?, ca.is_stopped_whole());
         let is_decided_since = ca.backup.as_ref().and_then(|backup| backup.decisions) != Some(self.decisions(ca)?);
-        let has_waiting_routes = ca.routes.iter().any(|route| !route.is_within(&status.resources));
+        let routes =
+            if is_decided_since && ca.retired.is_none() { ca.unpublished_routes(self.now()) } else { Vec::new() };
         let risk = if is_stopped || ca.is_finished() {
             None
         } else if !ca.key_ids().into_iter().all(|id| ca.is_in_backup(id)) {
             Some("No backup has this CA's present keys, so they would be lost for good.".into())
         } else {
-            ((status.pending || has_waiting_routes) && is_decided_since)
+            (status.pending && is_decided_since || !routes.is_empty())
                 .then(|| "Changes that are in no backup are not published yet.".into())
         };
         let is_last_known = !ca.is_overtaken() && !ca.repositories.is_empty();
@@ -78,7 +87,13 @@ impl Session<'_> {
         let doubt =
             ca.doubt.map(|doubt| format!(" This finding goes with it: {}", doubt.problem())).unwrap_or_default();
         let effect = format!("{EFFECT}{}{doubt}", runs_out.unwrap_or_default());
-        Ok(Forgetting { name: ca.name.clone(), effect, risk, unpublished_revocations: checklists })
+        Ok(Forgetting {
+            name: ca.name.clone(),
+            effect,
+            risk,
+            unpublished_routes: routes,
+            unpublished_revocations: checklists,
+        })
     }
 }
 

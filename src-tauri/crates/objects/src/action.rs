@@ -125,6 +125,8 @@ pub enum Action {
     RenameZip,
     /// Restore a backup in the CA's place.
     RestoreBackup,
+    /// Give the keys' passphrase again or, if it is forgotten, restore a backup.
+    RetypeOrRestore,
     /// Give the passphrase again.
     RetypePassphrase,
     /// Have the parent revoke a key that is not ours.

@@ -10,9 +10,11 @@ use ts_rs::TS;
 use crate::strength::weakness;
 use crate::{Purpose, SecretKey, Shelf, Stretching, Warden, encoding};
 
-pub(crate) const WRONG_PASSPHRASE: Fault =
-    Fault::refused("passphrase.wrong", "Try again. If it is forgotten, run `holdmark ca restore FILE --replace`.")
-        .action(Action::RetypePassphrase);
+pub(crate) const WRONG_PASSPHRASE: Fault = Fault::refused(
+    "passphrase.wrong",
+    "Try again. If it is forgotten, run `holdmark ca restore FILE --replace --forgotten`.",
+)
+.action(Action::RetypeOrRestore);
 
 /// What guards the key that secrets are sealed under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -14,7 +14,7 @@ use crate::model::{Ca, CaKind, Entry, Key, Schedule};
 use crate::session::{EXISTS, waiting};
 use crate::store::{DAMAGED, Store};
 use crate::time::shown;
-use crate::{Authority, CaStatus, Host, RouteState, Session};
+use crate::{Authority, CaStatus, Host, Session};
 
 /// The default only adds the CA, and publishes only what is due.
 #[derive(Clone, Copy, Debug, Default, Deserialize, TS)]
@@ -44,6 +44,8 @@ pub struct RestorePlan {
     pub checklists: usize,
     /// Whole sentences, in the order in which it happens.
     pub effects: Vec<String>,
+    /// Changes of routes that the backup has and had not published. The restore publishes them.
+    pub pending: Vec<String>,
     /// A CA of that name is here, or the state is damaged: it needs `replace`.
     pub replaces: bool,
     /// What only the replaced CA has.
@@ -88,6 +90,11 @@ impl Authority {
             routes: ca.routes.iter().count(),
             checklists: checklists.len(),
             effects: Vec::new(),
+            pending: if ca.publishes() && ca.keys().next().is_some() {
+                ca.unpublished_routes(made_at)
+            } else {
+                Vec::new()
+            },
             // A file that is merely not sound may still take another CA.
             replaces: !matches!(occupant, Occupant::None) || self.has_state() && here.is_none(),
             loses: Vec::new(),
@@ -148,15 +155,12 @@ impl Session<'_> {
     fn only_in(&self, old: &Ca, backup: &Ca) -> Vec<String> {
         let keys = old.keys().filter(|key| backup.key(key.id).is_none() && !key.is_old());
         let keys = keys.map(|key| format!("The key {}, which the backup does not have", key.id));
-        let (held, is_same) = (old.entitlement(self.now()), old.is_same_as(backup));
-        let is_out = |route: &_| {
-            is_same && old.kind == CaKind::Delegated && old.route_state(route, &held) == RouteState::Published
+        let routes = match old.is_same_as(backup) && old.kind == CaKind::Delegated {
+            true => old.unpublished_routes(self.now()),
+            false => old.routes.iter().filter(|it| !backup.routes.contains(it)).map(|it| format!("The {it}")).collect(),
         };
-        let added = old.routes.iter().filter(|route| !is_out(route) && !backup.routes.contains(route));
-        let issued = old.keys().flat_map(|key| key.files.values()).filter_map(|file| file.content.route());
-        let removed = issued.filter(|route| is_same && !old.routes.contains(route));
-        let routes =
-            added.map(|route| format!("The {route}")).chain(removed.map(|route| format!("The removal of the {route}")));
+        let in_backup = backup.unpublished_routes(self.now());
+        let routes = routes.into_iter().filter(|change| !in_backup.contains(change));
         keys.chain(routes).chain(old.retired.map(|_| "The decision to retire it".into())).collect()
     }
 
@@ -210,7 +214,9 @@ impl Session<'_> {
                 .history
                 .extend(history.into_iter().map(|(at, kind, message)| Entry { kind, ..Entry::event(at, message) }));
         }
-        ca.note(self.now(), format!("Restored from a backup of {}.", shown(made_at)));
+        let place =
+            aside.as_ref().map(|folder| format!(" What it replaced is in {}.", folder.display())).unwrap_or_default();
+        ca.note(self.now(), format!("Restored from a backup of {}.{place}", shown(made_at)));
         let checklists: Vec<_> = checklists.into_iter().map(|(record, Blob(der))| (record, der)).collect();
         self.store.save_restored(&mut ca, &checklists, &left, aside.is_some() || is_set_aside)?;
         Ok((name, aside))
@@ -273,12 +279,15 @@ impl Ca {
         let Some(repository) = self.repositories.last().filter(|_| self.publishes() && self.has_servers()) else {
             return vec![format!("The CA {} is added here. Nothing is published.", self.name)];
         };
-        let reads = "It reads what has been published since, and keeps those revocations and routes. If it has since \
+        let reads = "The restored CA reads what has been published since, and keeps those revocations and routes. If it has since \
                      moved or been retired, it says so and publishes nothing.";
         let publishes = match (self.retired, self.stops_other(options)) {
             (Some(_), _) => "It was being retired, and goes on with that: everything is withdrawn.".into(),
             (None, true) => {
-                format!("It then publishes at {}, and a copy on any other computer stops.", repository.base)
+                format!(
+                    "It then publishes at {}, and a copy on any other computer stops, unless it has a newer key.",
+                    repository.base
+                )
             }
             (None, false) => format!(
                 "It then publishes what is due at {}. If another computer still runs the CA, the first to publish \

@@ -98,10 +98,9 @@ impl Session<'_> {
             _ => {
                 let protection = keys.under_what_is_at_hand(&warden)?;
                 let under = protect::words(protection.kind());
-                self.warn(
-                    SEALED_ANEW
-                        .because(format!("These keys are under {under}, apart from those that were here before.")),
-                );
+                self.warn(SEALED_ANEW.because(format!(
+                    "The earlier protection was not opened, so this CA's keys are sealed anew under {under}."
+                )));
                 open(self.store.add_protection(&protection, true, |_| Ok(Vec::new()))?)?
             }
         };

@@ -1,12 +1,15 @@
 //! Seals stored keys anew.
 
-use holdmark_objects::{KeyId, PrivateKey, Problem, Result};
+use holdmark_objects::{Fault, KeyId, PrivateKey, Problem, Result};
+use holdmark_system::keyring::MISSING;
 use holdmark_vault::{KeyProtection, Protection, check_new};
 use zeroize::Zeroizing;
 
 use crate::Session;
 use crate::model::CaKind;
 use crate::store::{Lock, ProtectionId, SealedKey};
+
+const NO_KEYRING: Fault = Fault::local("keys.no-keyring", "Do this inside a desktop session that has a keyring.");
 
 /// Internal: a key that was sealed here and is stored elsewhere, such as the publication server's.
 #[derive(Debug)]
@@ -54,7 +57,9 @@ impl Session<'_> {
             return Err(problem.clone());
         }
         let protection = match under {
-            KeyProtection::Keyring => self.authority.keys.under_keyring(&self.warden(CaKind::Delegated))?,
+            KeyProtection::Keyring => {
+                self.authority.keys.under_keyring(&self.warden(CaKind::Delegated)).map_err(explain)?
+            }
             KeyProtection::Passphrase => self.authority.keys.under_passphrase(&passphrase()?)?,
         };
         let id = self.seal_again(&opened, &protection)?;
@@ -87,5 +92,14 @@ impl Session<'_> {
                 .map(|(private, key)| Ok(SealedKey { sealed: self.seal_under(id, &private)?, ..key }))
                 .collect()
         })
+    }
+}
+
+/// A missing keyring's own words are for keys that are under it already.
+fn explain(problem: Problem) -> Problem {
+    if problem.is(MISSING) {
+        NO_KEYRING.because("No system keyring is running, so the keys stay as they are.")
+    } else {
+        problem
     }
 }

@@ -21,7 +21,7 @@ pub struct KeysReport {
     pub summary: String,
     /// Each CA, and the publication server if there is one.
     pub owners: Vec<KeyOwner>,
-    /// Keys that do not open.
+    /// One for each owner whose keys do not open, in their order.
     pub problems: Vec<Problem>,
     /// A weak passphrase, or a schedule that cannot open the keys.
     pub warnings: Vec<Problem>,

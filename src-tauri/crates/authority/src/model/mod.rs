@@ -89,6 +89,9 @@ pub(crate) struct Class {
     pub missing_since: Option<Timestamp>,
     /// Keys that the parent has certified in our name, but that we do not have.
     pub unknown_keys: Vec<String>,
+    /// Those of them that another copy was publishing routes under when this one caught up.
+    #[serde(default)]
+    pub rivals: Vec<String>,
     #[serde(default)]
     pub halt: Option<Halt>,
     /// For this sync only: another key seems to have its directory, and the parent does not say.

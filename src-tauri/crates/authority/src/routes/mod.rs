@@ -2,8 +2,10 @@
 
 pub(crate) mod keeper;
 
+use std::collections::{BTreeSet, HashSet};
+
 use holdmark_formats::csv;
-use holdmark_objects::{Payload, Providers, Resources, Result, RsyncUri};
+use holdmark_objects::{Payload, Providers, Resources, Result, RsyncUri, Timestamp};
 use holdmark_routes::Route;
 pub use keeper::CaRoutes;
 use serde::Serialize;
@@ -139,7 +141,33 @@ impl Session<'_> {
 }
 
 impl Ca {
-    pub(crate) fn route_state(&self, route: &Route, held: &Resources) -> RouteState {
+    /// Each addition and removal that has been decided, and that no repository is known to have.
+    pub(crate) fn unpublished_routes(&self, now: Timestamp) -> Vec<String> {
+        let held = self.entitlement(now);
+        let added = self.routes.iter().filter(|route| self.route_state(route, &held) != RouteState::Published);
+        let wanted: HashSet<String> =
+            self.routes.iter().filter_map(|route| Content::from(route).route_name()).collect();
+        let issued = self.keys().flat_map(|key| &key.files).filter(|(_, file)| file.content.is_route());
+        let issued = issued.filter(|(name, _)| !wanted.contains(*name)).map(|(_, file)| file.content.to_string());
+        // Of a file whose withdrawal has been issued, only the name is kept.
+        let is_owed = |(uri, since): &(&String, &Timestamp)| {
+            let name =
+                |key: &Key| uri.strip_prefix(key.directory.as_str()).filter(|_| key.confirmed_at < Some(**since));
+            self.keys().filter_map(name).any(|name| !wanted.contains(name))
+        };
+        let owed = self.repositories.iter().filter(|it| it.pending).flat_map(|it| &it.dropped).filter(is_owed);
+        let owed = owed
+            .filter_map(|(uri, _)| uri.rsplit('/').next())
+            .filter(|name| name.starts_with("AS"))
+            .map(|name| format!("file {name}"));
+        let removed: BTreeSet<String> = issued.chain(owed).collect();
+        added
+            .map(|route| format!("Add the {route}"))
+            .chain(removed.iter().map(|what| format!("Remove the {what}")))
+            .collect()
+    }
+
+    fn route_state(&self, route: &Route, held: &Resources) -> RouteState {
         let content = Content::from(route.clone());
         let name = content.route_name().unwrap_or_default();
         let is_out = |key: &Key| {

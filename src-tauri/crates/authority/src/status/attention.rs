@@ -41,6 +41,11 @@ pub(crate) const UNKNOWN_KEY: Fault = Fault::refused(
 )
 .action(Action::RevokeUnknownKey);
 
+const RIVAL: Fault = Fault::refused(
+    "restore.other-key",
+    "Once the world can see this copy's routes, revoke that key, which stops the other copy.",
+);
+
 /// Internal: whether it will hurt unless someone acts. Being offline for a while does not.
 pub fn is_urgent(problem: &Problem) -> bool {
     problem.is_any(&[
@@ -79,6 +84,13 @@ impl Ca {
         let last_sync: Vec<Problem> = self.schedule.problems.iter().filter(is_new).cloned().collect();
         problems.extend(last_sync);
         problems.extend(unlearnt);
+        let rivals =
+            self.classes.iter().flat_map(|class| class.rivals.iter().filter(|key| class.unknown_keys.contains(key)));
+        problems.extend(rivals.map(|key| {
+            RIVAL.because(format!(
+                "Another copy's key {key} still publishes routes, so removing one here has no effect."
+            ))
+        }));
         let margin = i64::from(self.manifest_days) * DAY * 3 / 7;
         if let Some(until) = until.filter(|until| (0..margin).contains(&between(now, *until))) {
             problems
@@ -102,7 +114,8 @@ impl Ca {
             let next = UNENROLLED.because(format!("Enrolment is not finished. Next: {}.", step.title.to_lowercase()));
             problems.push(next.with_remedy(format!("{} Run `{}`.", step.detail, step.commands.join("`, then `"))));
         } else if self.restored.is_some() {
-            problems.push(RESTORED.because("This CA came from a backup and has not yet read what is published."));
+            let waits = RESTORED.because("This CA came from a backup and has not yet read what is published.");
+            problems.extend(Some(waits).filter(|_| !self.schedule.problems.iter().any(|problem| problem.is(MOVED))));
         } else if self.retired.is_some() && !self.is_finished() {
             problems.push(PENDING.because("The CA is being retired, and a sync has yet to finish that."));
         } else if self.is_pending(now) {

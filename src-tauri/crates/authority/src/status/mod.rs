@@ -213,7 +213,9 @@ impl Ca {
         let live = self.classes.iter().filter(|class| !class.is_gone(now)).flat_map(|class| &class.keys);
         let live = live.filter(|key| !key.is_old() && !key.custody.ended);
         let ends = live.flat_map(|key| [key.published_until, key.certified.as_ref().map(|held| held.expires)]);
-        ends.flatten().min().filter(|_| self.kind != CaKind::Practice && !self.is_overtaken())
+        ends.flatten()
+            .min()
+            .filter(|_| self.kind != CaKind::Practice && !self.is_overtaken() && self.restored.is_none())
     }
 
     fn needs_backup(&self) -> bool {

@@ -29,7 +29,7 @@ impl Stop {
             (Some(_), Some(seen)) => MOVED_AWAY.because(format!("The other computer has taken over: it {seen}.")),
             (None, Some(seen)) => stopped(&seen),
             (at, None) => HANDED_OVER.because(format!(
-                "This copy stopped publishing on {}, to move to another computer. That has not been seen to publish yet.",
+                "This copy stopped publishing on {}, for a move. It has not yet seen the other computer take over.",
                 shown(at.unwrap_or_default())
             )),
         }

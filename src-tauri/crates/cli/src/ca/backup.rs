@@ -97,6 +97,7 @@ fn plan(RestoreAnswer { restored, plan, .. }: &RestoreAnswer, page: &mut Page) {
     page.field("Holds", format_args!("{}, {}", count(plan.routes, "route"), count(plan.checklists, "checklist")));
     page.gap();
     plan.effects.iter().for_each(|effect| page.line(effect));
+    plan.pending.iter().for_each(|change| page.status(Tone::Warning, "pending", change));
     plan.loses.iter().for_each(|lost| page.status(Tone::Warning, "loses", lost));
 }
 

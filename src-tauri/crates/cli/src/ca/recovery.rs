@@ -38,6 +38,7 @@ pub(super) fn forget(name: &str, care: &Care, context: &Context) -> Result<()> {
     let describe = |report: &Forgetting, page: &mut Page| {
         page.line(&report.effect);
         report.risk.iter().for_each(|risk| page.status(Tone::Warning, "at risk", risk));
+        report.unpublished_routes.iter().for_each(|change| page.status(Tone::Warning, "loses", change));
         checklists(
             "Revoke these again where the CA runs, since this copy never published that:",
             &report.unpublished_revocations,

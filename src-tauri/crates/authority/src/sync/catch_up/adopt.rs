@@ -12,9 +12,10 @@ use crate::time::{BACKDATE, DAY, between, plus};
 
 impl Run<'_> {
     pub(super) fn adopt(&mut self, class: usize, found: Findings) {
-        let halted = &mut self.ca.classes[class];
-        halted.halt = found.halts.then_some(Halt::RevokedSinceBackup);
-        halted.keys.iter_mut().for_each(|key| key.custody.ended = found.ended.contains(&key.id));
+        let adopting = &mut self.ca.classes[class];
+        adopting.halt = found.halts.then_some(Halt::RevokedSinceBackup);
+        adopting.rivals = found.rivals;
+        adopting.keys.iter_mut().for_each(|key| key.custody.ended = found.ended.contains(&key.id));
         if found.halts {
             return;
         }

@@ -126,6 +126,9 @@ impl Examination<'_> {
         // Its routes have the file names that ours would have, so it has taken over.
         let ousted = certified(self.class).filter(|key| key.directory == access.repository && !point.routes.is_empty());
         self.found.ended.extend(ousted.map(|key| key.id));
+        if Key::is_our_kind_of_directory(&access.repository) && !point.routes.is_empty() {
+            self.found.rivals.push(other.key_id.to_string());
+        }
         self.routes_in(&access.repository).1.extend(point.routes);
         self.has_changed = true;
         self.was_ours |= Key::is_our_kind_of_directory(&access.repository);

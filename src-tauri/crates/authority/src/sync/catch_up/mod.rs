@@ -32,6 +32,8 @@ struct Findings {
     unseen: Vec<KeyId>,
     /// Keys of ours that have been revoked or replaced.
     ended: Vec<KeyId>,
+    /// Another copy's keys that have routes.
+    rivals: Vec<String>,
     /// No key of ours is left, and what another copy published under its own cannot be found.
     is_blind: bool,
     /// No key is left, of ours or of another copy, and the user has not asked for a new one.

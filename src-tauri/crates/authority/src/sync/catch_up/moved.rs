@@ -4,7 +4,7 @@ use holdmark_objects::{Action, Fault, Result, RsyncUri};
 
 use crate::model::Class;
 use crate::sync::Run;
-use crate::sync::standing::{Standing, rivals};
+use crate::sync::standing::rivals;
 
 pub(crate) const MOVED: Fault = Fault::refused(
     "restore.moved",
@@ -17,12 +17,12 @@ impl Run<'_> {
     /// Going back unasked would publish, in good faith, at a place that the user has given up.
     pub(super) fn check_not_moved(&mut self) -> Result<()> {
         let Some(known) = self.ca.repositories.last().map(|last| last.base.clone()) else { return Ok(()) };
-        let Some((directory, is_over)) = self.ca.classes.iter().find_map(|class| self.move_of(class)) else {
-            return Ok(());
-        };
-        let (verb, place) = (if is_over { "has moved" } else { "began to move" }, base_of(&directory));
-        let moved = MOVED.because(format!("This copy is from before a move: the CA {verb} from {known} to {place}."));
-        if is_over && !self.options.take_over {
+        let Some(directory) = self.ca.classes.iter().find_map(|class| self.move_of(class)) else { return Ok(()) };
+        let place = base_of(&directory);
+        let moved = MOVED.because(format!(
+            "This copy is from before a move: it knows {known}, and a newer key publishes at {place}."
+        ));
+        if !self.options.take_over {
             return Err(moved);
         }
         self.ca.note(self.session.now(), moved.message.clone());
@@ -30,14 +30,13 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Where another copy's key publishes, if not where ours would, and whether none of ours is left.
-    fn move_of(&self, class: &Class) -> Option<(RsyncUri, bool)> {
+    /// Where another copy's key publishes, if not where ours would.
+    fn move_of(&self, class: &Class) -> Option<RsyncUri> {
         let (last, others) = (self.ca.repositories.last()?, rivals(class, self.offer_for(class)?));
         let directories: Vec<&RsyncUri> =
             others.iter().filter_map(|other| Some(&other.ca_access()?.repository)).collect();
-        let is_over = !class.keys.iter().any(|key| matches!(self.standing(class, key), Standing::Listed));
         let is_followed = directories.iter().any(|directory| last.has_directory(directory));
-        directories.first().filter(|_| !is_followed).map(|directory| ((*directory).clone(), is_over))
+        directories.first().filter(|_| !is_followed).map(|directory| (*directory).clone())
     }
 
     /// After a move that was called off out there, new keys belong where the living ones are.
