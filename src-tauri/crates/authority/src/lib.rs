@@ -72,7 +72,8 @@ mod tests;
 mod time;
 
 pub use backup::file::Backup;
-pub use backup::restore::{RestoreOptions, RestorePlan};
+pub use backup::plan::RestorePlan;
+pub use backup::restore::RestoreOptions;
 pub use checklists::{ChecklistInfo, ChecklistRef, ChecklistStatus};
 #[expect(deprecated, reason = "a released name")]
 pub use compat::lists;

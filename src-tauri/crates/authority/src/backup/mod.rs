@@ -1,6 +1,7 @@
 //! Backups: making one, also to move the CA to another computer.
 
 pub(crate) mod file;
+pub(crate) mod plan;
 pub(crate) mod restore;
 
 use holdmark_objects::{Digest, KeyId, Problem, Result, sha256};

@@ -3,18 +3,17 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use holdmark_objects::{KeyId, Number, PrivateKey, Result, Timestamp, names_no_paths};
-use holdmark_vault::KeyProtection;
-use serde::{Deserialize, Serialize};
+use holdmark_objects::{KeyId, Number, PrivateKey, Result, names_no_paths};
+use serde::Deserialize;
 use ts_rs::TS;
 
 use super::file::{Backup, BackupKey, Blob, Contents, damaged};
 use crate::keys::Usual;
 use crate::model::{Ca, CaKind, Entry, Key, Schedule};
-use crate::session::{EXISTS, waiting};
+use crate::session::waiting;
 use crate::store::{DAMAGED, Store};
 use crate::time::shown;
-use crate::{Authority, CaStatus, Host, Session};
+use crate::{Authority, Host, Session};
 
 /// The default only adds the CA, and publishes only what is due.
 #[derive(Clone, Copy, Debug, Default, Deserialize, TS)]
@@ -29,99 +28,14 @@ pub struct RestoreOptions {
     pub forgotten: bool,
 }
 
-/// What a backup holds, and what restoring it here does.
-#[derive(Clone, Debug, Serialize, TS)]
-#[non_exhaustive]
-pub struct RestorePlan {
-    /// By the clock of the computer that made it.
-    #[ts(type = "string")]
-    pub made_at: Timestamp,
-    /// Where the CA published then.
-    pub repository: Option<String>,
-    /// How many ROAs and ASPAs it has.
-    pub routes: usize,
-    /// How many checklists it has on record.
-    pub checklists: usize,
-    /// Whole sentences, in the order in which it happens.
-    pub effects: Vec<String>,
-    /// Changes of routes that the backup has and had not published. The restore publishes them.
-    pub pending: Vec<String>,
-    /// A CA of that name is here, or the state is damaged: it needs `replace`.
-    pub replaces: bool,
-    /// What only the replaced CA has.
-    pub loses: Vec<String>,
-    /// The keys that are here are under a passphrase, which the restore asks for.
-    pub needs_passphrase: bool,
-}
-
-impl RestorePlan {
-    /// Internal: fails as the restore itself would without `replace`.
-    #[doc(hidden)]
-    pub fn check(&self, name: &str, options: RestoreOptions) -> Result<()> {
-        let exists = EXISTS.because(format!("There is already a CA named {name}."));
-        let remedy = "Add --replace to take its place. What is replaced is set aside, not deleted.";
-        if self.replaces && !options.replace { Err(exists.with_remedy(remedy)) } else { Ok(()) }
-    }
-}
-
 /// What holds the backup's name here.
-enum Occupant {
+pub(super) enum Occupant {
     None,
     Sound(Box<Ca>),
     Damaged,
 }
 
 impl Authority {
-    /// Internal: the CA as the backup has it, and what restoring would do. It changes nothing, and asks no server.
-    #[doc(hidden)]
-    pub fn plan_restore(
-        &self,
-        host: &dyn Host,
-        (backup, key): (&Backup<'_>, &BackupKey),
-        options: RestoreOptions,
-    ) -> Result<(CaStatus, RestorePlan)> {
-        let Contents { made_at, ca, checklists, .. } = backup.open(key)?.1;
-        let is_sound = !self.has_state() || Store::is_sound(&self.home)?;
-        let here = self.has_state().then(|| self.open(host)).and_then(Result::ok);
-        let occupant = here.as_ref().map_or(Ok(Occupant::None), |here| here.occupant(&ca.name))?;
-        let mut plan = RestorePlan {
-            made_at,
-            repository: ca.repositories.last().map(|last| last.base.to_string()),
-            routes: ca.routes.iter().count(),
-            checklists: checklists.len(),
-            effects: Vec::new(),
-            pending: if ca.publishes() && ca.keys().next().is_some() {
-                ca.unpublished_routes(made_at)
-            } else {
-                Vec::new()
-            },
-            // A file that is merely not sound may still take another CA.
-            replaces: !matches!(occupant, Occupant::None) || self.has_state() && here.is_none(),
-            loses: Vec::new(),
-            needs_passphrase: here
-                .as_ref()
-                .is_some_and(|here| here.key_protection() == Ok(Some(KeyProtection::Passphrase))),
-        };
-        if !is_sound && (plan.replaces || options.replace) {
-            plan.effects
-                .push("The damaged state is set aside. Other CAs come along as far as they can be read.".into());
-        }
-        match (&occupant, &here) {
-            (Occupant::Sound(old), Some(here)) => {
-                let which =
-                    if old.is_same_as(&ca) { "The CA" } else { "Another CA, with other keys, has that name. The CA" };
-                plan.effects.push(format!("{which} {} that is here is set aside, and stops running.", old.name));
-                plan.loses = here.only_in(old, &ca);
-            }
-            (Occupant::Damaged, _) => plan
-                .effects
-                .push(format!("The damaged CA {} is set aside, with any change that it had not published.", ca.name)),
-            _ => {}
-        }
-        plan.effects.extend(ca.restore_effects(options));
-        Ok((self.session(host, Store::in_memory()?).status_of(ca)?, plan))
-    }
-
     /// Internal: `then` is given the session, the CA's name, and the folder with what it has replaced.
     #[doc(hidden)]
     pub fn restore<T>(
@@ -141,7 +55,7 @@ impl Authority {
 }
 
 impl Session<'_> {
-    fn occupant(&self, name: &str) -> Result<Occupant> {
+    pub(super) fn occupant(&self, name: &str) -> Result<Occupant> {
         match self.store.ca(name) {
             Ok(found) => {
                 Ok(found.filter(|ca| !ca.is_finished()).map_or(Occupant::None, |ca| Occupant::Sound(ca.into())))
@@ -149,19 +63,6 @@ impl Session<'_> {
             Err(problem) if problem.is(DAMAGED) => Ok(Occupant::Damaged),
             Err(problem) => Err(problem),
         }
-    }
-
-    /// What `old` has that neither the backup nor the repository can bring back.
-    fn only_in(&self, old: &Ca, backup: &Ca) -> Vec<String> {
-        let keys = old.keys().filter(|key| backup.key(key.id).is_none() && !key.is_old());
-        let keys = keys.map(|key| format!("The key {}, which the backup does not have", key.id));
-        let routes = match old.is_same_as(backup) && old.kind == CaKind::Delegated {
-            true => old.unpublished_routes(self.now()),
-            false => old.routes.iter().filter(|it| !backup.routes.contains(it)).map(|it| format!("The {it}")).collect(),
-        };
-        let in_backup = backup.unpublished_routes(self.now());
-        let routes = routes.into_iter().filter(|change| !in_backup.contains(change));
-        keys.chain(routes).chain(old.retired.map(|_| "The decision to retire it".into())).collect()
     }
 
     pub(crate) fn restore_opened(
@@ -191,19 +92,13 @@ impl Session<'_> {
         let must_set_aside = !is_set_aside
             && (!matches!(occupant, Occupant::None) || options.replace && self.store.checklists().is_err());
         let aside = must_set_aside.then(|| self.store.set_aside(&name, self.now())).transpose()?;
-        let (left, is_same): (Vec<KeyId>, _) = match &occupant {
-            Occupant::Sound(old) => {
-                (old.keys().filter(|key| !key.custody.ended).map(|key| key.id).collect(), old.is_same_as(&ca))
+        let mut left = if matches!(occupant, Occupant::None) { Vec::new() } else { self.keys_of(&name)? };
+        let is_same = left.iter().any(|id| ca.key_ids().contains(id));
+        if let Occupant::Sound(old) = &occupant {
+            left.retain(|id| old.key(*id).is_some_and(|key| !key.custody.ended));
+            if old.is_same_as(&ca) {
+                ca.succeed(old);
             }
-            Occupant::Damaged => {
-                (self.keys_of(&name)?, self.keys_of(&name)?.iter().any(|id| ca.key_ids().contains(id)))
-            }
-            Occupant::None => (Vec::new(), false),
-        };
-        if let Occupant::Sound(old) = &occupant
-            && is_same
-        {
-            ca.succeed(old);
         }
         // The same CA's history here is the longer one.
         if !is_same || self.store.history(&name).unwrap_or_default().is_empty() {
@@ -224,28 +119,18 @@ impl Session<'_> {
 
     /// Told from the sealed keys, for a CA whose state cannot be read.
     pub(crate) fn keys_of(&self, name: &str) -> Result<Vec<KeyId>> {
-        Ok(self
-            .store
-            .sealed_keys()?
-            .into_iter()
-            .filter(|key| key.ca.eq_ignore_ascii_case(name))
-            .map(|key| key.id)
-            .collect())
+        let keys = self.store.sealed_keys()?.into_iter().filter(|key| key.ca.eq_ignore_ascii_case(name));
+        Ok(keys.map(|key| key.id).collect())
     }
 }
 
 impl Ca {
-    fn is_same_as(&self, other: &Self) -> bool {
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
         self.key_ids().iter().any(|id| other.key_ids().contains(id))
     }
 
-    fn publishes(&self) -> bool {
+    pub(super) fn publishes(&self) -> bool {
         self.kind == CaKind::Delegated && !self.is_finished()
-    }
-
-    /// A hand-over has stopped the other copy already, which waits to see this one publish.
-    fn stops_other(&self, options: RestoreOptions) -> bool {
-        options.stop_other || self.stop.is_some()
     }
 
     fn change_hands(&mut self, options: RestoreOptions) {
@@ -273,29 +158,6 @@ impl Ca {
             // Only a manifest of its own lets it have a lost certificate given again.
             key.renew |= old.stopped().is_none();
         }
-    }
-
-    fn restore_effects(&self, options: RestoreOptions) -> Vec<String> {
-        let Some(repository) = self.repositories.last().filter(|_| self.publishes() && self.has_servers()) else {
-            return vec![format!("The CA {} is added here. Nothing is published.", self.name)];
-        };
-        let reads = "The restored CA reads what has been published since, and keeps those revocations and routes. If it has since \
-                     moved or been retired, it says so and publishes nothing.";
-        let publishes = match (self.retired, self.stops_other(options)) {
-            (Some(_), _) => "It was being retired, and goes on with that: everything is withdrawn.".into(),
-            (None, true) => {
-                format!(
-                    "It then publishes at {}, and a copy on any other computer stops, unless it has a newer key.",
-                    repository.base
-                )
-            }
-            (None, false) => format!(
-                "It then publishes what is due at {}. If another computer still runs the CA, the first to publish \
-                 stops the other.",
-                repository.base
-            ),
-        };
-        vec![reads.into(), publishes]
     }
 }
 

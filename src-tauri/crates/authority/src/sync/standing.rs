@@ -108,7 +108,7 @@ impl Run<'_> {
         let (index, class) = (class, &self.ca.classes[class]);
         let (standing, judged) = (self.standing(class, &class.keys[key]), &class.keys[key]);
         let (has_vanished, has_stranger) = (self.has_vanished(judged), self.shares_directory_with_stranger(judged));
-        // An old key is never asked for again. But its routes' names may now be another key's, and not ours to withdraw.
+        // An old key is never asked for again, but its routes' names may now be another key's to keep.
         let matters = |halt: &Halt| {
             !judged.is_old() || matches!(halt, Halt::Replaced(_)) && class.current().is_none() && !judged.is_withdrawn()
         };

@@ -79,12 +79,12 @@ pub(super) fn restore(
         return context.show(&restore(true)?, |answer, page| {
             page.headline(Tone::Good, "The backup opens. Nothing was restored");
             plan(answer, page);
-            page.findings(&[], answer.plan.check(&answer.restored.report.ca.name, request.options).err().as_slice());
+            page.findings(&[], answer.plan.check(request.options).err().as_slice());
         });
     }
     if care.asks(context) {
         let preview = restore(true)?;
-        preview.plan.check(&preview.restored.report.ca.name, request.options)?;
+        preview.plan.check(request.options)?;
         context.confirm(|page| plan(&preview, page))?;
     }
     context.show(&restore(false)?, |answer, page| describe(answer, &context.service, page))

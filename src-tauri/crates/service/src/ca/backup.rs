@@ -112,7 +112,7 @@ impl Service {
             let restored = RestoreReport { report: CaReport { ca, warnings: Vec::new() }, changes: Vec::new() };
             return Ok(RestoreAnswer { restored, plan, set_aside: None });
         }
-        plan.check(&ca.name, options)?;
+        plan.check(options)?;
         self.make_home()?;
         self.authority.restore(&host, (&backup, &key), options, |cas, name, set_aside| {
             previewed().take();
