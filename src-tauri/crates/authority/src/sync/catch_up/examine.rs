@@ -157,7 +157,11 @@ impl Examination<'_> {
     /// The resources whose routes the points that were read would have shown.
     fn covered(&self) -> Resources {
         // What another program published before this CA enrolled says nothing about routes added only here.
-        let offered = self.offer.filter(|_| self.was_ours).map(|offer| offer.resources.clone()).unwrap_or_default();
+        if !self.was_ours {
+            return Resources::default();
+        }
+        // While the class is not offered, a point stays as it was under the last certificate.
+        let offered = self.offer.map_or_else(Resources::everything, |offer| offer.resources.clone());
         let moved_on = self.class.keys.iter().filter(|key| self.found.newer.iter().any(|(id, _)| *id == key.id));
         let held = moved_on.filter_map(|key| key.certified.as_ref());
         held.fold(offered, |covered, held| covered.intersection(&held.resources))

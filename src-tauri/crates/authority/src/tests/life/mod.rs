@@ -18,7 +18,7 @@ use self::steps::Step;
 use self::validator::Validator;
 use super::registry::Registry;
 use super::{KEYS_TAKEN, NAME, START};
-use crate::time::{DAY, HOUR};
+use crate::time::{DAY, HOUR, MINUTE};
 use crate::{SyncOptions, SyncOutcome};
 
 const STEPS: usize = 70;
@@ -99,7 +99,8 @@ impl Life {
 
     fn live(&mut self) {
         for _ in 0..STEPS {
-            self.pass(20);
+            let seconds = self.pick(&[20, 20, 5 * MINUTE]).unwrap();
+            self.pass(seconds);
             let (step, copy) = self.choose();
             let doubted = self.copies[copy].session().load(NAME).unwrap().doubt.is_some();
             println!(
@@ -194,7 +195,7 @@ impl Life {
 
 #[test]
 fn what_was_revoked_stays_revoked_and_one_copy_always_recovers() {
-    let seeds = std::env::var("HOLDMARK_SEEDS").unwrap_or_else(|_| "0..6".into());
+    let seeds = std::env::var("HOLDMARK_SEEDS").unwrap_or_else(|_| "0..8".into());
     let (first, end) = seeds.split_once("..").unwrap();
     let fails = |seed: &u16| {
         println!("Seed {seed}");

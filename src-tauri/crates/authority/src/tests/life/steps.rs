@@ -14,6 +14,8 @@ use crate::time::{DAY, HOUR, MINUTE};
 use crate::{ChecklistRef, RestoreOptions, RoaMatch, RouteEdit, SyncOptions};
 
 const MOST_COPIES: usize = 3;
+/// By how much a clock may be fast.
+const OFFSETS: [i64; 5] = [-7 * MINUTE, -7 * MINUTE, 4 * MINUTE, DAY, -DAY];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -38,20 +40,19 @@ pub(super) enum Step {
     Wipe,
     LoseResources,
     Outage,
-    SetClock,
 }
 
-const WEIGHTS: [(Step, usize); 22] = {
+const WEIGHTS: [(Step, usize); 21] = {
     use Step::*;
     [
-        (Sync, 20),
+        (Sync, 14),
         (Pass, 10),
         (AddRoa, 6),
         (RemoveRoa, 5),
-        (SignAndRevoke, 8),
+        (SignAndRevoke, 12),
         (BackUp, 6),
         (HandOver, 1),
-        (Restore, 6),
+        (Restore, 8),
         (Replace, 2),
         (Forget, 1),
         (Roll, 3),
@@ -62,10 +63,9 @@ const WEIGHTS: [(Step, usize); 22] = {
         (TakeOver, 6),
         (EnrolAgain, 1),
         (RevokeUnknown, 2),
-        (Wipe, 2),
+        (Wipe, 3),
         (LoseResources, 2),
         (Outage, 4),
-        (SetClock, 4),
     ]
 };
 
@@ -77,7 +77,15 @@ impl Life {
     /// Also sets up what may go wrong during it.
     pub(super) fn choose(&mut self) -> (Step, usize) {
         let steps: Vec<Step> = WEIGHTS.iter().flat_map(|(step, weight)| std::iter::repeat_n(*step, *weight)).collect();
-        let (step, copy) = (self.pick(&steps).unwrap(), self.random.random_range(0..self.copies.len()));
+        let running: Vec<usize> =
+            (0..self.copies.len()).filter(|at| !self.copies[*at].status().steps.is_empty()).collect();
+        let (mut step, any) = (self.pick(&steps).unwrap(), self.random.random_range(0..self.copies.len()));
+        // Mostly a copy that runs. With none, mostly what gives the life one again.
+        let copy = self.pick(&running).filter(|_| self.random.random_bool(0.75)).unwrap_or(any);
+        if running.is_empty() && self.random.random_bool(0.5) {
+            step = self.pick(&[Step::Restore, Step::TakeOver]).unwrap();
+        }
+        self.copies[copy].offset = self.pick(&[[0; 12].as_slice(), &OFFSETS].concat()).unwrap();
         if self.random.random_bool(0.2) {
             self.registry.state().down.clear();
         }
@@ -93,8 +101,8 @@ impl Life {
     /// A refusal is as good an outcome as any. What the user does is followed by a sync, as in the product.
     pub(super) fn take(&mut self, step: Step, copy: usize) -> Result<()> {
         let options = match step {
-            Step::Pass | Step::Wipe | Step::LoseResources | Step::Outage | Step::SetClock => {
-                return self.happen(step, copy);
+            Step::Pass | Step::Wipe | Step::LoseResources | Step::Outage => {
+                return self.happen(step);
             }
             Step::Restore | Step::Replace => return self.restore(step, copy),
             Step::BackUp | Step::HandOver => {
@@ -186,10 +194,13 @@ impl Life {
             self.copies.remove(copy);
         }
         self.copies.push(new);
+        if self.random.random() {
+            return self.take(Step::SignAndRevoke, self.copies.len() - 1);
+        }
         self.sync(self.copies.len() - 1, &SyncOptions::default()).map(drop)
     }
 
-    fn happen(&mut self, step: Step, copy: usize) -> Result<()> {
+    fn happen(&mut self, step: Step) -> Result<()> {
         match step {
             Step::Pass => {
                 let seconds = self.pick(&[MINUTE, HOUR, 19 * HOUR, DAY + HOUR, 3 * DAY]).unwrap();
@@ -205,11 +216,10 @@ impl Life {
                 (state.resources, state.certificates) = Default::default();
                 self.has_lost_resources = true;
             }
-            Step::Outage => {
+            _ => {
                 let server = self.pick(&["parent", "repository", "second"]).unwrap();
                 self.registry.state().down = [server].into();
             }
-            _ => self.copies[copy].offset = self.pick(&[0, 0, 0, -7 * MINUTE, 4 * MINUTE, DAY, -DAY]).unwrap(),
         }
         Ok(())
     }
