@@ -53,7 +53,8 @@ pub(crate) struct Custody {
     pub inherited: Vec<String>,
     /// Ranges of manifest numbers, both ends included, that this copy jumped over.
     pub skipped: Vec<(u64, u64)>,
-    /// Its point was found empty, and the parent has not listed it since. What we put there shows nothing.
+    /// It came from a backup or its point was found empty, and the parent has not listed it since. Until then, what we
+    /// publish for it shows nothing.
     pub unproven: bool,
     /// The parent no longer lists it, and it is never asked for again.
     pub ended: bool,
@@ -80,7 +81,7 @@ impl Key {
     /// For a key from a backup: what it has done so far was another copy's doing.
     pub(crate) fn change_hands(&mut self) {
         remember(&mut self.custody.inherited, self.manifests.drain(..));
-        self.custody.unproven |= self.is_withdrawn();
+        self.custody.unproven = true;
     }
 
     pub(crate) fn made_manifest(&self, digest: &Digest) -> bool {
