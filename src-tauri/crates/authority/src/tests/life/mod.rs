@@ -1,6 +1,6 @@
 //! Seeded lives of one CA: several copies and backups, rolls, moves, wipes, lost replies, cancels and wrong clocks.
 //!
-//! `HOLDMARK_SEEDS=0..200` runs those lives instead of the first few.
+//! `HOLDMARK_SEEDS=0-199` runs those lives instead of the first few.
 
 mod computer;
 mod steps;
@@ -195,8 +195,8 @@ impl Life {
 
 #[test]
 fn what_was_revoked_stays_revoked_and_one_copy_always_recovers() {
-    let seeds = std::env::var("HOLDMARK_SEEDS").unwrap_or_else(|_| "0..8".into());
-    let (first, end) = seeds.split_once("..").unwrap();
+    let seeds = std::env::var("HOLDMARK_SEEDS").unwrap_or_else(|_| "0-7".into());
+    let (first, last) = seeds.split_once('-').unwrap();
     let fails = |seed: &u16| {
         println!("Seed {seed}");
         let run = || {
@@ -207,7 +207,7 @@ fn what_was_revoked_stays_revoked_and_one_copy_always_recovers() {
         std::panic::catch_unwind(run).is_err()
     };
     assert_eq!(
-        (first.parse().unwrap()..end.parse().unwrap()).filter(fails).collect::<Vec<u16>>(),
+        (first.parse().unwrap()..=last.parse().unwrap()).filter(fails).collect::<Vec<u16>>(),
         [0; 0],
         "these seeds"
     );
