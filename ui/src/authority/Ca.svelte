@@ -72,16 +72,19 @@
   const hasSteps = $derived(ca.steps.some((step) => !step.done) || (ca.steps.length > 0 && schedule.isOffered));
 
   void schedule.refresh();
-  onShow("Authority", async () => {
+  onShow("Authority", tryKeys, () => ca);
+
+  async function tryKeys(): Promise<void> {
     const keys = await trying.run("keys_status", null);
+    if (!keys) return;
     // There is one problem for each owner whose keys do not open, in their order.
-    const index = keys?.owners.filter(({ opens }) => opens === false).findIndex(({ name }) => name === ca.name);
-    lost = keys?.problems.find((problem, at) => at === index && asksFor(problem, "restore-backup"));
-  });
+    const index = keys.owners.filter(({ opens }) => opens === false).findIndex(({ name }) => name === ca.name);
+    lost = keys.problems.find((problem, at) => at === index && asksFor(problem, "restore-backup"));
+  }
 
   async function sync(): Promise<void> {
     const done = (await task.run("ca_sync", { ...PLAIN_SYNC, name: ca.name }))?.cas[0];
-    if (done) [cas.failure, lost] = [null, undefined];
+    if (done) cas.failure = null;
     const said = done?.changes.length
       ? `Synced, with ${count(done.changes.length, "change")}.`
       : "Synced. Nothing was due.";
