@@ -46,7 +46,7 @@ class Routinator:
     def __init__(self, world: Path, work: Path) -> None:
         use_optimised("routinator")
         cache, self.vrps = world / "routinator", work / "routinator.csv"
-        options = "--no-rir-tals --allow-dubious-hosts --disable-rrdp --rsync-command true --enable-aspa".split()
+        options = "--no-rir-tals --allow-dubious-hosts --disable-rrdp --rsync-command true".split()
         where = ["--extra-tals-dir", world / "tals", "-r", cache]
         self.command = ["routinator", *options, *where, "vrps", "-o", self.vrps]
         # One run fills its store, which is kept with the world; the timed runs only validate.

@@ -68,7 +68,7 @@ install_crate() {
 install_peer() {
   case $1 in
     krill) install_crate krill 0.16.0 --locked "${@:2}" ;;
-    routinator) install_crate routinator 0.15.3 --no-default-features "${@:2}" ;;
+    routinator) install_crate routinator 0.16.0-rc1 --no-default-features "${@:2}" ;;
   esac
 }
 

@@ -135,9 +135,9 @@ impl App {
         lock(&self.jobs).insert(id, Running { job: job.clone(), waiting: None });
         let reply = action.perform(self, &service, &job);
         lock(&self.jobs).remove(&id);
-        // So that what was just signed can be checked as its recipient would.
+        // So that what was just signed can be checked as its recipient would, and shown in its folder.
         let written = match &reply {
-            Ok(Reply::ChecklistSave(saved)) => Some((saved, None)),
+            Ok(Reply::ChecklistSave(answer)) => Some((&answer.saved, None)),
             Ok(Reply::Letter(report)) => report.signed.as_ref().map(|signed| (&signed.saved, Some(&report.letter))),
             _ => None,
         };

@@ -1,11 +1,20 @@
-//! The system's file dialogs.
+//! The system's file dialogs, and its file manager.
 
 use std::path::{Path, PathBuf};
 
+use holdmark_service::{Fault, Result};
 use rfd::AsyncFileDialog;
 use serde::Deserialize;
 use tauri::Window;
 use ts_rs::TS;
+
+const NO_FILE_MANAGER: Fault = Fault::local("window.no-file-manager", "Open the folder yourself.");
+
+/// Selects the file there. It is never opened.
+pub(crate) fn show_in_folder(path: &Path) -> Result<()> {
+    opener::reveal(path)
+        .map_err(|error| NO_FILE_MANAGER.because(format!("{} cannot be shown: {error}.", path.display())))
+}
 
 #[derive(Debug, Deserialize, TS)]
 #[serde(tag = "kind", rename_all = "kebab-case")]

@@ -75,3 +75,19 @@ def test_what_does_not_belong_together_is_refused(holdmark, files):
     ]:
         assert codes(holdmark.json("ca", "import", "mine", *args, exit=1)) == [code]
     assert holdmark.json("ca", "list")["cas"] == []
+
+
+@pytest.mark.parametrize("form", ["-passout file:.passphrase", "-passout pass:", "-legacy -passout file:.passphrase"])
+def test_pkcs12_has_the_key_and_its_certificate(holdmark, registry, files, form):
+    openssl(holdmark, "x509 -inform DER -in ca.cer -out ca.pem")
+    openssl(holdmark, "rsa -inform DER -in ca.key -out key.pem")
+    openssl(holdmark, f"pkcs12 -export -inkey key.pem -in ca.pem -certfile {registry.root} -out ca.p12 {form}")
+    for certificate in (["--cert", "ca.p12"], ["--cert", "ca.cer"], []):
+        holdmark.run("ca", "import", "mine", "--key", "ca.p12", *certificate, *files)
+    holdmark.run(*SIGN, "--check", "--tal", registry.tal, *registry.flags)
+
+    openssl(holdmark, "pkcs12 -export -inkey key.pem -in ca.pem -out locked.p12 -passout pass:other")
+    openssl(holdmark, "pkcs12 -export -inkey key.pem -nocerts -out bare.p12 -passout pass:")
+    holdmark.write("cut.p12", (holdmark.folder / "ca.p12").read_bytes()[:900])
+    for name, code in [("locked", "key.wrong-passphrase"), ("bare", "import.no-certificate"), ("cut", "key.unreadable")]:
+        assert codes(holdmark.json("ca", "import", "mine", "--key", f"{name}.p12", *files, exit=1)) == [code]

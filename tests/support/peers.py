@@ -120,7 +120,6 @@ class Routinator(Peer):
             "-r",
             self.cache,
             "--allow-dubious-hosts",
-            "--enable-aspa",
             *transport,
             *self.fetching,
             *args,
@@ -129,3 +128,10 @@ class Routinator(Peer):
     def payloads(self):
         self.run("vrps", "-o", self.out / "csv")
         return read_payloads(self.out / "csv")
+
+    def accepts(self, checklist, document):
+        try:
+            self.run("rsc", "--noupdate", "--document", document, checklist)
+        except AssertionError:
+            return False
+        return True

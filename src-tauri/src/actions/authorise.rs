@@ -41,8 +41,8 @@ impl Action {
             Self::ChangeSettings(settings) if settings.https_root == app.settings().https_root => {}
             Self::ChangeSettings(settings) => settings.https_root.add_paths(paths),
 
-            Self::SortDropped(request) => request.add_paths(paths),
-            Self::Inspect(request) => request.add_paths(paths),
+            Self::SortDropped(request) | Self::CaImportOffer(request) => request.add_paths(paths),
+            Self::Inspect(request) | Self::ShowInFolder(request) => request.add_paths(paths),
             Self::ReviewList(request) => request.add_paths(paths),
             Self::ReviewOpen(request) => request.add_paths(paths),
             Self::ReviewShow(request)
@@ -50,6 +50,8 @@ impl Action {
             | Self::ReviewReopen(request)
             | Self::ReviewDelete(request)
             | Self::ReadReviewRequest(request)
+            | Self::ChecklistText(request)
+            | Self::ChecklistCheck(request)
             | Self::AnchorRemove(request) => request.add_paths(paths),
             Self::ReviewAnswer(request) => request.add_paths(paths),
             Self::ReviewCheck(request) => request.add_paths(paths),
@@ -67,7 +69,7 @@ impl Action {
             | Self::CacheClear(request)
             | Self::CacheForget(request)
             | Self::Settings(request) => request.add_paths(paths),
-            Self::Sign(request) => request.add_paths(paths),
+            Self::Sign(request) | Self::SignPlan(request) => request.add_paths(paths),
             Self::Letter(request) => request.add_paths(paths),
             Self::ChecklistSave(request) => request.add_paths(paths),
             Self::ChecklistRevoke(request) => request.add_paths(paths),
@@ -75,13 +77,15 @@ impl Action {
             Self::CaImport(request) => request.add_paths(paths),
             Self::CaLog(request)
             | Self::CaFiles(request)
+            | Self::SignChoices(request)
+            | Self::CaImportAgain(request)
             | Self::CaChildRequest(request)
             | Self::CaPublisherRequest(request) => request.add_paths(paths),
             Self::CaCreate(request) | Self::CaConfigure(request) => request.add_paths(paths),
             Self::CaSaveRequest(request) => request.add_paths(paths),
             Self::CaAddParent(request) | Self::CaSetRepository(request) => request.add_paths(paths),
             Self::CaSync(request) => request.add_paths(paths),
-            Self::CaVisibility(request) => request.add_paths(paths),
+            Self::CaCheck(request) => request.add_paths(paths),
             Self::CaMessages(request) => request.add_paths(paths),
             Self::CaBackup(request) | Self::CaHandOver(request) => request.add_paths(paths),
             Self::CaRestore(request) => request.add_paths(paths),

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use holdmark_service::ca::RouteListRequest;
+use holdmark_service::ca::{Precheck, RouteListRequest};
 use holdmark_service::{Job, Result, Service, bgp, review, verify};
 use holdmark_system::files::{Existing, Output};
 
 use super::{Action, Reply, VerifyAction};
 use crate::app::App;
-use crate::watcher;
+use crate::{dialogs, watcher};
 
 impl Action {
     pub(crate) fn perform(self, app: &App, service: &Service, job: &Job) -> Result<Reply> {
@@ -39,19 +39,26 @@ impl Action {
                 service.prepare_signing();
                 Reply::PrepareSigning(())
             }
-            Self::Sign(request) => Reply::Sign(service.sign(&request, job)?),
+            Self::SignChoices(request) => Reply::SignChoices(service.sign_choices(&request, job)?),
+            Self::SignPlan(order) => Reply::SignPlan(service.sign_plan(&order, job)?),
+            Self::Sign(order) => Reply::Sign(service.sign_checklist(&order, Precheck::None, job)?),
             Self::LastLetter(()) => Reply::LastLetter(service.last_letter()?),
             Self::LetterPreview(request) => Reply::LetterPreview(service.letter_preview(&request, job)?),
-            Self::Letter(request) => Reply::Letter(service.letter(&request, job)?),
-            Self::ChecklistSave(request) => Reply::ChecklistSave(service.checklist_save(&request, job)?),
-            Self::ChecklistList(()) => Reply::ChecklistList(service.checklist_list(job)?),
+            Self::Letter(request) => Reply::Letter(service.write_letter(&request, Precheck::None, job)?),
+            Self::ChecklistSave(request) => Reply::ChecklistSave(service.checklist_hand_over(&request, job)?),
+            Self::ChecklistText(serial) => Reply::ChecklistText(service.checklist_text(&serial, job)?),
+            Self::ChecklistCheck(serial) => Reply::ChecklistCheck(service.checklist_check(&serial, job)?),
+            Self::ShowInFolder(path) => Reply::ShowInFolder(dialogs::show_in_folder(&path)?),
+            Self::ChecklistList(()) => Reply::ChecklistList(service.checklist_register(job)?),
             Self::ChecklistRevoke(request) => Reply::ChecklistRevoke(service.checklist_revoke(&request, job)?),
             Self::ExportChecklists(out) => {
-                Reply::ExportChecklists(write_whole(&out, service.checklist_list(job)?.as_csv().as_bytes())?)
+                Reply::ExportChecklists(write_whole(&out, service.checklist_register(job)?.as_csv().as_bytes())?)
             }
 
             Self::Practice(request) => Reply::Practice(service.practice(&request, job)?),
-            Self::CaImport(request) => Reply::CaImport(service.ca_import(&request, job)?),
+            Self::CaImportOffer(paths) => Reply::CaImportOffer(service.ca_import_offer(&paths)?),
+            Self::CaImport(request) => Reply::CaImport(service.ca_import_key(&request, job)?),
+            Self::CaImportAgain(request) => Reply::CaImportAgain(service.ca_import_again(&request, job)?),
             Self::CaList(()) => Reply::CaList(service.ca_list(job)?),
             Self::CaLog(request) => Reply::CaLog(service.ca_log(&request, job)?),
             Self::CaFiles(request) => Reply::CaFiles(service.ca_files(&request, job)?),
@@ -66,7 +73,7 @@ impl Action {
             Self::CaAddParent(request) => Reply::CaAddParent(service.ca_add_parent(&request, job)?),
             Self::CaSetRepository(request) => Reply::CaSetRepository(service.ca_set_repository(&request, job)?),
             Self::CaSync(request) => Reply::CaSync(service.ca_sync(&request, job)?),
-            Self::CaVisibility(request) => Reply::CaVisibility(service.ca_visibility(&request, job)?),
+            Self::CaCheck(request) => Reply::CaCheck(service.ca_check(&request, job)?),
             Self::CaMessages(request) => Reply::CaMessages(service.ca_messages(&request, job)?),
             Self::CaBackup(request) => Reply::CaBackup(service.ca_backup(&request, job)?),
             Self::CaHandOver(request) => Reply::CaHandOver(service.ca_hand_over(&request, job)?),

@@ -5,7 +5,8 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
-use crate::model::{Ca, CaKind, Key, Record};
+use crate::model::{Ca, CaKind, Findings, Key, Record};
+use crate::outlook::{Fate, ListedChecklist};
 
 pub(crate) const UNKNOWN: Fault = Fault::refused(
     "checklist.unknown",
@@ -27,11 +28,12 @@ pub enum ChecklistStatus {
     Expired,
     /// On a published CRL, or revoked and since ended in another way.
     Revoked,
-    /// Revoked here, but the CRL that says so is not in the repository yet.
+    /// Revoked here, but the CRL that says so is not in the repository yet. Or its key has been replaced or retired,
+    /// and the parent has yet to revoke that. Either way recipients still accept it.
     RevocationPending,
     /// The CA no longer holds all its resources. It is valid again if they return.
     ResourcesLost,
-    /// The key that signed it has been rolled, retired or removed.
+    /// The key that signed it has been revoked, or no longer exists.
     Ended,
 }
 
@@ -90,7 +92,7 @@ pub enum ChecklistRef<'a> {
 }
 
 impl Record {
-    pub(crate) fn new(ca: &Ca, key: KeyId, checklist: &Checklist) -> Self {
+    pub(crate) fn new(ca: &Ca, key: KeyId, checklist: &Checklist, der: &[u8]) -> Self {
         let (certificate, entries) = (&checklist.envelope.certificate, &checklist.claims.entries);
         Self {
             serial: certificate.serial,
@@ -104,42 +106,9 @@ impl Record {
             expires_at: certificate.validity.end,
             revoked_at: None,
             elsewhere: false,
-        }
-    }
-
-    /// `ca` is the one that has the signing key, if any does.
-    pub(crate) fn info(&self, ca: Option<&Ca>, now: Timestamp) -> ChecklistInfo {
-        use ChecklistStatus::{Active, Ended, Expired, ResourcesLost, RevocationPending, Revoked};
-        let key = ca.and_then(|ca| ca.key(self.key));
-        let entry = key.and_then(|key| key.revocation(self.serial));
-        let revoked_at = self.revoked_at.into_iter().chain(entry.map(|entry| entry.at)).min();
-        let is_live = match ca.zip(key) {
-            Some((ca, key)) => !key.custody.ended && ca.earliest_now(key, now) <= self.expires_at,
-            None => self.elsewhere && now <= self.expires_at,
-        };
-        let holds =
-            |ca: &Ca| ca.signers(now).any(|(key, held)| key.id == self.key && held.resources.contains(&self.resources));
-        let status = match revoked_at {
-            Some(_) if is_live && !entry.is_some_and(|entry| entry.published) => RevocationPending,
-            Some(_) => Revoked,
-            None if now > self.expires_at => Expired,
-            None if key.is_none() && self.elsewhere => Active,
-            None if key.is_none_or(|key| key.is_old() || key.custody.ended) => Ended,
-            None if ca.is_some_and(holds) => Active,
-            None => ResourcesLost,
-        };
-        ChecklistInfo {
-            serial: self.serial.to_hex(),
-            ca: self.ca.clone(),
-            practice: self.kind == CaKind::Practice,
-            status,
-            can_revoke: is_live && revoked_at.is_none() && ca.is_some_and(|ca| ca.check_ours().is_ok()),
-            resources: self.resources.clone(),
-            names: self.names.clone(),
-            entries: self.entries,
-            signed_at: self.signed_at,
-            expires_at: self.expires_at,
-            revoked_at,
+            label: None,
+            bytes: der.len(),
+            choices: None,
         }
     }
 }
@@ -152,30 +121,40 @@ impl Key {
 }
 
 /// One key may be in a CA of ours and also have been imported; ours is the one that can act.
-fn owner(cas: &[Ca], key: KeyId) -> Option<&Ca> {
+pub(crate) fn owner(cas: &[Ca], key: KeyId) -> Option<&Ca> {
     cas.iter().filter(|ca| ca.key(key).is_some()).min_by_key(|ca| ca.kind == CaKind::Imported)
 }
 
 impl Session<'_> {
     /// Those of every CA, the newest first, each with its status as of now.
     pub fn checklists(&self) -> Result<Vec<ChecklistInfo>> {
-        let (records, now) = (self.store.checklists()?, self.now());
+        Ok(self.listed_checklists()?.into_iter().map(|listed| listed.checklist).collect())
+    }
+
+    /// As [`Session::checklists`], each with what a recipient would make of it.
+    pub fn listed_checklists(&self) -> Result<Vec<ListedChecklist>> {
+        let (records, findings, now) = (self.store.checklists()?, self.store.findings(), self.now());
         // A damaged CA that has signed none is no obstacle.
         let has_signed = |name: &str| records.iter().any(|record| record.ca.eq_ignore_ascii_case(name));
         let cas = self.store.each_ca()?.into_iter().filter(|(name, ca)| ca.is_ok() || has_signed(name));
         let cas = cas.map(|(_, ca)| ca).collect::<Result<Vec<_>>>()?;
-        Ok(records.iter().map(|record| record.info(owner(&cas, record.key), now)).collect())
+        Ok(records.iter().map(|record| Fate::new(record, owner(&cas, record.key), &findings, now).listed()).collect())
     }
 
     pub(crate) fn checklists_of(&self, ca: &Ca) -> Result<Vec<ChecklistInfo>> {
+        self.fates_of(ca, &self.store.findings(), |fate| fate.info())
+    }
+
+    /// Of the checklists of the CA's keys, the newest first.
+    pub(crate) fn fates_of<T>(&self, ca: &Ca, findings: &Findings, each: impl Fn(&Fate<'_>) -> T) -> Result<Vec<T>> {
         let records = self.store.sound_checklists()?.into_iter().filter(|record| ca.key(record.key).is_some());
-        Ok(records.map(|record| record.info(Some(ca), self.now())).collect())
+        Ok(records.map(|record| each(&Fate::new(&record, Some(ca), findings, self.now()))).collect())
     }
 
     /// With its DER, byte for byte as it was handed out.
     pub fn checklist(&self, which: ChecklistRef<'_>) -> Result<(ChecklistInfo, Vec<u8>)> {
         let (cas, record, der) = self.find_with_owner(which)?;
-        Ok((record.info(owner(&cas, record.key), self.now()), der))
+        Ok((Fate::new(&record, owner(&cas, record.key), &self.store.findings(), self.now()).info(), der))
     }
 
     /// Commits the revocation, and returns the name of the CA that must now publish it, if there is anything to publish.
@@ -229,7 +208,7 @@ impl Session<'_> {
                 }
                 // Signed after the backup that this CA was restored from: the signature shows that it is ours.
                 let issuer = cas.iter().flat_map(Ca::keys).find(|key| key.issued(certificate));
-                let found = issuer.and_then(|key| Some(Record::new(owner(cas, key.id)?, key.id, &checklist)));
+                let found = issuer.and_then(|key| Some(Record::new(owner(cas, key.id)?, key.id, &checklist, der)));
                 Ok((found.ok_or_else(|| NOT_OURS.because("No CA here signed this checklist."))?, der.to_vec()))
             }
         }

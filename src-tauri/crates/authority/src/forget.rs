@@ -83,7 +83,9 @@ impl Session<'_> {
             format!(" Unless it runs on another computer, what it has published runs out on {}.", shown(deadline))
         });
         let mut checklists = self.checklists_of(ca)?;
-        checklists.retain(|checklist| checklist.status == ChecklistStatus::RevocationPending);
+        checklists.retain(|checklist| {
+            checklist.status == ChecklistStatus::RevocationPending && checklist.revoked_at.is_some()
+        });
         let doubt =
             ca.doubt.map(|doubt| format!(" This finding goes with it: {}", doubt.problem())).unwrap_or_default();
         let effect = format!("{EFFECT}{}{doubt}", runs_out.unwrap_or_default());

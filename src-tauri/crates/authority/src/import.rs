@@ -1,11 +1,11 @@
 //! Sign-only CAs: a key and certificate that another program runs.
 
 use holdmark_objects::write::Issuer;
-use holdmark_objects::{Certificate, Fault, PrivateKey, Resources, Result, RsyncUri};
+use holdmark_objects::{Certificate, Fault, KeyId, PrivateKey, Resources, Result, RsyncUri};
 
 use crate::Session;
 use crate::keys::Usual;
-use crate::model::{Ca, CaKind, Certified, Class, Key, Stage};
+use crate::model::{Ca, CaKind, Certified, Class, Key, KrillSource, Stage};
 use crate::time::shown;
 
 const EXPIRED: Fault = Fault::refused("import.expired", "Import the CA's current certificate.");
@@ -29,6 +29,19 @@ pub struct ImportedKey {
 impl Session<'_> {
     /// Importing the same keys again brings their certificates up to date. Other keys replace them only with `force`.
     pub fn import(&self, name: &str, keys: Vec<ImportedKey>, force: bool) -> Result<()> {
+        self.import_from(name, keys, None, force).map(drop)
+    }
+
+    /// Internal: as [`Session::import`], but the keys are followed in `krill`, and need no `force` to replace those
+    /// that came from there. Gives the keys that the CA had before.
+    #[doc(hidden)]
+    pub fn import_from(
+        &self,
+        name: &str,
+        keys: Vec<ImportedKey>,
+        krill: Option<&KrillSource>,
+        force: bool,
+    ) -> Result<Vec<KeyId>> {
         let (mut ca, now) = (Ca::new(name, CaKind::Imported)?, self.now());
         for (index, imported) in keys.iter().enumerate() {
             let certificate = Certificate::decode(&imported.certificate)?;
@@ -44,8 +57,11 @@ impl Session<'_> {
             (key.crl_uri, key.certified) = (imported.crl_uri.clone(), Some(certified));
             ca.classes.push(Class { name: index.to_string(), keys: vec![key], ..Class::default() });
         }
-        let replaces =
-            |old: &Ca| old.kind == CaKind::Imported && (force || old.keys().all(|key| ca.key(key.id).is_some()));
+        let findings = self.store.findings();
+        let replaces = |old: &Ca| {
+            let is_next = krill.is_some_and(|krill| findings.source_of(old) == Some(krill)) && !is_older(&ca, old);
+            old.kind == CaKind::Imported && (force || is_next || old.keys().all(|key| ca.key(key.id).is_some()))
+        };
         let claim = || {
             let lock = self.lock(name)?;
             if self.store.ca(name)?.is_some_and(|old| replaces(&old)) {
@@ -62,6 +78,15 @@ impl Session<'_> {
             self.keep_key(&mut ca, &imported.key)?;
         }
         ca.note(now, format!("Imported a sign-only key for {}.", ca.resources(now).summary()));
-        self.store.save(&mut ca)
+        let old = self.store.ca(name)?.filter(|old| old.kind == CaKind::Imported);
+        let before: Vec<KeyId> = old.iter().flat_map(Ca::keys).map(|key| key.id).collect();
+        self.store.save_brought(&mut ca, &[], &before, false)?;
+        self.start_following(&ca, old.as_ref(), krill).map(|()| before)
     }
+}
+
+/// Whether `new` comes from an earlier state of the program that runs the CA, such as a backup.
+fn is_older(new: &Ca, old: &Ca) -> bool {
+    let start = |key: &Key| key.certificate().ok().map(|certificate| certificate.validity.start);
+    new.keys().any(|key| old.keys().any(|other| other.directory == key.directory && start(key) < start(other)))
 }

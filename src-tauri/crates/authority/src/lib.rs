@@ -44,10 +44,12 @@
 #![deny(missing_docs)]
 
 mod backup;
+mod check;
 mod checklists;
 mod compat;
 mod enrol;
 mod export;
+mod follow;
 mod forget;
 mod history;
 mod host;
@@ -57,8 +59,10 @@ mod keys;
 mod model;
 mod moving;
 mod one_time;
+mod outlook;
 mod practice;
 mod register;
+mod renamed;
 mod reply;
 mod roll;
 mod routes;
@@ -74,6 +78,7 @@ mod time;
 pub use backup::file::Backup;
 pub use backup::plan::RestorePlan;
 pub use backup::restore::RestoreOptions;
+pub use check::CaCheck;
 pub use checklists::{ChecklistInfo, ChecklistRef, ChecklistStatus};
 #[expect(deprecated, reason = "a released name")]
 pub use compat::lists;
@@ -85,10 +90,11 @@ pub use holdmark_vault::{KeyProtection, Purpose};
 pub use host::{Host, PointFiles, Transport};
 pub use import::ImportedKey;
 pub use keys::report::{KeyOwner, KeysReport};
-pub use model::{CaKind, HistoryItem, HistoryKind};
+pub use model::{CaKind, Choices, HistoryItem, HistoryKind};
 pub use moving::{Move, MoveStep};
+pub use outlook::{Acceptance, ListedChecklist, Outlook};
 pub use practice::PracticeWorld;
-pub use register::ChecklistList;
+pub use register::{ChecklistList, Register};
 pub use roll::Ending;
 pub use routes::{AspaInfo, CaRoutes, Issued, RoaInfo, RouteList, RouteState};
 pub use session::{Authority, Session};
@@ -99,7 +105,14 @@ pub use sync::reports::{Publication, SyncReport, Visibility};
 pub use sync::{Change, ChangeKind, PointVisibility, SyncOptions, SyncOutcome};
 #[doc(hidden)]
 pub use {
-    backup::file::BackupKey, export::export_practice, keys::protect::OtherKey, reply::read_reply,
+    backup::file::BackupKey,
+    check::Recipient,
+    export::export_practice,
+    follow::{KrillKey, KrillRole},
+    keys::protect::OtherKey,
+    model::{KrillSource, Look},
+    renamed::Renamed,
+    reply::read_reply,
     status::attention::is_urgent,
 };
 
@@ -110,6 +123,10 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     backup::file::WRONG_PASSPHRASE,
     checklists::UNKNOWN,
     enrol::HOSTED_ROAS.0,
+    follow::BARRED,
+    follow::RECERTIFIED,
+    follow::ROLLED,
+    follow::UNREAD,
     forget::ONLY_COPY,
     history::GONE,
     model::NOT_DELEGATED,
@@ -125,6 +142,7 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     session::EXISTS,
     session::UNKNOWN,
     sign::AMBIGUOUS,
+    sign::LONG_LIVED,
     sign::NOT_HELD,
     sign::NO_CA,
     sign::PRACTICE,

@@ -2,7 +2,8 @@
 
 use holdmark_objects::{Fault, Result, text};
 
-const BUSY: Fault = Fault::unreachable("server.unavailable", "Try again later. Nothing is lost meanwhile.");
+const BUSY: Fault =
+    Fault::unreachable("server.unavailable", "Try again later. What has been decided waits for the next sync.");
 pub(crate) const TOO_LARGE: Fault = Fault::refused(
     "server.too-large",
     "Not even the smallest batch fits. Ask the operator of the server, or of the proxy before it, to take larger requests.",

@@ -6,7 +6,7 @@ use ts_rs::TS;
 
 use crate::Session;
 use crate::checklists::{ChecklistInfo, ChecklistStatus};
-use crate::model::{Ca, CaKind, Class, Key, Stage};
+use crate::model::{Ca, CaKind, Class, Key, Record, Stage};
 use crate::one_time::lasting_key;
 use crate::store::damaged;
 
@@ -110,7 +110,8 @@ impl Session<'_> {
             return Ok(ending);
         }
         if ca.kind != CaKind::Delegated {
-            return self.store.delete(&ca.name, |_| {}).map(|()| ending);
+            let lives_on = |record: &Record| ca.kind == CaKind::Imported && ca.key(record.key).is_some();
+            return self.store.delete(&ca.name, |record| record.elsewhere |= lives_on(record)).map(|()| ending);
         }
         ca.check_caught_up()?;
         self.unlock_to_decide(&ca)?;

@@ -7,10 +7,13 @@ use holdmark_objects::{
 
 use crate::Session;
 use crate::checklists::ChecklistInfo;
-use crate::model::{Ca, CaKind, Record};
+use crate::model::{Ca, CaKind, Choices, Record};
+use crate::outlook::{Fate, IRREVOCABLE, ListedChecklist};
 use crate::time::{BACKDATE, DAY, plus, shown};
 
 const DEFAULT_LIFETIME: i64 = 90 * DAY;
+/// Proposed for what cannot be revoked: time enough for a provider to act on a letter.
+const SHORT_LIFETIME: &str = "14d";
 
 pub(crate) const NO_CA: Fault = Fault::refused(
     "sign.no-ca",
@@ -30,16 +33,23 @@ const PAST: Fault = Fault::local("sign.expiry-past", "Give a time in the future,
 const SHORTENED: Fault = Fault::refused("sign.expiry-shortened", "Sign again once the CA's certificate is renewed.");
 pub(crate) const PRACTICE: Fault =
     Fault::refused("sign.practice", "Check it with `holdmark verify --practice`.").action(Action::OnlyPractise);
+pub(crate) const LONG_LIVED: Fault =
+    Fault::refused("sign.irrevocable", "Give it no longer than the recipient needs, such as --expires 14d.")
+        .action(Action::SignShort);
 const SELF_CHECK: Fault = Fault::refused("sign.self-check", "Check this computer's clock and the CA's certificate.");
 
 /// A choice of CA and key, made before the files are read so that a refusal comes at once.
 #[derive(Debug)]
 pub struct Signer {
-    ca: Ca,
-    key: KeyId,
-    resources: Resources,
+    pub(crate) ca: Ca,
+    pub(crate) key: KeyId,
+    pub(crate) resources: Resources,
     expires: Timestamp,
-    warnings: Vec<Problem>,
+    pub(crate) warnings: Vec<Problem>,
+    /// Whether its key's path has been checked for this very signature.
+    pub(crate) is_checked: bool,
+    label: Option<String>,
+    choices: Option<Choices>,
 }
 
 impl Signer {
@@ -56,6 +66,13 @@ impl Signer {
     /// Those that signing will give.
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
+    }
+
+    /// Internal: what is recorded with the checklist, and is not in it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn noting(self, label: Option<String>, choices: Choices) -> Self {
+        Self { label, choices: Some(choices), ..self }
     }
 }
 
@@ -80,8 +97,34 @@ impl Session<'_> {
     /// Without a name, takes the one CA that holds `resources`; the practice CA only when no other does.
     pub fn signer(&self, name: Option<&str>, resources: &Resources, expires: Option<Timestamp>) -> Result<Signer> {
         let signer = self.choose_signer(name, resources, expires)?;
-        self.unlock_ca(&signer.ca)?;
-        Ok(signer)
+        self.unlock_signer(&signer).map(|()| signer)
+    }
+
+    /// Internal: fails if its key may not sign, or does not open.
+    #[doc(hidden)]
+    pub fn unlock_signer(&self, signer: &Signer) -> Result<()> {
+        self.check_signer_free(signer)?;
+        self.unlock_ca(&signer.ca)
+    }
+
+    /// Internal: fails for an imported key whose certificate was seen revoked.
+    #[doc(hidden)]
+    pub fn check_signer_free(&self, signer: &Signer) -> Result<()> {
+        self.store.findings().check_free(&signer.ca, signer.key)
+    }
+
+    /// Internal: what was chosen when this CA last signed files, or else what is proposed for it.
+    #[doc(hidden)]
+    pub fn choices(&self, name: &str) -> Result<Choices> {
+        let ca = self.load(name)?;
+        let is_own = |record: &Record| record.kind == ca.kind && record.ca.eq_ignore_ascii_case(name);
+        let last = self.store.sound_checklists()?.into_iter().filter(is_own).find_map(|record| record.choices);
+        let mut choices = last.unwrap_or_default();
+        if !choices.resources.parse().is_ok_and(|chosen| ca.resources(self.now()).contains(&chosen)) {
+            choices.resources.clear();
+        }
+        choices.expires = choices.expires.or((ca.kind == CaKind::Imported).then(|| SHORT_LIFETIME.into()));
+        Ok(choices)
     }
 
     /// As [`Session::signer`], but the keys stay locked until it signs.
@@ -103,6 +146,11 @@ impl Session<'_> {
         if able.len() > 1 {
             able.retain(|(ca, _)| ca.kind != CaKind::Practice);
         }
+        let findings = self.store.findings();
+        let is_free = |(ca, (_, key)): &(&Ca, (Timestamp, KeyId))| findings.check_free(ca, *key).is_ok();
+        if able.iter().any(is_free) {
+            able.retain(is_free);
+        }
         let (ca, (ca_expires, key)) = match able[..] {
             [one] => one,
             [] => return Err(why_not(&cas, resources, now)),
@@ -118,16 +166,36 @@ impl Session<'_> {
         if wanted > ca_expires {
             warnings.push(SHORTENED.because(format!("It ends with the CA's certificate, on {}.", shown(ca_expires))));
         }
+        if ca.kind == CaKind::Imported && expires.is_none() {
+            let end = shown(wanted.min(ca_expires));
+            warnings
+                .push(LONG_LIVED.because(format!("It stays valid until {end}, and cannot be revoked. {IRREVOCABLE}")));
+        }
         warnings.extend(ca.signing_warnings(key, now));
-        Ok(Signer { ca: ca.clone(), key, resources: resources.clone(), expires: wanted.min(ca_expires), warnings })
+        warnings.extend(findings.of_key(ca, key).and_then(|finding| finding.news(&ca.name)).map(|(news, _)| news));
+        let (resources, expires) = (resources.clone(), wanted.min(ca_expires));
+        Ok(Signer { ca: ca.clone(), key, resources, expires, warnings, is_checked: false, label: None, choices: None })
     }
 
     /// The checklist is checked against the CA's certificate, and recorded, before anyone gets it.
     pub fn sign(&self, signer: Signer, entries: Vec<ChecklistEntry>) -> Result<Signed> {
+        let (der, listed, warnings) = self.sign_listed(signer, entries)?;
+        Ok(Signed { der, checklist: listed.checklist, warnings })
+    }
+
+    /// Internal: as [`Session::sign`]. Only a check that was made for this signature counts towards its outlook.
+    #[doc(hidden)]
+    pub fn sign_listed(
+        &self,
+        signer: Signer,
+        entries: Vec<ChecklistEntry>,
+    ) -> Result<(Vec<u8>, ListedChecklist, Vec<Problem>)> {
         let claims = Claims { resources: signer.resources, entries };
         claims.check()?;
         // Reading the files may have taken long enough for the CA to change.
         let (ca, now) = (self.load(&signer.ca.name)?, self.now());
+        let findings = self.store.findings();
+        findings.check_free(&ca, signer.key)?;
         let found =
             ca.signers(now).find(|(key, held)| key.id == signer.key && held.resources.contains(&claims.resources));
         let (key, _) = found.ok_or_else(|| NOT_HELD.because("The CA changed while the files were being read."))?;
@@ -141,9 +209,11 @@ impl Session<'_> {
         let checklist = Checklist::decode(&der)?;
         let is_sound = checklist.claims == claims && key.issued(&checklist.envelope.certificate);
         SELF_CHECK.unless(is_sound, "The new checklist does not verify under the CA's certificate.")?;
-        let record = Record::new(&ca, key.id, &checklist);
+        let record =
+            Record { label: signer.label, choices: signer.choices, ..Record::new(&ca, key.id, &checklist, &der) };
         self.store.add_checklist(&record, &der)?;
-        Ok(Signed { der, checklist: record.info(Some(&ca), now), warnings: signer.warnings })
+        let fate = Fate::new(&record, Some(&ca), &findings, now).just_signed(signer.is_checked);
+        Ok((der, fate.listed(), signer.warnings.into_iter().chain(record.too_large()).collect()))
     }
 }
 

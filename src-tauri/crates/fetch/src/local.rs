@@ -35,6 +35,15 @@ pub trait Files: Send + Sync + 'static {
 pub struct Mirror(pub PathBuf);
 
 impl Mirror {
+    /// Internal: as [`crate::Network::fetch_own`], but only the manifest and what that lists.
+    #[doc(hidden)]
+    pub fn read_own(&self, access: &holdmark_objects::CaAccess) -> Result<std::collections::BTreeMap<String, Vec<u8>>> {
+        let (folder, manifest) = (access.repository.relative(), access.manifest.split().1);
+        let listing = self.read(folder, manifest)?.and_then(|der| holdmark_objects::Manifest::decode(&der).ok());
+        let names = listing.iter().flat_map(|listing| listing.files()).map(|(name, _)| name).chain([manifest]);
+        names.filter_map(|name| self.read(folder, name).transpose().map(|der| Ok((name.to_owned(), der?)))).collect()
+    }
+
     /// Not `join`, which would let a part such as `c:` replace the root on Windows.
     fn path(&self, folder: &str, name: &str) -> PathBuf {
         std::ffi::OsString::from_iter([self.0.as_os_str(), "/".as_ref(), folder.as_ref(), name.as_ref()]).into()

@@ -73,6 +73,8 @@ pub enum Action {
     FinishEnrolment,
     /// Restore the CA on the other computer, or keep it here.
     FinishHandOver,
+    /// Import what Krill's folder has now.
+    FollowKrill,
     /// Give the response of the repository that the CA has moved to.
     FollowMove,
     /// Remove this copy of the CA, which runs elsewhere.
@@ -93,6 +95,10 @@ pub enum Action {
     GiveContent,
     /// Check against the signer's exported anchor and mirror.
     GivePracticeExport,
+    /// Send the renamed copy with the checklist.
+    HandOverCopy,
+    /// Import the CA's present key and certificate.
+    ImportAgain,
     /// Mend what stopped a review's check, and repeat it.
     MendAndCheck,
     /// Mend the rows that cannot be used, or leave them out.
@@ -151,6 +157,8 @@ pub enum Action {
     SignForHeld,
     /// Leave all but signing to the program that runs the CA.
     SignOnly,
+    /// Choose a short life for what cannot be revoked.
+    SignShort,
     /// Take over under a new key.
     StartAgain,
     /// Look for another copy of the CA, or sync a restored one.

@@ -89,3 +89,11 @@ pub fn unarmour(bytes: &[u8], label: &str) -> Option<Vec<u8>> {
     // A reply quotes each line with `>`.
     base64(&zeroize::Zeroizing::new(body.replace('>', ""))).filter(|der| der.first() == Some(&0x30))
 }
+
+/// Internal: the textual form of RFC 7468, which [`unarmour`] reads.
+#[doc(hidden)]
+pub fn armour(der: &[u8], label: &str) -> String {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+    let lines: String = der.chunks(48).map(|line| BASE64_STANDARD.encode(line) + "\n").collect();
+    format!("-----BEGIN {label}-----\n{lines}-----END {label}-----\n")
+}

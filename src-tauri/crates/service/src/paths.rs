@@ -23,6 +23,7 @@ names_paths! {
     review::Submission { name, given, seeking }
 
     ca::BackupRequest { name, passphrase_file; writes file if force }
+    ca::CaCheckRequest { name, wait_seconds, source }
     ca::CaRequest { name }
     ca::CreateRequest { name, manifest_days }
     ca::ForgetRequest { name, force, dry_run }
@@ -41,7 +42,6 @@ names_paths! {
     ca::SaveXmlRequest { name, for_parent; writes out if force }
     ca::ScheduleRequest { action }
     ca::SyncRequest { name, options }
-    ca::VisibilityRequest { name, wait_seconds }
 
     bgp::BgpRequest { ca, resources, dumps, download, min_peers, source; writes suggest if force }
     bgp::WatchRequest { on, resources }

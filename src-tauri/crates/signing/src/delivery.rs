@@ -2,22 +2,24 @@
 //!
 //! Everything is written under temporary names before the signature is made, so little can fail after it.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use holdmark_authority::{Renamed, Session};
 use holdmark_formats::{hashing, input, portable_name};
 use holdmark_objects::{Action, Fault, Problem, Result};
-use holdmark_system::files::{self, Output};
+use holdmark_system::files::{self, Output, Written};
 use holdmark_system::job::{Job, Task, Unit};
 use holdmark_system::names;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::entries::unused_name;
-use crate::{Saved, SignedFile};
+use crate::entries::{Listed, whole_path};
+use crate::inputs::CHANGED;
+use crate::names::FreeNames;
+use crate::{Saved, SignedFile, copies};
 
-const CHANGED: Fault = Fault::refused("sign.file-changed", "Sign it again once nothing is writing to it.");
 pub(crate) const SAME_PATH: Fault =
     Fault::local("sign.same-output", "Give --out and --zip different names.").action(Action::RenameZip);
 const LEFT_OUT: Fault = Fault::refused("sign.not-in-zip", "Send that content separately, unless the recipient has it.");
@@ -25,7 +27,9 @@ const LEFT_OUT: Fault = Fault::refused("sign.not-in-zip", "Send that content sep
 pub(crate) struct Delivery {
     out: Option<Output>,
     zip: Option<Archive>,
-    copies: Vec<Output>,
+    /// Closed, since there may be more than can be open.
+    copies: Vec<(PathBuf, Written)>,
+    renamed: Vec<Renamed>,
     new_file: Option<Output>,
     force: bool,
 }
@@ -33,22 +37,20 @@ pub(crate) struct Delivery {
 struct Archive {
     writer: ZipWriter<std::fs::File>,
     output: Output,
-    /// In lower case, since the zip may be unpacked where case does not count.
-    names: HashSet<String>,
+    names: FreeNames,
 }
 
 impl SignedFile {
     fn path(&self) -> Option<PathBuf> {
         self.path.clone().or_else(|| self.source.as_ref().map(PathBuf::from))
     }
+}
 
-    /// Fails unless the content is still what was signed.
-    fn copy(&self, source: &Path, target: &mut impl Write, shown: &Path, task: &Task) -> Result<()> {
-        let write = |piece: &[u8]| target.write_all(piece).map_err(|error| files::unwritable(shown, &error));
-        let digest = hashing::copy_hashed(&mut input::open(source)?, source, &mut hashing::buffer(), task, write)?;
-        CHANGED
-            .unless(hex::encode(digest) == self.sha256, &format!("{} has changed since it was read.", source.display()))
-    }
+/// Fails unless the content is still what was signed.
+fn copy(source: &Path, sha256: &str, target: &mut impl Write, shown: &Path, task: &Task) -> Result<()> {
+    let write = |piece: &[u8]| target.write_all(piece).map_err(|error| files::unwritable(shown, &error));
+    let digest = hashing::copy_hashed(&mut input::open(source)?, source, &mut hashing::buffer(), task, write)?;
+    CHANGED.unless(hex::encode(digest) == sha256, &format!("{} has changed since it was read.", source.display()))
 }
 
 /// Equal for two paths that are, or on some systems would be, one file.
@@ -67,55 +69,101 @@ impl Delivery {
             out,
             zip: zip.map(|path| Archive::create(path, force)).transpose()?,
             copies: Vec::new(),
+            renamed: Vec::new(),
             new_file: None,
             force,
         })
     }
 
-    pub(crate) fn add_files(&mut self, files: &[SignedFile], job: &Job) -> Result<()> {
+    /// `renamed` are those of the checklist, among `files` or not.
+    pub(crate) fn add_files(
+        &mut self,
+        files: &[SignedFile],
+        renamed: Vec<Renamed>,
+        cas: &Session<'_>,
+        job: &Job,
+    ) -> Result<()> {
         let on_disk: Vec<_> = files.iter().filter_map(|file| Some((file, file.path()?))).collect();
         if let Some(archive) = &mut self.zip {
             let size = |path: &Path| path.metadata().map_or(0, |found| found.len());
             let task = job.task("Writing the zip", Unit::Bytes, Some(on_disk.iter().map(|(_, path)| size(path)).sum()));
-            archive.names.extend(files.iter().filter_map(|file| Some(file.name.as_ref()?.to_lowercase())));
+            for name in files.iter().filter_map(|file| file.name.as_ref()) {
+                archive.names.reserve(name);
+            }
             for (file, path) in &on_disk {
                 let name = file.name.clone().unwrap_or_else(|| archive.claim(&portable_name(&input::file_name(path))));
                 archive.start(&name, size(path))?;
-                file.copy(path, &mut archive.writer, archive.output.path(), &task)?;
+                copy(path, &file.sha256, &mut archive.writer, archive.output.path(), &task)?;
             }
         }
-        let Some(out) = &self.out else { return Ok(()) };
-        for (file, path) in &on_disk {
-            let Some(name) = file.name.as_ref().filter(|name| **name != input::file_name(path)) else { continue };
-            let target = out.path().with_file_name(name);
-            let is_there = target.is_file()
-                && hex::encode(hashing::hash_files(std::slice::from_ref(&target), job)?[0]) == file.sha256;
-            if !is_there {
-                let mut copy = Output::create(&target, self.force)?;
-                file.copy(path, copy.file(), &target, &job.task(format!("Copying {name}"), Unit::Bytes, None))?;
-                self.copies.push(copy);
+        let paths: HashMap<_, _> =
+            on_disk.iter().filter_map(|(file, path)| Some((file.name.as_ref()?, path))).collect();
+        for file in renamed {
+            match paths.get(&file.name) {
+                Some(path) => self.add_copy(file, path, cas, job)?,
+                None => self.renamed.push(file),
             }
         }
         Ok(())
     }
 
-    /// A file that is written together with its checklist, and is listed as `name`.
-    pub(crate) fn add_new_file(&mut self, mut output: Output, name: &str, content: &[u8]) -> Result<()> {
+    /// Puts a renamed file beside the checklist, with the content at `source`.
+    pub(crate) fn add_copy(&mut self, file: Renamed, source: &Path, cas: &Session<'_>, job: &Job) -> Result<()> {
+        let (sha256, activity) = (file.sha256.clone(), format!("Copying {}", file.name));
+        self.write_copy(file, cas, job, |output, shown| {
+            copy(source, &sha256, output, shown, &job.task(activity, Unit::Bytes, None))
+        })
+    }
+
+    fn write_copy(
+        &mut self,
+        mut file: Renamed,
+        cas: &Session<'_>,
+        job: &Job,
+        fill: impl FnOnce(&mut std::fs::File, &Path) -> Result<()>,
+    ) -> Result<()> {
+        if let Some(target) = self.out.as_ref().map(|out| out.path().with_file_name(&file.name)) {
+            let mut outputs = self.out.iter().chain(self.zip.as_ref().map(|archive| &archive.output));
+            if outputs.any(|output| folded(output.path()) == folded(&target)) {
+                let problem =
+                    SAME_PATH.because(format!("A renamed copy and the checklist would both be {}.", file.name));
+                return Err(problem.with_remedy("Give one of them another name."));
+            }
+            if let Some(mut output) = copies::open(&target, &file.sha256, self.force, cas, job)? {
+                fill(output.file(), &target)?;
+                file.copy = Some(whole_path(&target));
+                self.copies.push((target, output.close()?));
+            }
+        }
+        self.renamed.push(file);
+        Ok(())
+    }
+
+    /// A file that is written together with its checklist, and is the only one `listed`.
+    pub(crate) fn add_new_file(
+        &mut self,
+        mut output: Output,
+        listed: &Listed,
+        content: &[u8],
+        cas: &Session<'_>,
+        job: &Job,
+    ) -> Result<()> {
         let fill = |target: &mut dyn Write, shown: &Path| {
             target.write_all(content).map_err(|error| files::unwritable(shown, &error))
         };
-        let (path, listed) = (output.path().to_owned(), output.path().with_file_name(name));
-        if let Some(archive) = &mut self.zip {
-            let is_apart = [&path, &listed].iter().all(|own| folded(own) != folded(archive.output.path()));
-            SAME_PATH.unless(is_apart, "The letter and the zip would be the same file.")?;
-            archive.names.insert(name.to_lowercase());
+        let path = output.path().to_owned();
+        if let Some((archive, name)) = self.zip.as_mut().zip(listed.entries.first().and_then(|only| only.name.as_ref()))
+        {
+            SAME_PATH.unless(
+                folded(&path) != folded(archive.output.path()),
+                "The letter and the zip would be the same file.",
+            )?;
+            archive.names.reserve(name);
             archive.start(name, content.len() as u64)?;
             fill(&mut archive.writer, archive.output.path())?;
         }
-        if listed != path {
-            let mut copy = Output::create(&listed, self.force)?;
-            fill(copy.file(), &listed)?;
-            self.copies.push(copy);
+        for file in &listed.renamed {
+            self.write_copy(file.clone(), cas, job, |copy, shown| fill(copy, shown))?;
         }
         fill(output.file(), &path)?;
         self.new_file = Some(output);
@@ -128,14 +176,16 @@ impl Delivery {
         (self.zip.is_some() && count > 0).then(|| LEFT_OUT.because(message))
     }
 
-    pub(crate) fn finish(self, checklist: &[u8]) -> Result<Saved> {
+    pub(crate) fn finish(self, checklist: &[u8], serial: &str, cas: &Session<'_>) -> Result<Saved> {
+        cas.keep_renamed(serial, &self.renamed)?;
         let shown = |output: &Output| output.path().display().to_string();
         let saved = Saved {
             out: self.out.as_ref().map(shown),
             zip: self.zip.as_ref().map(|archive| shown(&archive.output)),
-            copies: self.copies.iter().map(shown).collect(),
+            copies: self.copies.iter().map(|(path, _)| path.display().to_string()).collect(),
         };
-        self.new_file.into_iter().chain(self.copies).try_for_each(Output::finish)?;
+        self.new_file.map(Output::finish).transpose()?;
+        self.copies.into_iter().try_for_each(|(_, copy)| copy.place())?;
         self.zip.map(|archive| archive.finish(checklist)).transpose()?;
         self.out.map(|out| out.write(checklist)).transpose()?;
         Ok(saved)
@@ -146,13 +196,11 @@ impl Archive {
     fn create(path: &Path, force: bool) -> Result<Self> {
         let mut output = Output::create(path, force)?;
         let file = output.file().try_clone().map_err(|error| files::unwritable(path, &error))?;
-        Ok(Self { writer: ZipWriter::new(file), output, names: HashSet::new() })
+        Ok(Self { writer: ZipWriter::new(file), output, names: FreeNames::default() })
     }
 
     fn claim(&mut self, wanted: &str) -> String {
-        let name = unused_name(&names::storable(wanted), |name| self.names.contains(&name.to_lowercase()));
-        self.names.insert(name.to_lowercase());
-        name
+        self.names.claim(&names::storable(wanted))
     }
 
     /// Files are stored, not deflated: it is faster, and no content can then trip a recipient's limit on inflation.

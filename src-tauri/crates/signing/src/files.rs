@@ -1,55 +1,112 @@
 //! Signs files: choose the CA, hash while the one-time key is made, sign, record, and only then hand over.
 
-use holdmark_authority::Session;
-use holdmark_formats::expiry;
-use holdmark_objects::{Checklist, Resources, Result, Timestamp};
+use holdmark_authority::{Choices, Recipient, Session, Signer};
+use holdmark_formats::{expiry, input};
+use holdmark_objects::{Checklist, ChecklistEntry, Number, Resources, Result, Timestamp};
 use holdmark_system::clock;
 use holdmark_system::job::Job;
 
 use crate::delivery::Delivery;
-use crate::{SaveRequest, Saved, SignReport, SignRequest, entries};
+use crate::entries::{self, Listed, first_few};
+use crate::inputs::Inputs;
+use crate::{SaveAnswer, SaveRequest, SignAnswer, SignOrder, SignReport, copies};
+
+const FIRST_WORDS_CHARS: usize = 48;
+const MAX_LABEL_CHARS: usize = 200;
 
 /// A request that has been checked, with its outputs open. Nothing has been read or signed.
 pub struct Signing<'a> {
-    ca: Option<&'a str>,
+    order: &'a SignOrder,
     resources: Resources,
     expires: Option<Timestamp>,
-    inputs: entries::Inputs,
+    inputs: Inputs,
     delivery: Delivery,
+}
+
+/// Has any `recipient` look at the signer's path, and then opens its key.
+pub(crate) fn make_ready(signer: Signer, cas: &Session<'_>, recipient: Option<&dyn Recipient>) -> Result<Signer> {
+    let signer = match recipient {
+        Some(recipient) => cas.check_signer(signer, recipient)?,
+        None => signer,
+    };
+    cas.unlock_signer(&signer).map(|()| signer)
 }
 
 impl<'a> Signing<'a> {
     /// Fails on wrong usage, and on an output that cannot be written.
-    pub fn new(request: &'a SignRequest) -> Result<Self> {
+    pub fn new(order: &'a SignOrder) -> Result<Self> {
+        let request = &order.request;
         Ok(Self {
-            ca: request.ca.as_deref(),
+            order,
             resources: request.resources.parse()?,
             expires: request.expires.as_deref().map(|text| expiry::parse(text, clock::now())).transpose()?,
-            inputs: entries::Inputs::gather(request)?,
+            inputs: Inputs::gather(request, &order.names)?,
             delivery: Delivery::new(request.out.as_deref(), request.zip.as_deref(), request.force)?,
         })
     }
 
     /// Records the checklist before anything is written, so that it can always be revoked.
-    pub fn sign(self, cas: &Session<'_>, job: &Job) -> Result<SignReport> {
-        let Self { ca, resources, expires, inputs, mut delivery } = self;
-        let signer = cas.signer(ca, &resources, expires)?;
-        let (files, entries, mut warnings) = inputs.hash(job)?;
-        delivery.add_files(&files, job)?;
-        let signed = cas.sign(signer, entries)?;
-        warnings.extend(signed.warnings);
-        warnings.extend(delivery.left_out(&files));
-        Ok(SignReport { saved: delivery.finish(&signed.der)?, checklist: signed.checklist, files, warnings })
+    pub fn sign(self, cas: &Session<'_>, recipient: Option<&dyn Recipient>, job: &Job) -> Result<SignAnswer> {
+        let Self { order, resources, expires, mut inputs, mut delivery } = self;
+        let signer = make_ready(cas.choose_signer(order.request.ca.as_deref(), &resources, expires)?, cas, recipient)?;
+        inputs.leave_out_copies(cas, job)?;
+        let first_file = inputs.paths().find(|path| !input::is_stdin(path)).map(|path| input::file_name(path));
+        let Listed { files, entries, renamed, mut warnings } = inputs.hash(job)?;
+        delivery.add_files(&files, renamed, cas, job)?;
+        let signer = signer.noting(order.label(&entries, first_file), order.choices());
+        let (der, listed, of_signer) = cas.sign_listed(signer, entries)?;
+        warnings.extend(of_signer.into_iter().chain(delivery.left_out(&files)));
+        let saved = delivery.finish(&der, &listed.checklist.serial, cas)?;
+        let report = SignReport { saved, checklist: listed.checklist, files, warnings };
+        Ok(SignAnswer { report, label: listed.label, ends_at: listed.ends_at, outlook: listed.outlook })
     }
 }
 
+impl SignOrder {
+    /// A checklist that lists no name could otherwise not be told from the next.
+    fn label(&self, entries: &[ChecklistEntry], first_file: Option<String>) -> Option<String> {
+        let stand_in = || {
+            let words = self.request.text.as_deref().and_then(|text| first_words(text, FIRST_WORDS_CHARS));
+            words.or(first_file).filter(|_| entries.iter().all(|entry| entry.name.is_none()))
+        };
+        self.label.as_deref().and_then(|label| first_words(label, MAX_LABEL_CHARS)).or_else(stand_in)
+    }
+
+    fn choices(&self) -> Choices {
+        let is_span = |text: &String| text.trim().parse::<jiff::Span>().is_ok();
+        let mut choices = Choices::default();
+        choices.resources = self.request.resources.replace('\n', ", ");
+        (choices.expires, choices.nameless) = (self.request.expires.clone().filter(is_span), self.request.nameless);
+        choices
+    }
+}
+
+/// On one line. `None` if there are none.
+fn first_words(text: &str, limit: usize) -> Option<String> {
+    let line = text.split_whitespace().take(limit).collect::<Vec<_>>().join(" ");
+    let cut = line.char_indices().nth(limit).map(|(end, _)| format!("{}…", line[..end].trim_end()));
+    Some(cut.unwrap_or(line)).filter(|line| !line.is_empty())
+}
+
 impl SaveRequest {
-    /// Internal: writes out `der`, the checklist of its serial number. Every file must be on it, and unchanged.
+    /// Internal: writes out the checklist of its serial number. Every file must be on it, and unchanged. Given none,
+    /// it hands over those that were renamed, as far as they can still be found.
     #[doc(hidden)]
-    pub fn save(&self, der: &[u8], job: &Job) -> Result<Saved> {
-        entries::check_listed(&self.files, &Checklist::decode(der)?.claims.entries)?;
+    pub fn save(&self, cas: &Session<'_>, job: &Job) -> Result<SaveAnswer> {
+        let (info, der) = cas.checklist(holdmark_authority::ChecklistRef::Serial(Number::from_hex(&self.serial)?))?;
+        entries::check_listed(&self.files, &Checklist::decode(&der)?.claims.entries)?;
         let mut delivery = Delivery::new(self.out.as_deref(), self.zip.as_deref(), self.force)?;
-        delivery.add_files(&self.files, job)?;
-        delivery.finish(der)
+        let (renamed, mut warnings) = (cas.renamed_in(&info.serial)?, Vec::new());
+        if self.files.is_empty() {
+            for file in renamed {
+                let copied =
+                    copies::find_content(&file, job).and_then(|path| delivery.add_copy(file.clone(), &path, cas, job));
+                job.check()?;
+                warnings.extend(copied.err().map(|cause| copies::missing(&file, &cause)));
+            }
+        } else {
+            delivery.add_files(&self.files, renamed, cas, job)?;
+        }
+        Ok(SaveAnswer { saved: delivery.finish(&der, &info.serial, cas)?, warnings: first_few(warnings) })
     }
 }

@@ -1,10 +1,11 @@
 //! What is asked to be signed or saved, and what is reported of it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use holdmark_authority::ChecklistInfo;
+use holdmark_authority::{ChecklistInfo, Outlook};
 use holdmark_objects::paths::{NamesPaths, Paths};
-use holdmark_objects::{Problem, names_paths};
+use holdmark_objects::{Problem, Timestamp, names_paths};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -28,12 +29,48 @@ pub struct SignRequest {
     pub text: Option<String>,
     /// A list of digests, for files that are not at hand.
     pub sums: Option<PathBuf>,
-    /// With neither `out` nor `zip` the checklist is only recorded, for `Service::checklist_save`.
+    /// With neither `out` nor `zip` the checklist is only recorded, for `Service::checklist_hand_over`.
     pub out: Option<PathBuf>,
     /// For the checklist together with its files.
     pub zip: Option<PathBuf>,
     /// Replace an output file that exists.
     pub force: bool,
+}
+
+/// A [`SignRequest`], with what has been added since that was released.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SignOrder {
+    /// Its keys stand beside the others in JSON.
+    #[serde(flatten)]
+    pub request: SignRequest,
+    /// What the list of checklists calls it. It is not signed.
+    pub label: Option<String>,
+    /// The names to list files under, each by the file's path or by its own name.
+    pub names: BTreeMap<PathBuf, String>,
+}
+
+impl From<SignRequest> for SignOrder {
+    fn from(request: SignRequest) -> Self {
+        Self { request, ..Self::default() }
+    }
+}
+
+/// A [`SignReport`], with the answers to the signer's questions.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct SignAnswer {
+    /// Its keys stand beside the others in JSON.
+    #[serde(flatten)]
+    pub report: SignReport,
+    /// As the list of checklists has it.
+    pub label: Option<String>,
+    /// The earlier of its expiry and a planned end of its key.
+    #[ts(type = "string")]
+    pub ends_at: Timestamp,
+    /// Never a yes without a check.
+    pub outlook: Outlook,
 }
 
 /// A checklist that is recorded, and has been checked against its CA's certificate.
@@ -82,6 +119,7 @@ pub struct SaveRequest {
     /// For the checklist together with `files`.
     pub zip: Option<PathBuf>,
     /// From the report of signing: the files to put in the zip, or to copy beside `out` if they were renamed.
+    /// Without any, the renamed ones are copied from where they were.
     pub files: Vec<SignedFile>,
     /// Replace an output file that exists.
     pub force: bool,
@@ -97,6 +135,19 @@ pub struct Saved {
     /// Copies of files under the names that they were signed with.
     pub copies: Vec<String>,
 }
+
+/// What was written of a checklist that had been signed before.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct SaveAnswer {
+    /// Its keys stand beside the others in JSON.
+    #[serde(flatten)]
+    pub saved: Saved,
+    /// The renamed copies that could not be put beside it.
+    pub warnings: Vec<Problem>,
+}
+
+names_paths! { SignOrder { request, label, names } }
 
 names_paths! { SaveRequest { serial, files; writes out, zip if force } }
 

@@ -72,6 +72,15 @@ impl Drift {
     }
 }
 
+/// Says so if what is signed here would not be valid yet for anyone else.
+pub(crate) fn signs_ahead(clock: &dyn Clock) -> Option<Problem> {
+    let Skew::Seconds(seconds @ TOLERANCE_SECONDS..) = clock.skew() else { return None };
+    Some(WRONG.because(format!(
+        "This computer's clock is {} ahead of the registry's servers. What it signs is not valid for that long.",
+        when::show_span(seconds)
+    )))
+}
+
 /// Internal: whether something has only run out, and so may have been good at an earlier time.
 pub fn is_lapse(problem: &Problem) -> bool {
     problem.is_any(&[crate::ca::EXPIRED, crate::point::MANIFEST_STALE, crate::point::CRL_STALE])

@@ -52,6 +52,7 @@ pub use {
     clock::is_lapse,
     history::{Lookout, Marks},
     search::is_revoked_later,
+    search::own::{OwnKey, OwnPath, Standing, key_revoked, no_longer_holds},
 };
 
 /// Internal: each of this crate's faults that has an action.
@@ -63,6 +64,7 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     search::age::NOT_IN_EVIDENCE,
     search::age::OLD_CACHE,
     search::age::OLD_COPY,
+    search::own::OTHER_ADDRESS,
     search::quick::QUICK,
     search::revoked::REPLACED,
     verdict::NO_FILES,

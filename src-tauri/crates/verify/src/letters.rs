@@ -2,22 +2,27 @@
 
 use std::collections::HashSet;
 use std::io::Read;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use holdmark_formats::document::{Gap, HEAD_BYTES, Kind, MAX_BYTES, Reading};
 use holdmark_formats::mentions::Mentions;
+use holdmark_formats::{hashing, input};
 use holdmark_objects::{Resources, Result, sha256, text};
 use holdmark_system::job::{Job, Unit};
 use holdmark_validator::{FileStatus, Listing};
 
 use crate::pdf_reader::{self, MAX_TIME};
-use crate::supplied::Supplied;
+use crate::supplied::{Mode, Origin, Role, Supplied};
 
 /// The limits for all the files of a checklist. No file is begun once one of them is reached.
 const ALL_FILES: usize = 1000;
 const ALL_BYTES: usize = 64 << 20;
 const ALL_MENTIONS: usize = 100_000;
 const ALL_TIME: Duration = Duration::from_secs(10);
+
+/// More files than this are no letter, and are not read for a proposal.
+const FEW_FILES: usize = 10;
 
 /// What one matching object says.
 pub(crate) struct Letter {
@@ -46,11 +51,29 @@ pub(crate) fn read(objects: &[Supplied], listing: &Listing<'_>, job: &Job) -> Re
     matching
         .sort_by_cached_key(|object| object.name.as_ref().is_some_and(|name| !name.to_lowercase().ends_with(".pdf")));
     let task = job.task("Reading what the files say", Unit::Items, Some(matching.len() as u64));
-    let mut spent = Spent { since: Instant::now(), files: 0, bytes: 0, mentions: 0 };
+    let mut spent = Spent::new();
     matching.into_iter().map(|object| task.advance(1).and_then(|()| spent.letter(object, job))).collect()
 }
 
+/// The addresses that are written in a few files, as a recipient would read them. It is only a proposal for the signer,
+/// so what cannot be read is passed over.
+pub fn addresses_in(paths: &[PathBuf], job: &Job) -> Result<Resources> {
+    let (mut spent, mut all) = (Spent::new(), Vec::new());
+    let is_small =
+        |path: &&PathBuf| path.metadata().is_ok_and(|found| found.is_file() && found.len() <= MAX_BYTES as u64);
+    for path in paths.iter().filter(|_| paths.len() <= FEW_FILES).filter(is_small) {
+        let mut file = Supplied::new(&input::file_name(path), Mode::Named, Origin::File(path.clone()), Role::Checked);
+        file.digest = hashing::hash_files(std::slice::from_ref(path), job)?[0];
+        all.extend(spent.letter(&file, job)?.mentions.iter().flat_map(Resources::prefixes));
+    }
+    Ok(Resources::from_prefixes(all))
+}
+
 impl Spent {
+    fn new() -> Self {
+        Self { since: Instant::now(), files: 0, bytes: 0, mentions: 0 }
+    }
+
     fn letter(&mut self, object: &Supplied, job: &Job) -> Result<Letter> {
         let deadline = Instant::now() + MAX_TIME;
         let Reading { text, gap } = match self.content(object) {

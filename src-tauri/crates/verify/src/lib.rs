@@ -35,6 +35,7 @@ use grounds::Grounds;
 use holdmark_validator::Verdict;
 pub use input::{Content, Given, Question, QuestionText, Saving, Seeking, Verification};
 pub use kept::learn_from_evidence;
+pub use letters::addresses_in;
 pub use mentions::{Mention, NotRead, Said};
 pub use pdf_reader::act_as_pdf_reader;
 pub use received::{checklist_in, read_checklist};

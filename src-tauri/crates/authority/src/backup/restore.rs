@@ -113,7 +113,7 @@ impl Session<'_> {
             aside.as_ref().map(|folder| format!(" What it replaced is in {}.", folder.display())).unwrap_or_default();
         ca.note(self.now(), format!("Restored from a backup of {}.{place}", shown(made_at)));
         let checklists: Vec<_> = checklists.into_iter().map(|(record, Blob(der))| (record, der)).collect();
-        self.store.save_restored(&mut ca, &checklists, &left, aside.is_some() || is_set_aside)?;
+        self.store.save_brought(&mut ca, &checklists, &left, aside.is_some() || is_set_aside)?;
         Ok((name, aside))
     }
 

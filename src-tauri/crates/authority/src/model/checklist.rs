@@ -2,6 +2,7 @@
 
 use holdmark_objects::{KeyId, Number, Resources, Timestamp};
 use serde::{Deserialize, Serialize};
+use ts_rs::TS;
 
 use super::{CaKind, encoding};
 
@@ -22,4 +23,24 @@ pub(crate) struct Record {
     /// Its key has left this computer without ending, so what becomes of it is not known here.
     #[serde(default)]
     pub elsewhere: bool,
+    #[serde(default)]
+    pub label: Option<String>,
+    /// Of its DER. Zero in a record of an earlier release.
+    #[serde(default)]
+    pub bytes: usize,
+    /// None for a letter.
+    #[serde(default)]
+    pub choices: Option<Choices>,
+}
+
+/// What was chosen for one checklist, to be proposed for the next.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct Choices {
+    /// As they were typed.
+    pub resources: String,
+    /// A span such as `30d`. A date is not kept, since it would pass.
+    pub expires: Option<String>,
+    /// The files were listed without their names.
+    pub nameless: bool,
 }

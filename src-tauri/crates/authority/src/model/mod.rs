@@ -7,6 +7,7 @@ mod custody;
 mod due;
 pub(crate) mod encoding;
 mod entry;
+mod finding;
 pub(crate) mod key;
 mod peers;
 
@@ -18,11 +19,14 @@ use ts_rs::TS;
 use crate::store::ProtectionId;
 use crate::time::{DAY, between};
 
+pub use checklist::Choices;
 pub(crate) use checklist::Record;
 pub(crate) use custody::{Custody, Doubt, Halt, Sighting, Stop};
 pub(crate) use due::Plan;
 pub(crate) use entry::Entry;
 pub use entry::{HistoryItem, HistoryKind};
+pub(crate) use finding::{Finding, Findings, Followed, News};
+pub use finding::{KrillSource, Look};
 pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
 pub(crate) use peers::{Identity, Parent, Peer, Repository};
 

@@ -4,14 +4,15 @@ use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp};
 use holdmark_system::keyring;
 
 use super::{StepKind, local_time};
-use crate::checklists::{ChecklistInfo, ChecklistStatus};
 use crate::model::{Ca, CaKind, Class, Doubt, Key, Plan, Stage};
 use crate::store;
 use crate::sync::catch_up::moved::MOVED;
 use crate::sync::standing::{REVOKED, REVOKED_SINCE_BACKUP};
 use crate::sync::twin::TWIN;
 use crate::time::{DAY, between, shown};
+use crate::{ChecklistStatus, ListedChecklist};
 
+const TITLES_SHOWN: usize = 3;
 const SYNC: &str = "Go online and run `holdmark ca sync`. `holdmark schedule on` does it for you.";
 pub(crate) const STALE: Fault = Fault::refused("ca.stale", SYNC).rule("RFC 9286 section 6.3").action(Action::Sync);
 pub(crate) const DEADLINE: Fault = Fault::refused("ca.deadline-near", SYNC).action(Action::Sync);
@@ -210,7 +211,21 @@ fn stale(since: Timestamp) -> Problem {
     STALE.because(format!("The manifest went stale on {}: validators ignore this CA until it syncs.", shown(since)))
 }
 
-pub(super) fn lost_resources(checklists: &[ChecklistInfo]) -> Option<Problem> {
-    let count = checklists.iter().filter(|checklist| checklist.status == ChecklistStatus::ResourcesLost).count();
-    (count > 0).then(|| LOST.because(format!("The CA no longer holds all the resources of {count} of its checklists.")))
+/// The titles of the first few with this status. `None` if there are none.
+fn titles(checklists: &[ListedChecklist], status: ChecklistStatus) -> Option<String> {
+    let all: Vec<_> = checklists.iter().filter(|one| one.checklist.status == status).collect();
+    let first: Vec<_> = all.iter().take(TITLES_SHOWN).map(|one| format!("\"{}\"", one.title)).collect();
+    let more = if all.len() > first.len() { format!(" and {} more", all.len() - first.len()) } else { String::new() };
+    (!all.is_empty()).then(|| first.join(", ") + &more)
+}
+
+pub(super) fn lost_resources(checklists: &[ListedChecklist]) -> Option<Problem> {
+    let titles = titles(checklists, ChecklistStatus::ResourcesLost)?;
+    Some(LOST.because(format!("The CA no longer holds all the resources of {titles}.")))
+}
+
+/// For a delegated CA whose revocations, of checklists or of a key, are not in force yet.
+pub(crate) fn unpublished(checklists: &[ListedChecklist]) -> Option<Problem> {
+    let titles = titles(checklists, ChecklistStatus::RevocationPending)?;
+    Some(PENDING.because(format!("A revocation is not published yet, so recipients still accept {titles}.")))
 }

@@ -166,9 +166,15 @@ impl Session<'_> {
     pub(crate) fn status_of(&self, mut ca: Ca) -> Result<CaStatus> {
         let now = self.now();
         let damage = self.collect_revocations(&mut ca).and_then(|()| self.store.check_checklists(&ca.name)).err();
-        let (problems, mut warnings) =
-            (damage.into_iter().chain(ca.problems(now)).collect::<Vec<_>>(), ca.warnings(now));
-        warnings.extend(attention::lost_resources(&self.checklists_of(&ca)?));
+        let findings = self.store.findings();
+        let (mut problems, mut warnings) = findings.of_imported(&ca, now);
+        problems = damage.into_iter().chain(problems).chain(ca.problems(now)).collect();
+        let fates = self.fates_of(&ca, &findings, |fate| fate.listed())?;
+        if let Some(pending) = problems.iter_mut().find(|problem| problem.is(attention::PENDING)) {
+            *pending = attention::unpublished(&fates).unwrap_or_else(|| pending.clone());
+        }
+        warnings.extend(ca.warnings(now));
+        warnings.extend(attention::lost_resources(&fates));
         let keys = ca.classes.iter().flat_map(|class| class.keys.iter().map(move |key| key_info(class, key)));
         Ok(CaStatus {
             name: ca.name.clone(),

@@ -32,8 +32,8 @@ impl Store {
         self.save_with(ca, |_| Ok(()))
     }
 
-    /// Commits a CA from a backup, with its checklists. `left` are the keys of a CA that it replaces.
-    pub(crate) fn save_restored(
+    /// Commits a CA from a backup or an import, with any checklists. `left` are the keys of a CA that it replaces.
+    pub(crate) fn save_brought(
         &self,
         ca: &mut Ca,
         checklists: &[(Record, Vec<u8>)],

@@ -2,8 +2,10 @@
 
 mod cas;
 mod checklists;
+mod findings;
 mod history;
 mod lock;
+mod renamed;
 mod salvage;
 mod secrets;
 
@@ -17,8 +19,10 @@ use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 pub(crate) use secrets::{ProtectionId, SealedKey};
 
 const FILE: &str = "state.sqlite";
-const SCHEMA: Schema =
-    Schema { storage: "PRAGMA journal_mode = WAL", migrations: &[include_str!("001.sql"), include_str!("002.sql")] };
+const SCHEMA: Schema = Schema {
+    storage: "PRAGMA journal_mode = WAL",
+    migrations: &[include_str!("001.sql"), include_str!("002.sql"), include_str!("003.sql")],
+};
 
 const NEWER: Fault = Fault::refused("state.newer", "Upgrade Holdmark. The file has not been changed.");
 const UNUSABLE: Fault = Fault::local("state.unusable", "Check that the data folder can be written, then try again.");

@@ -3,7 +3,7 @@
 use holdmark_service::Result;
 use holdmark_service::ca::{CaRequest, CreateRequest, MoveAction};
 
-use super::{Care, backup, enrol, import, log, recovery, status, sync};
+use super::{Care, backup, check, enrol, import, log, recovery, status, sync};
 use crate::context::{Context, Exit};
 
 #[derive(Debug, clap::Subcommand)]
@@ -43,8 +43,8 @@ pub(crate) enum Command {
     Status { name: Option<String> },
     /// Do all that is due: certificates, renewals, routes, revocations and key rolls
     Sync(sync::Arguments),
-    /// Fetch the CA's objects as a validator would, and say whether the world can see them
-    Check(sync::Check),
+    /// Validate the CA's path on fresh data, as a recipient would, and say whether all that it decided is published
+    Check(check::Arguments),
     /// List the files that a CA publishes
     Files { name: String },
     /// Show what a CA has done
@@ -111,7 +111,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
             return Ok(if list.needs_attention { Exit::Refused } else { Exit::Done });
         }
         Command::Sync(arguments) => return sync::run(arguments, context),
-        Command::Check(arguments) => return sync::check(arguments, context),
+        Command::Check(arguments) => return check::run(arguments, context),
         Command::Files { name } => context.show(&service.ca_files(&CaRequest { name }, job)?, status::files)?,
         Command::Log(arguments) => log::run(arguments, context)?,
         Command::Roll { name, now, care } => return recovery::roll(&name, now, &care, context),

@@ -1,11 +1,14 @@
 //! `checklist list`, `revoke` and `save`.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
-use holdmark_service::ca::{ChecklistInfo, ChecklistStatus, RevokeReport, RevokeRequest, SaveRequest};
-use holdmark_service::{Result, dates};
+use holdmark_service::ca::{
+    Acceptance, ChecklistInfo, ChecklistStatus, ListedChecklist, RevokeReport, RevokeRequest, SaveRequest,
+};
+use holdmark_service::{Job, Result, Service, dates};
 
-use super::{Care, count, exit_for};
+use super::{Care, exit_for, sign};
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
 
@@ -24,7 +27,7 @@ pub(crate) enum Command {
         #[command(flatten)]
         care: Care,
     },
-    /// Write a checklist that was signed here to a file again
+    /// Write a checklist that was signed here to a file again, with the copies of any renamed files
     Save { serial: String, file: PathBuf },
 }
 
@@ -32,7 +35,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
     let Context { service, job, .. } = context;
     match command {
         Command::List { csv } => {
-            context.show(&service.checklist_list(job)?, |list, page| match &list.checklists[..] {
+            context.show(&service.checklist_register(job)?, |list, page| match &list.checklists[..] {
                 _ if csv => page.lines(&list.as_csv()),
                 [] => page.line("No checklist has been signed here."),
                 checklists => table(checklists, page),
@@ -40,35 +43,55 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
         }
         Command::Save { serial, file } => {
             let request = SaveRequest { serial, out: Some(file), force: context.force, ..SaveRequest::default() };
-            let saved = service.checklist_save(&request, job)?;
-            context
-                .show(&saved, |saved, page| saved.out.iter().for_each(|path| page.line(format!("Wrote {path}."))))?;
+            context.show(&service.checklist_hand_over(&request, job)?, |answer, page| {
+                answer.saved.out.iter().for_each(|path| page.line(format!("Wrote {path}.")));
+                sign::copies(&answer.saved.copies, page);
+                page.findings(&[], &answer.warnings);
+            })?;
         }
         Command::Revoke { checklist, care } => {
             let revoke =
                 |dry_run| service.checklist_revoke(&RevokeRequest { checklist: checklist.clone(), dry_run }, job);
-            return Ok(exit_for(&care.run(context, revoke, describe)?.problems));
+            return Ok(exit_for(&care.run(context, revoke, |report, page| describe(report, service, page))?.problems));
         }
     }
     Ok(Exit::Done)
 }
 
-fn describe(report: &RevokeReport, page: &mut Page) {
+fn describe(report: &RevokeReport, service: &Service, page: &mut Page) {
     let is_done = report.checklist.status == ChecklistStatus::Revoked;
     page.headline(if is_done { Tone::Good } else { Tone::Warning }, &report.summary);
-    table(std::slice::from_ref(&report.checklist), page);
+    table_of(std::slice::from_ref(&report.checklist), service, page);
     page.findings(&report.problems, &report.warnings);
 }
 
-pub(super) fn table(checklists: &[ChecklistInfo], page: &mut Page) {
-    let row = |checklist: &ChecklistInfo| {
-        let contents = match (checklist.names.first(), checklist.entries) {
-            (Some(name), 1) => name.clone(),
-            (Some(name), entries) => format!("{name} and {} more", entries - 1),
-            (None, entries) => count(entries, "nameless item"),
-        };
-        let (serial, ca, expires) = (checklist.serial.clone(), checklist.ca.clone(), dates::show(checklist.expires_at));
-        [serial, checklist.status.name().into(), ca, expires, checklist.resources.summary(), contents]
+const COLUMNS: [&str; 6] = ["Serial", "Status", "CA", "Ends", "Resources", "Contents"];
+
+fn row(checklist: &ChecklistInfo, listed: Option<&ListedChecklist>) -> [String; 6] {
+    let is_refused = listed.is_some_and(|listed| listed.outlook.accepted == Acceptance::No);
+    let status = match checklist.status {
+        ChecklistStatus::Active if is_refused => "failed its check",
+        status => status.name(),
     };
-    page.table(["Serial", "Status", "CA", "Expires", "Resources", "Contents"], checklists.iter().map(row));
+    let (end, title) =
+        listed.map_or_else(|| (checklist.expires_at, checklist.contents()), |it| (it.ends_at, it.title.clone()));
+    [
+        checklist.serial.clone(),
+        status.into(),
+        checklist.ca.clone(),
+        dates::show(end),
+        checklist.resources.summary(),
+        title,
+    ]
+}
+
+pub(super) fn table(checklists: &[ListedChecklist], page: &mut Page) {
+    page.table(COLUMNS, checklists.iter().map(|listed| row(&listed.checklist, Some(listed))));
+}
+
+/// For a report that has no labels of its own.
+pub(super) fn table_of(checklists: &[ChecklistInfo], service: &Service, page: &mut Page) {
+    let all = service.checklist_register(&Job::default()).unwrap_or_default().checklists;
+    let by_serial: HashMap<_, _> = all.iter().map(|listed| (&listed.checklist.serial, listed)).collect();
+    page.table(COLUMNS, checklists.iter().map(|checklist| row(checklist, by_serial.get(&checklist.serial).copied())));
 }

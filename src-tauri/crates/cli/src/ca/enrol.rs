@@ -49,7 +49,7 @@ fn describe(ResponseReport { accepted, response, ca, warnings }: &ResponseReport
     page.field("Calls us", &response.our_handle);
     response.rrdp_uri.iter().for_each(|uri| page.field("RRDP", uri));
     page.field("Identity key", &response.identity_key);
-    recovery::ending(&response.ending, page);
+    recovery::ending(&response.ending, service, page);
     if *accepted {
         page.gap();
         status::status(ca, page);

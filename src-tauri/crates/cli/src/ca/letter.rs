@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use holdmark_service::ca::{LetterReport, LetterRequest, LetterText};
 use holdmark_service::{Result, dates};
 
+use super::check::{self, CheckFirst};
 use super::count;
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
@@ -54,8 +55,10 @@ pub(crate) struct Letter {
     #[arg(long, value_name = "FILE")]
     zip: Option<PathBuf>,
     /// Write the letter alone, for your registry to sign
-    #[arg(long, conflicts_with_all = ["ca", "zip"])]
+    #[arg(long, conflicts_with_all = ["ca", "zip", "check"])]
     unsigned: bool,
+    #[command(flatten)]
+    check: CheckFirst,
 }
 
 pub(super) fn run(given: Letter, context: &Context) -> Result<Exit> {
@@ -78,16 +81,20 @@ pub(super) fn run(given: Letter, context: &Context) -> Result<Exit> {
     (text.authorise, text.origin, text.resources) = (given.authorise, given.origin, given.resources.join("\n"));
     (text.ca, text.expires, text.unsigned) = (given.ca, given.expires, given.unsigned);
     let request = LetterRequest { text, logo: given.logo, out: given.out, zip: given.zip, force: context.force };
-    context.show(&context.service.letter(&request, &context.job)?, describe)?;
+    context
+        .show(&given.check.run(|precheck| context.service.write_letter(&request, precheck, &context.job))?, describe)?;
     Ok(Exit::Done)
 }
 
 fn describe(report: &LetterReport, page: &mut Page) {
     let wrote = format!("Wrote a letter of {}", count(report.pages, "page"));
-    match report.signed.as_ref().map(|signed| &signed.checklist) {
-        Some(checklist) => {
-            let tone = if checklist.practice { Tone::Practice } else { Tone::Good };
-            page.headline(tone, format_args!("{wrote}, and signed it with the CA {}", checklist.ca));
+    let signed = report.signed.as_ref().map(|signed| &signed.checklist).zip(report.outlook.as_ref());
+    match signed {
+        Some((checklist, outlook)) => {
+            page.headline(
+                check::tone(checklist, outlook),
+                format_args!("{wrote}, and signed it with the CA {}", checklist.ca),
+            );
             page.field("Signed with", checklist.resources.summary());
         }
         None => page.headline(Tone::Plain, format_args!("{wrote}, unsigned")),
@@ -100,5 +107,6 @@ fn describe(report: &LetterReport, page: &mut Page) {
         signed.saved.zip.iter().for_each(|path| page.field("Zip of both", path));
         page.field("Serial", &signed.checklist.serial);
     }
+    signed.into_iter().for_each(|(checklist, outlook)| check::answers(checklist, outlook, page));
     page.findings(&[], &report.warnings);
 }

@@ -2,6 +2,7 @@
 
 mod authority;
 mod backup;
+mod check;
 mod checklist;
 mod enrol;
 mod import;

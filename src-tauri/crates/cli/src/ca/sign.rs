@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use holdmark_service::ca::{PracticeRequest, SignReport, SignRequest};
-use holdmark_service::{Result, dates};
+use holdmark_service::Result;
+use holdmark_service::ca::{PracticeRequest, SignAnswer, SignOrder, SignReport, SignRequest};
 
+use super::check::{self, CheckFirst};
 use super::{count, rest};
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
@@ -43,6 +44,19 @@ pub(crate) struct Sign {
     /// Add the entries of a SHA256SUMS file, without reading the files it names
     #[arg(long, value_name = "SHA256SUMS")]
     sums: Option<PathBuf>,
+    /// What `checklist list` calls it; it is not signed
+    #[arg(long, value_name = "TEXT")]
+    label: Option<String>,
+    /// List a file under another name, and hand over a copy with that name; may be repeated
+    #[arg(long, value_name = "FILE=NAME", value_parser = renaming)]
+    rename: Vec<(PathBuf, String)>,
+    #[command(flatten)]
+    check: CheckFirst,
+}
+
+/// A listed name has no `=`, so the last one parts the two.
+fn renaming(text: &str) -> Result<(PathBuf, String), &'static str> {
+    text.rsplit_once('=').map(|(file, name)| (file.into(), name.into())).ok_or("write it as FILE=NAME")
 }
 
 #[derive(Debug, clap::Args)]
@@ -56,21 +70,22 @@ pub(crate) struct Practice {
 }
 
 pub(super) fn sign(arguments: Sign, context: &Context) -> Result<Exit> {
-    let Sign { files, resources, out, zip, ca, expires, nameless, data, text, sums } = arguments;
+    let Sign { files, resources, out, zip, ca, expires, nameless, data, text, sums, label, rename, check } = arguments;
     let files = holdmark_system::arguments::files(files)?;
     let out = out.or_else(|| zip.is_none().then(|| "checklist.sig".into()));
     let (resources, force) = (resources.join("\n"), context.force);
-    let request = SignRequest { files, resources, ca, expires, nameless, data, text, sums, out, zip, force };
-    context.show(&context.service.sign(&request, &context.job)?, describe)?;
+    let mut order =
+        SignOrder::from(SignRequest { files, resources, ca, expires, nameless, data, text, sums, out, zip, force });
+    (order.label, order.names) = (label, rename.into_iter().collect());
+    context.show(&check.run(|precheck| context.service.sign_checklist(&order, precheck, &context.job))?, describe)?;
     Ok(Exit::Done)
 }
 
-fn describe(report: &SignReport, page: &mut Page) {
+fn describe(SignAnswer { report, outlook, .. }: &SignAnswer, page: &mut Page) {
     let SignReport { checklist, files, saved, warnings } = report;
     let signed = format!("Signed {} with the CA {}", count(files.len(), "item"), checklist.ca);
-    page.headline(if checklist.practice { Tone::Practice } else { Tone::Good }, signed);
+    page.headline(check::tone(checklist, outlook), signed);
     page.field("Resources", &checklist.resources);
-    page.field("Valid until", dates::show(checklist.expires_at));
     page.field("Serial", &checklist.serial);
     for file in files.iter().take(FILES_SHOWN) {
         match (&file.name, &file.source) {
@@ -80,8 +95,14 @@ fn describe(report: &SignReport, page: &mut Page) {
     }
     rest(files.len(), FILES_SHOWN, page);
     saved.out.iter().chain(&saved.zip).for_each(|path| page.field("Written to", path));
-    saved.copies.iter().for_each(|path| page.field("Renamed copy", path));
+    copies(&saved.copies, page);
+    check::answers(checklist, outlook, page);
     page.findings(&[], warnings);
+}
+
+pub(super) fn copies(paths: &[String], page: &mut Page) {
+    paths.iter().take(FILES_SHOWN).for_each(|path| page.field("Renamed copy", path));
+    rest(paths.len(), FILES_SHOWN, page);
 }
 
 pub(super) fn practice(Practice { resources, export }: Practice, context: &Context) -> Result<Exit> {

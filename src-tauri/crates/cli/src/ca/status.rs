@@ -86,7 +86,7 @@ pub(super) fn next_steps(ca: &CaStatus, service: &Service, page: &mut Page) {
         service.ca_move(&ca.name, MoveAction::Show, &Job::default()).ok().and_then(|it| it.under_way)
     {
         page.gap();
-        recovery::steps_of_move(&under_way, &ca.name, page);
+        recovery::steps_of_move(&under_way, &ca.name, service, page);
     }
     let schedule = ["holdmark schedule on".to_owned()];
     let steps = ca.steps.iter().map(|step| (step.done, step.title.as_str(), step.commands.as_slice()));

@@ -1,9 +1,7 @@
-//! `ca sync`, `ca check` and `schedule`.
+//! `ca sync` and `schedule`.
 
 use holdmark_service::Result;
-use holdmark_service::ca::{
-    Change, ChangeKind, ScheduleAction, ScheduleRequest, SyncOptions, SyncReport, SyncRequest, VisibilityRequest,
-};
+use holdmark_service::ca::{Change, ChangeKind, ScheduleAction, ScheduleRequest, SyncOptions, SyncReport, SyncRequest};
 use holdmark_service::watch::Alert;
 
 use super::{count, exit_for, rest};
@@ -41,14 +39,6 @@ pub(crate) struct Arguments {
     /// that cannot be read
     #[arg(long)]
     take_over: bool,
-}
-
-#[derive(Debug, clap::Args)]
-pub(crate) struct Check {
-    name: String,
-    /// Keep looking for this long until the public copy matches
-    #[arg(long, value_name = "SECONDS", default_value_t = 0)]
-    wait: u32,
 }
 
 #[derive(Debug, clap::Subcommand)]
@@ -112,20 +102,6 @@ pub(super) fn changes(changes: &[Change], in_full: bool, page: &mut Page) {
         );
     }
     rest(changes.len(), shown, page);
-}
-
-pub(super) fn check(Check { name, wait }: Check, context: &Context) -> Result<Exit> {
-    let report = context.service.ca_visibility(&VisibilityRequest { name, wait_seconds: wait }, &context.job)?;
-    let problems: Vec<_> = report.points.iter().filter_map(|point| point.problem.clone()).collect();
-    context.show(&report, |report, page| {
-        page.headline(if report.visible { Tone::Good } else { Tone::Warning }, &report.summary);
-        report
-            .points
-            .iter()
-            .for_each(|point| page.field(&format!("Manifest {}", point.manifest_number), &point.manifest_uri));
-        page.findings(&problems, &[]);
-    })?;
-    Ok(if report.visible { Exit::Done } else { problems.first().map_or(Exit::Refused, Exit::from) })
 }
 
 pub(super) fn schedule(command: &Schedule, context: &Context) -> Result<Exit> {

@@ -8,7 +8,7 @@ use holdmark_verify::read_checklist;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{ChecklistInfo, ChecklistList, Publication};
+use super::{ChecklistInfo, Publication, Register};
 use crate::{Job, Service};
 
 /// Revokes one checklist that was signed here, for everyone who has it.
@@ -36,8 +36,13 @@ pub struct RevokeReport {
 
 impl Service {
     /// Needs no key and no network.
-    pub fn checklist_list(&self, job: &Job) -> Result<ChecklistList> {
-        self.with_any_cas(job, |cas| Ok(ChecklistList { checklists: cas.checklists()? }))
+    pub fn checklist_register(&self, job: &Job) -> Result<Register> {
+        self.with_any_cas(job, |cas| {
+            super::import::follow(cas);
+            let mut register = Register::default();
+            register.checklists = cas.listed_checklists()?;
+            Ok(register)
+        })
     }
 
     /// Stores the revocation, then tries to publish it. It cannot be undone.

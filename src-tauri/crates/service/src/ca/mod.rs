@@ -1,6 +1,7 @@
 //! What a CA does: signing, enrolment, publication and recovery.
 
 mod backup;
+mod check;
 mod checklists;
 mod enrol;
 pub(crate) mod host;
@@ -14,13 +15,15 @@ mod status;
 mod sync;
 
 pub use backup::{BackupRequest, Restoration, RestoreAnswer, RestoreReport};
+pub use check::CaCheckRequest;
 pub use checklists::{RevokeReport, RevokeRequest};
 pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
 pub use holdmark_authority::{
-    AspaInfo, CaKind, CaList, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList, ChecklistStatus, Ending,
-    Forgetting, HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage, Move, MoveStep, PointVisibility,
-    Publication, PublishedFile, RestoreOptions, RestorePlan, RoaInfo, RouteChanges, RouteList, RouteState, ServerInfo,
-    SetupPreview, Step, StepKind, SyncOptions, SyncOutcome, SyncReport, Visibility,
+    Acceptance, AspaInfo, CaCheck, CaKind, CaList, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList,
+    ChecklistStatus, Choices, Ending, Forgetting, HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage,
+    ListedChecklist, Move, MoveStep, Outlook, PointVisibility, Publication, PublishedFile, Register, RestoreOptions,
+    RestorePlan, RoaInfo, RouteChanges, RouteList, RouteState, ServerInfo, SetupPreview, Step, StepKind, SyncOptions,
+    SyncOutcome, SyncReport, Visibility,
 };
 pub use holdmark_formats::roas::import::{ListColumn, ListReading};
 pub use holdmark_formats::roas::{RoaRow, UnusableRow};
@@ -29,10 +32,10 @@ pub use holdmark_objects::{Payload, Providers};
 pub use holdmark_routes::{AspaInput, EditText, Effects, Harm, HarmKind, RoaInput};
 pub use holdmark_schedule::{ScheduleAction, ScheduleReport, WINDOWLESS};
 pub use holdmark_signing::{
-    ImportSource, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead, SaveRequest, Saved,
-    SignReport, SignRequest, SignedFile,
+    ImportOffer, ImportSource, KrillCa, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead,
+    Renaming, SaveAnswer, SaveRequest, Saved, SignAnswer, SignOrder, SignPlan, SignReport, SignRequest, SignedFile,
 };
-pub use import::ImportRequest;
+pub use import::{ImportAnswer, ImportRequest};
 pub use practice::{PracticeReport, PracticeRequest};
 pub use recovery::{
     EndingReport, ForgetRequest, MoveAction, MoveReport, RemoveParentRequest, RetireRequest, RollRequest,
@@ -43,14 +46,15 @@ pub use routes::{
 };
 pub use schedule::{ScheduleRequest, run_scheduled_sync};
 use serde::{Deserialize, Serialize};
+pub use sign::Precheck;
 pub use status::{FileList, History, MessagesRequest, MessagesSaved};
-pub use sync::{SyncRequest, VisibilityRequest};
+pub use sync::SyncRequest;
 use ts_rs::TS;
 
 #[expect(deprecated, reason = "released names")]
 pub use crate::compat::{
     GuidedImportReport, GuidedImportRequest, RestoreRequest, RoaImportReport, RoaImportRequest, RoaList,
-    RouteEditRequest,
+    RouteEditRequest, VisibilityRequest,
 };
 #[doc(hidden)]
 pub use {holdmark_authority::is_urgent, holdmark_schedule::is_stopped};

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use holdmark_authority::Session;
 use holdmark_objects::Result;
 use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{CaList, CaRequest, CaStatus, HistoryItem, KeyProtection, PublishedFile};
+use super::{CaList, CaRequest, CaStatus, HistoryItem, PublishedFile};
 use crate::{Job, Service};
 
 /// What a CA has done, and what its servers answered.
@@ -49,19 +50,21 @@ pub struct MessagesSaved {
 impl Service {
     /// Every CA, with what is wrong with it or with the schedule that it depends on.
     pub fn ca_list(&self, job: &Job) -> Result<CaList> {
-        self.with_any_cas(job, |cas| Ok(self.list_of(cas.statuses()?, cas.key_protection()?)))
+        self.with_any_cas(job, |cas| self.list_of(cas, || cas.statuses()))
     }
 
     /// As [`Service::ca_list`], with one CA.
     pub fn ca_status(&self, request: &CaRequest, job: &Job) -> Result<CaList> {
-        self.with_cas(job, |cas| Ok(self.list_of(vec![cas.status(&request.name)?], cas.key_protection()?)))
+        self.with_cas(job, |cas| self.list_of(cas, || Ok(vec![cas.status(&request.name)?])))
     }
 
-    fn list_of(&self, mut cas: Vec<CaStatus>, key_protection: Option<KeyProtection>) -> CaList {
+    fn list_of(&self, session: &Session<'_>, statuses: impl FnOnce() -> Result<Vec<CaStatus>>) -> Result<CaList> {
+        super::import::follow(session);
+        let mut cas = statuses()?;
         if let Some(schedule) = self.own_schedule().watch() {
             cas.iter_mut().for_each(|ca| schedule.report_on(ca));
         }
-        CaList::of(cas, key_protection)
+        Ok(CaList::of(cas, session.key_protection()?))
     }
 
     /// Needs no key and no network.
@@ -80,7 +83,7 @@ impl Service {
         Ok(MessagesSaved { files: parts.map(save).collect::<Result<_>>()? })
     }
 
-    /// From stored state; [`Service::ca_visibility`] asks the repository.
+    /// From stored state; [`Service::ca_check`] asks the repository.
     pub fn ca_files(&self, request: &CaRequest, job: &Job) -> Result<FileList> {
         self.with_cas(job, |cas| Ok(FileList { files: cas.files(&request.name)? }))
     }

@@ -4,6 +4,7 @@
 
 mod restore;
 mod routes;
+mod signing;
 mod verify;
 
 #[doc(hidden)]
@@ -12,6 +13,7 @@ pub use restore::RestoreRequest;
 pub use routes::{
     GuidedImportReport, GuidedImportRequest, RoaImportReport, RoaImportRequest, RouteEditRequest, is_bgp_effect,
 };
+pub use signing::VisibilityRequest;
 pub use verify::{AnswerRequest, VerifyOptions, VerifyRequest};
 
 use crate::ca::{SyncReport, SyncRequest};

@@ -1,11 +1,13 @@
-//! Reads a CA's current keys and certificates from a Krill data folder, without changing it.
+//! Reads a CA's keys and certificates from a Krill data folder, without changing it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use holdmark_authority::ImportedKey;
+use holdmark_authority::{ImportedKey, KrillKey, KrillRole, KrillSource};
 use holdmark_formats::input;
 use holdmark_objects::{Action, Certificate, Fault, PrivateKey, Resources, Result, RsyncUri, text};
-use serde_json::Value;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
 use zeroize::Zeroizing;
 
 pub(crate) const LAYOUT: Fault = Fault::refused(
@@ -18,40 +20,129 @@ pub(crate) const WHICH: Fault =
         .action(Action::ChooseKrillCa);
 const NO_KEY: Fault = Fault::refused("import.no-key", "A key in a hardware module cannot be imported.");
 
-/// One key for each resource class. Krill's CA is `chosen`, or else the one called `name`, or else the only one.
-pub(super) fn read(folder: &Path, chosen: Option<&str>, name: &str) -> Result<Vec<ImportedKey>> {
+/// One of the CAs in Krill's folder.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct KrillCa {
+    /// Its name there.
+    pub handle: String,
+    /// Empty if it has no certificate yet, or cannot be read.
+    #[ts(type = "Array<string>")]
+    pub resources: Resources,
+}
+
+/// What is needed of `ca_objects/HANDLE.json`. The rest, which has every ROA, is passed over.
+#[derive(Deserialize)]
+struct Objects {
+    classes: BTreeMap<String, Class>,
+}
+
+#[derive(Deserialize)]
+struct Class {
+    keys: Sets,
+}
+
+#[derive(Deserialize)]
+struct Sets {
+    current_set: Set,
+    staging_set: Option<Set>,
+    old_set: Option<Set>,
+}
+
+#[derive(Deserialize)]
+struct Set {
+    signing_cert: SigningCertificate,
+    crl: Crl,
+}
+
+#[derive(Deserialize)]
+struct SigningCertificate {
+    base64: String,
+    uri: String,
+    ca_repository: String,
+}
+
+#[derive(Deserialize)]
+struct Crl {
+    name: String,
+}
+
+impl Set {
+    fn certificate(&self) -> Result<Vec<u8>> {
+        text::base64(&self.signing_cert.base64)
+            .ok_or_else(|| LAYOUT.because("A certificate in Krill's folder is damaged."))
+    }
+}
+
+fn classes(KrillSource { folder, handle }: &KrillSource) -> Result<impl Iterator<Item = Sets> + use<>> {
+    let path = folder.join("ca_objects").join(format!("{handle}.json"));
+    let unknown = |_| LAYOUT.because(format!("{} is not laid out as Krill 0.16 writes it.", path.display()));
+    let objects: Objects = serde_json::from_slice(&input::read(&path, 1 << 30)?).map_err(unknown)?;
+    Ok(objects.classes.into_values().map(|class| class.keys))
+}
+
+/// Every CA in the data folder, which may also be the `data` in `folder`.
+fn sources(folder: &Path) -> Result<Vec<KrillSource>> {
     folder.read_dir().map_err(|error| input::unreadable(folder, &error))?;
     let data = [folder.to_owned(), folder.join("data")].into_iter().find(|data| data.join("ca_objects").is_dir());
     let data = data.ok_or_else(|| LAYOUT.because(format!("{} is not a Krill data folder.", folder.display())))?;
-    let path = choose(input::files_in(&data.join("ca_objects"))?, chosen, name)?;
-    let unknown = || LAYOUT.because(format!("{} is not laid out as Krill 0.16 writes it.", path.display()));
-    let objects: Value = serde_json::from_slice(&input::read(&path, 1 << 30)?).map_err(|_| unknown())?;
-    let mut keys = Vec::new();
-    for class in objects["classes"].as_object().ok_or_else(unknown)?.values() {
-        let set = &class["keys"]["current_set"];
-        let field = |object: &str, name: &str| set[object][name].as_str().ok_or_else(unknown);
-        let der = text::base64(field("signing_cert", "base64")?).ok_or_else(unknown)?;
-        let directory: RsyncUri = field("signing_cert", "ca_repository")?.parse()?;
-        keys.push(ImportedKey {
-            key: read_key(&data.join("keys").join(Certificate::decode(&der)?.key_id.to_string()))?,
-            certificate: der,
-            certificate_uri: field("signing_cert", "uri")?.parse()?,
-            crl_uri: directory.join(field("crl", "name")?)?,
-            inherited: Resources::default(),
-        });
-    }
-    let uncertified = NO_KEY.because("Krill's CA has no certificate yet.").with_remedy("Enrol it in Krill first.");
-    if keys.is_empty() { Err(uncertified) } else { Ok(keys) }
+    let folder = std::path::absolute(&data).map_err(|error| input::unreadable(&data, &error))?;
+    let source = |path: PathBuf| {
+        let handle = input::file_name(&path).strip_suffix(".json")?.to_owned();
+        Some(KrillSource { folder: folder.components().collect(), handle })
+    };
+    let all: Vec<_> = input::files_in(&data.join("ca_objects"))?.into_iter().filter_map(source).collect();
+    LAYOUT.unless(!all.is_empty(), "This Krill has no CA.").map(|()| all)
 }
 
-fn choose(mut files: Vec<PathBuf>, chosen: Option<&str>, name: &str) -> Result<PathBuf> {
-    files.retain(|path| path.extension() == Some("json".as_ref()));
-    LAYOUT.unless(!files.is_empty(), "This Krill has no CA.")?;
-    let names: Vec<_> = files.iter().map(|path| path.file_stem().unwrap_or_default().to_string_lossy()).collect();
-    let only = (chosen.is_none() && files.len() == 1).then_some(0);
-    let index = names.iter().position(|found| found == chosen.unwrap_or(name)).or(only);
-    let index = index.ok_or_else(|| WHICH.because(format!("This Krill has the CAs {}.", names.join(", "))))?;
-    Ok(files[index].clone())
+/// Krill's CA is `chosen`, or else the one called `name`, or else the only one.
+pub(super) fn choose(folder: &Path, chosen: Option<&str>, name: &str) -> Result<KrillSource> {
+    let all = sources(folder)?;
+    let only = all.first().filter(|_| chosen.is_none() && all.len() == 1);
+    let names: Vec<&str> = all.iter().map(|source| &*source.handle).collect();
+    let found = all.iter().find(|source| source.handle == chosen.unwrap_or(name)).or(only);
+    found.cloned().ok_or_else(|| WHICH.because(format!("This Krill has the CAs {}.", names.join(", "))))
+}
+
+pub(super) fn list(folder: &Path) -> Result<Vec<KrillCa>> {
+    let held = |source: &KrillSource| {
+        classes(source)?.try_fold(Resources::default(), |all, sets| -> Result<_> {
+            Ok(all.union(&Certificate::decode(&sets.current_set.certificate()?)?.resources.listed()))
+        })
+    };
+    let ca = |source: KrillSource| KrillCa { resources: held(&source).unwrap_or_default(), handle: source.handle };
+    Ok(sources(folder)?.into_iter().map(ca).collect())
+}
+
+/// The certificate of each of a CA's keys. No private key is read.
+pub fn krill_keys(source: &KrillSource) -> Result<Vec<KrillKey>> {
+    let of_class = |Sets { current_set, staging_set, old_set }| {
+        let role = if staging_set.is_some() { KrillRole::Rolling } else { KrillRole::Current };
+        [(current_set, role)]
+            .into_iter()
+            .chain(staging_set.into_iter().chain(old_set).map(|set| (set, KrillRole::Other)))
+    };
+    classes(source)?
+        .flat_map(of_class)
+        .map(|(set, role)| Ok(KrillKey { certificate: set.certificate()?, role }))
+        .collect()
+}
+
+/// The key in charge of each resource class.
+pub(super) fn read(source: &KrillSource) -> Result<Vec<ImportedKey>> {
+    let import = |Sets { current_set: set, .. }| {
+        let (certificate, directory): (_, RsyncUri) = (set.certificate()?, set.signing_cert.ca_repository.parse()?);
+        Ok(ImportedKey {
+            key: read_key(&source.folder.join("keys").join(Certificate::decode(&certificate)?.key_id.to_string()))?,
+            certificate,
+            certificate_uri: set.signing_cert.uri.parse()?,
+            crl_uri: directory.join(&set.crl.name)?,
+            inherited: Resources::default(),
+        })
+    };
+    let keys: Vec<_> = classes(source)?.map(import).collect::<Result<_>>()?;
+    let uncertified = NO_KEY.because("Krill's CA has no certificate.").with_remedy("Enrol it in Krill first.");
+    if keys.is_empty() { Err(uncertified) } else { Ok(keys) }
 }
 
 /// A JSON string of base64, or in older versions plain PEM.

@@ -1,29 +1,16 @@
 //! Where an imported CA is in the public RPKI: as the user says, as it is found, or as is usual.
 
-use holdmark_fetch::stock::{SourceOptions, Stock};
-use holdmark_fetch::{Histories, Purpose, anchors};
 use holdmark_objects::{Action, Certificate, Fault, Problem, Resources, Result, RsyncUri};
-use holdmark_system::job::Job;
 use holdmark_validator::{Outcome, Target};
 
+use crate::Lookup;
+
 const NOT_CA: Fault = Fault::refused("import.not-a-ca", "Give the CA's own resource certificate.");
-pub(crate) const PRIVATE: Fault =
-    Fault::refused("import.not-public", "Name its trust anchor with --tal.").action(Action::AddItsAnchor);
-/// Reserved names, under which nothing public can be (RFC 2606).
-const TEST_HOSTS: [&str; 7] = ["localhost", "test", "invalid", "example", "example.com", "example.net", "example.org"];
 pub(crate) const GUESSED: Fault = Fault::refused(
     "import.address-guessed",
     "Some validators need it to be right. If it is not, import again with --cert-uri and --crl-uri.",
 )
 .action(Action::GiveAddresses);
-
-/// Where to look for a CA.
-pub struct Lookup<'a> {
-    stock: Stock<'a>,
-    options: &'a SourceOptions,
-    memory: &'a dyn Fn() -> Histories,
-    job: &'a Job,
-}
 
 /// The addresses that everything a CA signs must name.
 pub(super) struct Place {
@@ -56,7 +43,7 @@ impl Place {
         warnings: &mut Vec<Problem>,
     ) -> Result<Self> {
         if cert_uri.is_none() || crl_uri.is_none() || !certificate.resources.inherited().is_empty() {
-            match lookup.check_public(certificate).and_then(|()| lookup.find(certificate)) {
+            match lookup.find(certificate) {
                 Ok(found) => self = found,
                 Err(problem) => {
                     lookup.job.check()?;
@@ -73,31 +60,11 @@ impl Place {
     }
 }
 
-impl<'a> Lookup<'a> {
-    /// `memory` is opened only if something has to be looked up.
-    pub fn new(stock: Stock<'a>, options: &'a SourceOptions, memory: &'a dyn Fn() -> Histories, job: &'a Job) -> Self {
-        Self { stock, options, memory, job }
-    }
-
-    /// The registries are not searched for a CA on a test host, unless the user has said where to look.
-    fn check_public(&self, certificate: &Certificate) -> Result<()> {
-        let host = certificate.ca_access().map_or("", |access| access.repository.host_and_port().0);
-        let is_test = |name: &str| host == name || host.ends_with(&format!(".{name}"));
-        let is_public = host.parse::<std::net::IpAddr>().is_err() && !TEST_HOSTS.into_iter().any(is_test);
-        let SourceOptions { tals, mirror, offline, .. } = self.options;
-        let is_directed = !tals.is_empty() || mirror.is_some() || *offline;
-        PRIVATE.unless(is_public || is_directed, &format!("{host} is not a public host."))
-    }
-
+impl Lookup<'_> {
     /// Finds a valid certificate for this CA's key, and the CRL on its manifest. `Err` says why there is none.
     fn find(&self, ca: &Certificate) -> Result<Place> {
-        let mut anchors = self.stock.anchors().named_or_usual(&self.options.tals)?;
-        anchors::sort_by_likeness(&mut anchors, ca.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri));
-        let (tals, listed, at) = (anchors::tals(&anchors), ca.resources.listed(), self.options.time()?);
-        let search =
-            self.stock.with_sources(self.options, Purpose::Path, &(self.memory)(), self.job, |sources, _| {
-                sources.find_path(Target::ca(ca, &listed), &tals, at)
-            })?;
+        let (anchors, listed, at) = (self.anchors_for(ca)?, ca.resources.listed(), self.options.time()?);
+        let search = self.search(&anchors, |sources, tals| sources.find_path(Target::ca(ca, &listed), tals, at))?;
         if let Outcome::Invalid(problems) | Outcome::Undetermined(problems) = search.outcome
             && let Some(problem) = problems.into_iter().next()
         {
@@ -106,7 +73,7 @@ impl<'a> Lookup<'a> {
         let found = search.path.last().and_then(|link| link.ca.as_ref().zip(link.point.as_ref()));
         let (found, point) = found.ok_or_else(|| holdmark_validator::no_path_to(ca.key_id))?;
         let in_tal =
-            || search.anchor.and_then(|index| tals[index].uris.iter().find_map(|uri| uri.as_str().parse().ok()));
+            || search.anchor.and_then(|index| anchors[index].tal.uris.iter().find_map(|uri| uri.as_str().parse().ok()));
         Ok(Place {
             certificate_uri: found.uri().parse().or_else(|problem| in_tal().ok_or(problem))?,
             crl_uri: found.access().repository.join(point.manifest.crl().0)?,

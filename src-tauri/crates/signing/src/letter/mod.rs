@@ -8,16 +8,18 @@ mod letterhead;
 use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use holdmark_authority::{Session, Signer, expiry_or_default};
+use holdmark_authority::{Outlook, Recipient, Session, Signer, expiry_or_default};
 use holdmark_formats::letter::{BOLD_FONT, Layout, REGULAR_FONT, Seal};
 use holdmark_objects::{Fault, Problem, Result, Timestamp, names_no_paths, names_paths};
 use holdmark_system::clock;
 use holdmark_system::files::{self, Output};
+use holdmark_system::job::Job;
 use letterhead::Remembered;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::delivery::Delivery;
+use crate::files::make_ready;
 use crate::{SignReport, entries};
 
 pub use draft::Draft;
@@ -90,6 +92,8 @@ pub struct LetterReport {
     pub expires_at: Timestamp,
     /// Null if it is unsigned. Its warnings are among the letter's.
     pub signed: Option<SignReport>,
+    /// Whether a recipient will accept its checklist. Null if it is unsigned.
+    pub outlook: Option<Outlook>,
     /// Worth telling the user, but none of them failed the action.
     pub warnings: Vec<Problem>,
 }
@@ -137,7 +141,8 @@ impl Proof {
         Ok(Self { layout, expires, warnings })
     }
 
-    fn report(self, draft: &Draft<'_>, out: &Path, signed: Option<SignReport>) -> LetterReport {
+    fn report(self, draft: &Draft<'_>, out: &Path, signed: Option<(SignReport, Outlook)>) -> LetterReport {
+        let (signed, outlook) = signed.unzip();
         LetterReport {
             letter: out.display().to_string(),
             pages: self.layout.pages.len(),
@@ -145,6 +150,7 @@ impl Proof {
             origin: format!("AS{}", draft.origin),
             expires_at: self.expires,
             signed,
+            outlook,
             warnings: self.warnings,
         }
     }
@@ -212,21 +218,22 @@ impl<'a> Writing<'a> {
     }
 
     /// Writes the letter and its checklist, or neither.
-    pub fn sign(self, cas: &Session<'_>) -> Result<LetterReport> {
+    pub fn sign(self, cas: &Session<'_>, recipient: Option<&dyn Recipient>, job: &Job) -> Result<LetterReport> {
         let Self { draft, pdf, mut delivery } = self;
-        let (out, signer) = (&pdf.path().to_owned(), draft.signer(cas)?);
+        let (out, signer) = (&pdf.path().to_owned(), make_ready(draft.signer(cas)?, cas, recipient)?);
         let mut proof = Proof::new(draft, Some(&signer))?;
         let bytes = proof.layout.to_pdf(draft.logo.as_ref())?;
-        let (files, entries, warnings) = entries::of_new_file(out, &bytes)?;
+        let listed = entries::of_new_file(out, &bytes)?;
+        delivery.add_new_file(pdf, &listed, &bytes, cas, job)?;
+        let entries::Listed { files, entries, warnings, .. } = listed;
         let name = files[0].name.clone().unwrap_or_default();
         let send = format!("Send {name} with the checklist. Under another name the letter does not verify.");
         let reword = |it: Problem| if it.is(entries::RENAMED) { it.with_remedy(send.clone()) } else { it };
         proof.warnings.extend(warnings.into_iter().map(reword));
-        delivery.add_new_file(pdf, &name, &bytes)?;
-        let signed = cas.sign(signer, entries)?;
-        let saved = delivery.finish(&signed.der)?;
-        let signed = SignReport { saved, checklist: signed.checklist, files, warnings: Vec::new() };
-        Ok(proof.report(draft, &out.with_file_name(name), Some(signed)))
+        let (der, listed, _) = cas.sign_listed(signer, entries)?;
+        let saved = delivery.finish(&der, &listed.checklist.serial, cas)?;
+        let signed = SignReport { saved, checklist: listed.checklist, files, warnings: Vec::new() };
+        Ok(proof.report(draft, &out.with_file_name(name), Some((signed, listed.outlook))))
     }
 }
 

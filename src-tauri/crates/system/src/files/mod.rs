@@ -5,6 +5,7 @@ pub(crate) mod output;
 mod private;
 #[doc(hidden)]
 pub mod reading;
+mod stamp;
 
 use std::borrow::Cow;
 use std::io;
@@ -15,6 +16,11 @@ use holdmark_objects::{Fault, Problem};
 pub use link::{link_folder, remove_link, replace_link};
 pub use output::{Existing, Output, is_draft};
 pub use private::{create_private_file, create_private_folder};
+#[doc(hidden)]
+pub use {
+    output::{Written, exists as already_exists},
+    stamp::Stamp,
+};
 
 const UNWRITABLE: Fault = Fault::local("file.unwritable", "Check the folder, its permissions and the free space.");
 /// How long a virus scanner, an indexer or a reader is given to let go of a file.

@@ -101,21 +101,41 @@ impl Output {
 
     /// Flushes the file to disk before it takes its name, so that a crash cannot leave half of one.
     pub fn finish(self) -> Result<()> {
+        let folder = folder_of(&self.path).to_owned();
+        self.close()?.place()?;
+        // Not every system can sync a folder, and the file itself is whole either way.
+        File::open(folder).and_then(|folder| folder.sync_all()).ok();
+        Ok(())
+    }
+
+    /// Internal: the first half of [`Output::finish`], for more files than may be open at once.
+    #[doc(hidden)]
+    pub fn close(self) -> Result<Written> {
         let Self { path, existing, temporary } = self;
         temporary.as_file().sync_all().map_err(|error| unwritable(&path, &error))?;
+        Ok(Written { path, existing, draft: temporary.into_temp_path() })
+    }
+}
+
+/// Internal: a whole file that has yet to take its name. Dropped, it leaves nothing.
+pub struct Written {
+    path: PathBuf,
+    existing: Existing,
+    draft: TempPath,
+}
+
+impl Written {
+    /// Gives it its name.
+    pub fn place(self) -> Result<()> {
+        let Self { path, existing, draft } = self;
         let placed = match existing {
-            Existing::Keep => place_new(temporary.into_temp_path(), &path),
-            Existing::Replace => place_over(temporary.into_temp_path(), &path),
+            Existing::Keep => place_new(draft, &path),
+            Existing::Replace => place_over(draft, &path),
         };
-        match placed {
-            Ok(()) => {
-                // Not every system can sync a folder, and the file itself is whole either way.
-                File::open(folder_of(&path)).and_then(|folder| folder.sync_all()).ok();
-                Ok(())
-            }
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(exists(&path)),
-            Err(error) => Err(unwritable(&path, &error)),
-        }
+        placed.map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => exists(&path),
+            _ => unwritable(&path, &error),
+        })
     }
 }
 
@@ -156,6 +176,7 @@ fn place_over(mut draft: TempPath, path: &Path) -> io::Result<()> {
     rename(&draft, path).map(|()| draft.disable_cleanup(true))
 }
 
-fn exists(path: &Path) -> Problem {
+/// Internal: the refusal to replace a file.
+pub fn exists(path: &Path) -> Problem {
     EXISTS.because(format!("{} already exists.", path.display()))
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod age;
 mod findings;
+pub(crate) mod own;
 pub(crate) mod quick;
 pub(crate) mod revoked;
 mod walk;
@@ -26,6 +27,8 @@ pub struct Target<'a> {
     issued: Option<&'a Certificate>,
     /// A CA that lacks any of these cannot be on the path.
     resources: &'a Resources,
+    /// Then only one that lacks all of them cannot.
+    is_part_enough: bool,
     /// The address of a certificate on the path, as claimed.
     hint: &'a str,
     /// A path that once led to the key. Its certificates may since have been withdrawn, and revoked.
@@ -43,11 +46,16 @@ impl<'a> Target<'a> {
     /// The published certificate for the key in `certificate`, which may be an older one.
     pub fn ca(certificate: &'a Certificate, resources: &'a Resources) -> Self {
         let hint = certificate.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri);
-        Self { key: certificate.key_id, issued: None, resources, hint, earlier: None }
+        Self { key: certificate.key_id, issued: None, resources, is_part_enough: false, hint, earlier: None }
     }
 
     pub(crate) fn once_at(self, earlier: Option<&'a Path>) -> Self {
         Self { earlier, ..self }
+    }
+
+    /// Whether a CA that holds these may be on the path.
+    fn may_be_below(&self, held: &Resources) -> bool {
+        held.contains(self.resources) || self.is_part_enough && !held.intersection(self.resources).is_empty()
     }
 }
 

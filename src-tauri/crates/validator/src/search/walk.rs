@@ -55,7 +55,7 @@ impl<'a> Walk<'a> {
         match self.sources.objects.anchor(tal, self.freshness, self.at) {
             Ok(anchor) => {
                 self.findings.anchor_warnings.extend(anchor.warning.clone().map(|warning| (self.anchor, warning)));
-                if self.is_issuer(&anchor.ca) || anchor.ca.resources().contains(self.target.resources) {
+                if self.is_issuer(&anchor.ca) || self.target.may_be_below(anchor.ca.resources()) {
                     self.visit(anchor.ca, anchor.der);
                 } else if !self.sources.objects.is_anchor_current(tal) {
                     self.findings.old.note_anchor(&anchor);
@@ -277,6 +277,6 @@ pub(super) fn prospect(target: Target<'_>, parent: &ValidCa, found: &Certificate
     if found.key_id == target.key {
         return Some(0);
     }
-    let holds = found.resources.resolve(parent.resources()).contains(target.resources);
+    let holds = target.may_be_below(&found.resources.resolve(parent.resources()));
     holds.then_some(if target.hint.starts_with(access.repository.as_str()) { 1 } else { 2 })
 }

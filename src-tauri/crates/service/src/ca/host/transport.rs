@@ -1,7 +1,9 @@
 //! Gives the authority its network.
 
+use std::path::Path;
+
 use holdmark_authority::{PointFiles, Transport};
-use holdmark_fetch::{Http, Purpose};
+use holdmark_fetch::{Http, Mirror, Purpose};
 use holdmark_objects::{Certificate, Result, Timestamp};
 
 use crate::{Job, Service};
@@ -10,11 +12,19 @@ pub(in crate::ca) struct Network<'a> {
     service: &'a Service,
     job: &'a Job,
     http: Http,
+    mirror: Option<Mirror>,
 }
 
 impl Service {
     pub(in crate::ca) fn transport<'a>(&'a self, job: &'a Job) -> Network<'a> {
-        Network { service: self, job, http: Http::new(&self.network) }
+        Network { service: self, job, http: Http::new(&self.network), mirror: None }
+    }
+}
+
+impl Network<'_> {
+    /// Has public points read in a mirror, if one is given.
+    pub(in crate::ca) fn reading(self, mirror: Option<&Path>) -> Self {
+        Self { mirror: mirror.map(|folder| Mirror(folder.into())), ..self }
     }
 }
 
@@ -30,6 +40,9 @@ impl Transport for Network<'_> {
 
     fn public_point(&self, certificate: &Certificate) -> Result<PointFiles> {
         let Some(access) = certificate.ca_access() else { return Ok(PointFiles::new()) };
+        if let Some(mirror) = &self.mirror {
+            return mirror.read_own(access);
+        }
         self.service.stock().with_network(false, Purpose::Path, self.job, |network| network.fetch_own(access))
     }
 }

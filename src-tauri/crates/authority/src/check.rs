@@ -1,0 +1,215 @@
+//! Has a CA's keys looked for as a recipient would, and keeps what was found. No check takes a CA's lock, and no sync
+//! reads what one has found.
+
+use holdmark_objects::{Certificate, Fault, KeyId, Problem, Result, Timestamp};
+use holdmark_validator::{OwnKey, Point, Verdict};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::model::key::UNCERTIFIED;
+use crate::model::{Ca, CaKind, Finding, Findings, Key, Look, Record};
+use crate::outlook::Fate;
+use crate::status::attention::{self, PENDING};
+use crate::{ChecklistStatus, PointVisibility, Session, Signer, Visibility};
+
+const WOULD_FAIL: Fault = Fault::refused("sign.would-be-invalid", "`holdmark ca check` says more.");
+
+/// Internal: looks for a key in the RPKI, on fresh data.
+pub trait Recipient {
+    /// Hands `read` the key's own point if its path is valid. `Err` means that the check could not run.
+    fn look(&self, key: OwnKey<'_>, read: &mut dyn FnMut(&Point)) -> Result<Look>;
+}
+
+/// Whether the world sees a CA as its owner does.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct CaCheck {
+    /// `visible` is false while there are `problems`. An imported CA has no `points`.
+    #[serde(flatten)]
+    pub visibility: Visibility,
+    /// What a recipient finds of the keys that sign, for all their resources.
+    pub verdict: Verdict,
+    /// The worst first.
+    pub problems: Vec<Problem>,
+    /// Why some validators may disagree, or why the path was not looked for.
+    pub warnings: Vec<Problem>,
+}
+
+impl CaCheck {
+    /// Internal: whether waiting for the repositories could make it pass.
+    #[doc(hidden)]
+    pub fn may_pass_later(&self) -> bool {
+        !self.visibility.visible
+            && self.verdict != Verdict::Invalid
+            && !self.problems.iter().any(|problem| problem.is(PENDING))
+    }
+}
+
+/// Internal: for the service, which brings the recipient.
+#[doc(hidden)]
+impl Session<'_> {
+    /// Refuses if a recipient would, and else notes any doubt among the signer's warnings.
+    pub fn check_signer(&self, mut signer: Signer, recipient: &dyn Recipient) -> Result<Signer> {
+        let Some(key) = signer.ca.key(signer.key) else { return Ok(signer) };
+        let look = self.look_at(&signer.ca, key, &self.store.findings(), recipient)?;
+        if signer.is_practice() && look.anchor.is_none() {
+            return Ok(signer);
+        }
+        let (verdict, problems) = look.standing.on(&signer.resources);
+        if let (Verdict::Invalid, Some(first)) = (verdict, problems.first()) {
+            self.check_signer_free(&signer)?;
+            let refusal = WOULD_FAIL.because(format!("Nothing was signed, since a recipient would refuse it. {first}"));
+            // A verifier's remedy is worded for the recipient.
+            return Err(Problem { rule: first.rule.clone(), ..refusal });
+        }
+        signer.warnings.extend(problems.into_iter().chain(look.standing.reservations));
+        signer.is_checked = true;
+        Ok(signer)
+    }
+
+    /// `points` compares a delegated CA's public copy with its own.
+    pub fn check(
+        &self,
+        name: &str,
+        recipient: &dyn Recipient,
+        points: impl FnOnce() -> Result<Vec<PointVisibility>>,
+    ) -> Result<CaCheck> {
+        let (ca, findings) = (self.load(name)?, self.store.findings());
+        let is_imported = ca.kind == CaKind::Imported;
+        if !is_imported {
+            ca.check_delegated()?;
+        }
+        let looks = self.look_at_all(&ca, &findings, recipient)?;
+        let mut found: Vec<_> = looks.iter().map(|(look, key)| look.standing.on(&key.certified.resources)).collect();
+        if found.is_empty() {
+            found.push((Verdict::Invalid, vec![UNCERTIFIED.because("The CA has no certified key.")]));
+        }
+        found.sort_by_key(|(verdict, _)| (*verdict != Verdict::Invalid, *verdict == Verdict::Valid));
+        let verdict = found[0].0;
+        let mut problems: Vec<Problem> = found.into_iter().flat_map(|(_, problems)| problems).collect();
+        problems.dedup();
+        let mut warnings: Vec<Problem> =
+            looks.iter().flat_map(|(look, _)| look.standing.reservations.clone()).collect();
+        // Under a private trust anchor that nobody has named, the public copy is all there is to go by.
+        if !is_imported && !looks.is_empty() && looks.iter().all(|(look, _)| look.anchor.is_none()) {
+            warnings.append(&mut problems);
+        }
+        let mut visibility = Visibility::of(if is_imported { Vec::new() } else { points()? });
+        let at = if verdict == Verdict::Invalid { problems.len() } else { 0 };
+        problems.splice(at..at, self.unsent(self.load(name)?)?);
+        problems.extend(visibility.points.iter().filter_map(|point| point.problem.clone()));
+        visibility.visible = (visibility.visible || is_imported) && problems.is_empty();
+        match (problems.first(), verdict, looks.first()) {
+            (Some(first), Verdict::Invalid, _) => visibility.summary = format!("Recipients refuse it. {first}"),
+            (Some(first), ..) if first.is(PENDING) => visibility.summary = format!("Not yet. {first}"),
+            (Some(first), ..) => visibility.summary = format!("Not known. {first}"),
+            (None, ..) if !visibility.visible => {}
+            (None, Verdict::Valid, Some((look, _))) => {
+                visibility.summary = format!("The world can see it. {}", look.passed());
+            }
+            (None, ..) => visibility.summary = "The public copy matches, but its path was not checked.".into(),
+        }
+        Ok(CaCheck { visibility, verdict, problems, warnings })
+    }
+
+    /// Checks the key that signed one checklist, for [`Session::listed_checklists`] to tell. Practice is not checked.
+    pub fn check_checklist(&self, serial: &str, recipient: &dyn Recipient) -> Result<()> {
+        let (records, findings) = (self.store.sound_checklists()?, self.store.findings());
+        let wanted = |record: &&Record| record.serial.to_hex() == serial && record.kind != CaKind::Practice;
+        let Some(record) = records.iter().find(wanted) else { return Ok(()) };
+        let ca = self.load(&record.ca)?;
+        ca.key(record.key).map_or(Ok(()), |key| self.look_at(&ca, key, &findings, recipient).map(drop))
+    }
+}
+
+impl Session<'_> {
+    /// What has been decided here and is not in force yet.
+    fn unsent(&self, mut ca: Ca) -> Result<Option<Problem>> {
+        self.collect_revocations(&mut ca)?;
+        let revocations = attention::unpublished(&self.fates_of(&ca, &self.store.findings(), |fate| fate.listed())?);
+        let is_pending = ca.is_pending(self.now()) || ca.has_key_work();
+        let changes = is_pending.then(|| PENDING.because("Changes are waiting to be published."));
+        Ok(revocations.or(changes).filter(|_| ca.kind == CaKind::Delegated))
+    }
+
+    /// Gives the looks at the keys that sign. Others are looked at only while a checklist of theirs may verify.
+    fn look_at_all(&self, ca: &Ca, findings: &Findings, recipient: &dyn Recipient) -> Result<Vec<(Look, Finding)>> {
+        let (records, now, mut looks) = (self.store.sound_checklists()?, self.now(), Vec::new());
+        let is_wanted = |id: KeyId| {
+            let may_verify = |record: &Record| {
+                let status = Fate::new(record, Some(ca), findings, now).info().status;
+                !matches!(status, ChecklistStatus::Ended | ChecklistStatus::Expired | ChecklistStatus::Revoked)
+            };
+            records.iter().any(|record| record.key == id && may_verify(record))
+        };
+        let signs =
+            |key: &Key| ca.classes.iter().any(|it| !it.is_gone(now) && it.current().is_some_and(|it| it.id == key.id));
+        for key in ca.keys().filter(|key| signs(key) || is_wanted(key.id)) {
+            let Some(finding) = Finding::new(ca, key) else { continue };
+            let look = self.look_at(ca, key, findings, recipient)?;
+            looks.extend(signs(key).then_some((look, finding)));
+        }
+        for (id, former) in findings.0.iter().filter(|(id, it)| it.ca == ca.name && ca.key(**id).is_none()) {
+            if is_wanted(*id) {
+                self.look_for(*id, former.clone(), None, recipient)?;
+            }
+        }
+        Ok(looks)
+    }
+
+    fn look_at(&self, ca: &Ca, key: &Key, findings: &Findings, recipient: &dyn Recipient) -> Result<Look> {
+        let known = findings.of_key(ca, key.id).cloned().or_else(|| Finding::new(ca, key));
+        let known = known.ok_or_else(|| UNCERTIFIED.because("The key has no certificate."))?;
+        self.look_for(key.id, known, key.asked.as_ref().map(|(_, at)| *at), recipient)
+    }
+
+    /// `asked_at` is when the certificate was asked for, since a parent may give it an old start.
+    fn look_for(
+        &self,
+        id: KeyId,
+        known: Finding,
+        asked_at: Option<Timestamp>,
+        recipient: &dyn Recipient,
+    ) -> Result<Look> {
+        let (held, mut revoked) = (&known.certified, Vec::new());
+        let certificate = Certificate::decode(&held.der)?;
+        let issued = asked_at.map_or(certificate.validity.start, |at| at.max(certificate.validity.start));
+        let key = OwnKey {
+            certificate: &certificate,
+            der: &held.der,
+            uri: held.uri.as_str(),
+            crl_uri: &known.crl_uri,
+            resources: &held.resources,
+            awaited_since: known.holds.is_none().then_some(issued),
+        };
+        let records = self.store.sound_checklists()?;
+        let imported =
+            records.iter().filter(|it| it.key == id && it.kind == CaKind::Imported && it.revoked_at.is_none());
+        let look = recipient.look(key, &mut |point| {
+            revoked = imported.clone().filter_map(|it| Some((it, point.crl.revoked_at(it.serial)?))).collect();
+        })?;
+        for (record, at) in revoked {
+            let der = self.store.checklist_der(record)?;
+            self.store.add_checklist(&Record { revoked_at: Some(at), ..record.clone() }, &der)?;
+        }
+        let now = self.now();
+        self.store.change_finding(id, |stored| {
+            let is_same = |stored: &Finding| stored.certified.der == known.certified.der;
+            // An import, or a check that began later, may have finished meanwhile.
+            let is_later = |stored: &Finding| {
+                let start = Certificate::decode(&stored.certified.der).map(|other| other.validity.start);
+                let is_checked_since = stored.last.as_ref().is_some_and(|last| look.at < last.at && last.at <= now);
+                is_checked_since
+                    || stored.followed.is_some() && start.is_ok_and(|start| start > certificate.validity.start)
+            };
+            if stored.as_ref().is_some_and(is_later) {
+                return None;
+            }
+            let mut finding = stored.filter(is_same).unwrap_or_else(|| known.clone());
+            (finding.certified, finding.crl_uri) = (known.certified.clone(), known.crl_uri.clone());
+            finding.learn(look.clone());
+            Some(finding)
+        })?;
+        Ok(look)
+    }
+}

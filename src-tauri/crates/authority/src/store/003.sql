@@ -1,0 +1,15 @@
+-- What checks, and Krill's folder, have shown of a CA key. It outlives the CA, as its checklists' records do, and is
+-- written without the CA's lock.
+CREATE TABLE finding (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
+
+-- Files that a checklist lists under another name than their own. `copy` is where Holdmark last put a copy.
+CREATE TABLE renamed (
+    serial TEXT NOT NULL,
+    name TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    original TEXT NOT NULL,
+    source TEXT,
+    copy TEXT,
+    PRIMARY KEY (serial, name)
+) STRICT;
+CREATE INDEX renamed_copies ON renamed (name) WHERE copy IS NOT NULL;

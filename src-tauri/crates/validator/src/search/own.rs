@@ -1,0 +1,218 @@
+//! Internal: what a recipient who has never fetched anything would find of a signer's own key.
+//!
+//! It differs from a verification in two ways. An earlier copy of a point proves nothing, since the recipient has
+//! none. And the signer knows the certificate, and so can tell one that is not published yet from one that is gone.
+
+use std::sync::Arc;
+
+use holdmark_objects::{Action, Certificate, Fault, Problem, Resources, Result, Tal, Timestamp, when};
+use serde::{Deserialize, Serialize};
+
+use super::{Link, Outcome, Search, Target};
+use crate::history::History;
+use crate::{Point, Sources, Verdict, clock};
+
+/// A parent back-dates its certificates and its manifests, and not always by as much.
+const BACKDATING_SECONDS: i64 = 1800;
+
+const AWAITED: Fault = Fault::unreachable(
+    "path.not-published-yet",
+    "Check again later: a registry can take some hours to publish a new certificate.",
+);
+const NOT_FETCHED: Fault = Fault::unreachable(
+    "path.not-fetched",
+    "Check the network connection and check again. If it lasts, tell the operator of that repository.",
+)
+.rule("RFC 9286 section 6.6");
+const RENEW: &str = "Sync the CA. If its key is imported, import it again with its present certificate.";
+const REVOKED: Fault = Fault::refused("path.key-revoked", RENEW).rule("RFC 6487 section 7.2");
+const LOST: Fault = Fault::refused("path.resources-lost", RENEW).rule("RFC 6487 section 7.1");
+const RENAMED: Fault = Fault::refused("path.renamed", RENEW).rule("RFC 6487 section 7.2");
+pub(crate) const OTHER_ADDRESS: Fault =
+    Fault::refused("certificate.other-address", "Sync the CA, or import it again with --cert-uri and --crl-uri.")
+        .rule("RFC 6487 sections 4.8.6 and 4.8.7")
+        .action(Action::GiveAddresses);
+
+/// A CA key as its holder knows it.
+#[derive(Clone, Copy, Debug)]
+pub struct OwnKey<'a> {
+    /// The last that the holder was given.
+    pub certificate: &'a Certificate,
+    /// Its bytes.
+    pub der: &'a [u8],
+    /// Where its checklists say that it is published.
+    pub uri: &'a str,
+    /// Where they say that its CRL is.
+    pub crl_uri: &'a str,
+    /// What it holds, with "inherit" resolved.
+    pub resources: &'a Resources,
+    /// When it was issued, unless it has been seen published since.
+    pub awaited_since: Option<Timestamp>,
+}
+
+/// What one search has shown of a key. It is stored with the CAs, so it may only gain fields that have a default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Standing {
+    /// Of the path, whatever is signed under it.
+    verdict: Verdict,
+    problems: Vec<Problem>,
+    /// By the certificate that is published now.
+    holds: Option<Resources>,
+    /// The parent has yet to publish the holder's certificate.
+    is_awaited: bool,
+    revoked_at: Option<Timestamp>,
+    /// Why some validators may refuse what passes here.
+    pub reservations: Vec<Problem>,
+}
+
+/// A [`Standing`], with what is needed only in its own run.
+pub struct OwnPath {
+    /// What is kept.
+    pub standing: Standing,
+    /// Its place in the TALs that were given.
+    pub anchor: Option<usize>,
+    /// The key's own point, if the path is valid.
+    pub point: Option<Arc<Point>>,
+}
+
+impl Standing {
+    /// For a key that could not be looked for.
+    pub fn unknown(why: Problem) -> Self {
+        let (verdict, problems) = (Verdict::Undetermined, vec![why]);
+        Self { verdict, problems, holds: None, is_awaited: false, revoked_at: None, reservations: Vec::new() }
+    }
+
+    /// The verdict on a checklist with these resources, and its reasons.
+    pub fn on(&self, resources: &Resources) -> (Verdict, Vec<Problem>) {
+        match self.holds.as_ref().map(|holds| resources.difference(holds)).filter(|lacking| !lacking.is_empty()) {
+            Some(_) if self.is_awaited => (Verdict::Undetermined, vec![awaited()]),
+            Some(lacking) => (Verdict::Invalid, vec![no_longer_holds(&lacking)]),
+            None => (self.verdict, self.problems.clone()),
+        }
+    }
+
+    /// What the key holds, if current data has shown that, and no newer certificate is on its way.
+    pub fn holds(&self) -> Option<&Resources> {
+        self.holds.as_ref().filter(|_| !self.is_awaited)
+    }
+
+    /// When the parent revoked the key's certificate, if it has issued no other for it.
+    pub fn revoked_at(&self) -> Option<Timestamp> {
+        self.revoked_at
+    }
+
+    /// Whether the key has a valid path, for some resources at least.
+    pub fn has_path(&self) -> bool {
+        self.verdict == Verdict::Valid
+    }
+}
+
+/// For resources that the key's published certificate lacks.
+pub fn no_longer_holds(lacking: &Resources) -> Problem {
+    LOST.because(format!("The CA's present certificate no longer holds {}.", lacking.summary()))
+}
+
+/// For a key whose certificate is on its parent's CRL, with none in its place.
+pub fn key_revoked(at: Timestamp) -> Problem {
+    REVOKED.because(format!("The parent revoked the certificate of the CA's key on {}.", when::show(at)))
+}
+
+fn awaited() -> Problem {
+    AWAITED.because("The parent has not published the CA's new certificate yet.")
+}
+
+impl Sources<'_> {
+    /// Give sources that fetch afresh, and the likeliest TAL first: the others are tried only if the key's parent is
+    /// not under that one.
+    pub fn find_own(self, key: OwnKey<'_>, tals: &[Tal], at: Timestamp) -> Result<OwnPath> {
+        let target = Target { hint: key.uri, is_part_enough: true, ..Target::ca(key.certificate, key.resources) };
+        let mut search = self.find_path(target, tals.get(..1).unwrap_or_default(), at)?;
+        if tals.len() > 1 && key.published(&search).is_none() && key.parent(&search).is_none() {
+            search = self.find_path(target, tals, at)?;
+        }
+        let is_anchor_current = search.anchor.is_some_and(|index| self.objects.is_anchor_current(&tals[index]));
+        let standing = key.standing(&search, is_anchor_current, self);
+        let point = search.path.last().and_then(|link| link.point.clone()).filter(|_| standing.has_path());
+        Ok(OwnPath { standing, anchor: search.anchor, point })
+    }
+}
+
+impl OwnKey<'_> {
+    /// The certificate for this key at which the path ends, valid or not.
+    fn published<'s>(&self, search: &'s Search) -> Option<(&'s Link, Certificate)> {
+        let link = search.path.last()?;
+        Some((link, Certificate::decode(&link.der).ok().filter(|found| found.key_id == self.certificate.key_id)?))
+    }
+
+    fn parent<'s>(&self, search: &'s Search) -> Option<&'s Point> {
+        let issuer = self.certificate.issuer.as_ref()?.key_id;
+        search.path.iter().find(|link| link.ca.as_ref().is_some_and(|ca| ca.key().id() == issuer))?.point.as_deref()
+    }
+
+    fn standing(&self, search: &Search, is_anchor_current: bool, sources: Sources<'_>) -> Standing {
+        let (published, parent) = (self.published(search), self.parent(search));
+        let revoked_at = |certificate: &Certificate| {
+            let remembered = || History::of_issuer(sources, certificate)?.revocation(certificate, None);
+            Some(parent.and_then(|point| point.revocation(certificate)).or_else(remembered)?.at())
+        };
+        let is_awaited = revoked_at(self.certificate).is_none()
+            && self.awaited_since.is_some_and(|since| match &published {
+                Some((link, other)) => link.der != self.der && other.validity.start < self.certificate.validity.start,
+                None => parent.is_some_and(|point| {
+                    point.manifest.period.start.as_second() < since.as_second() + BACKDATING_SECONDS
+                }),
+            });
+        let above = &search.path[..search.path.len().saturating_sub(1)];
+        let ca = published.as_ref().and_then(|(link, _)| link.ca.as_ref());
+        let holds = ca.filter(|_| is_anchor_current && not_fetched(above).is_none()).map(|ca| ca.resources().clone());
+        let mut standing = Standing { holds, is_awaited, ..Standing::unknown(awaited()) };
+        (standing.verdict, standing.problems) = match (&search.outcome, &published) {
+            (Outcome::Undetermined(problems), _) => (Verdict::Undetermined, problems.clone()),
+            (Outcome::Invalid(_), _) if is_awaited => return standing,
+            (Outcome::Invalid(problems), _) => {
+                standing.revoked_at = revoked_at(published.as_ref().map_or(self.certificate, |(_, last)| last));
+                (Verdict::Invalid, standing.revoked_at.map_or_else(|| problems.clone(), |at| vec![key_revoked(at)]))
+            }
+            (Outcome::Valid, _) if !is_anchor_current || not_fetched(&search.path).is_some() => {
+                let anchor = || NOT_FETCHED.because("The trust anchor's certificate could not be fetched.");
+                (Verdict::Undetermined, vec![not_fetched(&search.path).unwrap_or_else(anchor)])
+            }
+            (Outcome::Valid, Some((_, other))) if !other.subject_name.matches(&self.certificate.subject_name) => {
+                match is_awaited {
+                    true => return standing,
+                    false => (Verdict::Invalid, vec![RENAMED.because("The key is now certified under another name.")]),
+                }
+            }
+            (Outcome::Valid, _) => (Verdict::Valid, Vec::new()),
+        };
+        if let Some((link, _)) = published.filter(|_| standing.has_path()) {
+            standing.reservations = self.other_addresses(link).chain(clock::signs_ahead(sources.clock)).collect();
+        }
+        standing
+    }
+
+    /// Some validators go where a checklist points, and nowhere else.
+    fn other_addresses(&self, link: &Link) -> impl Iterator<Item = Problem> {
+        let found = link.ca.as_ref().zip(link.point.as_ref());
+        let crl = found.map(|(ca, point)| format!("{}{}", ca.access().repository, point.manifest.crl().0));
+        // An anchor's certificate is at any of its TAL's addresses.
+        let certificate = self.certificate.issuer.as_ref().map(|_| link.uri.clone());
+        [("certificate", self.uri, certificate), ("CRL", self.crl_uri, crl)].into_iter().filter_map(
+            |(what, ours, is)| {
+                let is = is.filter(|is| is != ours)?;
+                Some(OTHER_ADDRESS.because(format!(
+                    "Checklists say that the CA's {what} is at {ours}, but it is at {is}. rpki-client refuses them."
+                )))
+            },
+        )
+    }
+}
+
+/// The first point that is known only from an earlier fetch.
+fn not_fetched(links: &[Link]) -> Option<Problem> {
+    let (ca, point) =
+        links.iter().filter_map(|link| link.ca.as_ref().zip(link.point.as_ref())).find(|it| !it.1.is_current())?;
+    let cause = point.warning.as_ref().map(|warning| format!(" {warning}")).unwrap_or_default();
+    let folder = &ca.access().repository;
+    Some(NOT_FETCHED.because(format!("A recipient with no earlier copy of {folder} cannot check it now.{cause}")))
+}
