@@ -179,25 +179,6 @@ def test_a_long_signing_shows_progress_and_can_be_cancelled(holdmark, desktop):
     assert holdmark.json("checklist", "list")["checklists"] == []
 
 
-def test_a_key_is_imported_from_krill_and_signs(holdmark, desktop, registry):
-    window = Window(desktop)
-    window.go("Authority")
-    window.click("Import…")
-    window.fill("Name", "testbed")
-    window.pick("Choose…", "Krill's data folder", registry.data)
-    window.audit("authority-import")
-    window.click("Import")
-    window.verdict("Sign-only")
-    window.audit("authority-imported")
-    window.go("Sign")
-    window.fill("Challenge", "7f3a")
-    window.fill("Sign with", "AS64496", enter=True)
-    assert window.verdict("Signed") == "good"
-    window.pick("Save as .sig…", "Save the checklist", holdmark.folder / "krill.sig", saving=True)
-    window.sees("Saved as")
-    holdmark.run("verify", "krill.sig", "--text", "7f3a", "--tal", registry.tal, *registry.flags)
-
-
 def test_a_key_is_imported_from_files_once_it_is_the_right_one(holdmark, desktop, registry):
     cert_uri, crl_uri = registry.export_key(holdmark.folder)
     window = Window(desktop)

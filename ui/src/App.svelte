@@ -8,7 +8,9 @@
   import { cas } from "./lib/cas.svelte";
   import type { Notice } from "./lib/generated";
   import { drop, open, view, visited, type Screen } from "./lib/navigation.svelte";
+  import { register } from "./lib/register.svelte";
   import { running } from "./lib/task.svelte";
+  import { watch } from "./lib/watch.svelte";
   import Passphrase from "./parts/Passphrase.svelte";
   import Reviews from "./reviews/Reviews.svelte";
   import { reviews } from "./reviews/reviews.svelte";
@@ -73,6 +75,12 @@
   subscribe(hear);
   void cas.refresh();
   void reviews.load();
+  // Whatever changes a CA can change its checklists, and a check stops counting as time passes.
+  watch(
+    () => cas.list,
+    () => register.refresh(),
+  );
+  setInterval(() => register.list?.some((one) => one.outlook.accepted === "yes") && register.refresh(), 60_000);
 </script>
 
 <svelte:window {oncontextmenu} />

@@ -9,6 +9,7 @@
   import Page from "../parts/Page.svelte";
   import Problems from "../parts/Problems.svelte";
   import Ca from "./Ca.svelte";
+  import { following } from "./following.svelte";
   import Forget from "./Forget.svelte";
   import { recovery } from "./recovery.svelte";
   import Restore from "./Restore.svelte";
@@ -42,6 +43,7 @@
   }
 
   onShow("Authority", () => cas.refresh());
+  onShow("Authority", () => (following.answer = null));
 </script>
 
 <Page title="Authority">

@@ -11,7 +11,10 @@
   import Done from "../parts/Done.svelte";
   import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
+  import Check from "./Check.svelte";
   import Enrolment from "./Enrolment.svelte";
+  import Followed from "./Followed.svelte";
+  import { following } from "./following.svelte";
   import HandOver from "./HandOver.svelte";
   import History from "./History.svelte";
   import Manage from "./Manage.svelte";
@@ -28,6 +31,7 @@
   const SAID: Remedy[] = ["enrol", "back-up", "sign-only", "finish-hand-over", "forget-copy"];
   const OFFERED: Remedy[] = [
     "acknowledge",
+    "follow-krill",
     "follow-move",
     "restore-backup",
     "retype-or-restore",
@@ -106,6 +110,7 @@
     const request = syncs[fix];
     if (request) asked = [label.replace("…", ""), request];
     else if (fix === "restore-backup" || fix === "retype-or-restore") void recovery.chooseBackup();
+    else if (fix === "follow-krill") void following.importAgain(ca.name);
     else if (fix === "follow-move") [tab, opened] = ["Manage", "repository"];
     else if (fix === "turn-schedule-on") void schedule.turnOn(task, outcome);
   }
@@ -114,7 +119,7 @@
 <Banner
   {tone}
   headline={tone === "warn" ? "This CA needs attention" : ca.headline}
-  detail={(tone === "warn" || isHandedOver) && ca.deadline
+  detail={(tone === "warn" || isHandedOver) && ca.deadline && ca.kind !== "imported"
     ? `What it has published runs out on ${moment(ca.deadline)}.`
     : ca.synced_at
       ? `Last synced ${moment(ca.synced_at)}.`
@@ -126,6 +131,7 @@
 </Banner>
 <Activity {task} doing="Syncing" />
 <Done text={task.busy ? null : outcome.done} />
+<Followed name={ca.name} />
 <Problems {problems} {warnings}>
   {#snippet fix(problem: Problem)}
     {@const button = buttonFor(problem)}
@@ -152,6 +158,7 @@
 />
 {#if tab === "Overview"}
   <Overview {ca} />
+  {#if ca.kind === "imported"}<Check {ca} />{/if}
 {:else if tab === "Published"}
   <Published {ca} onpreview={canSync ? () => (asked = ["Sync", {}]) : null} />
 {:else if tab === "History"}

@@ -1,6 +1,7 @@
 <!-- @component What a roll, a move or a retirement brings to an end. -->
 <script lang="ts">
-  import { checklistLine, visible } from "../lib/format";
+  import { visible } from "../lib/format";
+  import { register } from "../lib/register.svelte";
   import type { EndingReport } from "../lib/generated";
   import Lines from "../parts/Lines.svelte";
 
@@ -8,5 +9,9 @@
 </script>
 
 {#if ending.effect}<p>{visible(ending.effect)}</p>{/if}
-<Lines title="Checklists that will stop verifying" tone="bad" lines={ending.checklists.map(checklistLine)} />
+<Lines
+  title="Checklists that will stop verifying"
+  tone="bad"
+  lines={ending.checklists.map((one) => register.line(one))}
+/>
 <Lines title="Withdrawn for good" tone="bad" lines={ending.routes} />

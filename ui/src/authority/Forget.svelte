@@ -1,5 +1,6 @@
 <script lang="ts">
-  import { checklistLine, visible } from "../lib/format";
+  import { visible } from "../lib/format";
+  import { register } from "../lib/register.svelte";
   import type { Forgetting } from "../lib/generated";
   import type { Task } from "../lib/task.svelte";
   import Confirm from "../parts/Confirm.svelte";
@@ -26,7 +27,7 @@
     <Lines
       title="Never published as revoked, so revoke them where the CA runs"
       tone="bad"
-      lines={unpublished_revocations.map(checklistLine)}
+      lines={unpublished_revocations.map((one) => register.line(one))}
     />
     {#if risk}
       <p class="bad toned">{visible(risk)}</p>

@@ -1,6 +1,7 @@
 <!-- @component A move to another repository, while there is one. -->
 <script lang="ts">
-  import { checklistLine, visible } from "../lib/format";
+  import { visible } from "../lib/format";
+  import { register } from "../lib/register.svelte";
   import type { CaStatus, Move, MoveAction } from "../lib/generated";
   import type { Outcome } from "../lib/outcome.svelte";
   import { Task } from "../lib/task.svelte";
@@ -52,7 +53,11 @@
         <Step {title} mark={index + 1} {done} isCurrent={index === current} />
       {/each}
     </ol>
-    <Lines title="Checklists that end with the old key" tone="bad" lines={move.checklists.map(checklistLine)} />
+    <Lines
+      title="Checklists that end with the old key"
+      tone="bad"
+      lines={move.checklists.map((one) => register.line(one))}
+    />
   </Card>
   {#if asked}
     {@const action = asked}

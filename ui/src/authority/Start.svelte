@@ -1,12 +1,13 @@
 <!-- @component The four ways to have a CA. -->
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
-  import type { CaReport } from "../lib/generated";
+  import type { CaReport, ImportAnswer } from "../lib/generated";
   import type { IconName } from "../lib/look";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Icon from "../parts/Icon.svelte";
   import Create from "./Create.svelte";
+  import { following } from "./following.svelte";
   import Import from "./Import.svelte";
   import { recovery } from "./recovery.svelte";
 
@@ -15,6 +16,11 @@
   const task = new Task();
   let dialog = $state<"create" | "import" | null>(null);
   const onclose = (): void => void (dialog = null);
+
+  function onimported(answer: ImportAnswer): void {
+    following.answer = answer.ended.length > 0 ? answer : null;
+    onadded(answer);
+  }
 
   async function practice(): Promise<void> {
     const report = await task.run("practice", { resources: null, export: null, force: false });
@@ -68,7 +74,10 @@
 </ul>
 <Activity {task} />
 
-{#if dialog === "create"}<Create {onadded} {onclose} />{:else if dialog === "import"}<Import {onadded} {onclose} />{/if}
+{#if dialog === "create"}<Create {onadded} {onclose} />{:else if dialog === "import"}<Import
+    onadded={onimported}
+    {onclose}
+  />{/if}
 
 <style>
   li {

@@ -1,10 +1,11 @@
 <script lang="ts">
   import { pickOne, pickTarget } from "../lib/backend";
   import { cas } from "../lib/cas.svelte";
-  import { day, title } from "../lib/format";
-  import type { ChecklistInfo, ChecklistStatus, RevokeReport } from "../lib/generated";
+  import { day, describeSaved, moment, visible } from "../lib/format";
+  import type { ChecklistStatus, ListedChecklist, Problem, RevokeReport } from "../lib/generated";
   import type { Tone } from "../lib/look";
   import { go, onShow } from "../lib/navigation.svelte";
+  import { register } from "../lib/register.svelte";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Chips from "../parts/Chips.svelte";
@@ -25,26 +26,38 @@
     ended: ["Ended with its key", "plain"],
   };
 
-  const [loading, task, revoking] = [new Task(), new Task(), new Task()];
-  let all = $state.raw<ChecklistInfo[] | undefined>();
+  const [task, revoking] = [new Task(), new Task()];
+  const all = $derived(register.list);
   let filter = $state("");
   let offset = $state(0);
   let asked = $state.raw<{ checklist: string; preview: RevokeReport } | null>(null);
-  let revoked = $state.raw<RevokeReport | undefined>();
+  let trouble = $state.raw<{ problems?: Problem[]; warnings: Problem[] } | undefined>();
   let done = $state<string | null>(null);
 
-  const words = (one: ChecklistInfo): string => [one.serial, one.ca, ...one.names, ...one.resources].join(" ");
+  const words = (one: ListedChecklist): string =>
+    [one.serial, one.ca, one.title, ...one.names, ...one.resources].join(" ");
   const rows = $derived(all?.filter((one) => words(one).toLowerCase().includes(filter.trim().toLowerCase())) ?? []);
 
-  async function load(): Promise<void> {
-    all = (await loading.run("checklist_list", null))?.checklists ?? all;
+  /** Green only if a recent check has passed. */
+  function badge({ status, practice, outlook }: ListedChecklist): [string, Tone] {
+    if (status !== "active" || outlook.accepted === "yes") return STATUSES[status];
+    if (practice) return ["Active", "plain"];
+    return outlook.accepted === "no" ? ["Refused by recipients", "bad"] : ["Active, not confirmed", "warn"];
   }
 
-  async function save({ serial }: ChecklistInfo): Promise<void> {
-    const out = await pickTarget("Save the checklist", "checklist.sig");
-    if (out && (await task.run("checklist_save", { serial, out, zip: null, files: [], force: false }))) {
-      done = `Saved as ${out}`;
-    }
+  function end({ status, revoked_at, ends_at, expires_at }: ListedChecklist): string {
+    if (revoked_at) return `revoked ${day(revoked_at)}`;
+    if (status === "ended" || status === "expired") return `it was to last until ${day(expires_at)}`;
+    if (status === "revocation-pending") return "it can end at any moment";
+    return ends_at === expires_at ? `until ${day(ends_at)}` : `until ${moment(ends_at)}, when its key is replaced`;
+  }
+
+  async function save({ serial, entries, names }: ListedChecklist): Promise<void> {
+    const out = await pickTarget("Save the checklist", `${(entries === 1 && names[0]) || "checklist"}.sig`);
+    const saved = out
+      ? await task.run("checklist_save", { serial, out, zip: null, files: [], force: false })
+      : undefined;
+    if (saved) [done, trouble] = [describeSaved(saved), saved];
   }
 
   async function exportAll(): Promise<void> {
@@ -60,19 +73,25 @@
   }
 
   async function revoke(checklist: string): Promise<void> {
-    revoked = await revoking.run("checklist_revoke", { checklist, dry_run: false });
+    const revoked = (trouble = await revoking.run("checklist_revoke", { checklist, dry_run: false }));
     if (revoked) [asked, done] = [null, revoked.problems.length > 0 ? null : revoked.summary];
     await cas.refresh();
   }
 
-  onShow("Checklists", () => ([done, revoked] = [null, undefined]));
-  onShow("Checklists", load, () => cas.list);
+  onShow("Checklists", async () => {
+    [done, trouble] = [null, undefined];
+    await Promise.all([cas.refresh(), register.refresh()]);
+    await register.check();
+  });
 </script>
 
 <Page title="Checklists">
   {#snippet actions()}
     {#if all && all.length > 5}
       <input type="search" aria-label="Filter" placeholder="Filter" bind:value={filter} oninput={() => (offset = 0)} />
+    {/if}
+    {#if all?.some((one) => !one.practice)}
+      <button disabled={register.checking.busy} onclick={() => register.check(true)}>Check again</button>
     {/if}
     {#if all?.length}<button onclick={exportAll}>Export…</button>{/if}
     {#if cas.all.length > 0}
@@ -82,10 +101,11 @@
     {/if}
   {/snippet}
 
-  <Activity task={loading} />
+  <Activity task={register.loading} />
+  <Activity task={register.checking} doing="Checking what recipients find" />
   <Activity {task} />
   <Done text={done} />
-  <Problems problems={revoked?.problems} warnings={revoked?.warnings} />
+  <Problems problems={trouble?.problems} warnings={trouble?.warnings} />
   {#if all?.length === 0}
     <Empty
       icon="list"
@@ -97,12 +117,12 @@
   {:else if all}
     <ul class="card divided">
       {#each rows.slice(offset, offset + SIZE) as one (one.serial)}
-        {@const [status, tone] = STATUSES[one.status]}
+        {@const [status, tone] = badge(one)}
         <li class="stack tight">
           <div class="row">
-            <strong>{title(one)}</strong>
+            <strong>{visible(one.title)}</strong>
             {#if one.practice}<span class="badge practice">Practice</span>{/if}
-            <span class="badge {one.practice && tone === 'good' ? 'plain' : tone}">{status}</span>
+            <span class="badge {tone}">{status}</span>
             <span class="grow"></span>
             {#if one.can_revoke}<button class="quiet" onclick={() => ask(one.serial)}>Revoke…</button>{/if}
             <button class="quiet" onclick={() => save(one)}>Save…</button>
@@ -110,8 +130,11 @@
           <Chips items={one.resources} shown={4} />
           <small title="Serial {one.serial}">
             Signed {day(one.signed_at)} by {one.ca} ·
-            {one.revoked_at ? `revoked ${day(one.revoked_at)}` : `until ${day(one.expires_at)}`}
+            {end(one)}
           </small>
+          {#if tone === "warn" || (tone === "bad" && !one.revoked_at)}
+            <small>Will it verify? {visible(one.outlook.verifies)}</small>
+          {/if}
         </li>
       {:else}
         <li class="muted">No checklist matches.</li>
@@ -131,7 +154,7 @@
     onsubmit={() => revoke(checklist)}
     onclose={() => (asked = null)}
   >
-    <p><strong>{title(preview.checklist)}</strong>, signed {day(preview.checklist.signed_at)}</p>
+    <p><strong>{register.title(preview.checklist)}</strong>, signed {day(preview.checklist.signed_at)}</p>
     <p>{preview.summary}</p>
     <Problems warnings={preview.warnings} />
   </Modal>

@@ -1,6 +1,6 @@
 // The UI is in English, so its dates and numbers are too. Times are local.
 
-import type { ChecklistInfo, Payload, Providers } from "./generated";
+import type { Payload, Providers, Saved } from "./generated";
 
 const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium" });
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
@@ -50,16 +50,9 @@ export function aspa({ customer, providers }: Providers): string {
   return `AS${customer} has the providers ${asns(providers)}`;
 }
 
-export function title({ names, entries }: ChecklistInfo): string {
-  if (names.length === 0) return count(entries, "entry without a name", "entries without names");
-  const shown = names.slice(0, 3);
-  return visible(shown.join(", ")) + (entries > shown.length ? ` and ${entries - shown.length} more` : "");
-}
-
-/** Enough to tell it from others in a list. */
-export function checklistLine(one: ChecklistInfo): string {
-  const resources = one.resources.slice(0, 2).join(", ") + (one.resources.length > 2 ? " and more" : "");
-  return `${title(one)} for ${resources}, signed ${day(one.signed_at)} (${one.serial.slice(0, 8)})`;
+export function describeSaved({ out, zip, copies }: Saved): string {
+  const beside = `, beside ${count(copies.length, "renamed copy", "renamed copies")} to send with it`;
+  return `Saved as ${out ?? zip ?? ""}${copies.length > 0 ? beside : ""}`;
 }
 
 /** Spells out the characters with which a name could hide or reorder its own text. */

@@ -47,7 +47,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "choose-ca": { words: "Choose the CA that you mean." },
   "choose-checklist": { words: "Choose the checklist; its name usually ends in .sig." },
   "choose-exchange": { words: "Choose a recent exchange under History." },
-  "choose-krill-ca": { words: "Give one of these as the name in Krill." },
+  "choose-krill-ca": { words: "Choose one of these." },
   "choose-krill-folder": {
     words: "Choose Krill's data folder, which has “keys” and “ca_objects” in it, or import from files.",
   },
@@ -63,6 +63,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "enrol-own-ca": { words: "Enrol a CA of your own under Authority." },
   "finish-enrolment": { words: "Finish enrolment under Authority." },
   "finish-hand-over": { words: "Restore the backup on the other computer, or keep the CA here under Authority." },
+  "follow-krill": { words: "Import what Krill has now.", button: "Import from Krill" },
   "follow-move": {
     words:
       "Restore a newer backup, or give the new repository's response. Taking over goes back to the old one instead.",
@@ -84,6 +85,8 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "give-practice-export": {
     words: "Only the installation that signed it can check it, unless you have its exported anchor and mirror.",
   },
+  "hand-over-copy": {},
+  "import-again": { words: "Import the CA's present key under Authority, with “Add a CA”. A check there also tells." },
   "mend-and-check": {
     words: "Mend that, and check again. A damaged memory of revocations can be forgotten under Settings.",
   },
@@ -122,6 +125,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "see-status": { words: "Authority shows the CA's parents and keys as they are now." },
   "sign-for-held": { words: "Sign with resources that the CA holds." },
   "sign-only": {},
+  "sign-short": { words: "Give it no longer than the recipient needs." },
   "start-again": { words: "Check the routes, then take over to start again under a new key.", button: "Take over…" },
   "stop-other-copy": {
     words: "Check that no other copy of this CA is running. If it was restored from a backup, sync it.",

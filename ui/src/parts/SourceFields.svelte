@@ -7,7 +7,13 @@
   import Icon from "./Icon.svelte";
   import PathField from "./PathField.svelte";
 
-  const { source, onchange }: { source: SourceOptions; onchange: (source: SourceOptions) => unknown } = $props();
+  interface Props {
+    source: SourceOptions;
+    onchange: (source: SourceOptions) => unknown;
+    /** For a question about this moment, which another time or the cache cannot answer. */
+    isForNow?: boolean;
+  }
+  const { source, onchange, isForNow = false }: Props = $props();
 
   let at = $derived(source.at ?? "");
 
@@ -41,14 +47,14 @@
     value={source.mirror}
     onchange={(mirror: string | null) => change({ mirror })}
   />
-  <Field
-    label="At another time"
-    placeholder="e.g. 2026-03-01 12:00"
-    bind:value={at}
-    onchange={() => change({ at: given(at) })}
-  />
+  {#if !isForNow}<Field
+      label="At another time"
+      placeholder="e.g. 2026-03-01 12:00"
+      bind:value={at}
+      onchange={() => change({ at: given(at) })}
+    />{/if}
 </div>
-<label class="check">
-  <input type="checkbox" checked={source.offline} onchange={() => change({ offline: !source.offline })} />
-  <span>Work offline <small>Use only the cache, or the objects in an evidence zip.</small></span>
-</label>
+{#if !isForNow}<label class="check">
+    <input type="checkbox" checked={source.offline} onchange={() => change({ offline: !source.offline })} />
+    <span>Work offline <small>Use only the cache, or the objects in an evidence zip.</small></span>
+  </label>{/if}

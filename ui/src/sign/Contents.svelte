@@ -1,13 +1,20 @@
 <script lang="ts">
+  import type { Snippet } from "svelte";
   import { pickFiles, pickOne } from "../lib/backend";
   import { count, fileName, union } from "../lib/format";
   import Card from "../parts/Card.svelte";
-  import Field from "../parts/Field.svelte";
+  import Challenge from "../parts/Challenge.svelte";
   import Icon from "../parts/Icon.svelte";
 
   const SHOWN = 50;
 
-  let { files = $bindable(), text = $bindable() }: { files: string[]; text: string } = $props();
+  interface Props {
+    files: string[];
+    text: string;
+    /** What is to be said of the files. */
+    children: Snippet;
+  }
+  let { files = $bindable(), text = $bindable(), children }: Props = $props();
 
   async function addFiles(): Promise<void> {
     files = union(files, await pickFiles("Choose files to sign"));
@@ -39,15 +46,13 @@
       {#if files.length > SHOWN}<li class="muted">and {count(files.length - SHOWN, "more file")}</li>{/if}
     </ul>
   {/if}
+  {@render children()}
   <div class="zone row" class:roomy={files.length === 0}>
     <span class="muted">Drop files here, or</span>
     <button type="button" onclick={addFiles}>Choose files…</button>
     <button type="button" onclick={addFolder}>Choose a folder…</button>
   </div>
-  <Field label="Challenge" placeholder="Text that you were asked to sign, if any" bind:value={text} />
-  {#if text !== text.trim()}
-    <p class="small warn toned">It begins or ends with a space, which will be signed too.</p>
-  {/if}
+  <Challenge placeholder="Text that you were asked to sign, if any" bind:value={text} />
 </Card>
 
 <style>

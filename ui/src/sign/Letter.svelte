@@ -8,6 +8,7 @@
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
+  import Challenge from "../parts/Challenge.svelte";
   import Field from "../parts/Field.svelte";
   import Modal from "../parts/Modal.svelte";
   import Problems from "../parts/Problems.svelte";
@@ -64,7 +65,7 @@
       <Field label="Expires" placeholder="After 90 days, or as in 30d" bind:value={form.expires} />
     </div>
     {#if !signer}<Field label="Prefixes" placeholder="192.0.2.0/24, 2001:db8::/32" bind:value={form.resources} />{/if}
-    <Field label="Challenge" placeholder="Text that you were asked to include, if any" bind:value={form.challenge} />
+    <Challenge placeholder="Text that you were asked to include, if any" bind:value={form.challenge} />
     {#if ca}
       <label class="check">
         <input type="checkbox" bind:checked={form.unsigned} />

@@ -1,12 +1,17 @@
 <!-- @component Ticks write into the field, and the field alone says what is signed. -->
 <script lang="ts">
-  import { onMount } from "svelte";
   import { number } from "../lib/format";
   import type { CaStatus } from "../lib/generated";
   import Card from "../parts/Card.svelte";
   import Field from "../parts/Field.svelte";
 
-  let { ca, resources = $bindable() }: { ca: CaStatus; resources: string } = $props();
+  interface Props {
+    ca: CaStatus;
+    resources: string;
+    /** What the files name, as far as the CA holds it. */
+    named?: string[] | undefined;
+  }
+  let { ca, resources = $bindable(), named = [] }: Props = $props();
 
   const parts = $derived(
     resources
@@ -19,16 +24,20 @@
   function toggle(held: string): void {
     resources = (parts.includes(held) ? parts.filter((part) => part !== held) : [...parts, held]).join(", ");
   }
-
-  onMount(() => {
-    if (!resources && ca.resources.length === 1) resources = ca.resources.join();
-  });
 </script>
 
 <Card title="With which resources">
   {#snippet actions()}
     <button type="button" class="quiet" onclick={() => (resources = ca.resources.join(", "))}>Tick all</button>
   {/snippet}
+  {#if named.length > 0 && resources === named.join(", ")}
+    <p class="muted">These are the prefixes that the files name.</p>
+  {:else if named.length > 0}
+    <div class="row unbroken">
+      <p class="muted">The files name {named.slice(0, 6).join(", ")}{named.length > 6 ? " and more" : ""}.</p>
+      <button type="button" class="quiet" onclick={() => (resources = named.join(", "))}>Use these</button>
+    </div>
+  {/if}
   <div class="held">
     {#each ca.resources.slice(0, shown) as held (held)}
       <label class="check">

@@ -1,26 +1,26 @@
 <script lang="ts">
+  import Followed from "../authority/Followed.svelte";
+  import { following } from "../authority/following.svelte";
   import { cas } from "../lib/cas.svelte";
-  import { given, union } from "../lib/format";
-  import type { LetterReport, ReviewRequest, SignReport } from "../lib/generated";
+  import { union } from "../lib/format";
+  import type { LetterReport, Outlook, ReviewRequest, SignAnswer, SignReport } from "../lib/generated";
   import { go, onFiles, onShow } from "../lib/navigation.svelte";
   import { Task } from "../lib/task.svelte";
+  import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
   import Banner from "../parts/Banner.svelte";
   import CaChoice from "../parts/CaChoice.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
-  import Field from "../parts/Field.svelte";
   import Page from "../parts/Page.svelte";
-  import PathField from "../parts/PathField.svelte";
   import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
-  import Contents from "./Contents.svelte";
+  import Files from "./Files.svelte";
   import { SignForm } from "./form.svelte";
   import Letter from "./Letter.svelte";
   import Request from "./Request.svelte";
-  import ResourceChoice from "./ResourceChoice.svelte";
   import Signed from "./Signed.svelte";
-  import Submit from "./Submit.svelte";
+  import Trouble from "./Trouble.svelte";
 
   const TABS = ["Files or a challenge", "Letter of authority"] as const;
 
@@ -30,27 +30,23 @@
 
   let form = $state.raw(new SignForm());
   let tab = $state<(typeof TABS)[number]>(TABS[0]);
-  let files = $state.raw<string[]>([]);
-  let nameless = $state(false);
-  let sums = $state<string | null>(null);
-  let signed = $state.raw<SignReport | null>(null);
+  let signed = $state.raw<{ report: SignReport; outlook: Outlook } | null>(null);
   let letter = $state.raw<LetterReport | null>(null);
   let request = $state.raw<ReviewRequest | null>(null);
-
-  const lacking = $derived(
-    files.length === 0 && !form.challenge && !sums
-      ? "Add a file or a challenge."
-      : given(form.resources)
-        ? null
-        : "Choose resources.",
-  );
 
   function prepare(): void {
     void new Task().run("prepare_signing", null);
   }
 
+  function backToForm(): void {
+    [signed, letter] = [null, null];
+  }
+
   function startOver(): void {
-    [signed, letter, files, form.challenge, sums] = [null, null, [], "", null];
+    backToForm();
+    form.clear();
+    following.answer = null;
+    if (ca) void form.recallChoices(ca);
   }
 
   function answer(pasted: ReviewRequest): void {
@@ -59,25 +55,14 @@
     if (!ca) tab = "Letter of authority";
   }
 
-  function showLetter(report: LetterReport): void {
-    [letter, signed] = [report, report.signed && { ...report.signed, warnings: report.warnings }];
+  function show(report: SignReport | null, outlook: Outlook | null): void {
+    [signed, following.answer] = [report && outlook && { report, outlook }, null];
     prepare();
   }
 
-  async function sign(event: Event): Promise<void> {
-    event.preventDefault();
-    if (!ca || lacking || task.busy) return;
-    const what = { files, text: form.challenge || null, sums, nameless, data: [] };
-    const how = {
-      ca: ca.name,
-      resources: form.resources,
-      expires: given(form.expires),
-      out: null,
-      zip: null,
-      force: false,
-    };
-    signed = (await task.run("sign", { ...what, ...how })) ?? null;
-    prepare();
+  function showLetter(report: LetterReport): void {
+    letter = report;
+    show(report.signed && { ...report.signed, warnings: report.warnings }, report.outlook);
   }
 
   async function makePracticeCa(): Promise<void> {
@@ -86,13 +71,18 @@
 
   onShow("Sign", () => {
     prepare();
+    following.answer = null;
     void cas.refresh();
   });
+  watch(
+    () => JSON.stringify([ca?.name, ca?.resources]),
+    () => ca && form.recallChoices(ca),
+  );
   onFiles("Sign", (paths) => {
     if (signed || letter) startOver();
     const [first, second] = paths;
     if (tab === "Letter of authority" && !second && first && /\.(png|jpe?g)$/i.test(first)) form.logo = first;
-    else [files, tab] = [union(files, paths), "Files or a challenge"];
+    else [form.files, form.drops, tab] = [union(form.files, paths), form.drops + 1, "Files or a challenge"];
   });
 </script>
 
@@ -106,46 +96,22 @@
 
   {#if !signed && !letter && cas.list}
     <Tabs label="What to sign" names={TABS} bind:value={tab} />
+    {#if ca}<Followed name={ca.name} /><Trouble {ca} />{/if}
     {#if request?.challenge === form.challenge}
       <Done text="Filled in from the request. Sign only for resources that you mean to vouch for." />
     {/if}
   {/if}
 
   {#if signed}
-    <Signed {signed} letter={letter?.letter} />
+    <Activity task={following.task} doing="Importing" />
+    <Signed signed={signed.report} unchecked={signed.outlook} letter={letter?.letter} onagain={backToForm} />
   {:else if letter}
     <Banner tone="plain" headline="Written, but not signed" detail="The letter is saved as {letter.letter}" />
     <Problems warnings={letter.warnings} />
   {:else if tab === "Letter of authority"}
     <Letter bind:form {ca} onwritten={showLetter} />
   {:else if ca}
-    <form class="stack" onsubmit={sign}>
-      <Contents bind:files bind:text={form.challenge} />
-      {#key ca.name}<ResourceChoice {ca} bind:resources={form.resources} />{/key}
-      <details>
-        <summary>Options</summary>
-        <div class="card stack">
-          <div class="columns">
-            <Field
-              label="Expires"
-              placeholder="After 90 days"
-              hint="A span such as 30d, or a date."
-              bind:value={form.expires}
-            />
-            <PathField
-              label="Also sign a SHA256SUMS list"
-              value={sums}
-              onchange={(path: string | null) => (sums = path)}
-            />
-          </div>
-          <label class="check">
-            <input type="checkbox" bind:checked={nameless} />
-            <span>Leave out the file names <small>The recipient may then store the files under any name.</small></span>
-          </label>
-        </div>
-      </details>
-      <Submit {task} doing="Signing" {ca} {lacking} verb="Sign" />
-    </form>
+    <Files bind:form {ca} onsigned={(answer: SignAnswer) => show(answer, answer.outlook)} />
   {:else if cas.all.some((one) => !one.retired)}
     <Empty icon="pen" title="Your CA has no resources yet" detail="It can sign once its registry has certified them.">
       <button class="primary" onclick={() => go("Authority")}>See what it needs</button>

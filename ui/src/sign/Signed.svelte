@@ -1,67 +1,85 @@
+<!-- @component A signature and the signer's three questions. It is green only once its own check has passed. -->
 <script lang="ts">
-  import { pickTarget } from "../lib/backend";
-  import { count, fileName, moment, visible } from "../lib/format";
-  import type { Saved, SignedFile, SignReport } from "../lib/generated";
-  import { open } from "../lib/navigation.svelte";
+  import { onDestroy, onMount } from "svelte";
+  import { cas } from "../lib/cas.svelte";
+  import { fileName, moment, visible } from "../lib/format";
+  import type { Outlook, SignedFile, SignReport } from "../lib/generated";
+  import type { Tone } from "../lib/look";
+  import { register } from "../lib/register.svelte";
   import { asksFor } from "../lib/remedies";
+  import { reveal } from "../lib/reveal";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Banner from "../parts/Banner.svelte";
   import Card from "../parts/Card.svelte";
   import Chips from "../parts/Chips.svelte";
-  import Done from "../parts/Done.svelte";
-  import Problems from "../parts/Problems.svelte";
   import Table from "../parts/Table.svelte";
+  import Handing from "./Handing.svelte";
+  import Trouble from "./Trouble.svelte";
 
-  /** `letter` is the path of a letter that was saved together with its checklist. */
-  const { signed, letter }: { signed: SignReport; letter?: string | undefined } = $props();
+  interface Props {
+    signed: SignReport;
+    /** As it was before any check. */
+    unchecked: Outlook;
+    /** The path of a letter that was saved together with its checklist. */
+    letter?: string | undefined;
+    /** Back to the form as it was. */
+    onagain: () => unknown;
+  }
+  const { signed, unchecked, letter, onagain }: Props = $props();
 
   const task = new Task();
-  const stem = $derived((signed.entries === 1 && signed.names[0]) || "checklist");
-  const hasFiles = $derived(signed.files.some((file) => file.source));
-  let saved = $derived(letter ? signed.saved : undefined);
+  let stage = $state<"checking" | "checked" | "failed">("checking");
 
-  async function save(asZip: boolean): Promise<void> {
-    const path = await pickTarget("Save the checklist", `${stem}.${asZip ? "zip" : "sig"}`);
-    if (!path) return;
-    const [out, zip] = asZip ? [null, path] : [path, null];
-    saved = await task.run("checklist_save", { serial: signed.serial, files: signed.files, out, zip, force: false });
+  const listed = $derived(register.find(signed.serial)?.outlook);
+  const outlook = $derived(
+    listed && (stage === "checked" || (listed.accepted === "no" && stage === "failed")) ? listed : unchecked,
+  );
+  const isChecking = $derived(stage === "checking" && !signed.practice);
+  const [tone, headline] = $derived.by((): [Tone, string] => {
+    if (signed.practice) return ["practice", "Signed, for practice only"];
+    if (outlook.accepted === "no") return ["bad", "Signed, but recipients will refuse it"];
+    if (isChecking) return ["plain", "Signed. Checking what a recipient will find…"];
+    if (outlook.accepted === "yes") return ["good", "Signed, and recipients will accept it"];
+    return ["warn", "Signed, but it is not sure that recipients will accept it"];
+  });
+  /** The answers and the table say these. */
+  const warnings = $derived(
+    signed.warnings.filter((it) => !asksFor(it, "only-practise", "sign-short", "hand-over-copy")),
+  );
+
+  async function check(): Promise<void> {
+    stage = "checking";
+    const hasRun = (await task.run("checklist_check", signed.serial)) === null;
+    const isRead = await register.refresh();
+    stage = hasRun && isRead ? "checked" : "failed";
+    await cas.refresh();
   }
 
-  function verify({ out, zip, copies }: Saved): Promise<void> {
-    const asNamed = signed.files.flatMap(({ name, source }) =>
-      source && (!name || name === fileName(source)) ? source : [],
-    );
-    return open("Verify", out ? [out, ...asNamed, ...copies] : [zip ?? ""]);
-  }
-
-  function describe({ out, zip, copies }: Saved): string {
-    if (letter && out) return `Saved as ${letter} and ${fileName(out)}`;
-    const beside =
-      copies.length > 0 ? `, beside ${count(copies.length, "renamed copy", "renamed copies")} to send with it` : "";
-    return `Saved as ${out ?? zip ?? ""}${beside}`;
-  }
+  onMount(() => void check());
+  onDestroy(() => task.reset());
 </script>
 
-<Banner
-  tone={signed.practice ? "practice" : "good"}
-  headline={signed.practice ? "Signed, for practice only" : "Signed"}
-  detail={signed.practice
-    ? `Nobody else trusts the practice CA. ${letter ? "Try" : "Save the checklist, then try"} checking it.`
-    : `It has been checked against your CA's certificate. ${letter ? "Send both files, or their zip." : "Save it, and send it with what it signs."}`}
-/>
-<div class="row">
-  {#if hasFiles}
-    <button class="primary" onclick={() => save(true)} {@attach (button: HTMLElement) => button.focus()}>
-      Save as a zip with the files…
-    </button>
-  {/if}
-  {#if !letter}<button class:primary={!hasFiles} onclick={() => save(false)}>Save as .sig…</button>{/if}
-  {#if saved}{@const sent = saved}<button onclick={() => verify(sent)}>Check it as a recipient</button>{/if}
+<div class="stack" {@attach reveal}>
+  <Banner {tone} {headline}>
+    {#if tone === "warn" || tone === "bad"}<button disabled={isChecking} onclick={check}>Check again</button>{/if}
+  </Banner>
+  <dl class="facts card" aria-live="polite">
+    <dt>Will it verify?</dt>
+    <dd>{isChecking && outlook.accepted !== "no" ? "Checking…" : visible(outlook.verifies)}</dd>
+    <dt>Until when?</dt>
+    <dd>{outlook.until}</dd>
+    <dt>Can I revoke it?</dt>
+    <dd>{outlook.revocable}</dd>
+  </dl>
+  <Handing {signed} {letter} isRefused={tone === "bad"} />
 </div>
-<Activity {task} doing="Saving" />
-<Done text={saved ? describe(saved) : null} />
-<Problems warnings={signed.warnings.filter((warning) => !asksFor(warning, "only-practise"))} />
+<Activity {task} doing="Checking" />
+<Trouble
+  ca={cas.all.find((ca) => ca.name === signed.ca)}
+  more={[...outlook.reasons, ...warnings]}
+  onfollowed={onagain}
+/>
 <Card title="The checklist">
   <dl class="facts">
     <dt>Resources</dt>
@@ -75,7 +93,11 @@
   </dl>
   <Table columns={["Listed as", "SHA-256"]} rows={signed.files} size={25}>
     {#snippet cells({ name, source, sha256 }: SignedFile)}
-      <td class="wraps">{name ? visible(name) : source ? `${fileName(source)} (without its name)` : "(no name)"}</td>
+      {@const own = source && fileName(source)}
+      <td class="wraps">
+        {name ? visible(name) : own ? `${own} (without its name)` : "(no name)"}
+        {#if name && own && name !== own}<small>(a copy of {own})</small>{/if}
+      </td>
       <td class="mono muted whole" title={sha256}>{sha256.slice(0, 24)}…</td>
     {/snippet}
   </Table>

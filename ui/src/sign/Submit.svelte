@@ -9,17 +9,24 @@
     doing: string;
     ca: CaStatus | undefined;
     lacking: string | null;
+    /** What else the form has chosen, which may be out of sight. */
+    terms?: string;
     verb: string;
   }
-  const { task, doing, ca, lacking, verb }: Props = $props();
+  const { task, doing, ca, lacking, terms = "", verb }: Props = $props();
 </script>
 
 <!-- A refusal must not cover the field that it is about. -->
 <div class="submit stack" class:floating={!task.problem}>
   <Activity {task} {doing} />
-  <div class="row end">
+  {#if ca?.kind === "imported"}
+    <p class="small warn toned">
+      This cannot be revoked: the key is imported, and Krill has no command for it either. So keep its life short.
+    </p>
+  {/if}
+  <div class="row end unbroken">
     {#if ca?.kind === "practice"}<span class="badge practice">Practice</span>{/if}
-    <small>{lacking ?? (ca ? `Signs with the CA “${ca.name}”.` : "It will be written unsigned.")}</small>
+    <small>{lacking ?? (ca ? `Signs with the CA “${ca.name}”${terms}.` : "It will be written unsigned.")}</small>
     <button class="primary" disabled={lacking !== null || task.busy}>{verb}</button>
   </div>
 </div>

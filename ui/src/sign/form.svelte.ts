@@ -1,5 +1,5 @@
 import { given } from "../lib/format";
-import type { Letterhead, LetterRequest, ReviewRequest } from "../lib/generated";
+import type { CaStatus, Letterhead, LetterRequest, Renaming, ReviewRequest, SignOrder } from "../lib/generated";
 import { Task } from "../lib/task.svelte";
 
 /** What is typed on Sign. Its two forms share the resources, the challenge and the expiry. */
@@ -8,6 +8,20 @@ export class SignForm {
   resources = $state("");
   challenge = $state("");
   expires = $state("");
+
+  readonly choosing = new Task();
+  files = $state.raw<string[]>([]);
+  /** Counts the times that files were dropped. */
+  drops = $state(0);
+  /** Those that were typed, by each file's path. */
+  names = $state<Record<string, string>>({});
+  nameless = $state(false);
+  sums = $state<string | null>(null);
+  label = $state("");
+  /** What the form put in by itself, and so may replace. */
+  #proposed = { resources: "", expires: "", nameless: false };
+  #remembered = "";
+  #named = "";
 
   letterhead = $state<Letterhead>({ holder: "", address: "", signer: "", title: "", contact: "" });
   logo = $state<string | null>(null);
@@ -23,8 +37,48 @@ export class SignForm {
     [this.letterhead, this.keepsLogo] = [last.letterhead, last.has_logo];
   }
 
+  get isAsProposed(): boolean {
+    return this.resources === "" || this.resources === this.#proposed.resources;
+  }
+
+  /** Takes the CA's last choices, wherever nothing else has been chosen. */
+  async recallChoices({ name, resources }: CaStatus): Promise<void> {
+    const last = await this.choosing.run("sign_choices", { name });
+    if (!last) return;
+    this.#remembered = last.resources || (resources.length === 1 ? resources.join() : "");
+    if (this.expires === this.#proposed.expires) this.expires = this.#proposed.expires = last.expires ?? "";
+    if (this.nameless === this.#proposed.nameless) this.nameless = this.#proposed.nameless = last.nameless;
+    this.#propose();
+  }
+
+  proposeNamed(named: string[]): void {
+    this.#named = named.join(", ");
+    this.#propose();
+  }
+
+  #propose(): void {
+    if (this.isAsProposed) this.resources = this.#proposed.resources = this.#named || this.#remembered;
+  }
+
+  /** What was chosen for the last signature is only a proposal for the next. */
+  clear(): void {
+    [this.files, this.names, this.challenge, this.sums, this.label, this.#named] = [[], {}, "", null, "", ""];
+    this.#proposed = { resources: this.resources, expires: this.expires, nameless: this.nameless };
+  }
+
+  /** Every name that was `shown` is given, so that none can come out otherwise. */
+  order(ca: string, shown: Renaming[]): SignOrder {
+    const { files, sums, nameless, resources } = this;
+    // The path of a name that is not Unicode reaches the window altered.
+    const known = shown.filter(({ source }) => !source.includes("\ufffd"));
+    const names = Object.fromEntries(known.map(({ source, name }) => [source, this.names[source]?.trim() ?? name]));
+    const what = { files, names, text: this.challenge || null, sums, nameless, data: [], label: given(this.label) };
+    return { ...what, ca, resources, expires: given(this.expires), out: null, zip: null, force: false };
+  }
+
   answer({ challenge, resources, origin }: ReviewRequest): void {
     [this.challenge, this.resources, this.origin] = [challenge, resources.join(", "), origin ?? ""];
+    this.#proposed.resources = "";
   }
 
   /** For the CA of that name, or unsigned. It has no path to be saved at yet. */

@@ -2,6 +2,7 @@
   import { fileName, union, visible } from "../lib/format";
   import type { FileRow } from "../lib/generated";
   import Card from "../parts/Card.svelte";
+  import Challenge from "../parts/Challenge.svelte";
   import Icon from "../parts/Icon.svelte";
   import FileRows from "./FileRows.svelte";
   import type { Verification } from "./verification.svelte";
@@ -71,18 +72,9 @@
     </ul>
   {/if}
   {#if hasChallenge}
-    <form class="row" {onsubmit}>
-      <label for="challenge">Challenge</label>
-      <input
-        id="challenge"
-        class="grow"
-        placeholder="Exactly as you gave it"
-        autocomplete="off"
-        spellcheck="false"
-        bind:value={text}
-        {@attach isTyping && ((input: HTMLInputElement) => input.focus())}
-      />
-      <button>Check the text</button>
+    <form class="stack tight" {onsubmit}>
+      <Challenge placeholder="Exactly as you gave it" focused={isTyping} bind:value={text} />
+      <div><button>Check the text</button></div>
     </form>
   {/if}
 </Card>
