@@ -4,6 +4,7 @@ Usage: app.py [CAS], by default 50000. It measures a release build in a headless
 """
 
 import os
+import socket
 import statistics
 import subprocess
 import sys
@@ -15,6 +16,8 @@ from harness import ROOT, judge, world
 
 os.environ.setdefault("HOLDMARK_PROFILE", "release")
 
+from ca.imported import take_key
+from support.forge import World
 from support.product import Holdmark  # noqa: E402
 from window.desktop import Desktop  # noqa: E402
 from window.driver import APP, Window  # noqa: E402
@@ -48,12 +51,19 @@ def start(desktop: Desktop) -> float:
     return seconds
 
 
-def sign(window: Window, letter: Path) -> float:
+def sign(window: Window, letter: Path, result: str) -> float:
     window.pick("Choose files…", "Choose files to sign", letter)
     window.fill("Sign with", "AS64496")
-    milliseconds = reaction(window, "Sign", "Signed, for practice")
+    milliseconds = reaction(window, "Sign", result)
     window.click("Sign something else")
     return milliseconds
+
+
+def import_unheard(holdmark: Holdmark, port: int) -> None:
+    """A CA whose repository is at `port`."""
+    world = World(holdmark.folder / "world", f"localhost:{port}").write()
+    holdmark.run("anchor", "add", world.tal)
+    take_key(holdmark, world)
 
 
 def browse(window: Window, folder: Path) -> list[float]:
@@ -88,13 +98,23 @@ def main() -> int:
             holdmark.env = desktop.open().env
             holdmark.run("practice")
             starts = [start(desktop) for _ in range(ROUNDS)]
-            window = Window(desktop)
+            window = Window(desktop, "--allow-local")
             window.go("Sign")
-            signs = [sign(window, holdmark.write("letter.txt", "x")) for _ in range(ROUNDS)]
+            letter = holdmark.write("letter.txt", "x")
+            signs = [sign(window, letter, "Signed, for practice") for _ in range(ROUNDS)]
+            # It takes each connection, and never answers.
+            with socket.create_server(("127.0.0.1", 0)) as silent:
+                import_unheard(holdmark, silent.getsockname()[1])
+                window.go("Settings")
+                window.go("Sign")
+                window.sees("This cannot be revoked")
+                unheard = [sign(window, letter, "Signed. Checking") for _ in range(ROUNDS)]
+            holdmark.run("anchor", "remove", "world")
             steps = browse(window, folder)
     met = [
         judge("seconds from the start to an open file dialog, median", statistics.median(starts), 1),
         judge("milliseconds from Sign to its result, median", statistics.median(signs), 100),
+        judge("the same, while the repository is silent", statistics.median(unheard), 100),
         judge("milliseconds to search or turn a page, median", statistics.median(steps), 100),
         judge("the same, at worst", max(steps), 250),
     ]

@@ -1,4 +1,4 @@
-"""Signing: a 4 GiB file against `openssl dgst -sha256`, and the wait for a small one once its key is prepared."""
+"""Signing: a 4 GiB file against `openssl dgst -sha256`, the wait for a small one, and ten times the files."""
 
 import statistics
 import subprocess
@@ -7,7 +7,30 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import holdmark, judge, measure, side_by_side
+from harness import Cost, holdmark, judge, measure, side_by_side
+
+NAMES = {
+    "plain": "letter-{}.pdf".format,
+    "spaced": "My LOA {}.pdf".format,
+    "Chinese": lambda n: f"{chr(0x4E00 + n)}.pdf",
+}
+
+
+def growth(binary: Path, folder: Path, env: dict[str, str], kind: str) -> float:
+    """The time for 10,000 files over that for 1,000, with their renamed copies."""
+
+    def run(count: int) -> Cost:
+        with tempfile.TemporaryDirectory(dir=folder) as out:
+            command = [binary, "sign", folder / f"{kind}-{count}", "--resources", "AS64496", "--out", f"{out}/a.sig"]
+            return measure(command, f"Signed {count} items", env)
+
+    for count in (1000, 10_000):
+        (folder / f"{kind}-{count}").mkdir()
+        for number in range(count):
+            (folder / f"{kind}-{count}" / NAMES[kind](number)).write_text(f"Letter {number}\n" * 200)
+    costs = side_by_side(3, {f"1,000 {kind} names": lambda: run(1000), f"10,000 {kind} names": lambda: run(10_000)})
+    few, many = costs.values()
+    return many.seconds / few.seconds
 
 
 def main() -> bool:
@@ -50,6 +73,7 @@ def main() -> bool:
                 judge("time over openssl's", costs["holdmark"].seconds / costs["openssl"].seconds, 1.1),
                 judge("MiB", costs["holdmark"].mib, 64),
                 judge("ms from click to result", 1000 * statistics.median(click() for _ in range(9)), 100),
+                *(judge(f"growth with {kind} names", growth(binary, folder, env, kind), 12) for kind in NAMES),
             ]
         )
 

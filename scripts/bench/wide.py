@@ -41,7 +41,7 @@ class Traffic:
 def wide_world(width: int) -> Path:
     """Made once, and kept outside the checkout."""
     folder = CACHE / "holdmark-bench" / f"wide-{width}"
-    if not (folder / "sizes.json").exists():
+    if not all((folder / name).exists() for name in ("sizes.json", "ca.key")):
         subprocess.run(
             [sys.executable, "-B", Path(__file__).with_name("wide_world.py"), folder, str(width)], check=True
         )

@@ -7,6 +7,8 @@ import sys
 from datetime import timedelta
 from pathlib import Path
 
+from cryptography.hazmat.primitives import serialization
+
 from harness import RSYNC_PORT
 from support.forge import keys, live, objects
 
@@ -37,6 +39,9 @@ def make(folder: Path, width: int) -> None:
     world.crowd(width)
     world.publish(*path, lasts=LASTS)
     world.sign(holder, "192.0.2.0/24", 1)
+    form = serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    (folder / "ca.key").write_bytes(holder.key.private.private_bytes(*form))
+    (folder / "ca.cer").write_bytes(world.registry.files[f"{holder.key.name}.cer"])
     world.module.rename(folder / "before")
     sizes = {"points": size(*path), "manifests_and_crls": size(*path, ending=(".mft", ".crl"))}
 

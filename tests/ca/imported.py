@@ -1,4 +1,4 @@
-"""A CA that Krill runs and whose key is imported, and the recipients of what it signs."""
+"""A CA whose key is imported, from Krill or from a forged world, and the recipients of what it signs."""
 
 import json
 import os
@@ -7,8 +7,11 @@ import signal
 import tempfile
 from contextlib import contextmanager
 
+from cryptography.hazmat.primitives import serialization
+
 from ca.harness import NUMBERS
 from support import wait_for
+from support.forge import file_of
 from support.peers import Routinator, RpkiClient
 from support.product import Holdmark
 
@@ -71,6 +74,15 @@ class KrillCa:
     def be_revoked(self):
         self.registry.krillc("children", "remove", "--ca", "testbed", "--child", self.name)
         self.registry.wait_until_idle()
+
+
+def take_key(holdmark, world, certificate=None, cert_uri=None):
+    """Imports the holder of a forged world as `mine`."""
+    holder, form = world.holder, (serialization.Encoding.DER, serialization.PrivateFormat.PKCS8)
+    holdmark.write("ca.key", holder.key.private.private_bytes(*form, serialization.NoEncryption()))
+    holdmark.write("ca.cer", certificate or world.registry.files[file_of(holder)])
+    places = ("--cert-uri", cert_uri or holder.cert_uri, "--crl-uri", holder.base + holder.crl_name)
+    holdmark.run("ca", "import", "mine", "--key", "ca.key", "--cert", "ca.cer", *places)
 
 
 @contextmanager

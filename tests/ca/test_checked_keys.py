@@ -1,20 +1,12 @@
 """Checks of an imported key, in states that Krill will not produce."""
 
 import pytest
-from cryptography.hazmat.primitives import serialization
 
+from ca.imported import take_key
 from support.forge import file_of, hours, reseal, revoke_ca
 from support.product import codes
 
 SIGN = ("sign", "--text", "x", "--resources", "192.0.2.0/24", "--force")
-
-
-def take_key(holdmark, world, certificate=None, cert_uri=None):
-    holder, form = world.holder, (serialization.Encoding.DER, serialization.PrivateFormat.PKCS8)
-    holdmark.write("ca.key", holder.key.private.private_bytes(*form, serialization.NoEncryption()))
-    holdmark.write("ca.cer", certificate or world.registry.files[file_of(holder)])
-    places = ("--cert-uri", cert_uri or holder.cert_uri, "--crl-uri", holder.base + holder.crl_name)
-    holdmark.run("ca", "import", "mine", "--key", "ca.key", "--cert", "ca.cer", *places)
 
 
 @pytest.fixture

@@ -89,5 +89,9 @@ def test_pkcs12_has_the_key_and_its_certificate(holdmark, registry, files, form)
     openssl(holdmark, "pkcs12 -export -inkey key.pem -in ca.pem -out locked.p12 -passout pass:other")
     openssl(holdmark, "pkcs12 -export -inkey key.pem -nocerts -out bare.p12 -passout pass:")
     holdmark.write("cut.p12", (holdmark.folder / "ca.p12").read_bytes()[:900])
-    for name, code in [("locked", "key.wrong-passphrase"), ("bare", "import.no-certificate"), ("cut", "key.unreadable")]:
+    for name, code in [
+        ("locked", "key.wrong-passphrase"),
+        ("bare", "import.no-certificate"),
+        ("cut", "key.unreadable"),
+    ]:
         assert codes(holdmark.json("ca", "import", "mine", "--key", f"{name}.p12", *files, exit=1)) == [code]

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 
 from bgp.harness import dump
-from support import ROOT, program, wait_for
+from support import ROOT, program
 from window.driver import Window
 from window.test_reviews import open_review
 
@@ -68,10 +68,10 @@ def write_a_letter(window):
 def sign_a_letter(window, letter, checklist):
     window.go("Sign")
     window.pick("Choose files…", "Choose files to sign", letter)
-    window.click("192.0.2.0/24")
+    window.sees("These are the prefixes that the files name.")
     picture(window, "sign-form")
     window.click("Sign")
-    window.verdict("Signed")
+    window.verdict("Signed, and recipients will accept it")
     picture(window, "sign-done")
     window.pick("Save as .sig…", "Save the checklist", checklist, saving=True)
     window.sees("Saved as")
@@ -116,8 +116,8 @@ def test_the_walk_throughs(holdmark, desktop, registry):
     start_a_ca(window, holdmark, registry)
     holdmark.run("roa", "add", "AS64511", "192.0.2.0/24", *registry.flags)
     write_a_letter(window)
+    holdmark.run("ca", "check", "example-net", "--wait", 60, *registry.flags)
     sign_a_letter(window, letter, checklist)
-    wait_for(lambda: holdmark.run("verify", checklist, *registry.flags, exit=None).returncode == 0, "publication")
     check_a_letter(window, letter, checklist)
     review_an_answer(window, holdmark)
     compare_with_bgp(window, holdmark)

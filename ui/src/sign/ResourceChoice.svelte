@@ -19,6 +19,7 @@
       .map((part) => part.trim())
       .filter(Boolean),
   );
+  const isAsNamed = $derived(named.length > 0 && resources === named.join(", "));
   let shown = $state(24);
 
   function toggle(held: string): void {
@@ -30,9 +31,7 @@
   {#snippet actions()}
     <button type="button" class="quiet" onclick={() => (resources = ca.resources.join(", "))}>Tick all</button>
   {/snippet}
-  {#if named.length > 0 && resources === named.join(", ")}
-    <p class="muted">These are the prefixes that the files name.</p>
-  {:else if named.length > 0}
+  {#if named.length > 0 && !isAsNamed}
     <div class="row unbroken">
       <p class="muted">The files name {named.slice(0, 6).join(", ")}{named.length > 6 ? " and more" : ""}.</p>
       <button type="button" class="quiet" onclick={() => (resources = named.join(", "))}>Use these</button>
@@ -56,7 +55,9 @@
   <Field
     label="Sign with"
     placeholder="Tick above, or type prefixes and AS numbers"
-    hint="You can narrow this, for example to one prefix of a larger block."
+    hint={isAsNamed
+      ? "These are the prefixes that the files name."
+      : "You can narrow this, for example to one prefix of a larger block."}
     bind:value={resources}
   />
 </Card>

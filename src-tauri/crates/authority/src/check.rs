@@ -8,7 +8,7 @@ use ts_rs::TS;
 
 use crate::model::key::UNCERTIFIED;
 use crate::model::{Ca, CaKind, Finding, Findings, Key, Look, Record};
-use crate::outlook::Fate;
+use crate::outlook::{Fate, gist};
 use crate::status::attention::{self, PENDING};
 use crate::{ChecklistStatus, PointVisibility, Session, Signer, Visibility};
 
@@ -100,9 +100,9 @@ impl Session<'_> {
         problems.extend(visibility.points.iter().filter_map(|point| point.problem.clone()));
         visibility.visible = (visibility.visible || is_imported) && problems.is_empty();
         match (problems.first(), verdict, looks.first()) {
-            (Some(first), Verdict::Invalid, _) => visibility.summary = format!("Recipients refuse it. {first}"),
+            (Some(first), Verdict::Invalid, _) => visibility.summary = format!("Recipients refuse it. {}", gist(first)),
             (Some(first), ..) if first.is(PENDING) => visibility.summary = format!("Not yet. {first}"),
-            (Some(first), ..) => visibility.summary = format!("Not known. {first}"),
+            (Some(first), ..) => visibility.summary = format!("Not known. {}", gist(first)),
             (None, ..) if !visibility.visible => {}
             (None, Verdict::Valid, Some((look, _))) => {
                 visibility.summary = format!("The world can see it. {}", look.passed());

@@ -51,7 +51,7 @@ impl Findings {
             return Ok(());
         };
         let problem = BARRED.because(format!("{} Nobody accepts what it signs.", key_revoked(at)));
-        Err(match finding.news(&ca.name).filter(|(_, is_urgent)| *is_urgent) {
+        Err(match finding.news(&ca.name).filter(|(news, _)| news.is(ROLLED)) {
             Some((news, _)) => problem.with_remedy(news.remedy),
             None => problem,
         })
@@ -64,10 +64,13 @@ impl Findings {
             let Some(finding) = self.of_key(ca, key.id) else { continue };
             let lost = finding.lost_of(&finding.certified.resources);
             let is_over = finding.certified.expires < now;
-            match (finding.news(&ca.name), finding.revoked_at) {
-                (Some((news, is_urgent)), _) if is_urgent || is_over && news.is(RECERTIFIED) => problems.push(news),
-                (news, revoked_at) => {
-                    let revoked = revoked_at.map(|at| BARRED.because(key_revoked(at).message));
+            let revoked = finding.revoked_at.map(|at| BARRED.because(key_revoked(at).message));
+            match finding.news(&ca.name) {
+                Some((news, _)) if news.is(ROLLED) => problems.push(news),
+                Some((news, is_urgent)) if is_urgent || is_over && news.is(RECERTIFIED) => {
+                    problems.extend(revoked.into_iter().chain([news]));
+                }
+                news => {
                     problems.extend(revoked.or_else(|| (!lost.is_empty()).then(|| no_longer_holds(&lost))));
                     warnings.extend(news.map(|(news, _)| news));
                 }

@@ -241,7 +241,7 @@ impl<'a> Fate<'a> {
             Verdict::Valid if reasons.is_empty() => (Acceptance::Yes, "Yes"),
             Verdict::Valid => (Acceptance::Unknown, "Not for everyone"),
         };
-        let why = reasons.first().map_or_else(|| look.passed(), |reason| reason.message.clone());
+        let why = reasons.first().map_or_else(|| look.passed(), |reason| gist(reason).into());
         (accepted, format!("{word}. {why}"), reasons)
     }
 
@@ -286,4 +286,9 @@ impl Look {
         let place = if self.is_mirror { ", in a mirror" } else { "" };
         format!("The path from the trust anchor {anchor} was valid on {at}{place}.")
     }
+}
+
+/// Its first sentence, for an answer that must fit a line. The whole problem is shown below that.
+pub(crate) fn gist(problem: &Problem) -> &str {
+    problem.message.split_inclusive(". ").next().unwrap_or_default().trim_end()
 }

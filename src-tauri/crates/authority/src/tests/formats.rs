@@ -22,15 +22,19 @@ fn check_contents(session: &Session<'_>) {
 
 #[test]
 fn a_state_of_each_version_opens() {
-    let states: [&[u8]; 2] =
-        [include_bytes!("../../fixtures/state-1.sqlite"), include_bytes!("../../fixtures/state-2.sqlite")];
-    for state in states {
+    let states: [&[u8]; 3] = [
+        include_bytes!("../../fixtures/state-1.sqlite"),
+        include_bytes!("../../fixtures/state-2.sqlite"),
+        include_bytes!("../../fixtures/state-3.sqlite"),
+    ];
+    for (version, state) in (1..).zip(states) {
         let home = tempfile::tempdir().unwrap();
         std::fs::write(home.path().join("state.sqlite"), state).unwrap();
         with_home(home.path(), |session| {
             check_contents(session);
             assert_eq!(session.practice_world().unwrap().unwrap().1.len(), 6);
             assert!(session.history(NAME).unwrap().len() > 5);
+            assert_eq!(session.store.findings().0.values().any(|finding| finding.last.is_some()), version > 2);
         });
     }
 }

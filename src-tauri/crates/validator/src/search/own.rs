@@ -8,9 +8,11 @@ use std::sync::Arc;
 use holdmark_objects::{Action, Certificate, Fault, Problem, Resources, Result, Tal, Timestamp, when};
 use serde::{Deserialize, Serialize};
 
+use super::findings::Rank;
+use super::walk::Walk;
 use super::{Link, Outcome, Search, Target};
 use crate::history::History;
-use crate::{Point, Sources, Verdict, clock};
+use crate::{Freshness, Point, Sources, Verdict, clock};
 
 /// A parent back-dates its certificates and its manifests, and not always by as much.
 const BACKDATING_SECONDS: i64 = 1800;
@@ -126,6 +128,7 @@ impl Sources<'_> {
     /// not under that one.
     pub fn find_own(self, key: OwnKey<'_>, tals: &[Tal], at: Timestamp) -> Result<OwnPath> {
         let target = Target { hint: key.uri, is_part_enough: true, ..Target::ca(key.certificate, key.resources) };
+        tals.first().into_iter().for_each(|likeliest| self.fetch_ahead(target, likeliest, at));
         let mut search = self.find_path(target, tals.get(..1).unwrap_or_default(), at)?;
         if tals.len() > 1 && key.published(&search).is_none() && key.parent(&search).is_none() {
             search = self.find_path(target, tals, at)?;
@@ -134,6 +137,22 @@ impl Sources<'_> {
         let standing = key.standing(&search, is_anchor_current, self);
         let point = search.path.last().and_then(|link| link.point.clone()).filter(|_| standing.has_path());
         Ok(OwnPath { standing, anchor: search.anchor, point })
+    }
+
+    /// Fetches all points of the path that is stored side by side. A search would wait for each in turn.
+    fn fetch_ahead(self, target: Target<'_>, tal: &Tal, at: Timestamp) {
+        if self.is_given() {
+            return;
+        }
+        let stored = Walk::new(target, self, at, Freshness::Stored, 0, 0).run(tal).best;
+        let Some(stored) = stored.filter(|stored| stored.rank == Rank::Valid) else { return };
+        std::thread::scope(|scope| {
+            scope.spawn(|| drop(self.objects.anchor(tal, Freshness::Now, at)));
+            scope.spawn(|| self.clock.skew());
+            for ca in stored.path.iter().filter_map(|link| link.ca.as_ref()) {
+                scope.spawn(move || drop(self.objects.copies(ca, Freshness::Now)));
+            }
+        });
     }
 }
 
