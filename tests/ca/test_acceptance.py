@@ -187,5 +187,16 @@ def test_a_certificate_that_the_parent_has_yet_to_publish_is_not_known(newcomer,
     registry.krillc("children", "remove", "--ca", "testbed", "--child", ca.name)
     registry.wait_until_idle()
     assert not check(ca, ca.name, registry, exit=1)["visible"]
-    assert statuses(ca) == ["ended", "ended"]
+    assert statuses(ca) == ["ended", "ended"] and ca.status()["needs_attention"]
     sign(ca, ca.asn)
+
+
+def test_a_revocation_by_another_copy_is_learnt(ca):
+    serial = sign(ca, ca.asn)["serial"]
+    ca.settle()
+    twin = ca.twin()
+    twin.sync()
+    twin.run("checklist", "revoke", serial)
+    twin.settle()
+    check(ca, ca.name, ca.registry, exit=1)
+    assert others_find(ca, ca.registry) == REFUSED and statuses(ca) == ["revoked"]

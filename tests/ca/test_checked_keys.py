@@ -3,7 +3,7 @@
 import pytest
 
 from ca.imported import take_key
-from support.forge import file_of, hours, reseal, revoke_ca
+from support.forge import World, file_of, hours, reseal, revoke_ca
 from support.product import codes
 
 SIGN = ("sign", "--text", "x", "--resources", "192.0.2.0/24", "--force")
@@ -24,7 +24,7 @@ def test_only_a_revocation_outlasts_the_run_and_a_pass_ends_it(mine, world):
     reseal(world.registry)
     assert "path.no-issuer" in codes(check(mine, world, exit=1))
     mine.run(*SIGN, "--check", *world.flags, exit=1)
-    mine.run(*SIGN)
+    assert "check.failed-before" in codes(mine.json(*SIGN), "warnings")
 
     world.registry.files[file_of(world.holder)] = certificate
     revoke_ca(world.registry, world.holder)
@@ -56,7 +56,8 @@ def test_a_block_that_the_parent_lost_leaves_the_rest(mine, world):
         world.certify_again(parent, ca, file_of(ca), ips=["192.0.2.0/24"])
         reseal(parent)
     assert "2001:db8::/48" in check(mine, world, exit=1)["problems"][0]["message"]
-    assert mine.json("checklist", "list")["checklists"][0]["outlook"]["accepted"] == "yes"
+    assert mine.json("checklist", "list")["checklists"][0]["status"] == "active"
+    assert mine.json(*SIGN, "--check", *world.flags)["outlook"]["accepted"] == "yes"
 
 
 def test_a_wrong_address_is_no_yes(holdmark, world):
@@ -81,3 +82,35 @@ def test_a_fast_clock_is_no_yes(holdmark, served, clock):
     assert holdmark.json(*SIGN, "--check", *served.flags)["outlook"]["accepted"] == "yes"
     report = holdmark.json(*SIGN, "--check", *served.flags, env=clock.at("+2h"))
     assert report["outlook"]["accepted"] == "unknown" and "clock.wrong" in codes(report, "warnings")
+
+
+def answers(holdmark):
+    return [one["outlook"]["accepted"] for one in reversed(holdmark.json("checklist", "list")["checklists"])]
+
+
+def test_each_checklist_is_judged_by_what_it_says_itself(holdmark, served, clock):
+    take_key(holdmark, served.world, cert_uri=f"{served.world.registry.base}other.cer")
+    holdmark.run(*SIGN)
+    take_key(holdmark, served.world)
+    holdmark.run(*SIGN, env=clock.at("+9h"))
+    holdmark.run(*SIGN)
+    holdmark.run("ca", "check", "mine", *served.flags)
+    assert answers(holdmark) == ["unknown", "no", "yes"]
+
+
+def test_a_mirror_gives_the_list_no_yes(mine, world):
+    assert mine.json(*SIGN, "--check", *world.flags)["outlook"]["accepted"] == "yes"
+    assert answers(mine) == ["unknown"]
+
+
+def test_another_anchor_does_not_make_a_replaced_certificate_a_revoked_key(holdmark, served):
+    world = served.world
+    take_key(holdmark, world)
+    revoke_ca(world.registry, world.holder)
+    world.certify_again(world.registry, world.holder, file_of(world.holder), period=hours(-1, 24))
+    reseal(world.registry)
+    served.publish()
+    report = holdmark.json(*SIGN, "--check", *served.flags)
+    assert report["ends_at"] < report["expires_at"] and "unless the parent renews" in report["outlook"]["until"]
+    assert "path.no-issuer" in codes(check(holdmark, World(holdmark.folder / "other"), exit=1))
+    assert holdmark.json(*SIGN)["status"] == "active"

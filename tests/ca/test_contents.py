@@ -4,6 +4,7 @@ import hashlib
 import os
 import subprocess
 import threading
+import zipfile
 
 import pytest
 
@@ -62,7 +63,8 @@ def test_our_copy_is_replaced_and_never_signed_beside_its_original(practice, giv
     assert (practice.folder / "in/My_LOA.pdf").read_text() == "final"
 
     practice.write("in/My_LOA.pdf", "edited by hand")
-    assert len(entries(sign(practice, *given, "--out", "in/a.sig", "--force"))) == 2
+    report = sign(practice, *given, "--out", "in/a.sig", "--force")
+    assert len(entries(report)) == 2 and "sign.name-taken" in codes(report, "warnings")
     assert (practice.folder / "in/My_LOA.pdf").read_text() == "edited by hand"
 
 
@@ -124,7 +126,10 @@ def test_what_a_killed_run_left_is_not_signed(practice):
     with practice.start(*command, stdin=subprocess.PIPE) as run:
         wait_for(lambda: list(folder.glob(".holdmark-*")), "the draft")
         run.kill()
-    assert entries(sign(practice, "in")) == {"a.txt": digest("a")}
+    os.utime(own := practice.write("in/.holdmark-backup", "mine"), (0, 0))
+    report = sign(practice, "in", "--out", "in/a.sig")
+    assert entries(report) == {"a.txt": digest("a")} and codes(report, "warnings").count("sign.draft") == 2
+    assert own.exists()
 
 
 def test_what_is_no_file_is_named(practice):
@@ -156,3 +161,21 @@ def test_a_checklist_too_large_for_some_validators_is_warned_of(practice):
         warnings = codes(sign(practice, "--sums", "SUMS", "--force"), "warnings")
         size = (practice.folder / "checklist.sig").stat().st_size
         assert ("sign.too-large" in warnings, size > 4_000_000) == (is_too_large, is_too_large)
+
+
+def test_a_copy_from_our_zip_is_not_signed_beside_its_original(practice):
+    original = practice.write("in/My LOA.pdf", "draft")
+    sign(practice, "in", "--zip", "a.zip")
+    zipfile.ZipFile(practice.folder / "a.zip").extract("My_LOA.pdf", original.parent)
+    original.write_text("final")
+    assert entries(sign(practice, "in", "--zip", "b.zip")) == {"My_LOA.pdf": digest("final")}
+
+
+def test_a_namesake_is_neither_the_original_nor_the_copy(practice):
+    for name, content in [("acme/My LOA.pdf", "acme"), ("beta/My LOA.pdf", "beta"), ("archive/My_LOA.pdf", "acme")]:
+        practice.write(name, content)
+    sign(practice, "acme", "--out", "acme/a.sig")
+    assert len(entries(sign(practice, "acme/My_LOA.pdf", "beta/My LOA.pdf", "--zip", "a.zip"))) == 2
+    sign(practice, "beta", "--out", "archive/a.sig", "--force", exit=2)
+    sign(practice, "beta", "--data", "acme/My_LOA.pdf", "--out", "acme/a.sig", "--force", exit=2)
+    assert [(practice.folder / name / "My_LOA.pdf").read_text() for name in ("acme", "archive")] == ["acme"] * 2

@@ -49,7 +49,9 @@
     if (revoked_at) return `revoked ${day(revoked_at)}`;
     if (status === "ended" || status === "expired") return `it was to last until ${day(expires_at)}`;
     if (status === "revocation-pending") return "it can end at any moment";
-    return ends_at === expires_at ? `until ${day(ends_at)}` : `until ${moment(ends_at)}, when its key is replaced`;
+    return ends_at === expires_at
+      ? `until ${day(ends_at)}`
+      : `only until ${moment(ends_at)}, when its key or that key's certificate ends`;
   }
 
   async function save({ serial, entries, names }: ListedChecklist): Promise<void> {

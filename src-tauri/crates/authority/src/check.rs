@@ -1,14 +1,16 @@
-//! Has a CA's keys looked for as a recipient would, and keeps what was found. No check takes a CA's lock, and no sync
-//! reads what one has found.
+//! Has a CA's keys looked for as a recipient would, and keeps what was found. No check takes a CA's lock, and none can
+//! stop a sync.
 
-use holdmark_objects::{Certificate, Fault, KeyId, Problem, Result, Timestamp};
-use holdmark_validator::{OwnKey, Point, Verdict};
+use std::collections::BTreeMap;
+
+use holdmark_objects::{Certificate, Checklist, Fault, KeyId, Problem, Result, Timestamp};
+use holdmark_validator::{FoundKey, OwnKey, Verdict};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::model::key::UNCERTIFIED;
-use crate::model::{Ca, CaKind, Finding, Findings, Key, Look, Record};
-use crate::outlook::{Fate, gist};
+use crate::model::{Ca, CaKind, Finding, Findings, Flaws, Key, Look, Record};
+use crate::outlook::{FAILED_BEFORE, Fate, gist};
 use crate::status::attention::{self, PENDING};
 use crate::{ChecklistStatus, PointVisibility, Session, Signer, Visibility};
 
@@ -16,8 +18,8 @@ const WOULD_FAIL: Fault = Fault::refused("sign.would-be-invalid", "`holdmark ca 
 
 /// Internal: looks for a key in the RPKI, on fresh data.
 pub trait Recipient {
-    /// Hands `read` the key's own point if its path is valid. `Err` means that the check could not run.
-    fn look(&self, key: OwnKey<'_>, read: &mut dyn FnMut(&Point)) -> Result<Look>;
+    /// `Err` means that the check could not run.
+    fn look(&self, key: OwnKey<'_>) -> Result<(Look, Option<FoundKey>)>;
 }
 
 /// Whether the world sees a CA as its owner does.
@@ -62,6 +64,8 @@ impl Session<'_> {
             // A verifier's remedy is worded for the recipient.
             return Err(Problem { rule: first.rule.clone(), ..refusal });
         }
+        // What an earlier check found is overtaken.
+        signer.warnings.retain(|warning| !warning.is(FAILED_BEFORE));
         signer.warnings.extend(problems.into_iter().chain(look.standing.reservations));
         signer.is_checked = true;
         Ok(signer)
@@ -104,6 +108,9 @@ impl Session<'_> {
             (Some(first), ..) if first.is(PENDING) => visibility.summary = format!("Not yet. {first}"),
             (Some(first), ..) => visibility.summary = format!("Not known. {}", gist(first)),
             (None, ..) if !visibility.visible => {}
+            (None, Verdict::Valid, _) if !warnings.is_empty() => {
+                visibility.summary = format!("Not everyone accepts it. {}", gist(&warnings[0]));
+            }
             (None, Verdict::Valid, Some((look, _))) => {
                 visibility.summary = format!("The world can see it. {}", look.passed());
             }
@@ -171,7 +178,7 @@ impl Session<'_> {
         asked_at: Option<Timestamp>,
         recipient: &dyn Recipient,
     ) -> Result<Look> {
-        let (held, mut revoked) = (&known.certified, Vec::new());
+        let held = &known.certified;
         let certificate = Certificate::decode(&held.der)?;
         let issued = asked_at.map_or(certificate.validity.start, |at| at.max(certificate.validity.start));
         let key = OwnKey {
@@ -182,16 +189,8 @@ impl Session<'_> {
             resources: &held.resources,
             awaited_since: known.holds.is_none().then_some(issued),
         };
-        let records = self.store.sound_checklists()?;
-        let imported =
-            records.iter().filter(|it| it.key == id && it.kind == CaKind::Imported && it.revoked_at.is_none());
-        let look = recipient.look(key, &mut |point| {
-            revoked = imported.clone().filter_map(|it| Some((it, point.crl.revoked_at(it.serial)?))).collect();
-        })?;
-        for (record, at) in revoked {
-            let der = self.store.checklist_der(record)?;
-            self.store.add_checklist(&Record { revoked_at: Some(at), ..record.clone() }, &der)?;
-        }
+        let (look, found) = recipient.look(key)?;
+        let flaws = found.map(|found| self.hold_against(id, &found)).transpose()?;
         let now = self.now();
         self.store.change_finding(id, |stored| {
             let is_same = |stored: &Finding| stored.certified.der == known.certified.der;
@@ -208,8 +207,34 @@ impl Session<'_> {
             let mut finding = stored.filter(is_same).unwrap_or_else(|| known.clone());
             (finding.certified, finding.crl_uri) = (known.certified.clone(), known.crl_uri.clone());
             finding.learn(look.clone());
+            finding.flaws = flaws.unwrap_or(finding.flaws);
             Some(finding)
         })?;
         Ok(look)
+    }
+
+    /// Each checklist names its issuer as it was then, and another copy or program may have revoked it since.
+    fn hold_against(&self, id: KeyId, found: &FoundKey) -> Result<BTreeMap<String, Flaws>> {
+        let (mut all, now) = (BTreeMap::new(), self.now());
+        let is_open = |record: &Record| record.key == id && !record.is_seen_revoked && now <= record.expires_at;
+        for record in self.store.sound_checklists()?.into_iter().filter(is_open) {
+            let (der, listed_at) = (self.store.checklist_der(&record)?, found.revoked_at(record.serial));
+            let flaws = match Checklist::decode(&der).map(|checklist| checklist.envelope.certificate) {
+                Ok(own) => Flaws {
+                    refusal: found.check_name(&own.issuer_name).err(),
+                    doubts: own.issuer.map_or(Vec::new(), |it| found.other_addresses(&it.certificate_uri, &it.crl_uri)),
+                },
+                // It is the copy here that is damaged, not the recipient's.
+                Err(_) => continue,
+            };
+            if flaws.refusal.is_some() || !flaws.doubts.is_empty() {
+                all.insert(record.serial.to_hex(), flaws);
+            }
+            if listed_at.is_some() || record.bytes == 0 {
+                let (revoked_at, is_seen_revoked) = (record.revoked_at.or(listed_at), listed_at.is_some());
+                self.store.add_checklist(&Record { revoked_at, is_seen_revoked, bytes: der.len(), ..record }, &der)?;
+            }
+        }
+        Ok(all)
     }
 }

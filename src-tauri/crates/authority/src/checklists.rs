@@ -106,6 +106,7 @@ impl Record {
             expires_at: certificate.validity.end,
             revoked_at: None,
             elsewhere: false,
+            is_seen_revoked: false,
             label: None,
             bytes: der.len(),
             choices: None,

@@ -57,14 +57,15 @@ impl Findings {
         })
     }
 
-    /// The problems and the warnings of an imported CA. A delegated one learns these from its parent.
-    pub(crate) fn of_imported(&self, ca: &Ca, now: Timestamp) -> (Vec<Problem>, Vec<Problem>) {
-        let (mut problems, mut warnings) = (Vec::new(), Vec::new());
-        for key in ca.keys().filter(|_| ca.kind == CaKind::Imported) {
+    /// The problems and the warnings about the keys that a CA signs with.
+    pub(crate) fn of_signers(&self, ca: &Ca, now: Timestamp) -> (Vec<Problem>, Vec<Problem>) {
+        let (mut problems, mut warnings, is_imported) = (Vec::new(), Vec::new(), ca.kind == CaKind::Imported);
+        for key in ca.keys().filter(|key| is_imported || ca.signers(now).any(|(signer, _)| signer.id == key.id)) {
             let Some(finding) = self.of_key(ca, key.id) else { continue };
             let lost = finding.lost_of(&finding.certified.resources);
             let is_over = finding.certified.expires < now;
-            let revoked = finding.revoked_at.map(|at| BARRED.because(key_revoked(at).message));
+            let revoked =
+                finding.revoked_at.map(key_revoked).map(|it| if is_imported { BARRED.because(it.message) } else { it });
             match finding.news(&ca.name) {
                 Some((news, _)) if news.is(ROLLED) => problems.push(news),
                 Some((news, is_urgent)) if is_urgent || is_over && news.is(RECERTIFIED) => {
@@ -193,7 +194,14 @@ impl Session<'_> {
         ca.keys().try_for_each(|key| {
             self.store.change_finding(key.id, |stored| {
                 let known = stored.filter(|it| it.is_about(key)).or_else(|| Finding::new(ca, key))?;
-                Some(Finding { ca: ca.name.clone(), is_barred: false, followed: followed(), ..known })
+                // The same key may be followed for another CA.
+                let is_anothers = krill.is_none() && known.ca != ca.name && known.followed.is_some();
+                let (ca, followed) = if is_anothers {
+                    (known.ca.clone(), known.followed.clone())
+                } else {
+                    (ca.name.clone(), followed())
+                };
+                Some(Finding { ca, is_barred: false, followed, ..known })
             })
         })
     }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::model::{Ca, CaKind, Finding, Findings, Key, Look, News, Record, Stage};
-use crate::time::{DAY, MINUTE, between, plus, shown};
+use crate::time::{BACKDATE, DAY, MINUTE, between, plus, shown};
 use crate::{ChecklistInfo, ChecklistStatus};
 
 /// For how long a check says what a recipient would find now.
@@ -18,6 +18,7 @@ const WIDELY_READ_BYTES: usize = 4_000_000;
 pub(crate) const IRREVOCABLE: &str =
     "Holdmark cannot revoke with an imported key, and Krill has no command for it either.";
 
+pub(crate) const FAILED_BEFORE: Fault = Fault::refused("check.failed-before", "Check again before you send it.");
 const TOO_LARGE: Fault =
     Fault::refused("sign.too-large", "Sign fewer files in each checklist, or sign one archive or list of them all.");
 
@@ -95,7 +96,7 @@ impl<'a> Fate<'a> {
         let signer = ca.and_then(|ca| Some((ca, ca.key(record.key)?)));
         let finding = findings.0.get(&record.key).filter(|it| signer.is_none_or(|(_, key)| it.is_about(key)));
         let last = finding.and_then(|finding| finding.last.as_ref());
-        let is_check_recent = last.is_some_and(|last| (0..=RECENT).contains(&between(last.at, now)));
+        let is_check_recent = last.is_some_and(|last| !last.is_mirror && (0..=RECENT).contains(&between(last.at, now)));
         Self { record, signer, finding, is_check_recent, now }
     }
 
@@ -138,10 +139,9 @@ impl<'a> Fate<'a> {
         let revoked_at = record.revoked_at.into_iter().chain(entry.map(|entry| entry.at)).min();
         let earliest_now = signer.map_or(now, |(ca, key)| ca.earliest_now(key, now));
         let is_live = !self.has_key_ended() && earliest_now <= record.expires_at;
-        // An imported key's revocations are known only from its published CRL.
-        let is_imported = signer.map_or(record.kind, |(ca, _)| ca.kind) == CaKind::Imported;
+        let is_published = record.is_seen_revoked || entry.is_some_and(|entry| entry.published);
         let status = match revoked_at {
-            Some(_) if is_live && !is_imported && !entry.is_some_and(|entry| entry.published) => RevocationPending,
+            Some(_) if is_live && !is_published => RevocationPending,
             Some(_) => Revoked,
             None if now > record.expires_at => Expired,
             None if self.has_key_ended() => Ended,
@@ -179,7 +179,7 @@ impl<'a> Fate<'a> {
 
     pub(crate) fn listed(&self) -> ListedChecklist {
         let (checklist, label) = (self.info(), self.record.label.clone());
-        let ends_at = self.key_end().map_or(checklist.expires_at, |end| end.min(checklist.expires_at));
+        let ends_at = self.key_end().into_iter().chain(self.certificate_end()).fold(checklist.expires_at, Ord::min);
         let (accepted, verifies, reasons) = self.verifies(&checklist);
         let outlook = Outlook {
             accepted,
@@ -198,6 +198,11 @@ impl<'a> Fate<'a> {
         }
     }
 
+    /// Of its key's certificate as published, which may be a later and shorter one.
+    fn certificate_end(&self) -> Option<Timestamp> {
+        self.last_look()?.standing.ends_at().filter(|end| *end > self.now)
+    }
+
     fn last_look(&self) -> Option<&Look> {
         self.finding?.last.as_ref()
     }
@@ -206,6 +211,7 @@ impl<'a> Fate<'a> {
         let no = |why: String| (Acceptance::No, format!("No. {why}"), Vec::new());
         let no_because = |reason: Problem| (Acceptance::No, format!("No. {reason}"), vec![reason]);
         let unknown = |line: &str| (Acceptance::Unknown, line.to_owned(), Vec::from_iter(self.record.too_large()));
+        let begins = plus(checklist.signed_at, -BACKDATE);
         match (checklist.status, checklist.revoked_at) {
             (ChecklistStatus::Revoked, at) => no(format!("It was revoked on {}.", shown(at.unwrap_or(self.now)))),
             (ChecklistStatus::Expired, _) => no(format!("It expired on {}.", shown(checklist.expires_at))),
@@ -222,18 +228,29 @@ impl<'a> Fate<'a> {
                 unknown("Not for long: its key is out of use, and the parent is about to revoke that.")
             }
             _ if checklist.practice => unknown("Only as practice: nobody else trusts the practice CA."),
+            _ if begins > self.now => {
+                no(format!("It was signed by a fast clock, and is not valid before {}.", shown(begins)))
+            }
             _ => match self.last_look() {
                 None => unknown("Not known: its path has not been checked."),
-                Some(last) if !self.is_check_recent => {
-                    unknown(&format!("Not known: its path has not been checked since {}.", shown(last.at)))
-                }
+                Some(last) if !self.is_check_recent => match last.failure(&self.record.resources) {
+                    Some(failure) => (Acceptance::Unknown, format!("Not known. {}", gist(&failure)), vec![failure]),
+                    None if last.is_mirror => unknown("Not known: its path was last checked in a mirror."),
+                    None => unknown(&format!("Not known: its path was last checked on {}.", shown(last.at))),
+                },
                 Some(last) => self.as_checked(last),
             },
         }
     }
 
     fn as_checked(&self, look: &Look) -> (Acceptance, String, Vec<Problem>) {
-        let (verdict, mut reasons) = look.standing.on(&self.record.resources);
+        let flaws = self.finding.and_then(|finding| finding.flaws.get(&self.record.serial.to_hex()));
+        let (verdict, mut reasons) = match flaws.and_then(|flaws| flaws.refusal.clone()) {
+            Some(refusal) => (Verdict::Invalid, vec![refusal]),
+            None => look.standing.on(&self.record.resources),
+        };
+        let doubts = flaws.into_iter().flat_map(|flaws| &flaws.doubts);
+        reasons.extend(doubts.filter(|doubt| !look.standing.reservations.contains(doubt)).cloned());
         reasons.extend(look.standing.reservations.iter().cloned().chain(self.record.too_large()));
         let (accepted, word) = match verdict {
             Verdict::Invalid => (Acceptance::No, "No"),
@@ -251,6 +268,9 @@ impl<'a> Fate<'a> {
             ChecklistStatus::Revoked | ChecklistStatus::Expired | ChecklistStatus::Ended => "It has ended.".into(),
             ChecklistStatus::RevocationPending => "It can end at any moment.".into(),
             ChecklistStatus::ResourcesLost => format!("If the resources return, until {expiry}."),
+            _ if ends_at < checklist.expires_at && Some(ends_at) == self.certificate_end() => {
+                format!("Only until {}, unless the parent renews the CA's certificate.", shown(ends_at))
+            }
             _ if ends_at < checklist.expires_at => {
                 format!("Only until the CA's new key takes over, at the first sync after {}.", shown(ends_at))
             }
@@ -280,6 +300,12 @@ impl<'a> Fate<'a> {
 }
 
 impl Look {
+    /// For a later time: a pass goes stale, but a failure is still worth knowing.
+    pub(crate) fn failure(&self, resources: &Resources) -> Option<Problem> {
+        let (Verdict::Invalid, problems) = self.standing.on(resources) else { return None };
+        Some(FAILED_BEFORE.because(format!("The last check, on {}, failed. {}", shown(self.at), problems.first()?)))
+    }
+
     /// What a pass rests on.
     pub(crate) fn passed(&self) -> String {
         let (anchor, at) = (self.anchor.as_deref().unwrap_or_default(), shown(self.at));

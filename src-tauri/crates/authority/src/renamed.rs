@@ -16,8 +16,8 @@ pub struct Renamed {
     pub original: String,
     /// Where it was. A sum has no file.
     pub source: Option<String>,
-    /// Where Holdmark last put a copy under the listed name.
-    pub copy: Option<String>,
+    /// Where Holdmark has put copies under the listed name.
+    pub copies: Vec<String>,
 }
 
 /// Internal: for the crate that hands checklists over.
@@ -30,11 +30,11 @@ impl Session<'_> {
 
     /// Those of one checklist.
     pub fn renamed_in(&self, serial: &str) -> Result<Vec<Renamed>> {
-        self.store.renamed("serial = ?", serial)
+        self.store.renamed("serial", serial)
     }
 
-    /// Those of which a copy was ever made under this name.
-    pub fn copies_named(&self, name: &str) -> Result<Vec<Renamed>> {
-        self.store.renamed("name = ? AND copy IS NOT NULL", name)
+    /// Those that were ever listed under this name.
+    pub fn renamed_to(&self, name: &str) -> Result<Vec<Renamed>> {
+        self.store.renamed("name", name)
     }
 }

@@ -172,7 +172,10 @@ impl Session<'_> {
                 .push(LONG_LIVED.because(format!("It stays valid until {end}, and cannot be revoked. {IRREVOCABLE}")));
         }
         warnings.extend(ca.signing_warnings(key, now));
-        warnings.extend(findings.of_key(ca, key).and_then(|finding| finding.news(&ca.name)).map(|(news, _)| news));
+        if let Some(finding) = findings.of_key(ca, key) {
+            warnings.extend(finding.news(&ca.name).map(|(news, _)| news));
+            warnings.extend(finding.last.as_ref().and_then(|last| last.failure(resources)));
+        }
         let (resources, expires) = (resources.clone(), wanted.min(ca_expires));
         Ok(Signer { ca: ca.clone(), key, resources, expires, warnings, is_checked: false, label: None, choices: None })
     }

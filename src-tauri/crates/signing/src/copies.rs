@@ -1,6 +1,7 @@
 //! The copies of renamed files that go beside a checklist. Only a copy that Holdmark made is ever replaced, and it is
-//! known by its recorded name and digest alone.
+//! known by its recorded place and digest.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use holdmark_authority::{Renamed, Session};
@@ -8,6 +9,8 @@ use holdmark_formats::{hashing, input};
 use holdmark_objects::{Fault, Problem, Result};
 use holdmark_system::files::{self, Existing, Output};
 use holdmark_system::job::Job;
+
+use crate::entries::whole_path;
 
 const MISSING: Fault =
     Fault::refused("save.copy-missing", "Send the file that was signed, under the name that the checklist lists.");
@@ -17,29 +20,50 @@ fn digest_of(path: &Path, job: &Job) -> Result<Option<String>> {
     Ok(digests.and_then(|digests| digests.first().map(hex::encode)))
 }
 
-/// The name of the file that Holdmark made this one from, if it did, and if `is_wanted` takes that name.
-pub(crate) fn original_of(
+/// The name of the file that this one is a copy of, by a record that `counts`.
+fn original_of(path: &Path, counts: impl Fn(&Renamed) -> bool, cas: &Session<'_>, job: &Job) -> Result<Option<String>> {
+    let mut records = cas.renamed_to(&input::file_name(path))?;
+    records.retain(counts);
+    let digest = if records.is_empty() { None } else { digest_of(path, job)? };
+    Ok(records.into_iter().find(|record| Some(&record.sha256) == digest.as_ref()).map(|record| record.original))
+}
+
+/// As [`original_of`], if that is among the `inputs`: where it was then, or beside the copy. This copy may also have
+/// been unpacked from a zip.
+pub(crate) fn original_among(
     path: &Path,
-    is_wanted: impl Fn(&str) -> bool,
+    inputs: &HashSet<String>,
     cas: &Session<'_>,
     job: &Job,
 ) -> Result<Option<String>> {
-    let mut copies = cas.copies_named(&input::file_name(path))?;
-    copies.retain(|copy| is_wanted(&copy.original));
-    let digest = if copies.is_empty() { None } else { digest_of(path, job)? };
-    Ok(copies.into_iter().find(|copy| Some(&copy.sha256) == digest.as_ref()).map(|copy| copy.original))
+    let is_given = |record: &Renamed| {
+        record.source.iter().chain([&whole_path(&path.with_file_name(&record.original))]).any(|it| inputs.contains(it))
+    };
+    original_of(path, is_given, cas, job)
 }
 
-/// Opens the copy at `target`, unless a file with this digest is there already.
-pub(crate) fn open(target: &Path, sha256: &str, force: bool, cas: &Session<'_>, job: &Job) -> Result<Option<Output>> {
+/// Opens the copy of `file` at `target`, unless its content is there already.
+pub(crate) fn open(
+    target: &Path,
+    file: &Renamed,
+    force: bool,
+    inputs: &HashSet<String>,
+    cas: &Session<'_>,
+    job: &Job,
+) -> Result<Option<Output>> {
     if target.symlink_metadata().is_err() {
         return Output::create(target, Existing::Keep).map(Some);
     }
-    if digest_of(target, job)?.is_some_and(|digest| digest == sha256) {
+    if digest_of(target, job)?.is_some_and(|digest| digest == file.sha256) {
         return Ok(None);
     }
-    let (shown, refusal) = (target.display(), files::already_exists(target));
-    match original_of(target, |_| true, cas, job)? {
+    let (shown, whole, refusal) = (target.display(), whole_path(target), files::already_exists(target));
+    // A folder may have been moved with both the original and its copy.
+    let beside = Some(whole_path(&target.with_file_name(&file.original)));
+    let has_moved =
+        |record: &Renamed| record.original == file.original && !record.copies.is_empty() && file.source == beside;
+    let is_ours = |record: &Renamed| !inputs.contains(&whole) && (record.copies.contains(&whole) || has_moved(record));
+    match original_of(target, is_ours, cas, job)? {
         Some(_) if force => Output::create(target, Existing::Replace).map(Some),
         Some(_) => Err(Problem { message: format!("{shown} is the copy for an earlier checklist."), ..refusal }),
         None => Err(Problem {
@@ -51,9 +75,9 @@ pub(crate) fn open(target: &Path, sha256: &str, force: bool, cas: &Session<'_>, 
     }
 }
 
-/// Where the content of a renamed file still is: in the original, or else in the last copy.
+/// Where the content of a renamed file still is: in the original, or else in a copy.
 pub(crate) fn find_content(file: &Renamed, job: &Job) -> Result<PathBuf> {
-    for path in file.source.iter().chain(&file.copy).map(PathBuf::from) {
+    for path in file.source.iter().chain(&file.copies).map(PathBuf::from) {
         if digest_of(&path, job).ok().flatten().is_some_and(|digest| digest == file.sha256) {
             return Ok(path);
         }

@@ -2,7 +2,7 @@
 //!
 //! Everything is written under temporary names before the signature is made, so little can fail after it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -30,6 +30,8 @@ pub(crate) struct Delivery {
     /// Closed, since there may be more than can be open.
     copies: Vec<(PathBuf, Written)>,
     renamed: Vec<Renamed>,
+    /// The files that are signed, which no copy may replace.
+    inputs: HashSet<String>,
     new_file: Option<Output>,
     force: bool,
 }
@@ -70,6 +72,7 @@ impl Delivery {
             zip: zip.map(|path| Archive::create(path, force)).transpose()?,
             copies: Vec::new(),
             renamed: Vec::new(),
+            inputs: HashSet::new(),
             new_file: None,
             force,
         })
@@ -96,6 +99,7 @@ impl Delivery {
                 copy(path, &file.sha256, &mut archive.writer, archive.output.path(), &task)?;
             }
         }
+        self.inputs.extend(on_disk.iter().filter(|_| !renamed.is_empty()).map(|(_, path)| whole_path(path)));
         let paths: HashMap<_, _> =
             on_disk.iter().filter_map(|(file, path)| Some((file.name.as_ref()?, path))).collect();
         for file in renamed {
@@ -129,9 +133,9 @@ impl Delivery {
                     SAME_PATH.because(format!("A renamed copy and the checklist would both be {}.", file.name));
                 return Err(problem.with_remedy("Give one of them another name."));
             }
-            if let Some(mut output) = copies::open(&target, &file.sha256, self.force, cas, job)? {
+            if let Some(mut output) = copies::open(&target, &file, self.force, &self.inputs, cas, job)? {
                 fill(output.file(), &target)?;
-                file.copy = Some(whole_path(&target));
+                file.copies.push(whole_path(&target));
                 self.copies.push((target, output.close()?));
             }
         }

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use holdmark_authority::Renamed;
-use holdmark_formats::input;
+use holdmark_formats::{input, portable_name};
 use holdmark_objects::{Action, ChecklistEntry, Digest, Fault, Problem, Result, sha256};
+use holdmark_system::files;
 
 use crate::SignedFile;
 use crate::names::{self, Named};
@@ -14,6 +15,7 @@ pub(crate) const RENAMED: Fault = Fault::refused("sign.renamed", "Hand over the 
     .rule("RFC 9323 section 4.4.1")
     .action(Action::HandOverCopy);
 const REPEATED: Fault = Fault::refused("sign.repeated", "Nothing needs doing.").rule("RFC 9323 section 4.4.1");
+const NAME_TAKEN: Fault = Fault::refused("sign.name-taken", "If that is an old copy, move it away and sign again.");
 const NOT_LISTED: Fault = Fault::refused("save.not-listed", "Give the files that this checklist was signed over.");
 
 const WARNINGS_OF_A_KIND: usize = 10;
@@ -66,7 +68,7 @@ pub(crate) fn list(items: Vec<Item>) -> Result<Listed> {
         }
         if let Some((original, name)) = own.zip(name.clone()).filter(|(own, name)| own != name) {
             let source = path.as_deref().map(whole_path);
-            listed.renamed.push(Renamed { name, sha256: sha256.clone(), original, source, copy: None });
+            listed.renamed.push(Renamed { name, sha256: sha256.clone(), original, source, copies: Vec::new() });
         }
         listed.entries.push(ChecklistEntry { name: name.clone(), digest });
         listed.files.push(SignedFile { name, source, sha256, path });
@@ -78,8 +80,24 @@ pub(crate) fn list(items: Vec<Item>) -> Result<Listed> {
         };
         RENAMED.because(format!("\"{original}\" is signed as {name}{why}."))
     });
-    listed.warnings = [first_few(repeated), first_few(renamed), first_few(names::unstorable(&listed.entries))].concat();
+    listed.warnings = [
+        first_few(repeated),
+        first_few(displaced(&listed)),
+        first_few(renamed),
+        first_few(names::unstorable(&listed.entries)),
+    ]
+    .concat();
     Ok(listed)
+}
+
+/// Renamed files whose name another file has, which may be a copy that is not on record.
+fn displaced(Listed { entries, renamed, .. }: &Listed) -> impl Iterator<Item = Problem> {
+    let made_up: HashSet<_> = renamed.iter().map(|file| &file.name).collect();
+    let own: HashSet<_> = entries.iter().filter_map(|it| it.name.as_ref()).filter(|it| !made_up.contains(it)).collect();
+    renamed.iter().filter_map(move |Renamed { original, .. }| {
+        let wanted = Some(portable_name(original)).filter(|wanted| wanted != original && own.contains(wanted))?;
+        Some(NAME_TAKEN.because(format!("Another file, {wanted}, is signed as well as \"{original}\".")))
+    })
 }
 
 /// Of warnings of one kind. The last one counts those that are left out.
@@ -92,9 +110,10 @@ pub(crate) fn first_few(warnings: impl IntoIterator<Item = Problem>) -> Vec<Prob
     first
 }
 
-/// As it is recorded, for a later run in another folder.
+/// As it is recorded: the same for one place, from wherever and through whichever links to folders it is named.
 pub(crate) fn whole_path(path: &Path) -> String {
-    std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy().into_owned()
+    let folder = files::folder_of(path).canonicalize().ok().zip(path.file_name());
+    folder.map_or_else(|| path.to_owned(), |(folder, name)| folder.join(name)).to_string_lossy().into_owned()
 }
 
 pub(crate) fn check_listed(files: &[SignedFile], entries: &[ChecklistEntry]) -> Result<()> {

@@ -10,7 +10,7 @@ use holdmark_objects::{Action, Claims, Digest, Fault, MAX_OBJECT_BYTES, Problem,
 use holdmark_system::files::{self, Stamp};
 use holdmark_system::job::Job;
 
-use crate::entries::{self, Item, Listed, first_few};
+use crate::entries::{self, Item, Listed, first_few, whole_path};
 use crate::names::BAD_NAME;
 use crate::{SignRequest, copies};
 
@@ -20,6 +20,7 @@ pub(crate) const CHANGED: Fault = Fault::refused("sign.file-changed", "Sign it a
 const STDIN_TWICE: Fault = Fault::local("sign.stdin-twice", "Give `-` only once.");
 const SUBFOLDERS: Fault = Fault::refused("sign.subfolders", "Name each folder whose files should be signed.");
 const NO_FILE: Fault = Fault::refused("sign.not-a-file", "If it should be signed, put the file there and sign again.");
+const DRAFT: Fault = Fault::refused("sign.draft", "If it is a file of yours, give it by its name.");
 const OWN_COPY: Fault = Fault::refused("sign.own-copy", "Nothing needs doing: the original is signed.");
 
 /// What is to be signed, before any of it is read.
@@ -73,7 +74,7 @@ impl Inputs {
 
     /// The files directly in a folder, but for the drafts that a killed run has left there.
     fn files_in(&mut self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let mut found = input::files_in(folder)?;
+        let found = input::files_in(folder)?;
         let all = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         let (folders, mut others): (Vec<_>, Vec<_>) =
             all.filter(|path| found.binary_search(path).is_err()).partition(|path| path.is_dir());
@@ -84,7 +85,10 @@ impl Inputs {
             let what = if path.exists() { "no regular file" } else { "a link that leads nowhere" };
             NO_FILE.because(format!("{} is not signed: it is {what}.", path.display()))
         })));
-        found.retain(|path| !files::is_draft(&input::file_name(path)));
+        let (drafts, found): (Vec<_>, _) = found.into_iter().partition(|path| files::is_draft(&input::file_name(path)));
+        self.warnings.extend(first_few(drafts.iter().map(|path| {
+            DRAFT.because(format!("{} is not signed: it is named like what a killed run leaves.", path.display()))
+        })));
         Ok(found)
     }
 
@@ -101,14 +105,14 @@ impl Inputs {
 
     /// A copy that Holdmark made for an earlier checklist would be signed under the name that its original needs.
     pub(crate) fn leave_out_copies(&mut self, cas: &Session<'_>, job: &Job) -> Result<()> {
-        let names: HashSet<String> = self.paths().map(|path| input::file_name(path)).collect();
+        let all: HashSet<String> = self.paths().map(|path| whole_path(path)).collect();
         let (mut kept, mut warnings) = (Vec::new(), Vec::new());
         for (path, is_named) in std::mem::take(&mut self.paths) {
-            match copies::original_of(&path, |original| names.contains(original), cas, job)? {
-                Some(original) => warnings.push(OWN_COPY.because(format!(
-                    "{} is not signed: it is the copy that Holdmark once made of \"{original}\".",
-                    path.display()
-                ))),
+            match copies::original_among(&path, &all, cas, job)? {
+                Some(original) => warnings.push(
+                    OWN_COPY
+                        .because(format!("{} is not signed: it is an earlier copy of \"{original}\".", path.display())),
+                ),
                 None => kept.push((path, is_named)),
             }
         }

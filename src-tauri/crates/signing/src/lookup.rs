@@ -8,7 +8,7 @@ use holdmark_fetch::stock::{SourceOptions, Stock};
 use holdmark_fetch::{Histories, Purpose};
 use holdmark_objects::{Action, Certificate, Fault, ProblemKind, Result, Tal};
 use holdmark_system::job::Job;
-use holdmark_validator::{OwnKey, OwnPath, Point, Sources, Standing};
+use holdmark_validator::{FoundKey, OwnKey, OwnPath, Sources, Standing};
 
 /// Reserved names, under which nothing public can be (RFC 2606).
 const TEST_HOSTS: [&str; 7] = ["localhost", "test", "invalid", "example", "example.com", "example.net", "example.org"];
@@ -75,22 +75,21 @@ impl<'a> Lookup<'a> {
 }
 
 impl Recipient for Lookup<'_> {
-    fn look(&self, key: OwnKey<'_>, read: &mut dyn FnMut(&Point)) -> Result<Look> {
+    fn look(&self, key: OwnKey<'_>) -> Result<(Look, Option<FoundKey>)> {
         let (at, is_mirror) = (self.options.time()?, self.options.mirror.is_some());
         let anchors = match self.anchors_for(key.certificate) {
             Err(why) if why.kind == ProblemKind::Refused => {
-                return Ok(Look { at, standing: Standing::unknown(why), anchor: None, is_mirror });
+                return Ok((Look { at, standing: Standing::unknown(why), anchor: None, is_mirror }, None));
             }
             anchors => anchors?,
         };
-        let OwnPath { mut standing, anchor, point } =
+        let OwnPath { mut standing, anchor, found } =
             self.search(&anchors, |sources, tals| sources.find_own(key, tals, at))?;
-        point.iter().for_each(|point| read(point));
         let anchor = anchors.get(anchor.unwrap_or_default());
         let test_bed = anchor.filter(|anchor| anchor.is_test_bed() && standing.has_path());
         standing.reservations.extend(test_bed.map(|NamedTal { name, .. }| {
             TEST_BED.because(format!("The CA is under the test bed {name}, which no real recipient trusts."))
         }));
-        Ok(Look { at, standing, anchor: anchor.map(|anchor| anchor.name.clone()), is_mirror })
+        Ok((Look { at, standing, anchor: anchor.map(|anchor| anchor.name.clone()), is_mirror }, found))
     }
 }

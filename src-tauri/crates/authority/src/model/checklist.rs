@@ -23,9 +23,12 @@ pub(crate) struct Record {
     /// Its key has left this computer without ending, so what becomes of it is not known here.
     #[serde(default)]
     pub elsewhere: bool,
+    /// A check has read it on the published CRL.
+    #[serde(default)]
+    pub is_seen_revoked: bool,
     #[serde(default)]
     pub label: Option<String>,
-    /// Of its DER. Zero in a record of an earlier release.
+    /// Of its DER. Zero in a record of an earlier release, until a check fills it in.
     #[serde(default)]
     pub bytes: usize,
     /// None for a letter.

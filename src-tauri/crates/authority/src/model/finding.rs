@@ -1,9 +1,9 @@
 //! What checks, and Krill's folder, have shown of a CA key under one certificate.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-use holdmark_objects::{KeyId, Resources, Timestamp};
+use holdmark_objects::{KeyId, Problem, Resources, Timestamp};
 use holdmark_validator::Standing;
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,15 @@ pub(crate) struct Finding {
     /// It signs nothing. Importing it again also undoes this.
     pub is_barred: bool,
     pub followed: Option<Followed>,
+    /// Of single checklists, by serial number, as of the last check that found the key.
+    pub flaws: BTreeMap<String, Flaws>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Flaws {
+    pub refusal: Option<Problem>,
+    /// Why some validators refuse it.
+    pub doubts: Vec<Problem>,
 }
 
 /// Internal: one check of a key.
@@ -97,6 +106,7 @@ impl Finding {
             revoked_at: None,
             is_barred: false,
             followed: None,
+            flaws: BTreeMap::new(),
         })
     }
 
@@ -115,9 +125,11 @@ impl Finding {
         self.last = Some(look);
     }
 
-    /// What Krill's folder says of the key, unless a later check has found it valid and so knows better.
+    /// What Krill's folder says of the key, unless a later check has found it valid. A mirror may be of any age.
     fn word_of_krill(&self) -> Option<&(News, Timestamp)> {
-        let is_overtaken = |since| self.last.as_ref().is_some_and(|last| last.standing.has_path() && last.at >= since);
+        let is_overtaken = |since| {
+            self.last.as_ref().is_some_and(|last| last.standing.has_path() && !last.is_mirror && last.at >= since)
+        };
         self.followed.as_ref()?.news.as_ref().filter(|(_, since)| !is_overtaken(*since))
     }
 

@@ -25,7 +25,7 @@ pub(crate) use custody::{Custody, Doubt, Halt, Sighting, Stop};
 pub(crate) use due::Plan;
 pub(crate) use entry::Entry;
 pub use entry::{HistoryItem, HistoryKind};
-pub(crate) use finding::{Finding, Findings, Followed, News};
+pub(crate) use finding::{Finding, Findings, Flaws, Followed, News};
 pub use finding::{KrillSource, Look};
 pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
 pub(crate) use peers::{Identity, Parent, Peer, Repository};

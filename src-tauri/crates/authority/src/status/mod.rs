@@ -11,7 +11,7 @@ pub use steps::{Step, StepKind};
 use ts_rs::TS;
 
 use crate::Session;
-use crate::model::{Ca, CaKind, Class, Key, Peer, Stage};
+use crate::model::{Ca, CaKind, Class, Findings, Key, Peer, Stage};
 use crate::time::{DAY, HOUR, MINUTE, plus};
 
 /// A CA as the stored state has it. What servers hold is as of the last sync.
@@ -167,7 +167,7 @@ impl Session<'_> {
         let now = self.now();
         let damage = self.collect_revocations(&mut ca).and_then(|()| self.store.check_checklists(&ca.name)).err();
         let findings = self.store.findings();
-        let (mut problems, mut warnings) = findings.of_imported(&ca, now);
+        let (mut problems, mut warnings) = findings.of_signers(&ca, now);
         problems = damage.into_iter().chain(problems).chain(ca.problems(now)).collect();
         let fates = self.fates_of(&ca, &findings, |fate| fate.listed())?;
         if let Some(pending) = problems.iter_mut().find(|problem| problem.is(attention::PENDING)) {
@@ -180,7 +180,9 @@ impl Session<'_> {
             name: ca.name.clone(),
             kind: ca.kind,
             retired: ca.retired.is_some(),
-            headline: problems.first().map_or_else(|| ca.calm_headline(now), |problem| problem.message.clone()),
+            headline: problems
+                .first()
+                .map_or_else(|| ca.calm_headline(now, &findings), |problem| problem.message.clone()),
             needs_attention: !problems.is_empty(),
             deadline: ca.deadline(now),
             resources: ca.resources(now),
@@ -206,9 +208,12 @@ impl Session<'_> {
 }
 
 impl Ca {
-    fn calm_headline(&self, now: Timestamp) -> String {
+    fn calm_headline(&self, now: Timestamp, findings: &Findings) -> String {
         match (self.kind, self.deadline(now)) {
             (CaKind::Practice, _) => "Practice only: nobody else trusts this CA. It renews itself when used.".into(),
+            (CaKind::Imported, _) if findings.source_of(self).is_none() => {
+                "Sign-only, and not followed in a folder of Krill's: only a check notices a new key.".into()
+            }
             (CaKind::Imported, _) => "Sign-only: another program publishes and revokes for this CA.".into(),
             (CaKind::Delegated, Some(deadline)) => format!("Be online before {}.", local_time(deadline)),
             (CaKind::Delegated, None) => "Retired: its keys are revoked and nothing is published.".into(),

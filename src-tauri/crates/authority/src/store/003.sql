@@ -2,14 +2,15 @@
 -- written without the CA's lock.
 CREATE TABLE finding (key TEXT PRIMARY KEY, record TEXT NOT NULL) STRICT;
 
--- Files that a checklist lists under another name than their own. `copy` is where Holdmark last put a copy.
+-- Files that a checklist lists under another name than their own. `copies` is a JSON array of the paths
+-- at which Holdmark has put a copy.
 CREATE TABLE renamed (
     serial TEXT NOT NULL,
     name TEXT NOT NULL,
     sha256 TEXT NOT NULL,
     original TEXT NOT NULL,
     source TEXT,
-    copy TEXT,
+    copies TEXT NOT NULL,
     PRIMARY KEY (serial, name)
 ) STRICT;
-CREATE INDEX renamed_copies ON renamed (name) WHERE copy IS NOT NULL;
+CREATE INDEX renamed_by_name ON renamed (name);

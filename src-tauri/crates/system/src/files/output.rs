@@ -154,7 +154,10 @@ fn sweep_drafts(folder: &Path) {
     }
     let age = |entry: &std::fs::DirEntry| entry.metadata().ok()?.modified().ok()?.elapsed().ok();
     for entry in folder.read_dir().into_iter().flatten().flatten() {
-        if is_draft(&entry.file_name().to_string_lossy()) && age(&entry) > Some(ABANDONED_AFTER) {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        // Such as `.holdmark-backup`, which a person chose.
+        let is_word = name.bytes().skip(DRAFT.len()).take(6).all(|byte| byte.is_ascii_lowercase());
+        if is_draft(&name) && !is_word && age(&entry) > Some(ABANDONED_AFTER) {
             std::fs::remove_file(entry.path()).ok();
         }
     }

@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use holdmark_objects::{Action, Certificate, Fault, Problem, Resources, Result, Tal, Timestamp, when};
+use holdmark_objects::{Action, Certificate, Fault, Name, Number, Problem, Resources, Result, Tal, Timestamp, when};
 use serde::{Deserialize, Serialize};
 
 use super::findings::Rank;
 use super::walk::Walk;
 use super::{Link, Outcome, Search, Target};
 use crate::history::History;
-use crate::{Freshness, Point, Sources, Verdict, clock};
+use crate::{Freshness, Point, Sources, ValidCa, Verdict, clock};
 
 /// A parent back-dates its certificates and its manifests, and not always by as much.
 const BACKDATING_SECONDS: i64 = 1800;
@@ -60,6 +60,8 @@ pub struct Standing {
     problems: Vec<Problem>,
     /// By the certificate that is published now.
     holds: Option<Resources>,
+    /// When that certificate ends.
+    ends_at: Option<Timestamp>,
     /// The parent has yet to publish the holder's certificate.
     is_awaited: bool,
     revoked_at: Option<Timestamp>,
@@ -73,15 +75,58 @@ pub struct OwnPath {
     pub standing: Standing,
     /// Its place in the TALs that were given.
     pub anchor: Option<usize>,
-    /// The key's own point, if the path is valid.
-    pub point: Option<Arc<Point>>,
+    /// If the path is valid.
+    pub found: Option<FoundKey>,
+}
+
+/// A key with a valid path, against which what it has issued can be held.
+pub struct FoundKey {
+    ca: ValidCa,
+    point: Arc<Point>,
+}
+
+impl FoundKey {
+    fn at(link: &Link) -> Option<Self> {
+        Some(Self { ca: link.ca.clone()?, point: link.point.clone()? })
+    }
+
+    /// By the CRL that is published.
+    pub fn revoked_at(&self, serial: Number) -> Option<Timestamp> {
+        self.point.crl.revoked_at(serial)
+    }
+
+    /// Fails if the key is now certified under another name than this.
+    pub fn check_name(&self, name: &Name) -> Result<()> {
+        RENAMED.unless(name.matches(self.ca.name()), "The key is now certified under another name.")
+    }
+
+    /// Some validators go where a checklist points for the certificate and the CRL, and nowhere else.
+    pub fn other_addresses(&self, certificate_uri: &str, crl_uri: &str) -> Vec<Problem> {
+        let crl = format!("{}{}", self.ca.access().repository, self.point.manifest.crl().0);
+        // An anchor's certificate is at any of its TAL's addresses.
+        let certificate = if self.ca.depth() == 1 { certificate_uri } else { self.ca.uri() };
+        let all = [("certificate", certificate_uri, certificate), ("CRL", crl_uri, &crl)].into_iter();
+        let wrong = |(what, named, is)| {
+            let message = format!("rpki-client refuses a checklist with a wrong address for the CA's {what}.");
+            OTHER_ADDRESS.because(format!("{message} That is at {is}, not at {named}."))
+        };
+        all.filter(|(_, named, is)| named != is).map(wrong).collect()
+    }
 }
 
 impl Standing {
     /// For a key that could not be looked for.
     pub fn unknown(why: Problem) -> Self {
         let (verdict, problems) = (Verdict::Undetermined, vec![why]);
-        Self { verdict, problems, holds: None, is_awaited: false, revoked_at: None, reservations: Vec::new() }
+        Self {
+            verdict,
+            problems,
+            holds: None,
+            ends_at: None,
+            is_awaited: false,
+            revoked_at: None,
+            reservations: Vec::new(),
+        }
     }
 
     /// The verdict on a checklist with these resources, and its reasons.
@@ -96,6 +141,11 @@ impl Standing {
     /// What the key holds, if current data has shown that, and no newer certificate is on its way.
     pub fn holds(&self) -> Option<&Resources> {
         self.holds.as_ref().filter(|_| !self.is_awaited)
+    }
+
+    /// When the published certificate ends, unless a newer one is on its way.
+    pub fn ends_at(&self) -> Option<Timestamp> {
+        self.ends_at.filter(|_| !self.is_awaited)
     }
 
     /// When the parent revoked the key's certificate, if it has issued no other for it.
@@ -135,8 +185,8 @@ impl Sources<'_> {
         }
         let is_anchor_current = search.anchor.is_some_and(|index| self.objects.is_anchor_current(&tals[index]));
         let standing = key.standing(&search, is_anchor_current, self);
-        let point = search.path.last().and_then(|link| link.point.clone()).filter(|_| standing.has_path());
-        Ok(OwnPath { standing, anchor: search.anchor, point })
+        let found = search.path.last().and_then(FoundKey::at).filter(|_| standing.has_path());
+        Ok(OwnPath { standing, anchor: search.anchor, found })
     }
 
     /// Fetches all points of the path that is stored side by side. A search would wait for each in turn.
@@ -184,46 +234,37 @@ impl OwnKey<'_> {
         let above = &search.path[..search.path.len().saturating_sub(1)];
         let ca = published.as_ref().and_then(|(link, _)| link.ca.as_ref());
         let holds = ca.filter(|_| is_anchor_current && not_fetched(above).is_none()).map(|ca| ca.resources().clone());
-        let mut standing = Standing { holds, is_awaited, ..Standing::unknown(awaited()) };
+        let found = published.as_ref().and_then(|(link, _)| FoundKey::at(link));
+        let mut standing = Standing {
+            ends_at: ca.filter(|_| holds.is_some()).map(|ca| ca.validity().end),
+            holds,
+            is_awaited,
+            ..Standing::unknown(awaited())
+        };
         (standing.verdict, standing.problems) = match (&search.outcome, &published) {
             (Outcome::Undetermined(problems), _) => (Verdict::Undetermined, problems.clone()),
             (Outcome::Invalid(_), _) if is_awaited => return standing,
             (Outcome::Invalid(problems), _) => {
-                standing.revoked_at = revoked_at(published.as_ref().map_or(self.certificate, |(_, last)| last));
+                // Ours is also revoked when it is replaced, and only the parent's point shows that it was not.
+                let last = published.as_ref().map(|(_, last)| last).or(parent.map(|_| self.certificate));
+                standing.revoked_at = last.and_then(revoked_at);
                 (Verdict::Invalid, standing.revoked_at.map_or_else(|| problems.clone(), |at| vec![key_revoked(at)]))
             }
             (Outcome::Valid, _) if !is_anchor_current || not_fetched(&search.path).is_some() => {
                 let anchor = || NOT_FETCHED.because("The trust anchor's certificate could not be fetched.");
                 (Verdict::Undetermined, vec![not_fetched(&search.path).unwrap_or_else(anchor)])
             }
-            (Outcome::Valid, Some((_, other))) if !other.subject_name.matches(&self.certificate.subject_name) => {
-                match is_awaited {
-                    true => return standing,
-                    false => (Verdict::Invalid, vec![RENAMED.because("The key is now certified under another name.")]),
-                }
-            }
-            (Outcome::Valid, _) => (Verdict::Valid, Vec::new()),
+            (Outcome::Valid, _) => match found.as_ref().map(|found| found.check_name(&self.certificate.subject_name)) {
+                Some(Err(_)) if is_awaited => return standing,
+                Some(Err(renamed)) => (Verdict::Invalid, vec![renamed]),
+                _ => (Verdict::Valid, Vec::new()),
+            },
         };
-        if let Some((link, _)) = published.filter(|_| standing.has_path()) {
-            standing.reservations = self.other_addresses(link).chain(clock::signs_ahead(sources.clock)).collect();
+        if let Some(found) = found.filter(|_| standing.has_path()) {
+            standing.reservations = found.other_addresses(self.uri, self.crl_uri);
+            standing.reservations.extend(clock::signs_ahead(sources.clock));
         }
         standing
-    }
-
-    /// Some validators go where a checklist points, and nowhere else.
-    fn other_addresses(&self, link: &Link) -> impl Iterator<Item = Problem> {
-        let found = link.ca.as_ref().zip(link.point.as_ref());
-        let crl = found.map(|(ca, point)| format!("{}{}", ca.access().repository, point.manifest.crl().0));
-        // An anchor's certificate is at any of its TAL's addresses.
-        let certificate = self.certificate.issuer.as_ref().map(|_| link.uri.clone());
-        [("certificate", self.uri, certificate), ("CRL", self.crl_uri, crl)].into_iter().filter_map(
-            |(what, ours, is)| {
-                let is = is.filter(|is| is != ours)?;
-                Some(OTHER_ADDRESS.because(format!(
-                    "Checklists say that the CA's {what} is at {ours}, but it is at {is}. rpki-client refuses them."
-                )))
-            },
-        )
     }
 }
 
