@@ -179,3 +179,13 @@ def test_a_namesake_is_neither_the_original_nor_the_copy(practice):
     sign(practice, "beta", "--out", "archive/a.sig", "--force", exit=2)
     sign(practice, "beta", "--data", "acme/My_LOA.pdf", "--out", "acme/a.sig", "--force", exit=2)
     assert [(practice.folder / name / "My_LOA.pdf").read_text() for name in ("acme", "archive")] == ["acme"] * 2
+
+
+def test_an_earlier_checklist_in_the_folder_is_left_out_unless_it_is_named(practice):
+    practice.write("in/a.txt", "a")
+    serial = sign(practice, "in", "--out", "in/first.sig")["serial"]
+    assert entries(sign(practice, "in", "--zip", "a.zip")) == {"a.txt": digest("a")}
+    assert list(entries(sign(practice, "in/first.sig"))) == ["first.sig"]
+    practice.run("checklist", "revoke", serial)
+    saved = practice.json("checklist", "save", serial, "b.zip")
+    assert codes(saved, "warnings") == ["save.not-active", "save.not-a-zip"]

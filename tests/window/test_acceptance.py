@@ -135,3 +135,21 @@ def test_an_unpublished_revocation_gets_no_green_tick(ca, laptop):
     window.sees("Not yet. A revocation is not published")
     assert "Nothing is lost" not in window.text()
     assert window.script("return page.scope().querySelector('.good')") is None
+
+
+def test_a_letter_that_is_not_covered_and_a_staged_roll_are_amber(holdmark, desktop, signer):
+    window, krill = signer
+    assert sign(window, holdmark, krill.kept, "first")[0] == "good"
+    desktop.drop(holdmark.write("scan.txt", "No prefix here."))
+    window.sees("These are from this CA's last signature")
+    window.click("Leave out scan.txt")
+    desktop.drop(holdmark.write("foreign.txt", "AS64511 may announce 198.51.100.0/24."))
+    window.sees("which this CA does not hold", "Choose resources.")
+    window.fill("Sign with", krill.kept, enter=True)
+    assert window.verdict("Signed, but not for 198.51.100.0/24") == "warn"
+    window.audit("sign-uncovered")
+
+    assert sign(window, holdmark, krill.kept, "second", krill.stage)[0] == "warn"
+    window.go("Checklists")
+    window.sees("Active, ends early", "Only until Krill's new key is activated")
+    window.audit("checklists-rolling")

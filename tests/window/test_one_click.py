@@ -31,7 +31,7 @@ def test_a_dropped_letter_is_a_saved_zip_after_two_keys(holdmark, desktop, windo
     letter = ("letter", "--holder", "H", "--authorise", "A", "--origin", "AS1", "--unsigned", "--out", "loa.pdf")
     holdmark.run(*letter, "--resources", "198.51.100.0/25, 2001:db8:1::/48, 10.0.0.0/24")
     desktop.drop(holdmark.folder / "loa.pdf")
-    window.sees("also name 10.0.0.0/24")
+    window.sees("name 10.0.0.0/24")
     has_focus(window, "Sign")
     window.audit("sign-proposed")
     desktop.keys("Return")

@@ -40,18 +40,18 @@
 
   /** Green only if a recent check has passed. */
   function badge({ status, practice, outlook }: ListedChecklist): [string, Tone] {
-    if (status !== "active" || outlook.accepted === "yes") return STATUSES[status];
+    if (status !== "active") return STATUSES[status];
+    if (outlook.accepted === "yes") return outlook.ends_early ? ["Active, ends early", "warn"] : STATUSES.active;
     if (practice) return ["Active", "plain"];
     return outlook.accepted === "no" ? ["Refused by recipients", "bad"] : ["Active, not confirmed", "warn"];
   }
 
-  function end({ status, revoked_at, ends_at, expires_at }: ListedChecklist): string {
+  function end({ status, revoked_at, ends_at, expires_at, outlook }: ListedChecklist): string {
     if (revoked_at) return `revoked ${day(revoked_at)}`;
     if (status === "ended" || status === "expired") return `it was to last until ${day(expires_at)}`;
     if (status === "revocation-pending") return "it can end at any moment";
-    return ends_at === expires_at
-      ? `until ${day(ends_at)}`
-      : `only until ${moment(ends_at)}, when its key or that key's certificate ends`;
+    const checked = outlook.accepted === "yes" && outlook.checked_at ? ` · checked ${moment(outlook.checked_at)}` : "";
+    return `${outlook.ends_early ? "at most " : ""}until ${day(ends_at)}${checked}`;
   }
 
   async function save({ serial, entries, names }: ListedChecklist): Promise<void> {
@@ -134,7 +134,8 @@
             Signed {day(one.signed_at)} by {one.ca} ·
             {end(one)}
           </small>
-          {#if tone === "warn" || (tone === "bad" && !one.revoked_at)}
+          {#if one.status === "active" && one.outlook.ends_early}<small>{one.outlook.until}</small>{/if}
+          {#if (tone === "warn" && one.outlook.accepted !== "yes") || (tone === "bad" && !one.revoked_at)}
             <small>Will it verify? {visible(one.outlook.verifies)}</small>
           {/if}
         </li>

@@ -1822,7 +1822,8 @@ sample: string, };
 
 export type ListedChecklist = {
 /**
- * As it was given. One that lists no name gets the first words of its challenge, or its first file's name.
+ * As it was given. One that lists no name gets the first words of its challenge or its first file's name,
+ * and one of a single renamed file that file's own name.
  */
 label: string | null,
 /**
@@ -2149,6 +2150,10 @@ verifies: string,
  * Until when?
  */
 until: string,
+/**
+ * Its key, or that key's certificate, is due to end before it expires.
+ */
+ends_early: boolean,
 /**
  * Can I revoke it?
  */
@@ -3144,7 +3149,7 @@ key: string, };
 
 export type SaveAnswer = {
 /**
- * The renamed copies that could not be put beside it.
+ * Why it may not do for a recipient, such as a renamed copy that could not be put beside it.
  */
 warnings: Array<Problem>,
 /**
@@ -3484,6 +3489,10 @@ ca: string | null,
  * The addresses that are written in the files, as far as that CA holds them.
  */
 named: Array<string>,
+/**
+ * All that are written in them and that the order's resources, if it has any, do not cover.
+ */
+uncovered: Array<string>,
 /**
  * What is left out, and what is named but not held.
  */

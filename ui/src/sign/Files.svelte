@@ -34,34 +34,31 @@
     if (planning.busy || form.choosing.busy) return "Reading…";
     return given(form.resources) ? null : "Choose resources.";
   });
-  const terms = $derived(
-    [
-      ` for ${form.resources.length > 70 ? `${form.resources.slice(0, 70)}…` : form.resources}`,
-      given(form.expires)
-        ? `, ending ${/^\s*\d+\s*[a-z]+\s*$/.test(form.expires) ? "after" : "on"} ${form.expires}`
-        : "",
-      form.nameless ? ", without names" : "",
-    ].join(""),
-  );
+  const terms = $derived(form.terms + (form.nameless ? ", without names" : ""));
+  const isTroubled = $derived(ca.kind === "imported" && ca.needs_attention);
 
   watch(() => JSON.stringify([form.files, form.drops, form.sums, form.nameless, ca.name]), replan);
 
   async function replan(): Promise<void> {
     planning.reset();
+    if (!task.busy) task.reset();
     plan = undefined;
-    if (form.files.length > 0) plan = await planning.run("sign_plan", form.order(ca.name, []));
+    if (form.files.length > 0) plan = await planning.run("sign_plan", { ...form.order(ca.name, []), resources: "" });
     if (planning.busy) return;
-    form.proposeNamed(plan?.named ?? []);
+    form.proposeNamed(plan);
     if (plan?.ca && form.isAsProposed) cas.chosen = plan.ca;
   }
 
-  // So that Enter signs what was dropped, unless the user has gone on to a field of the form.
+  // So that Enter signs what was dropped, or first mends the key, unless the user has gone on to a field.
   watch(
     () => !lacking && plan,
     async (ready) => {
       await tick();
       const isTyping = document.activeElement?.matches("input, textarea, select") === true;
-      if (ready && !isTyping) element?.querySelector<HTMLElement>(".submit .primary")?.focus({ preventScroll: true });
+      const next = element?.parentElement?.querySelector<HTMLElement>(
+        isTroubled ? ".problems .primary" : ".submit .primary",
+      );
+      if (ready && !isTyping) next?.focus({ preventScroll: !isTroubled });
     },
   );
 
@@ -75,7 +72,7 @@
   /** A field or a tick box submits by itself, and a button has a use of its own for the key. */
   function onkeydown(event: KeyboardEvent): void {
     const isFree = event.target === document.body && view.screen === "Sign" && !document.querySelector("dialog[open]");
-    if (event.key === "Enter" && isFree && !event.repeat) element?.requestSubmit();
+    if (event.key === "Enter" && isFree && !isTroubled && !event.repeat) element?.requestSubmit();
   }
 </script>
 
@@ -87,7 +84,12 @@
     <Activity task={planning} doing="Reading the files" />
   </Contents>
   <Problems warnings={plan?.warnings} />
-  {#key ca.name}<ResourceChoice {ca} bind:resources={form.resources} named={plan?.named} />{/key}
+  {#key ca.name}<ResourceChoice
+      {ca}
+      bind:resources={form.resources}
+      named={plan?.named}
+      isLeftOver={form.isLeftOver && ca.resources.length > 1 && plan !== undefined}
+    />{/key}
   <details>
     <summary>Options</summary>
     <div class="card stack">

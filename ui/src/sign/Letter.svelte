@@ -74,7 +74,7 @@
     {/if}
   </Card>
   {#if signer}{#key signer.name}<ResourceChoice ca={signer} bind:resources={form.resources} />{/key}{/if}
-  <Submit {task} doing="Laying out the letter" ca={signer} {lacking} verb="Preview…" />
+  <Submit {task} doing="Laying out the letter" ca={signer} {lacking} terms={form.terms} verb="Preview…" />
 </form>
 
 {#if shown}

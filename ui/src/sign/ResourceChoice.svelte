@@ -10,8 +10,10 @@
     resources: string;
     /** What the files name, as far as the CA holds it. */
     named?: string[] | undefined;
+    /** They are the last signature's, and the files gave no hint. */
+    isLeftOver?: boolean;
   }
-  let { ca, resources = $bindable(), named = [] }: Props = $props();
+  let { ca, resources = $bindable(), named = [], isLeftOver = false }: Props = $props();
 
   const parts = $derived(
     resources
@@ -21,6 +23,9 @@
   );
   const isAsNamed = $derived(named.length > 0 && resources === named.join(", "));
   let shown = $state(24);
+  const listed = $derived(
+    ca.resources.filter((held, index) => index < shown || (parts.length < 200 && parts.includes(held))),
+  );
 
   function toggle(held: string): void {
     resources = (parts.includes(held) ? parts.filter((part) => part !== held) : [...parts, held]).join(", ");
@@ -31,24 +36,28 @@
   {#snippet actions()}
     <button type="button" class="quiet" onclick={() => (resources = ca.resources.join(", "))}>Tick all</button>
   {/snippet}
-  {#if named.length > 0 && !isAsNamed}
+  {#if isLeftOver}
+    <p class="warn toned">
+      No prefix could be read in the files. These are from this CA's last signature: are they right?
+    </p>
+  {:else if named.length > 0 && !isAsNamed}
     <div class="row unbroken">
       <p class="muted">The files name {named.slice(0, 6).join(", ")}{named.length > 6 ? " and more" : ""}.</p>
       <button type="button" class="quiet" onclick={() => (resources = named.join(", "))}>Use these</button>
     </div>
   {/if}
   <div class="held">
-    {#each ca.resources.slice(0, shown) as held (held)}
+    {#each listed as held (held)}
       <label class="check">
         <input type="checkbox" checked={parts.includes(held)} onchange={() => toggle(held)} />
         <span class="mono">{held}</span>
       </label>
     {/each}
   </div>
-  {#if ca.resources.length > shown}
+  {#if ca.resources.length > listed.length}
     <div>
       <button type="button" class="quiet" onclick={() => (shown += 500)}>
-        {number(ca.resources.length - shown)} more
+        {number(ca.resources.length - listed.length)} more
       </button>
     </div>
   {/if}

@@ -14,6 +14,7 @@
   import Card from "../parts/Card.svelte";
   import Chips from "../parts/Chips.svelte";
   import Table from "../parts/Table.svelte";
+  import { SignForm } from "./form.svelte";
   import Handing from "./Handing.svelte";
   import Trouble from "./Trouble.svelte";
 
@@ -28,20 +29,25 @@
   }
   const { signed, unchecked, letter, onagain }: Props = $props();
 
-  const task = new Task();
+  const [task, reading] = [new Task(), new Task()];
+  /** What the signed files name beyond the checklist. `null` until they have been read. */
+  let uncovered = $state.raw<string[] | null>(null);
   let stage = $state<"checking" | "checked" | "failed">("checking");
 
   const listed = $derived(register.find(signed.serial)?.outlook);
   const outlook = $derived(
     listed && (stage === "checked" || (listed.accepted === "no" && stage === "failed")) ? listed : unchecked,
   );
-  const isChecking = $derived(stage === "checking" && !signed.practice);
+  const isChecking = $derived((stage === "checking" || uncovered === null) && !signed.practice);
+  const beyond = $derived((uncovered ?? []).slice(0, 3).join(", ") + (uncovered?.[3] ? " and more" : ""));
   const [tone, headline] = $derived.by((): [Tone, string] => {
     if (signed.practice) return ["practice", "Signed, for practice only"];
     if (outlook.accepted === "no") return ["bad", "Signed, but recipients will refuse it"];
     if (isChecking) return ["plain", "Signed. Checking what a recipient will find…"];
-    if (outlook.accepted === "yes") return ["good", "Signed, and recipients will accept it"];
-    return ["warn", "Signed, but it is not sure that recipients will accept it"];
+    if (beyond) return ["warn", `Signed, but not for ${beyond}, which the files name`];
+    if (outlook.accepted !== "yes") return ["warn", "Signed, but it is not sure that recipients will accept it"];
+    if (outlook.ends_early) return ["warn", "Signed, but it will end early"];
+    return ["good", "Signed, and recipients will accept it"];
   });
   /** The answers and the table say these. */
   const warnings = $derived(
@@ -56,12 +62,18 @@
     await cas.refresh();
   }
 
-  onMount(() => void check());
+  async function readAgain(): Promise<void> {
+    const files = letter ? [] : signed.files.flatMap(({ source }) => source ?? []);
+    const order = { ...new SignForm().order(signed.ca, []), files, nameless: true, resources: signed.resources.join() };
+    uncovered = (files.length > 0 ? (await reading.run("sign_plan", order))?.uncovered : undefined) ?? [];
+  }
+
+  onMount(() => void Promise.all([check(), readAgain()]));
   onDestroy(() => task.reset());
 </script>
 
 <div class="stack" {@attach reveal}>
-  <Banner {tone} {headline}>
+  <Banner {tone} {headline} detail={beyond ? `A recipient is told not to act on the files for ${beyond}.` : undefined}>
     {#if tone === "warn" || tone === "bad"}<button disabled={isChecking} onclick={check}>Check again</button>{/if}
   </Banner>
   <dl class="facts card" aria-live="polite">

@@ -1,5 +1,13 @@
 import { given } from "../lib/format";
-import type { CaStatus, Letterhead, LetterRequest, Renaming, ReviewRequest, SignOrder } from "../lib/generated";
+import type {
+  CaStatus,
+  Letterhead,
+  LetterRequest,
+  Renaming,
+  ReviewRequest,
+  SignOrder,
+  SignPlan,
+} from "../lib/generated";
 import { Task } from "../lib/task.svelte";
 
 /** What is typed on Sign. Its two forms share the resources, the challenge and the expiry. */
@@ -20,8 +28,9 @@ export class SignForm {
   label = $state("");
   /** What the form put in by itself, and so may replace. */
   #proposed = { resources: "", expires: "", nameless: false };
-  #remembered = "";
-  #named = "";
+  #remembered = $state("");
+  /** `null` if the files name no prefix at all. */
+  #named = $state<string | null>(null);
 
   letterhead = $state<Letterhead>({ holder: "", address: "", signer: "", title: "", contact: "" });
   logo = $state<string | null>(null);
@@ -41,6 +50,17 @@ export class SignForm {
     return this.resources === "" || this.resources === this.#proposed.resources;
   }
 
+  /** The resources and the expiry, to follow "Signs with the CA". */
+  get terms(): string {
+    const resources = this.resources.length > 70 ? `${this.resources.slice(0, 70)}…` : this.resources;
+    const when = /^\s*\d+\s*[a-z]+\s*$/.test(this.expires) ? "after" : "on";
+    return ` for ${resources}${given(this.expires) ? `, ending ${when} ${this.expires}` : ""}`;
+  }
+
+  get isLeftOver(): boolean {
+    return this.resources !== "" && this.resources === this.#remembered && this.#named === null;
+  }
+
   /** Takes the CA's last choices, wherever nothing else has been chosen. */
   async recallChoices({ name, resources }: CaStatus): Promise<void> {
     const last = await this.choosing.run("sign_choices", { name });
@@ -51,18 +71,19 @@ export class SignForm {
     this.#propose();
   }
 
-  proposeNamed(named: string[]): void {
-    this.#named = named.join(", ");
+  /** Files that name only other prefixes must not get the last signature's. */
+  proposeNamed(plan: SignPlan | undefined): void {
+    this.#named = plan?.named.length || plan?.uncovered.length ? plan.named.join(", ") : null;
     this.#propose();
   }
 
   #propose(): void {
-    if (this.isAsProposed) this.resources = this.#proposed.resources = this.#named || this.#remembered;
+    if (this.isAsProposed) this.resources = this.#proposed.resources = this.#named ?? this.#remembered;
   }
 
   /** What was chosen for the last signature is only a proposal for the next. */
   clear(): void {
-    [this.files, this.names, this.challenge, this.sums, this.label, this.#named] = [[], {}, "", null, "", ""];
+    [this.files, this.names, this.challenge, this.sums, this.label, this.#named] = [[], {}, "", null, "", null];
     this.#proposed = { resources: this.resources, expires: this.expires, nameless: this.nameless };
   }
 

@@ -45,6 +45,8 @@ pub struct Outlook {
     pub verifies: String,
     /// Until when?
     pub until: String,
+    /// Its key, or that key's certificate, is due to end before it expires.
+    pub ends_early: bool,
     /// Can I revoke it?
     pub revocable: String,
     /// When its key's path was last checked.
@@ -61,7 +63,8 @@ pub struct ListedChecklist {
     /// Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub checklist: ChecklistInfo,
-    /// As it was given. One that lists no name gets the first words of its challenge, or its first file's name.
+    /// As it was given. One that lists no name gets the first words of its challenge or its first file's name,
+    /// and one of a single renamed file that file's own name.
     pub label: Option<String>,
     /// The label, or else the first names.
     pub title: String,
@@ -185,6 +188,7 @@ impl<'a> Fate<'a> {
             accepted,
             verifies,
             until: self.until(&checklist, ends_at),
+            ends_early: ends_at < checklist.expires_at || self.krill_says(&News::Rolling),
             revocable: self.revocable(&checklist),
             checked_at: self.last_look().map(|last| last.at),
             reasons,

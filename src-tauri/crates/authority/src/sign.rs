@@ -1,5 +1,6 @@
 //! Signs a checklist (RFC 9323 section 2): a new key, and a certificate that holds exactly the chosen resources.
 
+use holdmark_formats::expiry;
 use holdmark_objects::write::EndEntity;
 use holdmark_objects::{
     Action, Checklist, ChecklistEntry, Claims, Fault, KeyId, Number, Period, Problem, Resources, Result, Timestamp,
@@ -116,14 +117,17 @@ impl Session<'_> {
     /// Internal: what was chosen when this CA last signed files, or else what is proposed for it.
     #[doc(hidden)]
     pub fn choices(&self, name: &str) -> Result<Choices> {
-        let ca = self.load(name)?;
+        let (ca, now) = (self.load(name)?, self.now());
         let is_own = |record: &Record| record.kind == ca.kind && record.ca.eq_ignore_ascii_case(name);
         let last = self.store.sound_checklists()?.into_iter().filter(is_own).find_map(|record| record.choices);
         let mut choices = last.unwrap_or_default();
-        if !choices.resources.parse().is_ok_and(|chosen| ca.resources(self.now()).contains(&chosen)) {
+        if !choices.resources.parse().is_ok_and(|chosen| ca.resources(now).contains(&chosen)) {
             choices.resources.clear();
         }
-        choices.expires = choices.expires.or((ca.kind == CaKind::Imported).then(|| SHORT_LIFETIME.into()));
+        if ca.kind == CaKind::Imported {
+            let is_short = |span: &String| expiry::parse(span, now).is_ok_and(|end| end <= plus(now, 31 * DAY));
+            choices.expires = choices.expires.filter(is_short).or_else(|| Some(SHORT_LIFETIME.into()));
+        }
         Ok(choices)
     }
 

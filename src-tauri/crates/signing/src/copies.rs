@@ -65,7 +65,10 @@ pub(crate) fn open(
     let is_ours = |record: &Renamed| !inputs.contains(&whole) && (record.copies.contains(&whole) || has_moved(record));
     match original_of(target, is_ours, cas, job)? {
         Some(_) if force => Output::create(target, Existing::Replace).map(Some),
-        Some(_) => Err(Problem { message: format!("{shown} is the copy for an earlier checklist."), ..refusal }),
+        Some(_) => Err(Problem {
+            message: format!("{shown} is the copy for an earlier checklist, and is replaced only together with one."),
+            ..refusal
+        }),
         None => Err(Problem {
             message: format!(
                 "A renamed copy is to be put at {shown}, but that is another file, and is never replaced."

@@ -1,8 +1,8 @@
 //! Signs files: choose the CA, hash while the one-time key is made, sign, record, and only then hand over.
 
-use holdmark_authority::{Choices, Recipient, Session, Signer};
+use holdmark_authority::{ChecklistRef, ChecklistStatus, Choices, Recipient, Renamed, Session, Signer};
 use holdmark_formats::{expiry, input};
-use holdmark_objects::{Checklist, ChecklistEntry, Number, Resources, Result, Timestamp};
+use holdmark_objects::{Checklist, ChecklistEntry, Fault, Number, Resources, Result, Timestamp};
 use holdmark_system::clock;
 use holdmark_system::job::Job;
 
@@ -13,6 +13,9 @@ use crate::{SaveAnswer, SaveRequest, SignAnswer, SignOrder, SignReport, copies};
 
 const FIRST_WORDS_CHARS: usize = 48;
 const MAX_LABEL_CHARS: usize = 200;
+
+const NOT_ACTIVE: Fault = Fault::refused("save.not-active", "Keep it as a record. For a recipient, sign again.");
+const NO_ZIP: Fault = Fault::refused("save.not-a-zip", "Give it a name that ends in .sig, and send its files with it.");
 
 /// A request that has been checked, with its outputs open. Nothing has been read or signed.
 pub struct Signing<'a> {
@@ -49,11 +52,12 @@ impl<'a> Signing<'a> {
     pub fn sign(self, cas: &Session<'_>, recipient: Option<&dyn Recipient>, job: &Job) -> Result<SignAnswer> {
         let Self { order, resources, expires, mut inputs, mut delivery } = self;
         let signer = make_ready(cas.choose_signer(order.request.ca.as_deref(), &resources, expires)?, cas, recipient)?;
-        inputs.leave_out_copies(cas, job)?;
+        inputs.leave_out_own(cas, job)?;
         let first_file = inputs.paths().find(|path| !input::is_stdin(path)).map(|path| input::file_name(path));
         let Listed { files, entries, renamed, mut warnings } = inputs.hash(job)?;
+        let label = order.label(&entries, &renamed, first_file);
         delivery.add_files(&files, renamed, cas, job)?;
-        let signer = signer.noting(order.label(&entries, first_file), order.choices());
+        let signer = signer.noting(label, order.choices());
         let (der, listed, of_signer) = cas.sign_listed(signer, entries)?;
         warnings.extend(of_signer.into_iter().chain(delivery.left_out(&files)));
         let saved = delivery.finish(&der, &listed.checklist.serial, cas)?;
@@ -63,9 +67,12 @@ impl<'a> Signing<'a> {
 }
 
 impl SignOrder {
-    /// A checklist that lists no name could otherwise not be told from the next.
-    fn label(&self, entries: &[ChecklistEntry], first_file: Option<String>) -> Option<String> {
+    /// A checklist that lists no name, or only `file.pdf`, could otherwise not be told from the next.
+    fn label(&self, entries: &[ChecklistEntry], renamed: &[Renamed], first_file: Option<String>) -> Option<String> {
         let stand_in = || {
+            if let ([only], [_]) = (renamed, entries) {
+                return first_words(&only.original, MAX_LABEL_CHARS);
+            }
             let words = self.request.text.as_deref().and_then(|text| first_words(text, FIRST_WORDS_CHARS));
             words.or(first_file).filter(|_| entries.iter().all(|entry| entry.name.is_none()))
         };
@@ -93,7 +100,7 @@ impl SaveRequest {
     /// it hands over those that were renamed, as far as they can still be found.
     #[doc(hidden)]
     pub fn save(&self, cas: &Session<'_>, job: &Job) -> Result<SaveAnswer> {
-        let (info, der) = cas.checklist(holdmark_authority::ChecklistRef::Serial(Number::from_hex(&self.serial)?))?;
+        let (info, der) = cas.checklist(ChecklistRef::Serial(Number::from_hex(&self.serial)?))?;
         entries::check_listed(&self.files, &Checklist::decode(&der)?.claims.entries)?;
         let mut delivery = Delivery::new(self.out.as_deref(), self.zip.as_deref(), self.force)?;
         let (renamed, mut warnings) = (cas.renamed_in(&info.serial)?, Vec::new());
@@ -107,6 +114,16 @@ impl SaveRequest {
         } else {
             delivery.add_files(&self.files, renamed, cas, job)?;
         }
-        Ok(SaveAnswer { saved: delivery.finish(&der, &info.serial, cas)?, warnings: first_few(warnings) })
+        let mut warnings = first_few(warnings);
+        if info.status != ChecklistStatus::Active {
+            warnings
+                .insert(0, NOT_ACTIVE.because(format!("The status of this checklist is \"{}\".", info.status.name())));
+        }
+        if let Some(out) =
+            self.out.as_ref().filter(|out| out.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip")))
+        {
+            warnings.push(NO_ZIP.because(format!("{} is the checklist alone, and no zip.", out.display())));
+        }
+        Ok(SaveAnswer { saved: delivery.finish(&der, &info.serial, cas)?, warnings })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use holdmark_authority::Session;
+use holdmark_authority::{ChecklistRef, Session};
 use holdmark_formats::sums::{self, Sum};
 use holdmark_formats::{hashing, input};
 use holdmark_objects::{Action, Claims, Digest, Fault, MAX_OBJECT_BYTES, Problem, Result, sha256};
@@ -21,6 +21,7 @@ const STDIN_TWICE: Fault = Fault::local("sign.stdin-twice", "Give `-` only once.
 const SUBFOLDERS: Fault = Fault::refused("sign.subfolders", "Name each folder whose files should be signed.");
 const NO_FILE: Fault = Fault::refused("sign.not-a-file", "If it should be signed, put the file there and sign again.");
 const DRAFT: Fault = Fault::refused("sign.draft", "If it is a file of yours, give it by its name.");
+const OWN_CHECKLIST: Fault = Fault::refused("sign.own-checklist", "To sign it all the same, give it by its name.");
 const OWN_COPY: Fault = Fault::refused("sign.own-copy", "Nothing needs doing: the original is signed.");
 
 /// What is to be signed, before any of it is read.
@@ -28,6 +29,8 @@ const OWN_COPY: Fault = Fault::refused("sign.own-copy", "Nothing needs doing: th
 pub(crate) struct Inputs {
     /// Each with whether it is listed by name.
     paths: Vec<(PathBuf, bool)>,
+    /// Those of them that were not given, but found in a folder, and are named like a checklist.
+    found_checklists: HashSet<PathBuf>,
     sums: Vec<Sum>,
     /// The user's choices, by a file's path or by its own name.
     names: BTreeMap<PathBuf, String>,
@@ -85,6 +88,8 @@ impl Inputs {
             let what = if path.exists() { "no regular file" } else { "a link that leads nowhere" };
             NO_FILE.because(format!("{} is not signed: it is {what}.", path.display()))
         })));
+        self.found_checklists
+            .extend(found.iter().filter(|path| path.extension().is_some_and(|end| end == "sig")).cloned());
         let (drafts, found): (Vec<_>, _) = found.into_iter().partition(|path| files::is_draft(&input::file_name(path)));
         self.warnings.extend(first_few(drafts.iter().map(|path| {
             DRAFT.because(format!("{} is not signed: it is named like what a killed run leaves.", path.display()))
@@ -104,10 +109,21 @@ impl Inputs {
     }
 
     /// A copy that Holdmark made for an earlier checklist would be signed under the name that its original needs.
-    pub(crate) fn leave_out_copies(&mut self, cas: &Session<'_>, job: &Job) -> Result<()> {
+    /// That checklist, in a folder, would stand beside the new one and be taken for it.
+    pub(crate) fn leave_out_own(&mut self, cas: &Session<'_>, job: &Job) -> Result<()> {
         let all: HashSet<String> = self.paths().map(|path| whole_path(path)).collect();
         let (mut kept, mut warnings) = (Vec::new(), Vec::new());
+        let is_own = |path: &Path| {
+            input::read(path, MAX_OBJECT_BYTES as u64).is_ok_and(|der| cas.checklist(ChecklistRef::File(&der)).is_ok())
+        };
         for (path, is_named) in std::mem::take(&mut self.paths) {
+            if self.found_checklists.contains(&path) && is_own(&path) {
+                warnings.push(
+                    OWN_CHECKLIST
+                        .because(format!("{} is not signed: it is an earlier checklist of yours.", path.display())),
+                );
+                continue;
+            }
             match copies::original_among(&path, &all, cas, job)? {
                 Some(original) => warnings.push(
                     OWN_COPY
@@ -116,8 +132,8 @@ impl Inputs {
                 None => kept.push((path, is_named)),
             }
         }
-        // Each of two files can have been a copy of the other.
-        NOTHING.unless(!kept.is_empty() || warnings.is_empty(), "Each of these files is a copy of another.")?;
+        NOTHING
+            .unless(kept.len() + self.sums.len() > 0, "All of these are what Holdmark wrote for earlier checklists.")?;
         self.paths = kept;
         self.warnings.extend(first_few(warnings));
         Ok(())

@@ -37,6 +37,9 @@ pub struct SignPlan {
     /// The addresses that are written in the files, as far as that CA holds them.
     #[ts(type = "Array<string>")]
     pub named: Resources,
+    /// All that are written in them and that the order's resources, if it has any, do not cover.
+    #[ts(type = "Array<string>")]
+    pub uncovered: Resources,
     /// What is left out, and what is named but not held.
     pub warnings: Vec<Problem>,
 }
@@ -51,7 +54,7 @@ impl SignPlan {
         job: &Job,
     ) -> Result<Self> {
         let mut inputs = Inputs::gather(&order.request, &order.names)?;
-        inputs.leave_out_copies(cas, job)?;
+        inputs.leave_out_own(cas, job)?;
         // Each file stands for content of its own.
         let items = inputs.items(inputs.paths().map(|path| sha256(path.as_os_str().as_encoded_bytes())));
         let renaming = |(item, name): (&entries::Item, Option<String>)| {
@@ -63,9 +66,10 @@ impl SignPlan {
         let ca = holder(&statuses, order.request.ca.as_deref(), &written);
         let named = ca.map(|ca| written.intersection(&ca.resources)).unwrap_or_default();
         let (beyond, mut warnings) = (written.difference(&named), inputs.warnings);
-        let message = format!("The files also name {}, which this CA does not hold.", beyond.summary());
+        let message = format!("The files name {}, which this CA does not hold.", beyond.summary());
         warnings.extend((!beyond.is_empty()).then(|| NOT_HELD.because(message)));
-        Ok(Self { renamed, ca: ca.map(|ca| ca.name.clone()), named, warnings })
+        let uncovered = written.difference(&order.request.resources.parse().unwrap_or_default());
+        Ok(Self { renamed, ca: ca.map(|ca| ca.name.clone()), named, uncovered, warnings })
     }
 }
 

@@ -143,7 +143,7 @@ pub struct SaveAnswer {
     /// Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub saved: Saved,
-    /// The renamed copies that could not be put beside it.
+    /// Why it may not do for a recipient, such as a renamed copy that could not be put beside it.
     pub warnings: Vec<Problem>,
 }
 
