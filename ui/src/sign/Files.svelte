@@ -46,7 +46,7 @@
     if (form.files.length > 0) plan = await planning.run("sign_plan", { ...form.order(ca.name, []), resources: "" });
     if (planning.busy) return;
     form.proposeNamed(plan);
-    if (plan?.ca && form.isAsProposed) cas.chosen = plan.ca;
+    if (plan?.ca && plan.ca !== ca.name && form.isAsProposed) cas.chosen = plan.ca;
   }
 
   // So that Enter signs what was dropped, or first mends the key, unless the user has gone on to a field.
