@@ -125,8 +125,8 @@ class Routinator(Peer):
             *args,
         )
 
-    def payloads(self):
-        self.run("vrps", "-o", self.out / "csv")
+    def payloads(self, *flags):
+        self.run(*flags, "vrps", "-o", self.out / "csv")
         return read_payloads(self.out / "csv")
 
     def accepts(self, checklist, document):

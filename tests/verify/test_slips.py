@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
+from ca.imported import take_key
 from support.forge import LETTER, World, add_roa, der, keys, reseal, resources, sign
 from support.forge import objects as o
 from support.peers import Routinator, RpkiClient, read_payloads
@@ -141,6 +142,9 @@ SLIPS = {
     "unusable-uri-beside-aia": Slip(EXTRA, certificate(extra_aia), peers_accept=False),
 }
 
+# Routinator 0.16 refuses these unless it is relaxed, as earlier versions were by default.
+ONLY_RELAXED = ("ia5-name", "unprintable-serial-number", "issuer-name-as-utf8")
+
 
 def slipped(holdmark, slip):
     """A world with one ROA and the slip, and the object's address."""
@@ -198,5 +202,18 @@ def test_other_validators_let_it_pass_too(holdmark, case):
         theirs = client.payloads(fetch=False)
         assert ROUTE in theirs and len(theirs) == ours, client.log
     with Routinator(world.tal).load(world.mirror) as routinator:
-        theirs = routinator.payloads()
+        if case in ONLY_RELAXED:
+            assert ROUTE not in routinator.payloads()
+        theirs = routinator.payloads(*["--relaxed"] * (case in ONLY_RELAXED))
         assert ROUTE in theirs and len(theirs) == ours, routinator.log
+
+
+@pytest.mark.parametrize(
+    "case", ["crl-with-empty-list", *ONLY_RELAXED, *(case for case, slip in SLIPS.items() if not slip.peers_accept)]
+)
+def test_a_signer_gets_no_yes_on_a_path_that_another_validator_refuses(holdmark, case):
+    world, _ = slipped(holdmark, SLIPS[case])
+    take_key(holdmark, world)
+    outlook = holdmark.json("sign", "--text", "x", "--resources", PREFIX, "--check", *world.flags)["outlook"]
+    expected = ("yes", []) if case == "crl-with-empty-list" else ("unknown", ["path.disputed"])
+    assert (outlook["accepted"], codes(outlook, "reasons")) == expected

@@ -89,6 +89,8 @@ class Window:
             except DriverError as error:
                 if error.args[0]["error"] not in MOVED:
                     raise
+                # It may lie under a bar that stays in view.
+                self.script("page.control(arguments[0])?.scrollIntoView({block: 'center'})", name)
             return self.script("return page.release()")
 
         self.until(lands, f"a click on {name!r}")

@@ -101,7 +101,7 @@ def test_enrol_publish_routes_back_up_restore_roll_and_retire(holdmark, desktop,
     window.go("Authority")
     window.click("Published")
     window.click("Can the world see it?")
-    window.sees("The public copy matches")
+    window.sees("The world can see it.")
     window.audit("authority-published")
     window.click("Preview a sync…")
     window.sees("Nothing is due.")

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+from ca.imported import take_key
 from support import wait_for
 from window.driver import Window
 
@@ -69,6 +70,15 @@ def test_the_last_choices_are_there_after_a_restart(holdmark, desktop, window):
     window.go("Checklists")
     window.click("Revoke…")
     window.sees("Peering at Example IX")
+
+
+def test_a_real_ca_takes_the_place_of_the_practice_one(holdmark, desktop, window, world):
+    desktop.drop(holdmark.write("letter.txt", "We authorise 192.0.2.0/24."))
+    has_focus(window, "Sign")
+    take_key(holdmark, world.write())
+    window.go("Settings")
+    window.go("Sign")
+    window.sees("Signs with the CA “mine”")
 
 
 def test_a_pasted_challenge_keeps_its_lines(holdmark, desktop, window):

@@ -70,6 +70,8 @@ pub use roa::{Payload, Roa};
 #[doc(hidden)]
 pub use signed::is_another_object;
 pub use signed::{ContentType, Envelope};
+#[doc(hidden)]
+pub use slips::DISPUTED_SLIPS;
 pub use tal::{Tal, TalUri};
 pub use uri::{HttpsUri, RsyncUri};
 

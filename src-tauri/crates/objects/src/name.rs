@@ -8,7 +8,7 @@ use crate::slips::Slips;
 use crate::{Fault, Result, oid};
 
 const NAME: Fault = Fault::profile("certificate.name", "RFC 6487 section 4.4");
-const ODD_STRING: Fault = Fault::slip("certificate.name-string", "RFC 6487 section 4.4");
+pub(crate) const ODD_STRING: Fault = Fault::slip("certificate.name-string", "RFC 6487 section 4.4");
 
 /// An issuer's or a subject's name, which identifies nobody. `==` compares the bytes; see also [`Name::matches`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -5,6 +5,9 @@
 
 use crate::{Fault, Problem};
 
+/// Internal: the kinds that rpki-client, or Routinator from 0.16, refuses in some cases.
+pub const DISPUTED_SLIPS: &[Fault] = &[crate::name::ODD_STRING, crate::certificate::access::EXTRA];
+
 /// The slips of one object: the first of each kind, so that their number does not grow with its size.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slips(Vec<Problem>);

@@ -23,7 +23,7 @@ pub(crate) const BAD_SIGNATURE: Fault =
 pub(crate) const BEYOND_ISSUER: Fault =
     Fault::refused("certificate.beyond-issuer", ASK_ISSUER).rule("RFC 6487 section 7.1");
 const NOT_A_CA: Fault = Fault::refused("certificate.not-a-ca", ASK_ISSUER).rule("RFC 6487 section 4.8.1");
-const SPELLING: Fault = Fault::slip("certificate.issuer-spelling", "RFC 5280 section 4.1.2.6");
+pub(crate) const SPELLING: Fault = Fault::slip("certificate.issuer-spelling", "RFC 5280 section 4.1.2.6");
 const LOOP: Fault = Fault::refused("certificate.loop", "Tell the operator of the issuing CA.").rule(PATH_RULE);
 pub(crate) const TOO_DEEP: Fault =
     Fault::refused("limit.path-depth", "Ask for a CA nearer to the trust anchor to be used.").rule(PATH_RULE);

@@ -7,7 +7,7 @@ use crate::uri::has_scheme;
 use crate::{Fault, HttpsUri, KeyId, Result, RsyncUri};
 
 const URI: u8 = tag::implicit(6);
-const EXTRA: Fault = Fault::slip("certificate.extra-location", "RFC 6487 sections 4.8.6 to 4.8.8");
+pub(crate) const EXTRA: Fault = Fault::slip("certificate.extra-location", "RFC 6487 sections 4.8.6 to 4.8.8");
 
 /// Where a CA publishes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

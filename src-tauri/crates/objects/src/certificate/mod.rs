@@ -1,6 +1,6 @@
 //! Resource certificates (RFC 6487 section 4) and BGPsec router certificates (RFC 8209).
 
-mod access;
+pub(crate) mod access;
 mod extensions;
 
 pub use access::{CaAccess, IssuerLinks};

@@ -5,12 +5,15 @@
 
 use std::sync::Arc;
 
-use holdmark_objects::{Action, Certificate, Fault, Name, Number, Problem, Resources, Result, Tal, Timestamp, when};
+use holdmark_objects::{
+    Action, Certificate, DISPUTED_SLIPS, Fault, Name, Number, Problem, Resources, Result, Tal, Timestamp, when,
+};
 use serde::{Deserialize, Serialize};
 
 use super::findings::Rank;
 use super::walk::Walk;
 use super::{Link, Outcome, Search, Target};
+use crate::ca::SPELLING;
 use crate::history::History;
 use crate::{Freshness, Point, Sources, ValidCa, Verdict, clock};
 
@@ -30,6 +33,7 @@ const RENEW: &str = "Sync the CA. If its key is imported, import it again with i
 const REVOKED: Fault = Fault::refused("path.key-revoked", RENEW).rule("RFC 6487 section 7.2");
 const LOST: Fault = Fault::refused("path.resources-lost", RENEW).rule("RFC 6487 section 7.1");
 const RENAMED: Fault = Fault::refused("path.renamed", RENEW).rule("RFC 6487 section 7.2");
+const DISPUTED: Fault = Fault::refused("path.disputed", "Ask the issuer of that object to correct it.");
 pub(crate) const OTHER_ADDRESS: Fault =
     Fault::refused("certificate.other-address", "Sync the CA, or import it again with --cert-uri and --crl-uri.")
         .rule("RFC 6487 sections 4.8.6 and 4.8.7")
@@ -262,10 +266,18 @@ impl OwnKey<'_> {
         };
         if let Some(found) = found.filter(|_| standing.has_path()) {
             standing.reservations = found.other_addresses(self.uri, self.crl_uri);
+            standing.reservations.extend(search.warnings.iter().find_map(disputed));
             standing.reservations.extend(clock::signs_ahead(sources.clock));
         }
         standing
     }
+}
+
+/// For a slip that passes here, and not everywhere.
+fn disputed(slip: &Problem) -> Option<Problem> {
+    let message = format!("Other validators may refuse an object on the path. {slip}");
+    let is_disputed = slip.is_any(DISPUTED_SLIPS) || slip.is(SPELLING);
+    is_disputed.then(|| Problem { rule: slip.rule.clone(), ..DISPUTED.because(message) })
 }
 
 /// The first point that is known only from an earlier fetch.
