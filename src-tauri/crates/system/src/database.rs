@@ -68,19 +68,17 @@ impl Schema {
             return Ok(());
         }
         files::create_private_folder(files::folder_of(path))?;
-        let build = |output: Output| {
-            let db = open(output.draft())?;
+        let build = |draft: &Path| {
+            let db = open(draft)?;
             // The draft is flushed once, when it is whole.
             db.execute_batch("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")?;
             db.execute_batch(self.storage)?;
             self.apply(&db, self.migrations)?;
-            fill(&db).map(|()| (db, output))
+            fill(&db)?;
+            db.close().map_err(|(_, error)| error)
         };
-        let made = Output::create_private(path, Existing::Keep).map_err(io::Error::other).and_then(|output| {
-            let (db, output) = build(output).map_err(as_io)?;
-            db.close().map_err(|(_, error)| as_io(error))?;
-            output.finish().map_err(io::Error::other)
-        });
+        let output = Output::create_private(path, Existing::Keep).map_err(io::Error::other);
+        let made = output.and_then(|output| output.write_by_path(|draft| build(draft).map_err(as_io)));
         // Another process may have got there first.
         made.or_else(|error| if exists(path)? { Ok(()) } else { Err(error) })
     }

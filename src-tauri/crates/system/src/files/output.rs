@@ -83,9 +83,13 @@ impl Output {
         self.temporary.as_file_mut()
     }
 
-    /// For what can only write to a path.
-    pub(crate) fn draft(&self) -> &Path {
-        self.temporary.path()
+    /// As [`Output::write`], for what can only write to a path.
+    pub(crate) fn write_by_path(self, write: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
+        // Windows lets nothing else open a private file until it has been closed here.
+        let draft = self.temporary.into_temp_path();
+        write(&draft)?;
+        let temporary = NamedTempFile::from_parts(File::options().write(true).open(&draft)?, draft);
+        Self { temporary, ..self }.finish().map_err(io::Error::other)
     }
 
     /// As it was given, for messages.
