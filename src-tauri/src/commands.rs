@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use holdmark_service::{Fault, Result};
 use tauri::ipc::Channel;
-use tauri::{State, Window};
+use tauri::{State, WebviewWindow, Window};
 use zeroize::Zeroizing;
 
 use crate::actions::{Action, Reply};
@@ -34,6 +34,13 @@ pub(crate) fn cancel(app: State<'_, Arc<App>>, job: u32) {
 #[tauri::command]
 pub(crate) fn answer(app: State<'_, Arc<App>>, job: u32, passphrase: String) {
     app.answer(job, Zeroizing::new(passphrase));
+}
+
+/// The web view's own shortcuts would need a wider capability, and do not know a Mac's keys.
+#[tauri::command]
+pub(crate) fn zoom(view: WebviewWindow, factor: f64) {
+    // A desktop that cannot zoom loses only that.
+    view.set_zoom(factor.clamp(0.5, 3.0)).ok();
 }
 
 /// Gives nothing if the user cancels.

@@ -112,7 +112,8 @@ fn run(Arguments { files, home, allow_local, https_root }: Arguments) -> Result<
             commands::run,
             commands::cancel,
             commands::answer,
-            commands::pick
+            commands::pick,
+            commands::zoom
         ])
         .on_window_event(window::on_event)
         .setup(|shell| {

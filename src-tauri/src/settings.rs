@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use holdmark_service::verify::QuestionText;
 use holdmark_service::{Fault, Options, Problem, Result, Service};
 use holdmark_system::files::{self, Existing, Output, unwritable};
 use serde::{Deserialize, Serialize};
@@ -20,6 +21,11 @@ pub(crate) struct Settings {
     pub(crate) allow_local: bool,
     pub(crate) https_root: Option<PathBuf>,
     pub(crate) stay_in_tray: bool,
+    /// The reviewer's own name and AS, with which each question starts.
+    party: Option<String>,
+    origin: Option<String>,
+    /// The person whom a review's history names.
+    user: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,6 +41,8 @@ pub(crate) struct SettingsReport {
     allow_local_flag: bool,
     https_root_flag: Option<String>,
     home: String,
+    /// Whom a review's history names.
+    user: String,
     version: &'static str,
     /// Why the stored settings are not in use.
     problem: Option<Problem>,
@@ -62,7 +70,9 @@ impl Configured {
 
     pub(crate) fn change(&mut self, settings: Settings) -> Result<()> {
         self.problem.clone().filter(|problem| problem.is(NEWER)).map_or(Ok(()), Err)?;
-        let service = self.service_for(&settings)?;
+        let mut question = QuestionText::default();
+        (question.party, question.origin) = (settings.party.clone(), settings.origin.clone());
+        let service = question.parse().and_then(|_| self.service_for(&settings))?;
         write(service.home(), settings.clone())?;
         (self.service, self.settings, self.problem) = (service, settings, None);
         Ok(())
@@ -75,7 +85,7 @@ impl Configured {
             true => self.service.clone(),
             false => Service::new(Options { https_root, ..self.flags.clone() })?,
         };
-        Ok(service.with_allow_local(self.flags.allow_local || settings.allow_local))
+        Ok(service.with_user(settings.user.clone()).with_allow_local(self.flags.allow_local || settings.allow_local))
     }
 
     pub(crate) fn report(&self) -> SettingsReport {
@@ -84,6 +94,7 @@ impl Configured {
             allow_local_flag: self.flags.allow_local,
             https_root_flag: self.flags.https_root.as_ref().map(|path| path.display().to_string()),
             home: self.service.home().display().to_string(),
+            user: self.service.user(),
             version: env!("CARGO_PKG_VERSION"),
             problem: self.problem.clone(),
         }

@@ -43,6 +43,7 @@ fn the_types_of_the_ui_have_not_drifted() {
     all.visit::<Reply>();
     all.visit::<Notice>();
     all.visit::<Dialog>();
+    all.visit::<holdmark_service::verify::VerifyAnswer>();
     all.visit::<holdmark_service::Action>();
     let declarations: String = all.by_name.values().map(|declaration| format!("\nexport {declaration}\n")).collect();
     let declarations: String = declarations.lines().map(|line| format!("{}\n", line.trim_end())).collect();

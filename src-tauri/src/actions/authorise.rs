@@ -22,6 +22,7 @@ impl Action {
                 let parts: [&mut dyn NamesPaths; 4] = [given, question, seeking, saving];
                 parts.into_iter().for_each(|part| part.add_paths(paths));
             }
+            Self::ShowLetter { given, query: _ } => given.add_paths(paths),
             Self::LetterPreview(request) => {
                 request.add_paths(paths);
                 // A preview saves nothing.
@@ -41,11 +42,14 @@ impl Action {
             Self::ChangeSettings(settings) if settings.https_root == app.settings().https_root => {}
             Self::ChangeSettings(settings) => settings.https_root.add_paths(paths),
 
-            Self::SortDropped(request) | Self::CaImportOffer(request) => request.add_paths(paths),
+            Self::SortDropped(request) | Self::AddsUp(request) | Self::CaImportOffer(request) => {
+                request.add_paths(paths)
+            }
             Self::Inspect(request) | Self::ShowInFolder(request) => request.add_paths(paths),
             Self::ReviewList(request) => request.add_paths(paths),
             Self::ReviewOpen(request) => request.add_paths(paths),
             Self::ReviewShow(request)
+            | Self::ReviewAskAgain(request)
             | Self::ReviewClose(request)
             | Self::ReviewReopen(request)
             | Self::ReviewDelete(request)
@@ -56,6 +60,15 @@ impl Action {
             Self::ReviewAnswer(request) => request.add_paths(paths),
             Self::ReviewCheck(request) => request.add_paths(paths),
             Self::ReviewExport(request) => request.add_paths(paths),
+            Self::ReviewExportAll(request) | Self::ReviewExportCsv(request) => request.add_paths(paths),
+            Self::ReviewEvidence(request) => request.add_paths(paths),
+            Self::ReviewImport(request) => request.add_paths(paths),
+            Self::ReviewDecide(request) => request.add_paths(paths),
+            Self::ReviewNote(request) => request.add_paths(paths),
+            Self::ReviewReword { name: _, text: _ }
+            | Self::ReviewSetAside { name: _, answer: _ }
+            | Self::ReviewLetter { name: _, event: _, query: _ } => {}
+            Self::LookUp(request) => request.add_paths(paths),
             Self::PrepareSigning(request)
             | Self::LastLetter(request)
             | Self::ChecklistList(request)
@@ -106,6 +119,7 @@ impl Action {
             Self::SaveValidation(request) => request.add_paths(paths),
             Self::SearchPayloads(request) => request.add_paths(paths),
             Self::OpenCcr(request) => request.add_paths(paths),
+            Self::SearchCcr(request) => request.add_paths(paths),
             Self::DiffCcrs(request) => request.add_paths(paths),
             Self::FindInCcr(request) => request.add_paths(paths),
         }

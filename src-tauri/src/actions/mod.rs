@@ -8,7 +8,7 @@ mod perform;
 use std::path::PathBuf;
 
 use holdmark_service::{
-    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, review, validate, verify,
+    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, lookup, review, validate, verify,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -28,11 +28,22 @@ pub(crate) struct VerifyAction {
     saving: verify::Saving,
 }
 
+/// A verification's answer, with what "Copy summary" copies: a web view lets only a click write to the clipboard.
+#[derive(Debug, Serialize, TS)]
+pub(crate) struct Verified {
+    #[serde(flatten)]
+    answer: verify::VerifyAnswer,
+    ticket: String,
+}
+
 #[derive(Debug, Deserialize, TS)]
 #[serde(tag = "action", content = "request", rename_all = "snake_case")]
 pub(crate) enum Action {
     SortDropped(Vec<PathBuf>),
+    AddsUp(Vec<PathBuf>),
     Verify(VerifyAction),
+    ShowLetter { given: verify::Given, query: verify::LetterQuery },
+    LookUp(lookup::LookupRequest),
     Inspect(PathBuf),
 
     ReviewList(review::ReviewQuery),
@@ -40,10 +51,20 @@ pub(crate) enum Action {
     ReviewShow(String),
     ReviewAnswer(review::Submission),
     ReviewCheck(review::CheckRequest),
+    ReviewDecide(review::DecideRequest),
+    ReviewNote(review::NoteRequest),
+    ReviewAskAgain(String),
+    ReviewReword { name: String, text: String },
+    ReviewSetAside { name: String, answer: i64 },
+    ReviewLetter { name: String, event: i64, query: verify::LetterQuery },
     ReviewClose(String),
     ReviewReopen(String),
     ReviewDelete(String),
     ReviewExport(review::ExportRequest),
+    ReviewExportAll(review::ExportAllRequest),
+    ReviewExportCsv(review::ExportAllRequest),
+    ReviewEvidence(review::EvidenceRequest),
+    ReviewImport(review::ImportRequest),
     ReadReviewRequest(String),
 
     PrepareSigning(()),
@@ -108,7 +129,8 @@ pub(crate) enum Action {
     SaveValidation(validate::SaveValidation),
     SearchPayloads(validate::PayloadQuery),
     OpenCcr(ccr::CcrRequest),
-    DiffCcrs(ccr::CcrDiffRequest),
+    SearchCcr(ccr::CcrSearch),
+    DiffCcrs(ccr::CcrComparing),
     FindInCcr(ccr::CcrFindRequest),
 
     AnchorList(()),
@@ -125,7 +147,10 @@ pub(crate) enum Action {
 #[serde(tag = "action", content = "report", rename_all = "snake_case")]
 pub(crate) enum Reply {
     SortDropped(verify::Dropped),
-    Verify(verify::VerifyAnswer),
+    AddsUp(bool),
+    Verify(Verified),
+    ShowLetter(verify::ShownLetter),
+    LookUp(lookup::LookupReport),
     Inspect(inspect::Inspection),
 
     ReviewList(review::ReviewList),
@@ -133,10 +158,20 @@ pub(crate) enum Reply {
     ReviewShow(review::Review),
     ReviewAnswer(Box<review::AnswerReport>),
     ReviewCheck(review::CheckReport),
+    ReviewDecide(review::Review),
+    ReviewNote(review::Review),
+    ReviewAskAgain(review::Review),
+    ReviewReword(review::Review),
+    ReviewSetAside(review::Review),
+    ReviewLetter(verify::ShownLetter),
     ReviewClose(review::Review),
     ReviewReopen(review::Review),
     ReviewDelete(review::ReviewRow),
     ReviewExport(review::ExportReport),
+    ReviewExportAll(review::ExportReport),
+    ReviewExportCsv(()),
+    ReviewEvidence(()),
+    ReviewImport(review::ImportReport),
     ReadReviewRequest(Option<review::ReviewRequest>),
 
     PrepareSigning(()),
@@ -201,7 +236,8 @@ pub(crate) enum Reply {
     SaveValidation(()),
     SearchPayloads(validate::PayloadPage),
     OpenCcr(ccr::CcrSummary),
-    DiffCcrs(ccr::CcrDiff),
+    SearchCcr(ccr::CcrMatches),
+    DiffCcrs(ccr::CcrComparison),
     FindInCcr(ccr::CcrFindReport),
 
     AnchorList(AnchorList),

@@ -6,7 +6,7 @@ use holdmark_service::ca::{Precheck, RouteListRequest};
 use holdmark_service::{Job, Result, Service, bgp, review, verify};
 use holdmark_system::files::{Existing, Output};
 
-use super::{Action, Reply, VerifyAction};
+use super::{Action, Reply, Verified, VerifyAction};
 use crate::app::App;
 use crate::{dialogs, watcher};
 
@@ -16,8 +16,12 @@ impl Action {
             Self::SortDropped(paths) => Reply::SortDropped(verify::sort_dropped(&paths)),
             Self::Verify(VerifyAction { given, question, seeking, saving }) => {
                 let verification = verify::Verification::new(given, question.parse()?, seeking);
-                Reply::Verify(service.verify_checklist(&verification, &saving, job)?)
+                let answer = service.verify_checklist(&verification, &saving, job)?;
+                Reply::Verify(Verified { ticket: answer.to_summary(), answer })
             }
+            Self::AddsUp(paths) => Reply::AddsUp(verify::adds_up(&paths)),
+            Self::ShowLetter { given, query } => Reply::ShowLetter(verify::show_letter(&given, &query, job)?),
+            Self::LookUp(request) => Reply::LookUp(service.look_up(&request, job)?),
             Self::Inspect(path) => Reply::Inspect(service.inspect(&path)?),
 
             Self::ReviewList(query) => Reply::ReviewList(service.review_list(&query)?),
@@ -29,10 +33,22 @@ impl Action {
                 service.tell_of_reviews(&watcher::tell)?;
                 Reply::ReviewCheck(report)
             }
+            Self::ReviewDecide(request) => Reply::ReviewDecide(service.review_decide(&request)?),
+            Self::ReviewNote(request) => Reply::ReviewNote(service.review_note(&request, job)?),
+            Self::ReviewAskAgain(name) => Reply::ReviewAskAgain(service.review_ask_again(&name)?),
+            Self::ReviewReword { name, text } => Reply::ReviewReword(service.review_reword(&name, &text)?),
+            Self::ReviewSetAside { name, answer } => Reply::ReviewSetAside(service.review_set_aside(&name, answer)?),
+            Self::ReviewLetter { name, event, query } => {
+                Reply::ReviewLetter(service.review_letter(&name, event, &query, job)?)
+            }
             Self::ReviewClose(name) => Reply::ReviewClose(service.review_close(&name)?),
             Self::ReviewReopen(name) => Reply::ReviewReopen(service.review_reopen(&name)?),
             Self::ReviewDelete(name) => Reply::ReviewDelete(service.review_delete(&name)?),
             Self::ReviewExport(request) => Reply::ReviewExport(service.review_export(&request, job)?),
+            Self::ReviewExportAll(request) => Reply::ReviewExportAll(service.review_export_all(&request, job)?),
+            Self::ReviewExportCsv(request) => Reply::ReviewExportCsv(service.review_export_csv(&request)?),
+            Self::ReviewEvidence(request) => Reply::ReviewEvidence(service.review_evidence(&request)?),
+            Self::ReviewImport(request) => Reply::ReviewImport(service.review_import(&request, job)?),
             Self::ReadReviewRequest(text) => Reply::ReadReviewRequest(review::read_review_request(&text)),
 
             Self::PrepareSigning(()) => {
@@ -109,7 +125,8 @@ impl Action {
             Self::SaveValidation(request) => Reply::SaveValidation(service.save_validation(&request)?),
             Self::SearchPayloads(query) => Reply::SearchPayloads(service.search_payloads(&query)?),
             Self::OpenCcr(request) => Reply::OpenCcr(service.open_ccr(&request, job)?),
-            Self::DiffCcrs(request) => Reply::DiffCcrs(service.diff_ccrs(&request, job)?),
+            Self::SearchCcr(request) => Reply::SearchCcr(service.search_ccr(&request, job)?),
+            Self::DiffCcrs(request) => Reply::DiffCcrs(service.compare_ccrs(&request, job)?),
             Self::FindInCcr(request) => Reply::FindInCcr(service.find_in_ccr(&request, job)?),
 
             Self::AnchorList(()) => Reply::AnchorList(service.anchor_list()?),

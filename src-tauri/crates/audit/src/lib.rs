@@ -7,7 +7,8 @@
 
 pub mod ccr;
 pub mod inspect;
+pub mod lookup;
 pub mod validate;
 
 /// Each of this crate's faults that has an action.
-pub const ACTIONABLE: &[holdmark_objects::Fault] = &[ccr::find::NOTHING, ccr::find::OTHER_SIGNER];
+pub const ACTIONABLE: &[holdmark_objects::Fault] = &[lookup::NOTHING, ccr::find::NOTHING, ccr::find::OTHER_SIGNER];

@@ -6,6 +6,7 @@ mod ccr;
 mod context;
 mod inspect;
 mod keys;
+mod lookup;
 mod manual;
 mod mentions;
 mod page;
@@ -68,9 +69,10 @@ struct Arguments {
 enum Command {
     /// Check a checklist and the files that it signs
     Verify(verify::Arguments),
-    /// Ask a holder for proof with a fresh challenge, keep the answer, and go on checking it
-    #[command(subcommand)]
-    Review(review::Command),
+    /// Ask a holder for proof with a fresh challenge, keep checking the answers, and decide
+    Review(review::Arguments),
+    /// Show which CA holds a prefix or an AS number, and its ROAs and ASPAs
+    Lookup(lookup::Arguments),
     #[command(flatten)]
     Ca(ca::Command),
     /// Show or change what guards the keys: the system's keyring, or a passphrase
@@ -133,7 +135,8 @@ fn run(arguments: Arguments) -> Result<Exit> {
     }
     match command {
         Command::Verify(arguments) => verify::run(arguments, &context),
-        Command::Review(command) => review::run(command, &context),
+        Command::Review(arguments) => review::run(arguments, &context),
+        Command::Lookup(arguments) => lookup::run(arguments, &context),
         Command::Keys(command) => keys::run(&command, &context),
         Command::Bgp(arguments) => bgp::run(arguments, &context),
         Command::Inspect(arguments) => inspect::run(&arguments, &context),

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use holdmark_service::verify::{
-    self, Content, QuestionText, Saving, Seeking, Verdict, Verification, VerifyAnswer, VerifyReport,
+    self, CheckName, CheckState, Checks, Content, QuestionText, Saving, Seeking, Verdict, Verification, VerifyAnswer,
+    VerifyReport,
 };
 use holdmark_service::{FileStatus, Result, SourceOptions, dates};
 
@@ -49,6 +50,14 @@ pub(crate) struct Search {
     pub(crate) source: SourceArguments,
 }
 
+impl From<Search> for Seeking {
+    fn from(Search { practice, quick, source }: Search) -> Self {
+        let mut seeking = Self::default();
+        (seeking.source, seeking.practice, seeking.quick) = (source.into(), practice, quick);
+        seeking
+    }
+}
+
 /// A checklist and its objects.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Given {
@@ -66,17 +75,26 @@ pub(crate) struct Given {
     /// Check this text, with no newline added, as a nameless object
     #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
     text: Option<String>,
+    /// Take a file whose content is listed under another name, with a warning
+    #[arg(long)]
+    renamed: bool,
+    /// Fetch again, however new the cache is
+    #[arg(long, conflicts_with = "offline")]
+    fresh: bool,
+    /// Exit with the outcome of all the checks, not with the verdict: 0 for yes, 1 for no, 3 for unknown
+    #[arg(long)]
+    pub(crate) strict: bool,
     #[command(flatten)]
     search: Search,
 }
 
 impl Given {
     pub(crate) fn into_parts(self) -> Result<(verify::Given, Seeking)> {
-        let Self { checklist, files, nameless, data, text, search: Search { practice, quick, source } } = self;
+        let Self { checklist, files, nameless, data, text, renamed, fresh, search, strict: _ } = self;
         let mut files = holdmark_system::arguments::files([vec![checklist], files].concat())?;
-        let (mut given, mut seeking) = (verify::Given::new(Content::Path(files.remove(0))), Seeking::default());
+        let (mut given, mut seeking) = (verify::Given::new(Content::Path(files.remove(0))), Seeking::from(search));
         (given.files, given.nameless, given.data, given.text) = (files, nameless, data, text);
-        (seeking.source, seeking.practice, seeking.quick) = (source.into(), practice, quick);
+        (given.renamed, seeking.fresh) = (renamed, fresh);
         Ok((given, seeking))
     }
 }
@@ -89,7 +107,13 @@ pub(crate) struct Arguments {
     /// Save all that the verdict rests on, with a readable report
     #[arg(long, value_name = "OUT.zip")]
     evidence: Option<PathBuf>,
-    /// Also say whether ROAs let this AS announce the required prefixes, or else the checklist's
+    /// Save the question, the checks and the path, for a ticket
+    #[arg(long, value_name = "OUT.pdf")]
+    report: Option<PathBuf>,
+    /// Your own name, which a signed letter must have
+    #[arg(long, value_name = "TEXT")]
+    party: Option<String>,
+    /// The AS that is to announce the prefixes: a signed letter must name it, and ROAs allow it
     #[arg(long, value_name = "ASN")]
     origin: Option<String>,
     /// Fail unless the checklist signs this challenge of a review
@@ -99,49 +123,80 @@ pub(crate) struct Arguments {
     given: Given,
 }
 
-pub(crate) fn run(
-    Arguments { require, evidence, origin, challenge, given }: Arguments,
-    context: &Context,
-) -> Result<Exit> {
-    let ((given, seeking), mut question, mut saving) =
-        (given.into_parts()?, QuestionText::default(), Saving::default());
+pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<Exit> {
+    let Arguments { require, evidence, report, party, origin, challenge, given } = arguments;
+    let (is_strict, (given, seeking)) = (given.strict, given.into_parts()?);
+    let (mut question, mut saving) = (QuestionText::default(), Saving::default());
     question.require = (!require.is_empty()).then(|| require.join("\n"));
-    (question.origin, question.challenge) = (origin, challenge);
-    (saving.evidence, saving.force) = (evidence, context.force);
+    (question.origin, question.challenge, question.party) = (origin, challenge, party);
+    (saving.evidence, saving.report, saving.force) = (evidence, report, context.force);
     let verification = Verification::new(given, question.parse()?, seeking);
     let answer = context.service.verify_checklist(&verification, &saving, &context.job)?;
     context.show(&answer, describe)?;
-    Ok(exit_for(&answer))
+    Ok(exit_for(&answer, is_strict))
 }
 
-pub(crate) fn exit_for(answer: &VerifyAnswer) -> Exit {
-    match answer.report.verdict {
-        Verdict::Valid => Exit::Done,
-        Verdict::Invalid => Exit::Refused,
-        Verdict::Undetermined => Exit::Undetermined,
+pub(crate) fn exit_for(answer: &VerifyAnswer, is_strict: bool) -> Exit {
+    if is_strict { answer.outcome } else { answer.report.verdict.into() }.into()
+}
+
+impl From<CheckState> for Exit {
+    fn from(state: CheckState) -> Self {
+        match state {
+            CheckState::Yes => Self::Done,
+            CheckState::No => Self::Refused,
+            CheckState::Unknown => Self::Undetermined,
+        }
     }
 }
 
-pub(crate) fn describe(VerifyAnswer { report, registry, routes, said, caveat, .. }: &VerifyAnswer, page: &mut Page) {
+/// `good` is the tone of a pass, which a practice checklist does not get.
+pub(crate) fn tone_of(state: CheckState, good: Tone) -> Tone {
+    match state {
+        CheckState::Yes => good,
+        CheckState::No => Tone::Bad,
+        CheckState::Unknown => Tone::Warning,
+    }
+}
+
+pub(crate) fn describe_checks(checks: &Checks, good: Tone, page: &mut Page) {
+    page.gap();
+    for (name, check) in checks.iter() {
+        page.status(
+            tone_of(check.state, good),
+            &format!("{:<10} {:<7}", name.label(), check.state.word()),
+            &check.message,
+        );
+    }
+    if checks.get(CheckName::Letter).is_some() {
+        page.line("  Reading the letter for names and prefixes is only an aid: read it yourself before you act on it.");
+    }
+}
+
+pub(crate) fn describe(answer: &VerifyAnswer, page: &mut Page) {
+    let VerifyAnswer { report, registry, routes, said, caveat, others, .. } = answer;
     let good = if report.practice || report.test_bed { Tone::Practice } else { Tone::Good };
-    let tone = match report.verdict {
-        Verdict::Valid if caveat.is_some() => Tone::Warning,
-        Verdict::Valid => good,
-        Verdict::Invalid => Tone::Bad,
-        Verdict::Undetermined => Tone::Warning,
+    let is_valid = report.verdict == Verdict::Valid;
+    let tone = match answer.outcome {
+        CheckState::Unknown if is_valid && good == Tone::Practice => good,
+        CheckState::Yes if caveat.is_some() => Tone::Warning,
+        outcome => tone_of(outcome, good),
     };
-    page.headline(tone, &report.headline);
-    page.line(&report.summary);
+    let but = match answer.outcome {
+        CheckState::No if is_valid => ", but do not act on it",
+        CheckState::Unknown if is_valid && good == Tone::Good => ", but not all is known",
+        _ => "",
+    };
+    page.headline(tone, format_args!("{}{but}", report.headline));
+    page.line(if but.is_empty() { &report.summary } else { &answer.reason });
     caveat.iter().for_each(|caveat| page.line(caveat));
+    if answer.has_checklist {
+        describe_checks(&answer.checks, good, page);
+    }
     page.gap();
     if !report.resources.is_empty() {
         let claimed = if report.resources_validated { "" } else { " (claimed, not proved)" };
         page.field("Resources", format_args!("{}{claimed}", report.resources.join(", ")));
-    }
-    if let Some(required) =
-        report.required.as_ref().filter(|required| required.missing.is_empty() && report.resources_validated)
-    {
-        page.field("Covers", required.resources.join(", "));
     }
     let step = |link: &holdmark_service::verify::PathLink| {
         format!("{}{}", link.label, if link.problem.is_some() { " (fails)" } else { "" })
@@ -159,6 +214,9 @@ pub(crate) fn describe(VerifyAnswer { report, registry, routes, said, caveat, ..
     ] {
         value.into_iter().for_each(|value| page.field(label, value));
     }
+    others.iter().for_each(|other| {
+        page.field("Together with", format_args!("{}, for {}", other.checklist, other.resources.join(", ")))
+    });
     page.gap();
     let proven = if report.resources_validated { good } else { Tone::Plain };
     describe_files(report, proven, page);

@@ -109,6 +109,8 @@ pub enum Action {
     NameNetwork,
     /// Say which prefixes must be covered.
     NameRequired,
+    /// Say which RDAP server to ask.
+    NameRdapServer,
     /// Say whose published routes are meant.
     NameResources,
     /// Judge at the right time, or under one anchor.
@@ -173,6 +175,8 @@ pub enum Action {
     TakeOver,
     /// Take over although the repository cannot be read.
     TakeOverUnread,
+    /// Check a renamed file under its listed name.
+    TakeRenamed,
     /// Turn a schedule on again that has stopped or fails.
     TurnScheduleOn,
     /// Use a practice anchor for one check, and never by default.

@@ -1,5 +1,7 @@
 //! AS provider authorisations, version 1 (draft-ietf-sidrops-aspa-profile).
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -35,6 +37,18 @@ impl Providers {
         PROVIDERS.unless(!providers.contains(&customer), "The customer is listed as its own provider.")?;
         PROVIDERS.unless(providers.len() == 1 || providers[0] != 0, "AS0 is listed beside other providers.")?;
         Ok(Self { customer, providers })
+    }
+
+    /// Internal: one for each customer, as a validator gives them to routers. AS0 is dropped beside a real provider.
+    #[doc(hidden)]
+    pub fn merged<'a>(all: impl IntoIterator<Item = &'a Self>) -> Vec<Self> {
+        let mut by_customer = BTreeMap::<u32, BTreeSet<u32>>::new();
+        all.into_iter().for_each(|aspa| by_customer.entry(aspa.customer).or_default().extend(&aspa.providers));
+        let one = |(customer, all): (u32, BTreeSet<u32>)| Self {
+            customer,
+            providers: all.iter().copied().filter(|provider| *provider != 0 || all.len() == 1).collect(),
+        };
+        by_customer.into_iter().map(one).collect()
     }
 }
 

@@ -27,6 +27,8 @@ mod aspa;
 pub mod ccr;
 mod certificate;
 mod checklist;
+#[doc(hidden)]
+pub mod constraints;
 mod crl;
 mod crypto;
 pub mod escape;

@@ -43,7 +43,14 @@ pub fn is_invisible(c: char) -> bool {
 
 /// Drops invisible characters, and turns typographic dashes, spaces and full-width forms into ASCII.
 pub fn plain(text: &str) -> String {
-    let ascii = |c: char| match c {
+    text.chars().filter_map(plain_char).collect()
+}
+
+/// Internal: what [`plain`] makes of one character.
+#[doc(hidden)]
+pub fn plain_char(c: char) -> Option<char> {
+    Some(match c {
+        _ if is_invisible(c) => return None,
         '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{2e3a}' | '\u{fe58}' | '\u{fe63}' | '\u{301c}' => '-',
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
         '\u{2044}' | '\u{2215}' => '/',
@@ -52,8 +59,18 @@ pub fn plain(text: &str) -> String {
         '\t' => c,
         _ if c.is_whitespace() => ' ',
         _ => c,
-    };
-    text.chars().filter(|c| !is_invisible(*c)).map(ascii).collect()
+    })
+}
+
+/// Internal: the first few of many names, for a message.
+#[doc(hidden)]
+pub fn some_of(names: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut names = names.into_iter().fuse();
+    let shown = names.by_ref().take(5).map(|name| name.to_string()).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
 }
 
 /// Makes foreign text safe to show on one line: control and invisible characters become escapes.

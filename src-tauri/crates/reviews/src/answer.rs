@@ -1,14 +1,19 @@
 //! Stores an answer that has been judged.
 
-use holdmark_objects::{Fault, Problem, Result, Timestamp};
+use holdmark_objects::{Fault, Problem, Result, Timestamp, when};
 use holdmark_validator::Verdict;
 use holdmark_validator::source::Memory;
 
+use crate::step::Shown;
 use crate::{Arrival, Finding, Input, Kept, Record, Review, Store, unknown};
 
 const KEPT: Fault = Fault::refused(
     "review.earlier-answer-kept",
-    "Only a better answer replaces it. Check the review to learn how it stands now.",
+    "Only a better answer joins it. Check the review to learn how it stands now.",
+);
+const WORSE: Fault = Fault::refused(
+    "review.earlier-answer-counts",
+    "Look at that answer. If you no longer rely on it, set it aside; if it was revoked, a decision ends it too.",
 );
 
 /// What was given as an answer.
@@ -30,12 +35,27 @@ pub enum Came<'a> {
     },
 }
 
+impl<'a> Came<'a> {
+    /// What it is to a review that has not accepted it before.
+    pub(crate) fn arrival(self, new: impl FnOnce(Timestamp) -> Arrival) -> Arrival {
+        match self {
+            Self::NoChecklist => Arrival::NoChecklist,
+            Self::Checklist { expires, is_fit: true, .. } => new(expires),
+            Self::Unreadable | Self::Checklist { .. } => Arrival::Unfit,
+        }
+    }
+
+    pub(crate) fn kept(self) -> Option<&'a Kept> {
+        if let Self::Checklist { kept, .. } = self { Some(kept) } else { None }
+    }
+}
+
 /// What became of an answer.
 #[non_exhaustive]
 pub struct Taken {
     /// As it stands afterwards.
     pub review: Review,
-    /// Whether it is now the answer that the review keeps checking.
+    /// Whether it is now an answer that the review keeps checking.
     pub is_accepted: bool,
     /// Why its verdict is not the whole story of the review.
     pub warnings: Vec<Problem>,
@@ -55,24 +75,31 @@ impl Store {
         let is_pass = finding.verdict == Verdict::Valid;
         finding.allow_for(before, &review);
         review.check_open()?;
-        let (arrival, kept) = match came {
-            Came::NoChecklist => (Arrival::NoChecklist, None),
-            Came::Unreadable => (Arrival::Unfit, None),
-            Came::Checklist { kept, .. } if self.has_accepted(&review, &kept.der)? => (Arrival::Again, Some(kept)),
-            Came::Checklist { kept, expires, is_fit } => {
-                (if is_fit { Arrival::New(expires) } else { Arrival::Unfit }, Some(kept))
-            }
-        };
-        let step = self.apply(&review, Input::Answer(&finding, arrival), kept, now)?;
+        let ders = came.kept().map(|kept| [&kept.der].into_iter().chain(kept.fellows.iter().map(|it| &it.der)));
+        let again = self.accepted_like(&review, &ders.into_iter().flatten().map(Vec::as_slice).collect::<Vec<_>>());
+        // What was judged against a challenge that has since been replaced is no answer to the new one.
+        let new = |end| if review.terms == before.terms { Arrival::New(end) } else { Arrival::Unfit };
+        let arrival = again.map_or_else(|| came.arrival(new), |(answer, _)| Arrival::Again(answer.id));
+        let step = self.apply(&review, Input::Answer(&finding, arrival), came.kept(), now)?;
         let (after, mut warnings) = (self.describe(&step.review, memory, now)?, Vec::new());
-        if !step.counts && review.is_watched() {
-            let state = after.row.state.word();
-            warnings.push(KEPT.because(format!("The review keeps its earlier answer, and is {state}.")));
-        }
-        if step.accepts {
-            // A pass on old data is one that the review has yet to confirm.
-            let doubts = step.review.problems().iter().filter(|_| is_pass).cloned();
-            warnings.extend(doubts.chain(step.review.warnings(now)));
+        match step.shown {
+            None if review.is_watched(now) => {
+                let state = after.row.state.word();
+                warnings.push(KEPT.because(format!("The review keeps its earlier answer, and is {state}.")));
+            }
+            Some(Shown::Answer(at)) if step.accepts => {
+                let own = &step.review.answers[at];
+                // A pass on old data is one that the review has yet to confirm.
+                warnings.extend(own.standing.problems.iter().filter(|_| is_pass).cloned());
+                warnings.extend(step.review.warnings(now));
+                let mut others = after.answers.iter().filter(|other| other.counts && other.id != own.id);
+                let worse = others.find(|other| other.outcome > own.checks(now).outcome());
+                warnings.extend(worse.map(|other| {
+                    let (came, reason) = (when::show(other.at), other.checks.reason());
+                    WORSE.because(format!("The answer of {came} still counts. {reason}"))
+                }));
+            }
+            _ => {}
         }
         Ok(Taken { review: after, is_accepted: step.accepts, warnings })
     }

@@ -3,12 +3,16 @@
 use std::path::Path;
 
 use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
+use holdmark_routes::bgp::OriginRoute;
 use holdmark_validator::Lookout;
 use holdmark_validator::source::Memory;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use ts_rs::TS;
 
-use crate::{Challenge, Record, ReviewEvent, ReviewRow, Store};
+use crate::{
+    AnswerRow, Challenge, Check, Checks, Proof, Record, Registration, ReviewEvent, ReviewEventKind, ReviewRow, Store,
+    as_written,
+};
 
 pub(crate) const UNKNOWN: Fault =
     Fault::refused("review.unknown", "`holdmark review list` shows the names.").action(Action::SeeReviews);
@@ -25,13 +29,31 @@ pub struct Review {
     /// Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub row: ReviewRow,
-    /// What an answer must sign.
+    /// What an answer must sign. Empty, and null in JSON, for a review that asks for none.
+    #[serde(serialize_with = "null_if_empty")]
+    #[ts(type = "string | null")]
     pub challenge: String,
+    /// The required blocks as they were written: for ROAs, two /24s are not their /23.
+    pub blocks: Vec<String>,
     /// The text to send to the holder.
     pub message: String,
-    /// What `verify --json` printed: of the accepted answer at its last check or, without one, of the last answer.
+    /// Each as the worst of the answers that count has it.
+    pub checks: Checks,
+    /// What `verify --json` printed: of the worst answer that counts at its last check or, with none, of the last.
     #[ts(type = "VerifyAnswer | null")]
     pub answer: Option<serde_json::Value>,
+    /// The event whose evidence has the files of `answer`.
+    pub answer_event: Option<i64>,
+    /// All that were accepted, the first to have come first.
+    pub answers: Vec<AnswerRow>,
+    /// What holds at present, the strongest first.
+    pub proofs: Vec<Proof>,
+    /// What the ROAs last said of each prefix. Empty until they have been looked up.
+    pub routes: Vec<OriginRoute>,
+    /// The same as one check, also while no answer has come. Null without an origin.
+    pub roas: Option<Check>,
+    /// What came of last looking for the challenge in the registry's records.
+    pub registration: Option<Registration>,
     /// Oldest first. Nothing is ever taken out of it.
     pub history: Vec<ReviewEvent>,
     /// Why it is not valid.
@@ -40,10 +62,20 @@ pub struct Review {
     pub warnings: Vec<Problem>,
 }
 
+fn null_if_empty<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    if text.is_empty() { serializer.serialize_none() } else { serializer.serialize_str(text) }
+}
+
 /// Gives each review the revocations that have been read since its last check. Says whether there were any.
-pub fn show_revocations(reviews: &mut [Record], memory: &dyn Memory) -> bool {
-    let mut lookout = Lookout::new(memory);
-    reviews.iter_mut().filter_map(|review| review.overtaken(&mut lookout).map(|shown| *review = shown)).count() > 0
+pub fn show_revocations(reviews: &mut [Record], memory: &dyn Memory, now: Timestamp) -> bool {
+    let (mut lookout, mut has_any) = (Lookout::new(memory), false);
+    for review in reviews {
+        for (id, finding) in review.overtaken(&mut lookout, now) {
+            review.answers.iter_mut().filter(|answer| answer.id == id).for_each(|answer| answer.show(&finding));
+            has_any = true;
+        }
+    }
+    has_any
 }
 
 /// That there is no review of this name.
@@ -65,21 +97,61 @@ impl Store {
     /// As its last check left it, but for a revocation that `memory` has read since.
     pub fn describe(&self, review: &Record, memory: &dyn Memory, now: Timestamp) -> Result<Review> {
         let mut shown = review.clone();
-        show_revocations(std::slice::from_mut(&mut shown), memory);
+        show_revocations(std::slice::from_mut(&mut shown), memory, now);
+        let (history, routes) = (self.history(review)?, shown.roas().map(|it| it.routes.clone()).unwrap_or_default());
+        let mut answers = Vec::new();
+        for (at, answer) in shown.answers.iter().enumerate() {
+            let (checks, mut report) = (answer.checks(now), self.report_of(answer)?);
+            // A check of all reviews looks up their ROAs together, apart from any answer.
+            let fields = report.as_mut().and_then(|report| report.as_object_mut()).filter(|_| shown.roas().is_some());
+            fields.into_iter().for_each(|fields| _ = fields.insert("routes".into(), serde_json::json!(routes)));
+            answers.push(AnswerRow {
+                id: answer.id,
+                at: answer.came_at,
+                counts: shown.counts(at, now),
+                state: answer.state(now),
+                summary: answer.summary(now),
+                outcome: checks.outcome(),
+                checks,
+                challenge: answer.challenge.map(|it| it.to_string()),
+                expires: answer.expires_at,
+                report,
+            });
+        }
+        let refusal =
+            || history.iter().rfind(|event| event.kind == ReviewEventKind::Refused && event.evidence.is_some());
+        let (answer, answer_event) = match shown.lead(now).and_then(|lead| answers.iter().find(|it| it.id == lead.id)) {
+            Some(lead) => (lead.report.clone(), Some(lead.id)),
+            None if shown.refused.is_some() => (self.refusal_report(review)?, refusal().map(|event| event.id)),
+            None => (None, None),
+        };
         Ok(Review {
             row: shown.row(now),
-            challenge: review.terms().challenge.to_string(),
-            message: review.terms().message(),
-            answer: self.report(review)?,
-            history: self.history(review)?,
-            problems: shown.problems().to_vec(),
+            challenge: review.terms.challenge.map(|it| it.to_string()).unwrap_or_default(),
+            blocks: as_written(&review.terms.require)?,
+            message: review.message(),
+            checks: shown.checks(now),
+            answer,
+            answer_event,
+            answers,
+            proofs: shown.proofs(&history, now),
+            routes,
+            roas: shown.routes_check(now),
+            registration: shown.registration.clone(),
+            history,
+            problems: shown.problems(now).to_vec(),
             warnings: shown.warnings(now),
         })
     }
 
     /// The reviews whose challenges an answer `signs`, closed ones too.
     pub fn cases(&self, signs: &dyn Fn(&Challenge) -> bool) -> Result<Vec<Record>> {
-        Ok(self.all()?.reviews.into_iter().filter(|review| signs(&review.terms().challenge)).collect())
+        Ok(self
+            .all()?
+            .reviews
+            .into_iter()
+            .filter(|review| review.terms.challenge.as_ref().is_some_and(signs))
+            .collect())
     }
 }
 

@@ -1,10 +1,10 @@
-//! What a review is told of one verification, whether of a new answer or of the accepted one again.
+//! What a review is told of one verification, whether of a new answer or of an accepted one again.
 
 use holdmark_objects::{Action, Fault, Problem, Timestamp, when};
 use holdmark_validator::{Cause, Judgement, Marks, Path, Ruling, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::{Evidence, Record};
+use crate::{Accepted, Checks, Evidence, Record, RoaFinding};
 
 pub(crate) const CHECK_FAILED: Fault = Fault::local("review.check-failed", "").action(Action::MendAndCheck);
 
@@ -25,8 +25,8 @@ pub enum Currency {
     Old(String),
 }
 
-/// A [`Cause`] without its proof, as it is stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// A [`Cause`] without its proof, as it is stored. The most lasting comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Loss {
     Revoked,
@@ -55,7 +55,15 @@ pub struct Finding {
     pub(crate) problems: Vec<Problem>,
     /// Set for a pass.
     pub(crate) path: Option<(Path, Marks)>,
+    /// The same of the checklists that answer with it.
+    pub(crate) more_marks: Vec<Marks>,
     pub(crate) currency: Currency,
+    /// False if it was judged for another time, so that a fault may not be one now.
+    pub is_of_now: bool,
+    /// `None` if no verification ran.
+    pub checks: Option<Checks>,
+    /// Set if an origin was asked about.
+    pub roas: Option<RoaFinding>,
     /// The verdict in a sentence, for when there is no problem to tell of.
     pub summary: String,
     /// Whether it rests on a practice anchor or a test bed.
@@ -69,15 +77,24 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// With nothing yet to show.
-    pub fn new(judgement: &Judgement, currency: Currency) -> Self {
-        let path = if let Ruling::Valid(valid) = &judgement.ruling {
-            Some((valid.path().clone(), valid.marks().clone()))
-        } else {
-            None
+    /// With nothing yet to show. `fellows` are of the checklists that answer with it, whose faults are among its own.
+    pub fn new(judgement: &Judgement, fellows: &[&Judgement], currency: Currency) -> Self {
+        let pass = |judgement: &Judgement| match &judgement.ruling {
+            Ruling::Valid(valid) => Some((valid.path().clone(), valid.marks().clone())),
+            _ => None,
         };
-        let (loss, problems) = (judgement.cause.and_then(Loss::of), judgement.problems().to_vec());
-        Self { loss, path, ..Self::bare(judgement.verdict(), problems, currency) }
+        let losses = [judgement].into_iter().chain(fellows.iter().copied()).filter_map(|it| Loss::of(it.cause?));
+        Self {
+            loss: losses.min(),
+            path: pass(judgement),
+            more_marks: fellows.iter().filter_map(|fellow| Some(pass(fellow)?.1)).collect(),
+            ..Self::bare(judgement.verdict(), judgement.problems().to_vec(), currency)
+        }
+    }
+
+    /// Empty unless it is a pass.
+    pub(crate) fn marks(&self) -> Vec<Marks> {
+        self.path.iter().flat_map(|(_, own)| [own].into_iter().chain(&self.more_marks)).cloned().collect()
     }
 
     /// For a check that could not run.
@@ -100,14 +117,16 @@ impl Finding {
             }
             _ => return None,
         };
-        Some(Self::bare(verdict, vec![problem], Currency::Live))
+        let loss = (verdict == Verdict::Invalid).then_some(Loss::Revoked);
+        Some(Self { loss, ..Self::bare(verdict, vec![problem], Currency::Live) })
     }
 
     /// Call it with the review as it was `before` the verification, and as it is now. Another process may meanwhile have
     /// found what this one was too early to see.
     pub fn allow_for(&mut self, before: &Record, now: &Record) {
-        let is_invalid = |review: &Record| review.standing.verdict == Some(Verdict::Invalid);
-        if now.accepted.is_some() && is_invalid(now) && !is_invalid(before) {
+        let is_invalid = |answer: &&Accepted| answer.standing.verdict == Verdict::Invalid;
+        let was_invalid = |id| before.answers.iter().filter(is_invalid).any(|answer| answer.id == id);
+        if now.answers.iter().filter(is_invalid).any(|answer| !was_invalid(answer.id)) {
             self.currency =
                 Currency::Old("Another check has found the review invalid since that data was read.".into());
         }
@@ -115,6 +134,23 @@ impl Finding {
 
     pub(crate) fn bare(verdict: Verdict, problems: Vec<Problem>, currency: Currency) -> Self {
         let (summary, is_practice, proviso, report, evidence) = Default::default();
-        Self { verdict, loss: None, problems, path: None, currency, summary, is_practice, proviso, report, evidence }
+        let (loss, path, more_marks, checks, roas) = Default::default();
+        let is_of_now = true;
+        Self {
+            verdict,
+            loss,
+            problems,
+            path,
+            more_marks,
+            currency,
+            is_of_now,
+            checks,
+            roas,
+            summary,
+            is_practice,
+            proviso,
+            report,
+            evidence,
+        }
     }
 }

@@ -1,120 +1,66 @@
 //! One review as it is stored, and how it stands at a given time.
 
-use holdmark_objects::{Fault, Problem, ProblemKind, Resources, Result, Timestamp, text, when};
-use holdmark_validator::{Lookout, Marks, Verdict};
+use holdmark_objects::{Fault, Problem, ProblemKind, Result, Timestamp, when};
+use holdmark_validator::{Lookout, Verdict};
 
-use crate::finding::{CHECK_FAILED, Loss};
-use crate::{Challenge, Finding, ReviewRow, ReviewState, message};
-
-const MAX_NAME_CHARS: usize = 200;
-/// Time enough to ask for a new answer, and to get one.
-const EXPIRY_NOTICE_SECONDS: i64 = 14 * 24 * 3600;
-/// Checks run every hour, so by now nothing is running them. A laptop that was shut overnight is not overdue.
-const OVERDUE_SECONDS: i64 = 24 * 3600;
+use crate::accepted::Standing;
+use crate::finding::CHECK_FAILED;
+use crate::proofs::{Registration, Roas};
+use crate::terms::one_line;
+use crate::{
+    Accepted, Challenge, Check, CheckName, CheckState, Checks, Decision, DecisionVerdict, Finding, ReviewRow,
+    ReviewState, Terms, message,
+};
 
 const BAD_NAME: Fault = Fault::local("review.name", "Use one line of up to 200 characters, such as a ticket's number.");
-const NOTHING_REQUIRED: Fault =
-    Fault::local("input.resources", "Name the AS numbers or prefixes that must be covered.");
 const CLOSED: Fault = Fault::refused("review.closed", "Reopen it, or open a new one.");
-const EXPIRING: Fault =
-    Fault::refused("review.expiring", "Ask the holder to answer again. The same challenge will do.");
-const OVERDUE: Fault = Fault::refused(
-    "review.overdue",
-    "Check it before you act on it. The app checks every hour while it runs, and so does the schedule.",
-);
-
-/// What a review asks for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Terms {
-    /// As the user wrote it: for ROAs, two /24s are not their /23.
-    pub require: String,
-    /// What an answer must cover. Never empty.
-    pub required: Resources,
-    /// The AS that is to announce it.
-    pub origin: Option<u32>,
-    /// What an answer must sign.
-    pub challenge: Challenge,
-}
-
-impl Terms {
-    /// `require` is resources as people write them.
-    pub fn new(require: &str, origin: Option<u32>, challenge: Challenge) -> Result<Self> {
-        let required: Resources = require.parse()?;
-        NOTHING_REQUIRED.unless(!required.is_empty(), "Nothing is named as required.")?;
-        Ok(Self { require: require.into(), required, origin, challenge })
-    }
-
-    /// The text to send to the holder.
-    pub fn message(&self) -> String {
-        message::write(&self.require, self.origin, &self.challenge)
-    }
-}
-
-/// How the answer that counts stood when it was last judged. That is the accepted one or, without one, the last.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Standing {
-    /// `None` until an answer has come.
-    pub(crate) verdict: Option<Verdict>,
-    pub(crate) loss: Option<Loss>,
-    pub(crate) summary: String,
-    pub(crate) problems: Vec<Problem>,
-    /// Whether the verdict rests on a practice anchor or a test bed.
-    pub(crate) is_practice: bool,
-    /// When it was last judged on current data.
-    pub(crate) checked_at: Option<Timestamp>,
-    /// When a check was last tried since then.
-    pub(crate) tried_at: Option<Timestamp>,
-}
-
-/// The answer that a review keeps checking.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Accepted {
-    pub(crate) expires_at: Timestamp,
-    /// One that has never been valid may yet turn out to be forged.
-    pub(crate) was_valid: bool,
-    pub(crate) told_expiring: bool,
-    /// Of the present spell without a check.
-    pub(crate) told_unchecked: bool,
-}
 
 /// One review, without what is large. Only [`crate::step`] changes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record {
     pub(crate) id: i64,
     pub(crate) name: String,
+    /// Names its folder. It is its first challenge, if it had one.
+    pub(crate) key: Challenge,
     pub(crate) terms: Terms,
+    /// The reviewer's own wording, in place of the usual message.
+    pub(crate) wording: Option<String>,
     pub(crate) opened_at: Timestamp,
     pub(crate) closed_at: Option<Timestamp>,
     pub(crate) changed_at: Timestamp,
-    pub(crate) standing: Standing,
-    pub(crate) accepted: Option<Accepted>,
-    /// Of the accepted answer's last pass.
-    pub(crate) marks: Marks,
+    /// In the order in which they first came.
+    pub(crate) answers: Vec<Accepted>,
+    /// The last answer, if it failed while none counted.
+    pub(crate) refused: Option<Standing>,
+    pub(crate) roas: Option<Roas>,
+    pub(crate) registration: Option<Registration>,
+    pub(crate) decision: Option<Decision>,
+    /// No new answer has come since the decision.
+    pub(crate) is_settled: bool,
 }
 
 impl Record {
     /// One that is waiting for its answer.
     pub fn new(name: &str, terms: Terms, now: Timestamp) -> Result<Self> {
-        let name = name.trim();
-        BAD_NAME.unless(!name.is_empty(), "The review has no name.")?;
-        BAD_NAME.unless(name.chars().count() <= MAX_NAME_CHARS, "The name is too long.")?;
-        let is_plain = text::printable(name) == name;
-        BAD_NAME.unless(is_plain, "The name has a line end, or a control or invisible character.")?;
-        let (verdict, loss, problems, is_practice, checked_at, tried_at) = Default::default();
-        let summary = "No answer has come yet.".into();
-        let standing = Standing { verdict, loss, summary, problems, is_practice, checked_at, tried_at };
-        let (name, accepted) = (name.into(), None);
+        let (name, key) =
+            (one_line(name, "The review's name", BAD_NAME)?, terms.challenge.map_or_else(Challenge::new, Ok)?);
+        let (id, wording, closed_at, answers, refused, roas, registration, decision, is_settled) = Default::default();
+        let (opened_at, changed_at) = (now, now);
         Ok(Self {
-            id: 0,
+            id,
             name,
+            key,
             terms,
-            opened_at: now,
-            closed_at: None,
-            changed_at: now,
-            standing,
-            accepted,
-            marks: Marks::default(),
+            wording,
+            opened_at,
+            closed_at,
+            changed_at,
+            answers,
+            refused,
+            roas,
+            registration,
+            decision,
+            is_settled,
         })
     }
 
@@ -128,31 +74,88 @@ impl Record {
         &self.terms
     }
 
+    /// The text to send to the holder.
+    pub fn message(&self) -> String {
+        self.wording.clone().unwrap_or_else(|| message::write(&self.terms))
+    }
+
+    /// The accepted answers that bear on its state, the first to have come first.
+    pub fn counting(&self, now: Timestamp) -> impl DoubleEndedIterator<Item = &Accepted> {
+        self.answers.iter().enumerate().filter(move |(at, _)| self.counts(*at, now)).map(|(_, answer)| answer)
+    }
+
+    pub(crate) fn counts(&self, at: usize, now: Timestamp) -> bool {
+        let (answer, later) = (&self.answers[at], &self.answers[at + 1..]);
+        let may_hold = |other: &Accepted| !other.is_ended && other.state(now) != ReviewState::Invalid;
+        // Anyone can send what cannot be checked, so it must not spoil a review for good.
+        let is_displaced = !answer.was_valid
+            && !answer.is_revoked()
+            && (later.iter().any(|other| other.was_valid) || !may_hold(answer) && self.answers.iter().any(may_hold));
+        !answer.is_ended && !is_displaced && (now <= answer.expires_at || later.is_empty())
+    }
+
+    /// The one that the review shows: the worst that counts or, with none, the last that has ended badly.
+    pub(crate) fn lead(&self, now: Timestamp) -> Option<&Accepted> {
+        let badness = |answer: &&Accepted| (answer.state(now).badness(), answer.checks(now).outcome());
+        let mut counting = self.counting(now).peekable();
+        let first = counting.next();
+        let worst = if counting.peek().is_none() { first } else { self.counting(now).max_by_key(badness) };
+        let ended = || self.answers.iter().rfind(|it| it.state(now) == ReviewState::Invalid && self.refused.is_none());
+        worst.or_else(ended)
+    }
+
+    fn shown(&self, now: Timestamp) -> Option<&Standing> {
+        self.lead(now).map(|answer| &answer.standing).or(self.refused.as_ref())
+    }
+
     /// Why it is not valid.
-    pub fn problems(&self) -> &[Problem] {
-        &self.standing.problems
+    pub fn problems(&self, now: Timestamp) -> &[Problem] {
+        self.shown(now).map_or(&[], |standing| &standing.problems)
     }
 
     /// Why its last check could not run, where the cause is on this computer.
-    pub fn trouble(&self) -> Option<Problem> {
-        let problem = self.problems().first().filter(|first| self.is_watched() && first.is(CHECK_FAILED))?;
+    pub fn trouble(&self, now: Timestamp) -> Option<Problem> {
+        let mut firsts = self.counting(now).filter_map(|answer| answer.standing.problems.first());
+        let problem = firsts.find(|first| self.is_open() && first.is(CHECK_FAILED))?;
         Some(problem.clone().about(&self.name).with_kind(ProblemKind::Local))
     }
 
-    /// An answer that has expired since its last check is not valid, whether or not anything has run since.
+    /// The worst of the answers that count. It speaks of checklists alone.
     pub fn state(&self, now: Timestamp) -> ReviewState {
-        match self.standing.verdict {
-            _ if self.closed_at.is_some() => ReviewState::Closed,
-            _ if self.lapse(now).is_some() => ReviewState::Invalid,
-            None => ReviewState::Waiting,
-            Some(Verdict::Valid) => ReviewState::Valid,
-            Some(Verdict::Invalid) => ReviewState::Invalid,
-            Some(Verdict::Undetermined) => ReviewState::Undetermined,
-        }
+        let of_answers =
+            || self.lead(now).map(|answer| answer.state(now)).or(self.refused.as_ref().map(Standing::state));
+        if self.is_open() { of_answers().unwrap_or(ReviewState::Waiting) } else { ReviewState::Closed }
     }
 
-    fn lapse(&self, now: Timestamp) -> Option<Timestamp> {
-        Some(self.accepted?.expires_at).filter(|end| now > *end && self.standing.verdict != Some(Verdict::Invalid))
+    /// Each check as the worst of the answers that count has it. With none, all that is known is that there is none.
+    pub fn checks(&self, now: Timestamp) -> Checks {
+        let mut all = Checks::default();
+        for answer in self.counting(now).rev() {
+            for (name, check) in answer.checks(now).iter() {
+                all.worsen(name, Check::new(check.state, self.about(answer, &check.message, check.state, now)));
+            }
+        }
+        if all == Checks::default() {
+            let none = if self.answers.is_empty() { "No checklist has been accepted." } else { "No checklist counts." };
+            all.set(CheckName::Signature, Check::new(CheckState::Unknown, none));
+            return all;
+        }
+        all.set(CheckName::Routes, self.routes_check(now));
+        if !self.is_open() {
+            all.set(
+                CheckName::Current,
+                Check::new(CheckState::Unknown, "The review is closed, and no longer checked."),
+            );
+        }
+        all
+    }
+
+    /// Of several answers, says which one is at fault.
+    fn about(&self, answer: &Accepted, message: &str, state: CheckState, now: Timestamp) -> String {
+        match state != CheckState::Yes && self.counting(now).nth(1).is_some() {
+            true => format!("The answer of {}: {message}", when::show(answer.came_at)),
+            false => message.to_owned(),
+        }
     }
 
     /// Whether it has not been closed.
@@ -165,84 +168,97 @@ impl Record {
         CLOSED.unless(self.is_open(), &format!("The review {} is closed.", self.name))
     }
 
-    /// Whether it is open, and has an accepted answer.
-    pub fn is_watched(&self) -> bool {
-        self.is_open() && self.accepted.is_some()
+    /// Whether it is open, and has an accepted answer that counts.
+    pub fn is_watched(&self, now: Timestamp) -> bool {
+        self.is_open() && self.counting(now).next().is_some()
     }
 
-    /// Whether no check can change it, since the issuer has revoked its accepted answer.
-    pub fn is_settled(&self) -> bool {
-        self.accepted.is_some() && self.standing.loss == Some(Loss::Revoked)
+    /// Whether it is open, and has an origin and a prefix whose ROAs could be looked up.
+    pub fn watches_roas(&self) -> bool {
+        self.is_open() && self.terms.origin.is_some() && self.terms.required.has_addresses()
     }
 
-    pub(crate) fn coming_expiry(&self, now: Timestamp) -> Option<Problem> {
-        let is_near = |end: &Timestamp| end.as_second() - now.as_second() <= EXPIRY_NOTICE_SECONDS;
-        let end =
-            Some(self.accepted?.expires_at).filter(|end| self.state(now) == ReviewState::Valid && is_near(end))?;
-        Some(EXPIRING.because(format!("The answer expires on {}.", when::show(end))))
+    /// Whether something in it has gone an hour without a try. One that is dated far ahead was made under a wrong clock.
+    pub fn is_check_due(&self, now: Timestamp) -> bool {
+        let is_due =
+            |last: Option<Timestamp>| last.is_none_or(|last| (now.as_second() - last.as_second()).abs() >= 3600);
+        let mut live = self.counting(now).filter(|answer| self.is_open() && !answer.is_revoked());
+        live.any(|answer| is_due(answer.standing.tried_at.or(answer.standing.checked_at)))
+            || self.watches_roas() && is_due(self.roas.as_ref().map(|roas| roas.at))
     }
 
-    /// A check that is dated far ahead was made under another clock, and says as little of now.
     fn overdue(&self, now: Timestamp) -> Option<Problem> {
-        let is_far = |time: &Timestamp| (now.as_second() - time.as_second()).abs() > OVERDUE_SECONDS;
-        let last = self.standing.checked_at.filter(|time| self.state(now) == ReviewState::Valid && is_far(time))?;
-        Some(OVERDUE.because(format!("It was last checked on {}, and may have been revoked since.", when::show(last))))
+        self.counting(now).find_map(|answer| answer.overdue(now)).filter(|_| self.state(now) == ReviewState::Valid)
     }
 
-    /// What is amiss with an answer that is valid.
+    /// What is amiss apart from the state. An earlier answer's expiry is not: a later one has taken over.
     pub fn warnings(&self, now: Timestamp) -> Vec<Problem> {
-        self.overdue(now).into_iter().chain(self.coming_expiry(now)).collect()
+        let expiry = self.counting(now).next_back().and_then(|last| last.coming_expiry(now));
+        let withdrawn = self.roas.as_ref().zip(self.terms.origin).and_then(|(roas, origin)| roas.withdrawal(origin));
+        [self.overdue(now), expiry, withdrawn].into_iter().flatten().filter(|_| self.is_open()).collect()
+    }
+
+    /// Why it needs attention, if it does. A rejection puts all to rest but a revocation.
+    pub(crate) fn attention(&self, now: Timestamp) -> Option<String> {
+        let is_rejected =
+            self.is_settled && self.decision.as_ref().is_some_and(|it| it.verdict == DecisionVerdict::Rejected);
+        if !self.is_open() || is_rejected && !self.counting(now).any(Accepted::is_revoked) {
+            return None;
+        }
+        let lead = self.lead(now).filter(|_| self.is_watched(now));
+        let failing = lead.filter(|lead| lead.state(now) != ReviewState::Valid);
+        let refuted =
+            || lead.filter(|_| !self.is_settled).map(|_| self.checks(now)).filter(|it| it.outcome() == CheckState::No);
+        let failure = failing.map(|lead| self.about(lead, &lead.summary(now), CheckState::No, now));
+        failure.or_else(|| Some(self.warnings(now).into_iter().next()?.message)).or_else(|| Some(refuted()?.reason()))
     }
 
     pub(crate) fn needs_attention(&self, now: Timestamp) -> bool {
-        self.is_watched() && (self.state(now) != ReviewState::Valid || !self.warnings(now).is_empty())
+        self.attention(now).is_some()
     }
 
-    /// For showing only: as it stood at the time `at` that `finding` is for, whatever has happened since.
-    #[must_use]
-    pub fn as_of(&self, finding: &Finding, at: Timestamp) -> Self {
-        let mut then = self.showing(finding);
-        then.standing.checked_at = Some(at);
-        then
-    }
-
-    /// For showing only: with a revocation that has been read since it passed, and that no check has yet recorded.
-    ///
-    /// `None` if there is none. A memory that cannot be read leaves it undetermined.
-    pub fn overtaken(&self, lookout: &mut Lookout<'_>) -> Option<Self> {
-        if !self.is_watched() || self.standing.verdict == Some(Verdict::Invalid) {
-            return None;
+    /// For showing only: the answer `id` as it stood at the time `at` that `finding` is for.
+    pub(crate) fn show_as_of(&mut self, id: i64, finding: &Finding, at: Timestamp) {
+        for answer in self.answers.iter_mut().filter(|answer| answer.id == id) {
+            answer.show(finding);
+            answer.standing.checked_at = Some(at);
         }
-        let finding = match lookout.revoked(&self.marks) {
-            Ok(cause) => Finding::remembered(cause?)?,
-            Err(problem) => Finding::trouble(&problem),
-        };
-        (Some(finding.verdict) != self.standing.verdict).then(|| self.showing(&finding))
     }
 
-    fn showing(&self, finding: &Finding) -> Self {
-        let summary = finding.problems.first().map_or(&finding.summary, |first| &first.message).clone();
-        let (verdict, problems) = (Some(finding.verdict), finding.problems.clone());
-        Self { standing: Standing { verdict, summary, problems, ..self.standing.clone() }, ..self.clone() }
+    /// The answers of which a revocation has been read that no check has yet recorded, each with that finding.
+    pub(crate) fn overtaken(&self, lookout: &mut Lookout<'_>, now: Timestamp) -> Vec<(i64, Finding)> {
+        let live = self.counting(now).filter(|answer| self.is_open() && answer.standing.verdict != Verdict::Invalid);
+        live.filter_map(|answer| Some((answer.id, answer.overtaken(lookout)?))).collect()
     }
 
     /// How it stands at `now`, for a list. Nothing is checked for it.
     pub fn row(&self, now: Timestamp) -> ReviewRow {
-        let lapse = self.lapse(now).filter(|_| self.is_open());
-        let expired = |end| format!("The answer expired on {}.", when::show(end));
+        let (checks, lead, attention) = (self.checks(now), self.lead(now), self.attention(now));
+        let of_lead = |lead: &Accepted| match (self.is_open(), lead.state(now)) {
+            (false, _) | (_, ReviewState::Valid) => lead.standing.summary.clone(),
+            _ => self.about(lead, &lead.summary(now), CheckState::No, now),
+        };
+        let of_none = || if self.answers.is_empty() { "No answer has come yet." } else { "No answer counts." }.into();
+        let summary = lead.map(of_lead).or(self.refused.as_ref().map(|it| it.summary.clone()));
+        let oldest_check = self.counting(now).filter(|it| !it.is_revoked()).map(|it| it.standing.checked_at).min();
         ReviewRow {
             name: self.name.clone(),
             state: self.state(now),
-            summary: lapse.map_or_else(|| self.standing.summary.clone(), expired),
+            summary: summary.unwrap_or_else(of_none),
+            outcome: checks.outcome(),
+            reason: checks.reason(),
+            decision: self.decision.clone(),
             required: self.terms.required.to_strings(),
             origin: self.terms.origin.map(|asn| format!("AS{asn}")),
-            practice: self.standing.is_practice,
-            needs_attention: self.needs_attention(now),
+            party: self.terms.party.clone(),
+            practice: self.shown(now).is_some_and(|it| it.is_practice) || self.counting(now).any(Accepted::is_practice),
+            needs_attention: attention.is_some(),
+            attention,
             overdue: self.overdue(now).is_some(),
             opened_at: self.opened_at,
             changed_at: self.changed_at,
-            checked_at: self.standing.checked_at,
-            expires: self.accepted.map(|accepted| accepted.expires_at),
+            checked_at: oldest_check.unwrap_or_else(|| self.shown(now)?.checked_at),
+            expires: self.counting(now).next_back().map(|answer| answer.expires_at),
         }
     }
 }

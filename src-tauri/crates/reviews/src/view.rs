@@ -4,6 +4,8 @@ use holdmark_objects::Timestamp;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::{CheckState, Checks, Decision};
+
 /// How a review stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -11,9 +13,9 @@ use ts_rs::TS;
 pub enum ReviewState {
     /// No answer has come.
     Waiting,
-    /// The accepted answer held at its last check. Read `practice` too.
+    /// Every answer that counts held at its last check. Read `practice` too.
     Valid,
-    /// The accepted answer no longer holds or, without one, the last answer failed.
+    /// An accepted answer no longer holds or, without one, the last answer failed.
     Invalid,
     /// The last check could not be finished, or had only old data.
     Undetermined,
@@ -22,6 +24,15 @@ pub enum ReviewState {
 }
 
 impl ReviewState {
+    /// The best outcome that it allows.
+    pub(crate) fn badness(self) -> CheckState {
+        match self {
+            Self::Valid => CheckState::Yes,
+            Self::Invalid => CheckState::No,
+            _ => CheckState::Unknown,
+        }
+    }
+
     /// As in JSON.
     pub fn word(self) -> &'static str {
         match self {
@@ -41,7 +52,7 @@ impl ReviewState {
 pub enum ReviewEventKind {
     /// Always the first.
     Opened,
-    /// An answer came, and is the one that is checked from then on.
+    /// An answer came, and is checked from then on.
     Accepted,
     /// An answer came, and was not accepted.
     Refused,
@@ -55,10 +66,24 @@ pub enum ReviewEventKind {
     Closed,
     /// By the user.
     Reopened,
+    /// The user accepted or rejected it.
+    Decided,
+    /// The user wrote a note, whose attachments are its evidence.
+    Noted,
+    /// The user made a new challenge.
+    Asked,
+    /// The user said that an accepted answer is not relied on.
+    SetAside,
+    /// ROAs have come to allow a prefix, or have ceased to.
+    Roas,
+    /// The challenge was looked for in the registry's records.
+    Registration,
+    /// The review was read from an export.
+    Imported,
 }
 
 /// One line of a review's history.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct ReviewEvent {
     /// Rises with time, over all reviews.
@@ -74,6 +99,58 @@ pub struct ReviewEvent {
     pub message: String,
     /// The name of the evidence zip that was kept of it.
     pub evidence: Option<String>,
+    /// It was read from an export, which anyone could have edited.
+    #[serde(default)]
+    pub imported: bool,
+}
+
+/// One of the answers that a review has accepted.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct AnswerRow {
+    /// The event of its arrival, which has its evidence.
+    pub id: i64,
+    /// When it first came.
+    #[ts(type = "string")]
+    pub at: Timestamp,
+    /// False once it has expired after a later one came, was revoked before a decision, or was set aside.
+    pub counts: bool,
+    /// As of its last check.
+    pub state: ReviewState,
+    /// Why, in a sentence.
+    pub summary: String,
+    /// Its own, without the routes.
+    pub checks: Checks,
+    /// The worst of `checks`.
+    pub outcome: CheckState,
+    /// The one that it signs, which may be an earlier one of the review.
+    pub challenge: Option<String>,
+    /// The end of its own certificate.
+    #[ts(type = "string")]
+    pub expires: Timestamp,
+    /// What `verify --json` printed at its last check.
+    #[ts(type = "VerifyAnswer | null")]
+    pub report: Option<serde_json::Value>,
+}
+
+/// The line that a deleted review leaves. Its serialised keys are a stored format.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct Deletion {
+    /// The review's, which is free again.
+    pub name: String,
+    /// What it asked to be covered.
+    pub required: Vec<String>,
+    /// The last that was made on it.
+    pub decision: Option<Decision>,
+    /// When it was opened.
+    #[ts(type = "string")]
+    pub opened_at: Timestamp,
+    /// When it was deleted.
+    #[ts(type = "string")]
+    pub at: Timestamp,
+    /// Who did it, as they named themselves.
+    pub by: String,
 }
 
 /// A review in a list.
@@ -86,26 +163,37 @@ pub struct ReviewRow {
     pub state: ReviewState,
     /// Why, in a sentence.
     pub summary: String,
+    /// Whether the reviewer may act on it: the worst of its answers' checks, and unknown with none.
+    pub outcome: CheckState,
+    /// The message of the check that decides the outcome.
+    pub reason: String,
+    /// The reviewer's last.
+    pub decision: Option<Decision>,
     /// What an answer must cover, in canonical form.
     pub required: Vec<String>,
     /// Such as `AS64496`.
     pub origin: Option<String>,
+    /// The reviewer's own name, which a letter must have.
+    pub party: Option<String>,
     /// The verdict rests on a practice anchor or a test bed, and proves nothing about real resources.
     pub practice: bool,
-    /// The accepted answer has stopped holding, cannot be checked, is overdue, or will soon expire.
+    /// An accepted answer has stopped holding, cannot be checked, is overdue or will soon expire, a ROA was withdrawn,
+    /// or a check says no and nothing has been decided.
     pub needs_attention: bool,
+    /// Why, in a sentence.
+    pub attention: Option<String>,
     /// It was valid at its last check, but that was over a day ago.
     pub overdue: bool,
-    /// When the challenge was made.
+    /// When it was opened.
     #[ts(type = "string")]
     pub opened_at: Timestamp,
-    /// When the state or the accepted answer last changed.
+    /// When its history last grew by more than a refusal or a reminder.
     #[ts(type = "string")]
     pub changed_at: Timestamp,
-    /// When the answer that counts was last verified on current data.
+    /// When the answers that count were last all verified on current data.
     #[ts(type = "string | null")]
     pub checked_at: Option<Timestamp>,
-    /// When the accepted checklist expires. Null while none is accepted.
+    /// When the last answer that counts expires. Null while none does.
     #[ts(type = "string | null")]
     pub expires: Option<Timestamp>,
 }

@@ -13,6 +13,7 @@ pub fn actions() -> impl Iterator<Item = (&'static str, Action)> {
         holdmark_fetch::ACTIONABLE,
         holdmark_formats::ACTIONABLE,
         holdmark_objects::ACTIONABLE,
+        holdmark_registries::ACTIONABLE,
         holdmark_reviews::ACTIONABLE,
         holdmark_routes::ACTIONABLE,
         holdmark_schedule::ACTIONABLE,

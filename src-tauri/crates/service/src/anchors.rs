@@ -23,7 +23,8 @@ impl Service {
         self.stock().anchors().list()
     }
 
-    /// Refuses a practice anchor, and a second one of a name or key. Adding the same TAL again changes nothing.
+    /// Refuses a practice anchor, and a second one of a name or key. Of a TAL that is there, only new constraints
+    /// are taken.
     pub fn anchor_add(&self, request: &AddAnchorRequest) -> Result<AnchorList> {
         self.stock().anchors().add(&request.file, request.name.as_deref())
     }

@@ -28,6 +28,7 @@ mod compat;
 pub mod dates;
 pub mod inspect;
 pub mod keys;
+pub mod lookup;
 mod paths;
 pub mod review;
 pub mod server;
@@ -52,4 +53,5 @@ pub use {
     actions::actions,
     holdmark_objects::Action,
     holdmark_objects::paths::{NamesPaths, Paths},
+    holdmark_objects::text::some_of,
 };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use holdmark_objects::names_paths;
 
-use crate::{AddAnchorRequest, NamesPaths, Paths, bgp, ca, ccr, review, validate};
+use crate::{AddAnchorRequest, NamesPaths, Paths, bgp, ca, ccr, lookup, review, validate};
 
 impl NamesPaths for ca::RevokeRequest {
     /// What is not a serial number is a file.
@@ -17,9 +17,17 @@ impl NamesPaths for ca::RevokeRequest {
 names_paths! {
     AddAnchorRequest { file, name }
 
-    review::CheckRequest { name, source, practice, quick }
+    lookup::Asking { registration, rdap }
+    lookup::LookupRequest { resources, origin, asking, source, fresh }
+
+    review::CheckRequest { name, source, practice, quick, asking }
+    review::DecideRequest { name, verdict, note }
+    review::EvidenceRequest { name, event; writes out if force }
+    review::ExportAllRequest { query; writes out if force }
+    review::ImportRequest { file, name, seeking }
+    review::NoteRequest { name, text, files }
     review::ExportRequest { name; writes out if force }
-    review::OpenRequest { name, require, origin }
+    review::OpenRequest { name, require, origin, party, no_challenge }
     review::Submission { name, given, seeking }
 
     ca::BackupRequest { name, passphrase_file; writes file if force }
@@ -46,7 +54,8 @@ names_paths! {
     bgp::BgpRequest { ca, resources, dumps, download, min_peers, source; writes suggest if force }
     bgp::WatchRequest { on, resources }
 
-    ccr::CcrDiffRequest { a, b, limit }
+    ccr::CcrComparing { a, b, limit, filter, source; writes save if force }
+    ccr::CcrSearch { file, text, limit }
     ccr::CcrFindRequest { file, ca, limit }
     ccr::CcrRequest { file }
     validate::ValidateRequest { source, save, max_findings }

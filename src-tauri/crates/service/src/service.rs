@@ -53,6 +53,7 @@ pub struct Service {
     /// Of the backup that was last previewed, so that restoring it does not ask again.
     pub(crate) previewed: Arc<Mutex<Option<BackupKey>>>,
     pub(crate) max_object_bytes: u64,
+    user: Option<String>,
 }
 
 impl Service {
@@ -74,6 +75,7 @@ impl Service {
             last_dump: Arc::default(),
             previewed: Arc::default(),
             max_object_bytes: holdmark_server::DEFAULT_MAX_OBJECT_BYTES,
+            user: None,
         })
     }
 
@@ -103,6 +105,17 @@ impl Service {
     #[must_use]
     pub fn with_max_object_bytes(self, max_object_bytes: u64) -> Self {
         Self { max_object_bytes, ..self }
+    }
+
+    /// Sets whom a review's history names for decisions, notes and deletions. `None` is the system's user.
+    #[must_use]
+    pub fn with_user(self, user: Option<String>) -> Self {
+        Self { user, ..self }
+    }
+
+    /// Whom a review's history names. Nothing checks it.
+    pub fn user(&self) -> String {
+        self.user.clone().unwrap_or_else(holdmark_system::programs::user_name)
     }
 
     /// The data folder. It may not exist yet.

@@ -1,5 +1,7 @@
 //! Verifies a checklist and its files (RFC 9323 sections 5 to 7).
 
+use std::path::PathBuf;
+
 use holdmark_authority::PracticeWorld;
 use holdmark_fetch::stock::{Opened, Stock};
 use holdmark_objects::Result;
@@ -8,10 +10,12 @@ use holdmark_verify::{Examination, Reading, World};
 
 use crate::{Job, Service};
 
+pub use holdmark_reviews::{Check, CheckName, CheckState, Checks};
 pub use holdmark_validator::Verdict;
 pub use holdmark_verify::{
-    Content, Dropped, FileRow, Given, LinkKind, Mention, NotRead, PathLink, PointSummary, Question, QuestionText,
-    Requirement, Said, Saving, Seeking, Verification, VerifyAnswer, VerifyReport, act_as_pdf_reader, sort_dropped,
+    Content, Dropped, FileRow, Given, LetterQuery, LinkKind, MarkKind, Mention, NotRead, OtherChecklist, PathLink,
+    PointSummary, Question, QuestionText, Requirement, Said, Saving, Seeking, ShownLetter, SignedLetter, Stretch,
+    Verification, VerifyAnswer, VerifyReport, act_as_pdf_reader, adds_up, show_letter, sort_dropped,
 };
 
 #[expect(deprecated, reason = "released names")]
@@ -37,7 +41,9 @@ impl Service {
     /// A checklist that fails is still a report; `Err` means that the check could not run.
     pub fn verify_checklist(&self, verification: &Verification, saving: &Saving, job: &Job) -> Result<VerifyAnswer> {
         let Verification { given, question, seeking, .. } = verification;
-        let output = saving.evidence.as_deref().map(|path| Output::create(path, saving.force)).transpose()?;
+        let create =
+            |path: &Option<PathBuf>| path.as_deref().map(|path| Output::create(path, saving.force)).transpose();
+        let (output, pdf) = (create(&saving.evidence)?, create(&saving.report)?);
         let reading = if output.is_some() { Reading::Twice } else { Reading::Once };
         let (memory, world) = (&self.memory(seeking.source.learning(), job), &self.world());
         let examination = Examination::read(world, given, seeking.clone(), reading, job)?;
@@ -47,6 +53,7 @@ impl Service {
         output.map(|output| examined.save_evidence(output, job)).transpose()?;
         let mut answer = examined.into_answer();
         answer.report.evidence = evidence;
+        pdf.map(|pdf| pdf.write(&answer.to_pdf()?)).transpose()?;
         Ok(answer)
     }
 }

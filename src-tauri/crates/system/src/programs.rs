@@ -75,3 +75,9 @@ fn disk_images_and_memory_sticks_are_told_from_installed_programs() {
     assert_eq!(passing.map(|path| is_below_mount_point(path.as_ref())), [true; 4]);
     assert_eq!(lasting.map(|path| is_below_mount_point(path.as_ref())), [false; 4]);
 }
+
+/// Internal: the login name of whoever runs this program.
+#[doc(hidden)]
+pub fn user_name() -> String {
+    whoami::username().ok().filter(|name| !name.trim().is_empty()).unwrap_or_else(|| "an unnamed user".into())
+}

@@ -16,7 +16,10 @@ const CONVERTED: Fault = Fault::refused(
     "Ask the sender to send the file in a zip, which mail programs and editors leave alone.",
 )
 .rule("RFC 9323 section 7");
-const RENAMED: Fault = Fault::refused("file.renamed", "Give the file its listed name and check again.").rule(RULE);
+pub(crate) const RENAMED: Fault =
+    Fault::refused("file.renamed", "Give the file its listed name and check again, or add --renamed.")
+        .rule(RULE)
+        .action(Action::TakeRenamed);
 const NOT_LISTED: Fault =
     Fault::refused("file.not-listed", "Check that this file and this checklist belong together.").rule(RULE);
 pub(crate) const LISTED_NAMELESS: Fault =

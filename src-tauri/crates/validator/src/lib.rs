@@ -23,6 +23,8 @@ mod clock;
 mod compat;
 mod files;
 mod history;
+#[doc(hidden)]
+pub mod lookup;
 mod path;
 mod point;
 #[doc(hidden)]
@@ -61,6 +63,7 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     clock::DOUBTFUL,
     clock::WRONG,
     files::LISTED_NAMELESS,
+    files::RENAMED,
     search::age::NOT_IN_EVIDENCE,
     search::age::OLD_CACHE,
     search::age::OLD_COPY,

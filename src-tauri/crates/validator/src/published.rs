@@ -1,13 +1,14 @@
 //! Internal: the ROAs of the validated RPKI for some addresses, from only the points that could hold them.
 
+use holdmark_objects::constraints::Constraints;
 use holdmark_objects::{Fault, Payload, Problem, ProblemKind, Providers, Resources, Result, Tal, Timestamp, when};
 use holdmark_routes::bgp::{BgpReport, Published};
 use holdmark_routes::{OriginState, RoaIndex};
 use ipnet::IpNet;
 
-use crate::{FindingKind, Sources, Tree, blames_clock};
+use crate::{FindingKind, Freshness, Sources, Tree, blames_clock};
 
-const OLD_AFTER_SECONDS: i64 = 600;
+pub(crate) const OLD_AFTER_SECONDS: i64 = 600;
 const BAD_ROAS_NAMED: usize = 5;
 
 const FAILED: Fault = Fault::unreachable(
@@ -20,6 +21,37 @@ const BAD_ROA: Fault =
 const NONE: Fault = Fault::refused("roa.none-published", "Export them from your registry's portal, and import that.");
 const TEST_BED: Fault = Fault::refused("origin.test-bed", "Look at the real RPKI's ROAs before you act on it.");
 const OLD: Fault = Fault::refused("roas.old-data", "Try again online: a newer ROA would not have been seen.");
+
+/// A trust anchor whose ROAs count.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Voucher {
+    /// For messages.
+    pub name: String,
+    /// Where its tree starts.
+    pub tal: Tal,
+    /// What lies outside them counts all the same, with a warning.
+    pub constraints: Constraints,
+}
+
+impl Voucher {
+    /// One warning for all the ROAs that lie outside its constraints, and one for the ASPAs.
+    pub fn beyond<'a>(
+        &self,
+        roas: impl Iterator<Item = &'a Payload>,
+        aspas: impl Iterator<Item = &'a Providers>,
+    ) -> impl Iterator<Item = Problem> {
+        let Self { name, constraints, .. } = self;
+        let is_limited = *constraints != Constraints::default();
+        let prefixes = Resources::from_prefixes(roas.filter(|_| is_limited).map(|roa| roa.prefix));
+        let customers =
+            aspas.filter(|_| is_limited).map(|aspa| constraints.outside(&Resources::from_asn(aspa.customer)));
+        let customers = customers.fold(Resources::default(), |all, one| all.union(&one));
+        constraints
+            .warning(name, "A ROA", &prefixes)
+            .into_iter()
+            .chain(constraints.warning(name, "An ASPA", &customers))
+    }
+}
 
 /// The ROAs that are wanted: all that overlap some addresses, and those that cover some prefixes.
 struct Focus<'a> {
@@ -48,7 +80,7 @@ impl<'a> Focus<'a> {
 /// `addresses` must hold no AS numbers, whose CAs would be fetched in vain. `Err` means that the user cancelled.
 pub fn roas(
     sources: Sources<'_>,
-    tals: &[Tal],
+    anchors: &[Voucher],
     at: Timestamp,
     (addresses, prefixes): (&Resources, &[IpNet]),
     progress: &(dyn Fn(usize) + Sync),
@@ -56,19 +88,38 @@ pub fn roas(
     let focus = Focus::new(addresses, prefixes);
     let trees = match focus.all.is_empty() {
         true => Vec::new(),
-        false => sources.validate_branches(tals, at, &|held| focus.concerns(held), progress)?,
+        false => sources.validate_narrowly(&tals(anchors), (at, Freshness::Now), &|it| focus.concerns(it), progress)?,
     };
-    let payloads = trees.iter().flat_map(|tree| &tree.payloads).copied();
-    let roas: RoaIndex = payloads.filter(|roa| focus.all.overlaps_prefix(roa.prefix)).collect();
+    Ok(gather(anchors, &trees, &focus.all, at))
+}
+
+pub(crate) fn tals(anchors: &[Voucher]) -> Vec<Tal> {
+    anchors.iter().map(|anchor| anchor.tal.clone()).collect()
+}
+
+/// The ROAs of `trees` that overlap `wanted`, and all that is doubtful about them.
+pub(crate) fn gather(anchors: &[Voucher], trees: &[Tree], wanted: &Resources, at: Timestamp) -> Published {
+    let is_wanted = |roa: &&Payload| wanted.overlaps_prefix(roa.prefix);
+    let roas: RoaIndex = trees.iter().flat_map(|tree| &tree.payloads).filter(is_wanted).copied().collect();
     let unknown = trees.iter().flat_map(|tree| tree.unknown.clone());
-    let roas = roas.with_unknown(unknown.chain(tals.is_empty().then(Resources::everything)));
+    let roas = roas.with_unknown(unknown.chain(anchors.is_empty().then(Resources::everything)));
     // A wrong clock, or a memory that could not be saved. Slips and new names are no news to this question.
     let local = trees.iter().flat_map(|tree| &tree.warnings);
     let local = local.filter(|warning| blames_clock(warning) || warning.kind == ProblemKind::Local).cloned();
-    let warnings = local.chain(trees.iter().flat_map(failures)).chain(bad_roas(&trees)).chain(old_data(&trees, at));
+    let beyond = anchors.iter().zip(trees).flat_map(|(anchor, tree)| {
+        let aspas = tree.aspas.iter().filter(|aspa| wanted.contains_asn(aspa.customer));
+        anchor.beyond(tree.payloads.iter().filter(is_wanted), aspas)
+    });
     let mut published = Published::default();
+    published.old = trees.iter().flat_map(|tree| tree.old.clone()).collect();
+    for (anchor, tree) in anchors.iter().zip(trees) {
+        let prefixes = Resources::from_prefixes(tree.payloads.iter().filter(is_wanted).map(|roa| roa.prefix));
+        published.outside = published.outside.union(&anchor.constraints.outside(&prefixes));
+    }
+    let warnings = local.chain(trees.iter().flat_map(failures)).chain(bad_roas(trees));
+    let warnings = warnings.chain(old_data(trees, at)).chain(beyond);
     (published.roas, published.warnings) = (roas, warnings.collect());
-    Ok(published)
+    published
 }
 
 /// The warning for ROAs that were looked for under test beds alone.

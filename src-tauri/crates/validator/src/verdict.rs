@@ -60,6 +60,7 @@ pub struct Case<'a, O> {
     objects: &'a [O],
     required: Option<&'a Resources>,
     objections: &'a [Problem],
+    doubts: &'a [Problem],
     earlier: Option<&'a Path>,
     at: Timestamp,
 }
@@ -67,7 +68,7 @@ pub struct Case<'a, O> {
 impl<'a, O: Object> Case<'a, O> {
     /// Whether `checklist` vouches for every one of `objects` at this time.
     pub fn new(checklist: &'a Checklist, objects: &'a [O], at: Timestamp) -> Self {
-        Self { checklist, objects, required: None, objections: &[], earlier: None, at }
+        Self { checklist, objects, required: None, objections: &[], doubts: &[], earlier: None, at }
     }
 
     /// The checklist must also cover these.
@@ -80,6 +81,12 @@ impl<'a, O: Object> Case<'a, O> {
     #[must_use]
     pub fn objecting(self, objections: &'a [Problem]) -> Self {
         Self { objections, ..self }
+    }
+
+    /// What the caller could not check by rules of its own. With any of them, the case is at best undetermined.
+    #[must_use]
+    pub fn doubting(self, doubts: &'a [Problem]) -> Self {
+        Self { doubts, ..self }
     }
 
     /// The path of an earlier pass. A certificate on it that is now withdrawn is still tested against every CRL read.
@@ -187,6 +194,25 @@ pub enum Ruling {
     Undetermined(Vec<Problem>),
 }
 
+impl Ruling {
+    /// As a word, which proves nothing.
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Self::Valid(_) => Verdict::Valid,
+            Self::Invalid(_) => Verdict::Invalid,
+            Self::Undetermined(_) => Verdict::Undetermined,
+        }
+    }
+
+    /// A pass has none.
+    pub fn problems(&self) -> &[Problem] {
+        match self {
+            Self::Valid(_) => &[],
+            Self::Invalid(problems) | Self::Undetermined(problems) => problems,
+        }
+    }
+}
+
 /// The [`Ruling`] as a word. Only that type proves a pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -232,30 +258,25 @@ pub struct Judgement {
     pub search: Option<Search>,
     /// Set for those faults of the path that have a type.
     pub cause: Option<Cause>,
+    /// The ruling on the checklist and its objects alone: as if nothing were required, objected or doubted.
+    pub signature: Ruling,
 }
 
 impl Judgement {
     /// For something that was refused before it could be judged, such as a checklist that does not decode.
     pub fn refused(problem: Problem) -> Self {
-        let ruling = Ruling::Invalid(vec![problem]);
-        Self { ruling, matches: Vec::new(), missing: Resources::default(), search: None, cause: None }
+        let (ruling, signature) = (Ruling::Invalid(vec![problem.clone()]), Ruling::Invalid(vec![problem]));
+        Self { ruling, signature, matches: Vec::new(), missing: Resources::default(), search: None, cause: None }
     }
 
     /// The ruling as a word.
     pub fn verdict(&self) -> Verdict {
-        match self.ruling {
-            Ruling::Valid(_) => Verdict::Valid,
-            Ruling::Invalid(_) => Verdict::Invalid,
-            Ruling::Undetermined(_) => Verdict::Undetermined,
-        }
+        self.ruling.verdict()
     }
 
     /// Those of the ruling. A pass has none.
     pub fn problems(&self) -> &[Problem] {
-        match &self.ruling {
-            Ruling::Valid(_) => &[],
-            Ruling::Invalid(problems) | Ruling::Undetermined(problems) => problems,
-        }
+        self.ruling.problems()
     }
 }
 
@@ -264,27 +285,25 @@ impl Judgement {
 /// `find` chooses the trust anchors and the source. It is not called for a checklist that is out of date. If it
 /// refuses, the checklist is invalid; any other failure of it, or a cancelled search, is the `Err` of this function.
 pub fn judge<O: Object>(case: Case<'_, O>, find: impl FnOnce(Searcher<'_>) -> Result<Searched>) -> Result<Judgement> {
-    let Case { checklist, objects, required, objections, earlier, at } = case;
-    let (matches, mut faults) = match_objects(checklist, objects);
+    let Case { checklist, objects, required, objections, doubts, earlier, at } = case;
+    let (matches, of_objects) = match_objects(checklist, objects);
     let missing = required.map(|required| required.difference(&checklist.claims.resources)).unwrap_or_default();
-    if !missing.is_empty() {
-        faults.push(NOT_COVERED.because(format!("The checklist does not cover {}.", missing.summary())));
-    }
-    faults.extend_from_slice(objections);
+    let not_covered = || NOT_COVERED.because(format!("The checklist does not cover {}.", missing.summary()));
+    let faults = [&of_objects, (!missing.is_empty()).then(not_covered).as_slice(), objections].concat();
     let searcher = Searcher { target: Target::checklist(checklist).once_at(earlier), at };
-    let (ruling, search, cause) = match check_dates(checklist, at).and_then(|()| find(searcher)) {
+    let (ruling, signature, search, cause) = match check_dates(checklist, at).and_then(|()| find(searcher)) {
         Ok(Searched(Found { search, revoked })) => {
             let first = if let Outcome::Invalid(problems) = &search.outcome { problems.first() } else { None };
             let cause = revoked.or_else(|| Cause::of(first?));
-            (rule(&case, &search, faults), Some(search), cause)
+            (rule(&case, &search, faults, doubts), rule(&case, &search, of_objects, &[]), Some(search), cause)
         }
         Err(problem) if problem.kind == ProblemKind::Refused && !problem.is_cancelled() => {
-            let cause = Cause::of(&problem);
-            (Ruling::Invalid([faults, vec![problem]].concat()), None, cause)
+            let refuse = |faults| Ruling::Invalid([faults, vec![problem.clone()]].concat());
+            (refuse(faults), refuse(of_objects), None, Cause::of(&problem))
         }
         Err(problem) => return Err(problem),
     };
-    Ok(Judgement { ruling, matches, missing, search, cause })
+    Ok(Judgement { ruling, matches, missing, search, cause, signature })
 }
 
 /// This needs no path: a file that differs is a fault whether or not the repositories can be reached.
@@ -298,15 +317,16 @@ fn match_objects(checklist: &Checklist, objects: &[impl Object]) -> (Vec<FileMat
 }
 
 /// `faults` are those of the objects, of what was required, and the objections.
-fn rule<O>(case: &Case<'_, O>, search: &Search, faults: Vec<Problem>) -> Ruling {
+fn rule<O>(case: &Case<'_, O>, search: &Search, faults: Vec<Problem>, doubts: &[Problem]) -> Ruling {
     match (&search.outcome, faults.is_empty()) {
         (Outcome::Invalid(problems), _) => Ruling::Invalid([problems.clone(), faults].concat()),
         (Outcome::Undetermined(problems), false) => Ruling::Invalid([faults, problems.clone()].concat()),
-        (Outcome::Undetermined(problems), true) => Ruling::Undetermined(problems.clone()),
+        (Outcome::Undetermined(problems), true) => Ruling::Undetermined([problems, doubts].concat()),
         (Outcome::Valid, false) => Ruling::Invalid(faults),
         (Outcome::Valid, true) if case.objects.is_empty() => Ruling::Undetermined(vec![
             NO_FILES.because("The checklist is valid, but none of its files was there to check."),
         ]),
+        (Outcome::Valid, true) if !doubts.is_empty() => Ruling::Undetermined(doubts.to_vec()),
         (Outcome::Valid, true) => Ruling::Valid(ValidChecklist {
             resources: case.checklist.claims.resources.clone(),
             objects: case.objects.len(),

@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 use holdmark_formats::archive::{HEAD_BYTES, Kind};
 use holdmark_formats::{checklist, input};
 use holdmark_objects::Result;
+use holdmark_objects::text::some_of;
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::received::{Received, SEVERAL, outermost, read_checklist, some_of};
+use crate::fellows::leader;
+use crate::received::{Received, SEVERAL, outermost, read_checklist};
 use crate::{Content, Given};
 
 /// Paths that came together, sorted by what they are.
@@ -37,14 +39,14 @@ pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
     Dropped { checklists: inside, files: paths.to_vec() }
 }
 
-/// What was given, with the checklist in its place, wherever among the arguments it stood.
+/// What was given, with the checklist in its place wherever among the arguments it stood, and those that answer with it.
 ///
 /// If nothing resembles one, it stays as it is, and fails on its first argument.
-pub(crate) fn arranged(given: &Given) -> Result<Cow<'_, Given>> {
-    let Content::Path(first) = &given.checklist else { return Ok(Cow::Borrowed(given)) };
+pub(crate) fn arranged(given: &Given) -> Result<(Cow<'_, Given>, Vec<PathBuf>)> {
+    let Content::Path(first) = &given.checklist else { return Ok((Cow::Borrowed(given), Vec::new())) };
     let is_pipe = input::is_stdin(first) || !first.is_file() && !first.is_dir();
     if is_pipe || given.files.is_empty() && first.is_file() {
-        return Ok(Cow::Borrowed(given));
+        return Ok((Cow::Borrowed(given), Vec::new()));
     }
     crate::gather::check_present(given)?;
     let all: Vec<PathBuf> = [first].into_iter().chain(&given.files).cloned().collect();
@@ -62,29 +64,29 @@ pub(crate) fn arranged(given: &Given) -> Result<Cow<'_, Given>> {
     };
     let mut seen = HashSet::new();
     found.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
-    Ok(match choose(&found)? {
-        Some(checklist) if checklist != first => {
-            let files = all.into_iter().filter(|path| path != checklist).collect();
-            Cow::Owned(Given { checklist: Content::Path(checklist.clone()), files, ..given.clone() })
-        }
-        _ => Cow::Borrowed(given),
-    })
+    let (Some(checklist), fellows) = choose(found)? else { return Ok((Cow::Borrowed(given), Vec::new())) };
+    let files = all.into_iter().filter(|path| *path != checklist && !fellows.contains(path)).collect();
+    Ok((Cow::Owned(Given { checklist: Content::Path(checklist), files, ..given.clone() }), fellows))
 }
 
-fn choose(found: &[PathBuf]) -> Result<Option<&PathBuf>> {
+fn choose(mut found: Vec<PathBuf>) -> Result<(Option<PathBuf>, Vec<PathBuf>)> {
     if found.len() < 2 {
-        return Ok(found.first());
+        return Ok((found.pop(), found));
     }
+    let read = |index: usize| read_checklist(&found[index]);
     let covers = |listed: &HashSet<&str>, other: usize| listed.contains(&*input::file_name(&found[other]));
-    let chosen = outermost(found.len(), |index| read_checklist(&found[index]), covers).ok_or_else(|| {
-        let names: Vec<String> = found.iter().map(|path| path.display().to_string()).collect();
-        SEVERAL.because(format!(
-            "{} of the files are checklists: {}.",
-            found.len(),
-            some_of(names.iter().map(String::as_str))
-        ))
-    });
-    chosen.map(|index| Some(&found[index]))
+    if let Some(index) = outermost(found.len(), read, covers) {
+        return Ok((Some(found.remove(index)), Vec::new()));
+    }
+    // A zip or a mail has files of its own, which would go unchecked.
+    match leader(found.len(), read).filter(|_| found.iter().all(|path| is_checklist(path))) {
+        Some(index) => Ok((Some(found.remove(index)), found)),
+        None => {
+            let (count, names) = (found.len(), some_of(found.iter().map(|path| path.display())));
+            Err(SEVERAL
+                .because(format!("{count} of the files are checklists, which do not sign the same files: {names}.")))
+        }
+    }
 }
 
 fn is_checklist(path: &Path) -> bool {

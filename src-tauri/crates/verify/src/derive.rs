@@ -1,17 +1,21 @@
 //! Derives the report from a judgement. Nothing here decides anything.
 
+use std::collections::BTreeSet;
+
 use holdmark_fetch::anchors::NamedTal;
 use holdmark_formats::dates;
+use holdmark_objects::text::some_of;
 use holdmark_objects::{Action, Checklist, Fault, Problem, Resources, Timestamp, when};
+use holdmark_reviews::{Check, CheckName, CheckState, Checks};
 use holdmark_system::clock;
 use holdmark_validator::{Judgement, Link, Outcome, Ruling, Search, blames_clock, is_revoked_later};
 
 use crate::grounds::OfFiles;
 use crate::received::{Received, is_no_checklist};
-use crate::route::Realm;
+use crate::route::{Realm, Route};
 use crate::{
-    Grounds, LinkKind, PathLink, PointSummary, Question, Requirement, Said, Verdict, VerifyAnswer, VerifyReport,
-    evidence, files,
+    Grounds, LinkKind, OtherChecklist, PathLink, PointSummary, Question, Requirement, Said, Verdict, VerifyAnswer,
+    VerifyReport, checks, evidence, files,
 };
 
 pub(crate) const OLD_AFTER_SECONDS: i64 = 600;
@@ -34,27 +38,30 @@ pub(crate) const OLD_DATA: Fault =
 const TEST_BED: Fault =
     Fault::refused("anchor.test-bed", "Ask for a checklist from the real RPKI before you act on it.");
 
-pub(crate) fn answer(grounds: &Grounds, judgement: &Judgement) -> VerifyAnswer {
+/// Without its checks and its routes. `fellows` go with those of `grounds`.
+pub(crate) fn answer(grounds: &Grounds, judgement: &Judgement, fellows: &[Judgement]) -> VerifyAnswer {
     let (verdict, mut problems, source) = (judgement.verdict(), judgement.problems().to_vec(), &grounds.seeking.source);
     if grounds.is_evidence() && source.offline && source.at.is_none() {
         evidence::suggest_time(&mut problems);
     }
     let mut report = VerifyReport::new(&grounds.label, grounds.at, verdict, problems);
-    let (mut registry, mut said) = (None, Said::default());
+    let (mut registry, mut said, mut others) = (None, Said::default(), Vec::new());
     if let Some(checklist) = &grounds.checklist {
-        add_claims(&mut report, checklist);
         OfFiles { files: report.files, said, warnings: report.warnings, .. } = of_files(checklist, grounds, judgement);
         add_question(&mut report, grounds, judgement);
-        report.warnings.extend(checklist.envelope.slips().iter().map(|slip| slip.clone().about("The checklist")));
-        if let Some(search) = &judgement.search {
-            let anchor = grounds.route.anchor(search).filter(|_| is_own_path(search, checklist));
-            registry = anchor.and_then(NamedTal::registry);
-            add_search(&mut report, search);
-            anchor.into_iter().for_each(|anchor| add_path(&mut report, search, anchor, checklist));
+        registry = add_checklist(&mut report, (checklist, &grounds.route, judgement));
+        for (fellow, judgement) in grounds.fellows.iter().zip(fellows) {
+            let mut own = VerifyReport::new(&fellow.label, grounds.at, judgement.verdict(), Vec::new());
+            let vouching = add_checklist(&mut own, (&fellow.checklist, &fellow.route, judgement));
+            registry = registry.filter(|_| registry == vouching);
+            others.push(add_fellow(&mut report, own));
+        }
+        report.resources = grounds.claimed().to_strings();
+        if judgement.search.is_some() {
             add_age_warnings(&mut report, grounds);
         }
     }
-    (report.headline, report.summary) = headline(&report, &judgement.ruling, grounds, registry);
+    (report.headline, report.summary) = headline(&report, &judgement.ruling, grounds, (registry, &others));
     let has_checklist = grounds.checklist.is_some() || !report.problems.first().is_some_and(is_no_checklist);
     if !has_checklist {
         report.headline = "Nothing was checked".into();
@@ -66,7 +73,56 @@ pub(crate) fn answer(grounds: &Grounds, judgement: &Judgement) -> VerifyAnswer {
     let recorded_question = grounds.received.as_ref().and_then(|received| received.recorded.question.text());
     let caveat = report.warnings.iter().find(|warning| warning.is(ASKED_MORE) || is_revoked_later(warning));
     let caveat = caveat.filter(|_| verdict == Verdict::Valid).map(|warning| warning.message.clone());
-    VerifyAnswer { report, has_checklist, said, registry, caveat, question, recorded_question, routes: Vec::new() }
+    let ((routes, checks, reason), outcome) = (Default::default(), verdict.into());
+    VerifyAnswer {
+        report,
+        outcome,
+        reason,
+        checks,
+        others,
+        has_checklist,
+        said,
+        registry,
+        caveat,
+        question,
+        recorded_question,
+        routes,
+    }
+}
+
+/// All that is of one checklist alone. Gives the registry that vouches for it.
+fn add_checklist(
+    report: &mut VerifyReport,
+    (checklist, route, judgement): (&Checklist, &Route, &Judgement),
+) -> Option<&'static str> {
+    add_claims(report, checklist);
+    report.warnings.extend(checklist.envelope.slips().iter().map(|slip| slip.clone().about("The checklist")));
+    let search = judgement.search.as_ref()?;
+    add_search(report, search);
+    // A path that merely leads to some holder of the resources is not this checklist's path.
+    let anchor = route.anchor(search).filter(|_| reaches_issuer(search, checklist) || is_broken(search))?;
+    add_path(report, search, anchor, checklist);
+    let outside = anchor.constraints.warning(
+        anchor.registry().unwrap_or(&anchor.name),
+        "The checklist",
+        &checklist.claims.resources,
+    );
+    report.warnings.extend(outside.filter(|_| reaches_issuer(search, checklist)));
+    anchor.registry()
+}
+
+/// The report is no better than that of any of its checklists.
+fn add_fellow(report: &mut VerifyReport, own: VerifyReport) -> OtherChecklist {
+    let VerifyReport { checklist, verdict, resources, trust_anchor, serial, expires, path, warnings, .. } = own;
+    report.resources_validated &= own.resources_validated;
+    (report.practice, report.test_bed) = (report.practice || own.practice, report.test_bed || own.test_bed);
+    report.expires = report.expires.into_iter().chain(expires).min();
+    report.checked_at = report.checked_at.max(own.checked_at);
+    report.data_fetched_at = report.data_fetched_at.into_iter().chain(own.data_fetched_at).min();
+    report.data_age_seconds = report.data_age_seconds.max(own.data_age_seconds);
+    let news: Vec<_> = warnings.into_iter().filter(|warning| !report.warnings.contains(warning)).collect();
+    report.warnings.extend(news.into_iter().map(|warning| warning.about(&checklist)));
+    OtherChecklist { checklist, verdict, resources, trust_anchor, serial, expires, path }
 }
 
 fn add_claims(report: &mut VerifyReport, checklist: &Checklist) {
@@ -80,11 +136,31 @@ fn add_claims(report: &mut VerifyReport, checklist: &Checklist) {
 
 pub(crate) fn of_files(checklist: &Checklist, grounds: &Grounds, judgement: &Judgement) -> OfFiles {
     let Some(gathered) = &grounds.gathered else {
-        return grounds.recalled.as_ref().map(|recalled| recalled.of_files.clone()).unwrap_or_default();
+        let kept = grounds.recalled.as_ref().map(|recalled| recalled.of_files.clone());
+        return kept.map(|kept| with_checks(kept, grounds, checklist)).unwrap_or_default();
     };
     let (files, mut warnings) = files::describe(checklist, gathered, &judgement.matches);
-    let said = Said::of(&grounds.letters, &checklist.claims.resources, &mut warnings);
-    OfFiles { checklist: grounds.label.clone(), files, said, warnings }
+    let (said, mut checks) = (Said::of(&grounds.letters, &grounds.claimed(), &mut warnings), Checks::default());
+    checks.set(CheckName::Documents, checks::files::documents(grounds, gathered, &judgement.matches));
+    checks.set(CheckName::Letter, checks::files::letter(grounds, checklist));
+    OfFiles { checklist: grounds.label.clone(), files, said, warnings, checks }
+}
+
+/// An earlier release kept no checks. Its evidence has been read again for the letter, but lacks what was not signed.
+fn with_checks(mut kept: OfFiles, grounds: &Grounds, checklist: &Checklist) -> OfFiles {
+    if kept.checks == Checks::default() {
+        let documents = match kept.warnings.iter().find(|warning| warning.is(files::NOT_SIGNED)) {
+            Some(warning) => Check::new(
+                CheckState::Unknown,
+                format!("{} Give the answer again to have that judged.", warning.message),
+            ),
+            None => Check::new(CheckState::Yes, "No unsigned file came with it."),
+        };
+        kept.checks.set(CheckName::Documents, documents);
+        kept.checks.set(CheckName::Letter, checks::files::letter(grounds, checklist));
+        kept.said.letters = Said::of(&grounds.letters, &grounds.claimed(), &mut Vec::new()).letters;
+    }
+    kept
 }
 
 fn add_question(report: &mut VerifyReport, grounds: &Grounds, judgement: &Judgement) {
@@ -116,11 +192,10 @@ fn add_search(report: &mut VerifyReport, search: &Search) {
     report.data_age_seconds = report.data_fetched_at.map(|time| (clock::now().as_second() - time.as_second()).max(0));
 }
 
-/// A path that merely leads to some holder of the resources is not this checklist's path.
-fn is_own_path(search: &Search, checklist: &Checklist) -> bool {
+pub(crate) fn reaches_issuer(search: &Search, checklist: &Checklist) -> bool {
     let last = search.path.last().and_then(|link| link.ca.as_ref()).map(|ca| ca.key().id());
     let issuer = checklist.envelope.certificate.issuer.as_ref().map(|issuer| issuer.key_id);
-    last.is_some() && last == issuer || is_broken(search)
+    last.is_some() && last == issuer
 }
 
 fn is_broken(search: &Search) -> bool {
@@ -199,10 +274,13 @@ fn packed_warnings(as_of: Timestamp) -> [Problem; 2] {
     ]
 }
 
+/// The registry that vouches for all the checklists, and those beside the leading one.
+type Vouching<'a> = (Option<&'a str>, &'a [OtherChecklist]);
+
 /// The verdict in a few words, and the sentence that goes with it.
-fn headline(report: &VerifyReport, ruling: &Ruling, grounds: &Grounds, registry: Option<&str>) -> (String, String) {
+fn headline(report: &VerifyReport, ruling: &Ruling, grounds: &Grounds, vouching: Vouching<'_>) -> (String, String) {
     let (headline, summary) = match ruling {
-        Ruling::Valid(valid) => return pass_headline(report, &subject(valid.objects(), grounds), registry),
+        Ruling::Valid(valid) => return pass_headline(report, &subject(valid.objects(), grounds), vouching),
         Ruling::Invalid(_) if report.resources_validated => {
             ("Invalid", "The checklist itself is in order, but it does not vouch for what you gave or asked for.")
         }
@@ -226,7 +304,7 @@ fn subject(objects: usize, grounds: &Grounds) -> String {
     }
 }
 
-fn pass_headline(report: &VerifyReport, files: &str, registry: Option<&str>) -> (String, String) {
+fn pass_headline(report: &VerifyReport, files: &str, (registry, others): Vouching<'_>) -> (String, String) {
     let as_of = report.as_of.map(|time| format!(" as of {}", when::show(time))).unwrap_or_default();
     let proves_nothing = format!("{files} as signed, but this proves nothing about real resources.");
     if report.practice {
@@ -236,8 +314,15 @@ fn pass_headline(report: &VerifyReport, files: &str, registry: Option<&str>) -> 
         return (format!("Test bed only: valid under a test anchor{as_of}"), proves_nothing);
     }
     let name = report.trust_anchor.as_deref().unwrap_or_default();
-    let voucher = registry
-        .map_or_else(|| format!("your trust anchor {name}, which is none of the five registries"), str::to_owned);
+    let voucher = match registry {
+        Some(registry) => registry.to_owned(),
+        None if others.iter().any(|other| other.trust_anchor != report.trust_anchor) => {
+            let names: BTreeSet<_> =
+                others.iter().filter_map(|other| other.trust_anchor.as_deref()).chain([name]).collect();
+            format!("the trust anchors {}", some_of(names))
+        }
+        None => format!("your trust anchor {name}, which is none of the five registries"),
+    };
     let summary = format!("{files} exactly as signed by someone who controls these resources, according to {voucher}.");
     (format!("Valid{as_of}"), summary)
 }

@@ -1,14 +1,19 @@
 //! One verification in its two halves: what was given is read, and then judged. A review sets its terms in between.
 
 use holdmark_fetch::stock::Opened;
+use holdmark_formats::input;
 use holdmark_objects::{Checklist, Problem, ProblemKind, Result, Timestamp};
+use holdmark_reviews::RoaFinding;
 use holdmark_system::files::Output;
 use holdmark_system::job::Job;
-use holdmark_validator::{Case, Judgement, Listing, Path, judge};
+use holdmark_validator::{Case, FileStatus, Judgement, Listing, Object, Path, Verdict, judge};
 
+use crate::fellows::{self, Fellow};
+use crate::finder::Finder;
 use crate::gather::{self, Reading};
-use crate::received::Received;
+use crate::received::{Received, read_checklist};
 use crate::route::{Errand, Route};
+use crate::signed::Search;
 use crate::{Given, Grounds, Question, Seeking, VerifyAnswer, World, arguments, derive, evidence, letters, origin};
 
 /// A checklist and its objects, read but not yet judged.
@@ -29,6 +34,9 @@ pub struct Examined {
     pub(crate) answer: VerifyAnswer,
     pub(crate) grounds: Grounds,
     pub(crate) judgement: Judgement,
+    /// One for each of the fellows in `grounds`.
+    pub(crate) fellows: Vec<Judgement>,
+    pub(crate) roas: Option<RoaFinding>,
 }
 
 impl<'a> Examination<'a> {
@@ -36,7 +44,7 @@ impl<'a> Examination<'a> {
     pub fn read(world: &'a dyn World, given: &Given, seeking: Seeking, reading: Reading, job: &'a Job) -> Result<Self> {
         Self::start(world, seeking, job, |grounds| {
             grounds.label = given.checklist.label();
-            let given = arguments::arranged(given)?;
+            let (given, fellows) = arguments::arranged(given)?;
             grounds.label = given.checklist.label();
             let tals = &grounds.seeking.source.tals;
             grounds.route = Route::new(world.stock().anchors().named_or_usual(tals)?, !tals.is_empty());
@@ -44,7 +52,12 @@ impl<'a> Examination<'a> {
             let received = &*grounds.received.insert(Received::of(&given.checklist)?);
             let checklist = &*grounds.checklist.insert(Checklist::decode(&received.der)?);
             let listing = Listing::new(&checklist.claims);
-            let gathered = grounds.gathered.insert(gather::gather(&given, received, &listing, reading, job)?);
+            let beside = fellows.iter().map(|path| Ok((input::file_name(path), read_checklist(path)?)));
+            let others = [received.read_fellows()?, beside.collect::<Result<_>>()?].concat().into_iter();
+            grounds.fellows =
+                others.map(|(label, der)| Fellow::new(label, der, &grounds.route)).collect::<Result<_>>()?;
+            let finder = Finder { given: &given, listing: &listing, fellows: (&fellows, &received.fellows) };
+            let gathered = grounds.gathered.insert(gather::gather(&finder, received, reading, job)?);
             grounds.letters = letters::read(&gathered.supplied, &listing, job)?;
             Ok(())
         })
@@ -74,34 +87,58 @@ impl<'a> Examination<'a> {
 
     /// The one way from a checklist to an answer, whoever asks.
     pub fn judge(mut self, question: Question, opened: Opened<'_>) -> Result<Examined> {
-        let lack = question.challenge().and_then(|challenge| self.take_as_answer(challenge));
-        let Self { world, job, mut grounds, refusal, earlier, .. } = self;
-        grounds.question = question;
-        let Grounds { at, seeking, question, received, checklist, gathered, recalled, route, .. } = &mut grounds;
-        // Only a refusal leaves either of them out.
-        let read = received.as_ref().zip(checklist.as_ref()).ok_or_else(Problem::cancelled);
-        let judgement = match refusal.map_or(read, Err) {
-            Ok((received, checklist)) => {
-                let supplied = gathered.iter().flat_map(|gathered| &gathered.supplied).map(|it| it as _);
-                let kept = recalled.iter().flat_map(|recalled| &recalled.objects).map(|it| it as _);
-                let objects: Vec<&dyn holdmark_validator::Object> = supplied.chain(kept).collect();
-                let case = Case::new(checklist, &objects, *at).requiring(question.required());
-                let case = case.objecting(lack.as_slice()).once_valid_by(earlier.as_ref());
-                let errand = Errand { world, seeking, received, checklist, opened, job };
-                judge(case, |searcher| route.search(errand, searcher))?
-            }
-            Err(problem) => Judgement::refused(problem),
+        let challenge = question.challenge().map(|challenge| self.take_as_answer(challenge));
+        self.grounds.question = question;
+        let (judgement, fellows) = match self.refusal.take() {
+            Some(problem) => (Judgement::refused(problem), Vec::new()),
+            None => self.judge_all(challenge.as_ref(), opened)?,
         };
-        let mut answer = derive::answer(&grounds, &judgement);
-        origin::add_routes(
-            world,
-            &mut answer,
-            (&grounds.question, &grounds.seeking),
-            grounds.route.given(),
-            opened,
-            job,
-        )?;
-        Ok(Examined { answer, grounds, judgement })
+        let Self { world, job, grounds, .. } = self;
+        let answer = derive::answer(&grounds, &judgement, &fellows);
+        let mut examined = Examined { answer, grounds, judgement, fellows, roas: None };
+        // A check of reviews looks up the ROAs of all of them together.
+        if examined.has_checklist() && examined.grounds.recalled.is_none() {
+            examined.roas = origin::look_up(world, &mut examined.answer.report, &examined.grounds, opened, job)?;
+        }
+        examined.answer.routes = examined.roas.iter().flat_map(|roas| roas.routes.clone()).collect();
+        let checks = examined.checks(challenge.as_ref());
+        let answer = &mut examined.answer;
+        (answer.outcome, answer.reason, answer.checks) = (checks.outcome(), checks.reason(), checks);
+        Ok(examined)
+    }
+
+    /// The fellows go first: what they lack is then an objection to the leading checklist, or a doubt about it.
+    fn judge_all(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<(Judgement, Vec<Judgement>)> {
+        let Self { world, job, grounds, earlier, .. } = self;
+        let (world, job) = (*world, *job);
+        let Grounds { at, seeking, question, received, checklist, fellows, gathered, recalled, route, .. } = grounds;
+        // Only a refusal leaves either of them out.
+        let (received, checklist) = received.as_ref().zip(checklist.as_ref()).ok_or_else(Problem::cancelled)?;
+        let supplied = gathered.iter().flat_map(|gathered| &gathered.supplied).map(|it| it as _);
+        let kept = recalled.iter().flat_map(|recalled| &recalled.objects).map(|it| it as _);
+        let objects: Vec<&dyn Object> = supplied.chain(kept).collect();
+        let errand = Errand { world, seeking, received, checklist, opened, job };
+
+        let (mut required, mut judgements) = (question.required().cloned(), Vec::new());
+        for Fellow { checklist: other, route, earlier, .. } in &mut *fellows {
+            // A file that fails the leading one is told of once.
+            let listing = Listing::new(&checklist.claims);
+            let matches = |it: &&dyn Object| listing.find(it.name(), it.digest()).status == FileStatus::Matches;
+            let shared: Vec<_> = objects.iter().copied().filter(matches).collect();
+            let case = Case::new(other, &shared, *at).once_valid_by(earlier.as_ref());
+            judgements.push(judge(case, |searcher| route.search(Errand { checklist: other, ..errand }, searcher))?);
+            required = required.map(|required| required.difference(&other.claims.resources));
+        }
+        let mut objections = fellows::problems(fellows, &judgements, Verdict::Invalid);
+        let mut doubts = fellows::problems(fellows, &judgements, Verdict::Undetermined);
+        match challenge {
+            Some(Search::Absent(problem)) => objections.push(problem.clone()),
+            Some(Search::Unsearched(problem)) => doubts.push(problem.clone()),
+            Some(Search::Found) | None => {}
+        }
+        let case = Case::new(checklist, &objects, *at).requiring(required.as_ref());
+        let case = case.objecting(&objections).doubting(&doubts).once_valid_by(earlier.as_ref());
+        Ok((judge(case, |searcher| route.search(errand, searcher))?, judgements))
     }
 }
 
@@ -116,6 +153,12 @@ impl Examined {
         &self.judgement
     }
 
+    /// Each checklist with its anchors and its judgement, the leading one first.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (&Checklist, &Route, &Judgement)> {
+        let own = self.grounds.checklist.iter().map(|checklist| (checklist, &self.grounds.route, &self.judgement));
+        own.chain(self.grounds.fellows.iter().zip(&self.fellows).map(|(it, judged)| (&it.checklist, &it.route, judged)))
+    }
+
     /// False if what was given is no checklist, or holds several.
     pub fn has_checklist(&self) -> bool {
         self.answer.has_checklist
@@ -128,8 +171,6 @@ impl Examined {
 
     /// Reads the objects again, and fails if one has changed since.
     pub fn save_evidence(&self, output: Output, job: &Job) -> Result<()> {
-        let Self { answer, grounds, judgement } = self;
-        let Some(received) = &grounds.received else { return Ok(()) };
-        evidence::write(output, &received.der, answer, grounds, judgement.search.as_ref(), job)
+        self.grounds.received.as_ref().map_or(Ok(()), |received| evidence::write(output, &received.der, self, job))
     }
 }

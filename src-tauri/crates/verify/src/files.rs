@@ -2,18 +2,19 @@
 
 use std::collections::HashSet;
 
-use holdmark_formats::is_system_file;
+use holdmark_objects::text::some_of;
 use holdmark_objects::{Checklist, ChecklistEntry, Fault, Problem};
 use holdmark_validator::{FileMatch, FileStatus, Listing};
 
 use crate::FileRow;
 use crate::gather::Gathered;
-use crate::received::some_of;
 use crate::supplied::Supplied;
 
 const NOT_SUPPLIED: Fault =
     Fault::refused("file.not-supplied", "If you expected it, ask the sender for it.").rule("RFC 9323 section 6");
-const NOT_SIGNED: Fault = Fault::refused("file.not-signed", "Do not rely on it: the verdict says nothing about it.");
+pub(crate) const NOT_SIGNED: Fault =
+    Fault::refused("file.not-signed", "Do not rely on it: the verdict says nothing about it.");
+const DISPLACED: Fault = Fault::refused("file.displaced", "Do not open it by mistake: it may be an older one.");
 const NAME_NOT_SIGNED: Fault = Fault::refused("file.name-not-signed", "Judge it by its content alone.");
 const CHECKED_AS: Fault = Fault::refused("file.checked-as", "Use the listed name when you pass the file on.");
 
@@ -31,14 +32,20 @@ pub(crate) fn describe(
     let mut warnings: Vec<_> = gathered.supplied.iter().flat_map(name_warnings).flatten().collect();
     warnings.extend(left_over(&unused));
     if !gathered.unsigned.is_empty() {
-        let listing = Listing::new(&checklist.claims);
-        let (litter, others): (Vec<_>, Vec<_>) =
-            gathered.unsigned.iter().partition(|object| is_system_file(&object.label));
+        let (listing, apart) = (Listing::new(&checklist.claims), gathered.unsigned.iter().filter(|it| !it.is_inline()));
+        let (litter, others): (Vec<_>, Vec<_>) = apart.partition(|object| object.is_litter());
         warnings.extend(others.into_iter().map(|object| not_signed(&listing, object)));
         warnings.extend(system_files(&litter));
     }
+    let older = |name| DISPLACED.because(format!("The {name} beside the checklist is not the file that was signed."));
+    warnings.extend(gathered.displaced.iter().map(older));
     let rows = gathered.supplied.iter().zip(matches).map(|(object, found)| row(object, *found, entries));
     (rows.chain(unused).collect(), warnings)
+}
+
+/// The files that came with the checklist and that a person could take for signed ones.
+pub(crate) fn unsigned(gathered: &Gathered) -> impl Iterator<Item = &str> {
+    gathered.unsigned.iter().filter(|it| !it.is_inline() && !it.is_litter()).map(|object| object.label.as_str())
 }
 
 fn row(object: &Supplied, found: FileMatch, entries: &[ChecklistEntry]) -> FileRow {

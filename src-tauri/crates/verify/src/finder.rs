@@ -2,26 +2,54 @@
 //!
 //! A listed name is only ever compared with names that were found. It is never made into a path.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use holdmark_formats::archive::{Archive, Kind, Member, Nature};
 use holdmark_formats::input;
 use holdmark_objects::Result;
+use holdmark_system::files;
 use holdmark_validator::Listing;
 
 use crate::Given;
 use crate::evidence::Part;
+use crate::received::Received;
 use crate::supplied::{Mode, Origin, Role, Supplied};
 
 pub(crate) struct Finder<'a> {
     pub(crate) given: &'a Given,
     pub(crate) listing: &'a Listing<'a>,
+    /// The checklists that answer with the one given: as files, and as members of its archive.
+    pub(crate) fellows: (&'a [PathBuf], &'a [usize]),
 }
 
 impl Finder<'_> {
+    /// Those of the arguments and of the archive or, with none at all, the listed files beside the checklist.
+    ///
+    /// Also gives the other files beside it that could be listed ones under another name.
+    pub(crate) fn all(&self, received: &Received) -> Result<(Vec<Supplied>, Vec<Supplied>)> {
+        let mut all = self.in_arguments()?;
+        match (&received.archive, self.given.checklist.path().filter(|path| path.is_file())) {
+            (Some((archive, checklist)), _) if received.is_evidence => {
+                all.extend(self.in_evidence(archive, *checklist))
+            }
+            (Some((archive, checklist)), _) => all.extend(self.in_archive(archive, *checklist)),
+            (None, Some(checklist)) if self.given.files.iter().all(|path| !path.is_dir()) => {
+                // The folder may be unlistable although the checklist in it is readable.
+                let beside = || self.in_folder(files::folder_of(checklist)).unwrap_or_default();
+                if all.is_empty() {
+                    return Ok(beside().into_iter().partition(|object| object.role != Role::Unsigned));
+                } else if self.given.beside {
+                    return Ok((all, beside()));
+                }
+            }
+            (None, _) => {}
+        }
+        Ok((all, Vec::new()))
+    }
+
     /// What the user named, which is checked whether it is listed or not, and the files of the folders named.
-    pub(crate) fn in_arguments(&self) -> Result<Vec<Supplied>> {
+    fn in_arguments(&self) -> Result<Vec<Supplied>> {
         let mut all = Vec::new();
         for path in &self.given.files {
             if path.is_dir() {
@@ -37,7 +65,7 @@ impl Finder<'_> {
     }
 
     /// Unlisted files are tried against nameless entries only if the user asks, since a folder may hold anything.
-    pub(crate) fn in_folder(&self, folder: &Path) -> Result<Vec<Supplied>> {
+    fn in_folder(&self, folder: &Path) -> Result<Vec<Supplied>> {
         let mut all = Vec::new();
         for path in input::files_in(folder)?.into_iter().filter(|path| !self.is_checklist(path)) {
             let (name, origin) = (input::file_name(&path), Origin::File(path));
@@ -51,7 +79,7 @@ impl Finder<'_> {
 
     /// A listed name counts in any folder, so a second file of that name cannot hide. An archive cannot hold an object
     /// without a name, so the files beside the checklist are tried against the nameless entries too.
-    pub(crate) fn in_archive(&self, archive: &Arc<Archive>, checklist: usize) -> Vec<Supplied> {
+    fn in_archive(&self, archive: &Arc<Archive>, checklist: usize) -> Vec<Supplied> {
         let home = archive.members()[checklist].split().0;
         let object = |(member, origin): (&Member, Origin)| match member.split() {
             (folder, name) if folder == home => self.by_name_or_content(name, origin),
@@ -61,7 +89,7 @@ impl Finder<'_> {
     }
 
     /// An evidence zip keeps each object in the folder for the way in which it was checked.
-    pub(crate) fn in_evidence(&self, archive: &Arc<Archive>, checklist: usize) -> Vec<Supplied> {
+    fn in_evidence(&self, archive: &Arc<Archive>, checklist: usize) -> Vec<Supplied> {
         let home = archive.members()[checklist].split().0;
         let object = |(member, origin): (&Member, Origin)| {
             let name = member.split().1;
@@ -83,7 +111,10 @@ impl Finder<'_> {
         let counts = move |(index, member): &(usize, &Member)| {
             let is_object = member.nature == Nature::File || member.nature == Nature::Container && is_listed(member);
             // An attached zip or mail that is listed is signed as a whole.
-            !is_copy(archive, *index, checklist) && is_object && !archive.containers_of(member).any(is_listed)
+            let mut checklists = [&checklist].into_iter().chain(self.fellows.1);
+            !checklists.any(|checklist| is_copy(archive, *index, *checklist))
+                && is_object
+                && !archive.containers_of(member).any(is_listed)
         };
         let members = archive.members().iter().enumerate().filter(counts);
         members.map(|(index, member)| (member, Origin::Member(archive.clone(), index)))
@@ -102,9 +133,10 @@ impl Finder<'_> {
 
     /// `verify checklist.sig *` names the checklist twice.
     fn is_checklist(&self, path: &Path) -> bool {
-        let Some(checklist) = self.given.checklist.path() else { return false };
-        path.file_name() == checklist.file_name()
-            && path.canonicalize().is_ok_and(|path| checklist.canonicalize().is_ok_and(|checklist| path == checklist))
+        self.given.checklist.path().into_iter().chain(self.fellows.0.iter().map(PathBuf::as_path)).any(|checklist| {
+            path.file_name() == checklist.file_name()
+                && path.canonicalize().is_ok_and(|path| checklist.canonicalize().is_ok_and(|other| path == other))
+        })
     }
 
     fn named(&self, path: &Path, mode: Mode) -> Supplied {

@@ -5,15 +5,17 @@ use std::path::PathBuf;
 
 use holdmark_formats::{hashing, input};
 use holdmark_objects::{Fault, Result};
-use holdmark_system::files;
 use holdmark_system::job::{Job, Unit};
-use holdmark_validator::{FileStatus, Listing};
+use holdmark_validator::{FileMatch, FileStatus};
 use rayon::prelude::*;
 
 use crate::Given;
 use crate::finder::Finder;
 use crate::received::Received;
 use crate::supplied::{HINT_BYTES, Role, Supplied};
+
+/// Of the files beside a checklist, how many are tried for being a listed one under another name.
+const MAX_COPIES: usize = 200;
 
 const STDIN_TWICE: Fault = Fault::local("usage", "Give standard input once.");
 
@@ -31,6 +33,8 @@ pub(crate) struct Gathered {
     pub(crate) supplied: Vec<Supplied>,
     /// The other files of a folder or zip. Their digests are known only where they could give a hint.
     pub(crate) unsigned: Vec<Supplied>,
+    /// Files beside the checklist that have a listed name, but were passed over for a copy with the listed content.
+    pub(crate) displaced: Vec<String>,
 }
 
 /// A wrong path is wrong usage, whatever the checklist turns out to be.
@@ -43,37 +47,22 @@ pub(crate) fn check_present(given: &Given) -> Result<()> {
         .try_for_each(|path| path.metadata().map(drop).map_err(|error| input::unreadable(path, &error)))
 }
 
-pub(crate) fn gather(
-    given: &Given,
-    received: &Received,
-    listing: &Listing<'_>,
-    reading: Reading,
-    job: &Job,
-) -> Result<Gathered> {
-    let finder = Finder { given, listing };
-    let mut all = finder.in_arguments()?;
-    if let Some((archive, checklist)) = &received.archive {
-        all.extend(if received.is_evidence {
-            finder.in_evidence(archive, *checklist)
-        } else {
-            finder.in_archive(archive, *checklist)
-        });
-    } else if all.is_empty()
-        && given.files.iter().all(|path| !path.is_dir())
-        && let Some(checklist) = given.checklist.path().filter(|path| path.is_file())
-    {
-        // The folder may be unlistable although the checklist in it is readable.
-        let beside = finder.in_folder(files::folder_of(checklist)).unwrap_or_default();
-        all.extend(beside.into_iter().filter(|object| object.role != Role::Unsigned));
-    }
+pub(crate) fn gather(finder: &Finder<'_>, received: &Received, reading: Reading, job: &Job) -> Result<Gathered> {
+    let Finder { given, listing, .. } = finder;
+    let (mut all, beside) = finder.all(received)?;
     let is_beside = received.archive.is_none() && given.files.iter().all(|path| !path.is_dir());
     if reading == Reading::Twice {
         all.iter_mut().try_for_each(Supplied::keep_if_fleeting)?;
     }
     let could_be_renamed = all.iter().filter(|object| object.role == Role::Checked).count() < listing.entries().len();
-    let is_wanted =
-        |object: &Supplied| object.role != Role::Unsigned || could_be_renamed && object.size() <= Some(HINT_BYTES);
+    let is_wanted = |object: &Supplied| {
+        object.role != Role::Unsigned || given.renamed || could_be_renamed && object.size() <= Some(HINT_BYTES)
+    };
     hash(all.iter_mut().filter(|object| is_wanted(object)).collect(), job)?;
+    let displaced = add_copies(&mut all, beside, finder, job)?;
+    if given.renamed {
+        all.iter_mut().for_each(|object| object.take_listed_name(listing));
+    }
 
     let counts = |object: &Supplied| {
         object.role == Role::Checked
@@ -85,7 +74,54 @@ pub(crate) fn gather(
     supplied.retain(|object| {
         !object.is_packed() || seen.insert((object.own_name().to_owned(), object.name.is_some(), object.digest))
     });
-    Ok(Gathered { supplied, unsigned: if is_beside { Vec::new() } else { unsigned } })
+    Ok(Gathered { supplied, unsigned: if is_beside { Vec::new() } else { unsigned }, displaced })
+}
+
+/// A browser saves a second `note.txt` as `note (1).txt`, so a listed file that is absent or differs may be among the
+/// others `beside` the checklist. Gives the names of the files that such a copy has taken the place of.
+fn add_copies(
+    all: &mut Vec<Supplied>,
+    mut beside: Vec<Supplied>,
+    finder: &Finder<'_>,
+    job: &Job,
+) -> Result<Vec<String>> {
+    let Finder { given, listing, .. } = finder;
+    let status = |object: &Supplied| listing.find(object.name.as_deref(), &object.digest);
+    let is_there = |found: &FileMatch| matches!(found.status, FileStatus::Matches | FileStatus::Renamed);
+    let met: HashSet<_> = all.iter().map(status).filter(is_there).map(|found| found.entry).collect();
+    let unmet = listing.entries().iter().enumerate().filter(|(at, _)| !met.contains(&Some(*at)));
+    let mut unmet: HashSet<&str> = unmet.filter_map(|(_, entry)| entry.name.as_deref()).take(MAX_COPIES).collect();
+    let could_be_one = |name: &str| unmet.iter().any(|listed| given.renamed || is_copy_of(name, listed));
+    beside.retain(|object| {
+        unmet.contains(&*object.label) || could_be_one(&object.label) && object.size() <= Some(HINT_BYTES)
+    });
+    beside.sort_by_cached_key(|object| {
+        (object.role == Role::Unsigned, !unmet.iter().any(|listed| is_copy_of(&object.label, listed)))
+    });
+    beside.truncate(MAX_COPIES);
+    hash(beside.iter_mut().collect(), job)?;
+    let mut displaced = Vec::new();
+    for mut copy in beside {
+        let listed = Some(status(&copy))
+            .filter(is_there)
+            .and_then(|found| found.entry)
+            .and_then(|entry| listing.entries()[entry].name.as_deref());
+        let Some(listed) = listed.filter(|listed| unmet.remove(listed)) else { continue };
+        displaced.extend(
+            all.extract_if(.., |older| given.renamed && given.files.is_empty() && older.label == listed)
+                .map(|older| older.label),
+        );
+        copy.role = Role::Checked;
+        all.insert(0, copy);
+    }
+    Ok(displaced)
+}
+
+/// As `note (1).txt`, `note-2.txt` and `note copy.txt` are of `note.txt`.
+fn is_copy_of(name: &str, listed: &str) -> bool {
+    let (stem, ending) = listed.split_at(listed.rfind('.').unwrap_or(listed.len()));
+    let added = name.strip_prefix(stem).and_then(|rest| rest.strip_suffix(ending));
+    added.is_some_and(|added| added.len() <= 12 && added.starts_with([' ', '(', '[', '-', '_']))
 }
 
 fn hash(mut objects: Vec<&mut Supplied>, job: &Job) -> Result<()> {

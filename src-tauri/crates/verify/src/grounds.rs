@@ -1,9 +1,10 @@
 //! All that one verification has read, from which its report and its evidence are made.
 
-use holdmark_objects::{Checklist, Problem, Timestamp};
-use holdmark_reviews::KeptObject;
+use holdmark_objects::{Checklist, Problem, Resources, Timestamp};
+use holdmark_reviews::{Checks, KeptObject};
 use serde::{Deserialize, Serialize};
 
+use crate::fellows::Fellow;
 use crate::gather::Gathered;
 use crate::letters::Letter;
 use crate::received::Received;
@@ -23,9 +24,10 @@ pub(crate) struct Grounds {
     pub(crate) question: Question,
     pub(crate) received: Option<Received>,
     pub(crate) checklist: Option<Checklist>,
+    pub(crate) fellows: Vec<Fellow>,
     pub(crate) gathered: Option<Gathered>,
     pub(crate) letters: Vec<Letter>,
-    /// In place of `gathered` and `letters`, for an answer that a review has kept.
+    /// In place of `gathered`, for an answer that a review has kept.
     pub(crate) recalled: Option<Recalled>,
     pub(crate) route: Route,
 }
@@ -33,6 +35,12 @@ pub(crate) struct Grounds {
 impl Grounds {
     pub(crate) fn is_evidence(&self) -> bool {
         self.received.as_ref().is_some_and(|received| received.is_evidence)
+    }
+
+    /// All that the checklists list.
+    pub(crate) fn claimed(&self) -> Resources {
+        let all = self.checklist.iter().chain(self.fellows.iter().map(|fellow| &fellow.checklist));
+        all.fold(Resources::default(), |sum, checklist| sum.union(&checklist.claims.resources))
     }
 
     pub(crate) fn supplied(&self) -> &[Supplied] {
@@ -48,6 +56,9 @@ pub(crate) struct OfFiles {
     #[serde(flatten)]
     pub(crate) said: Said,
     pub(crate) warnings: Vec<Problem>,
+    /// Those of the documents and the letter. An earlier release kept none.
+    #[serde(default)]
+    pub(crate) checks: Checks,
 }
 
 /// The objects of an answer that was read before.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use holdmark_fetch::stock::SourceOptions;
 use holdmark_objects::paths::{NamesPaths, Paths};
 use holdmark_objects::{Fault, Resources, Result, names_paths, parse_asn};
-use holdmark_reviews::{Challenge, Terms, as_written};
+use holdmark_reviews::{Challenge, Terms, as_written, parse_party};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -76,13 +76,19 @@ pub struct Given {
     /// Check these of `files` as if they had the name given, with a warning.
     #[serde(default)]
     pub checked_as: BTreeMap<PathBuf, String>,
+    /// Take a file whose content is listed under another name, with a warning.
+    #[serde(default)]
+    pub renamed: bool,
+    /// Also take from beside the checklist the listed files that none of the objects is.
+    #[serde(default)]
+    pub beside: bool,
 }
 
 impl Given {
     /// With no objects yet.
     pub fn new(checklist: Content) -> Self {
-        let (files, nameless, data, text, checked_as) = Default::default();
-        Self { checklist, files, nameless, data, text, checked_as }
+        let (files, nameless, data, text, checked_as, renamed, beside) = Default::default();
+        Self { checklist, files, nameless, data, text, checked_as, renamed, beside }
     }
 }
 
@@ -97,6 +103,10 @@ pub struct QuestionText {
     pub origin: Option<String>,
     /// A review's challenge, which the checklist must sign.
     pub challenge: Option<String>,
+    /// The reviewer's own name, which a signed letter must have.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional = nullable)]
+    pub party: Option<String>,
 }
 
 impl QuestionText {
@@ -115,6 +125,7 @@ impl QuestionText {
             required: self.require.as_ref().map(required).transpose()?,
             origin: self.origin.as_deref().map(parse_asn).transpose()?,
             challenge: self.challenge.as_ref().map(challenge).transpose()?,
+            party: self.party.as_deref().map(parse_party).transpose()?,
         })
     }
 }
@@ -126,21 +137,18 @@ pub struct Question {
     required: Option<(Resources, String)>,
     origin: Option<u32>,
     challenge: Option<Challenge>,
+    party: Option<String>,
 }
 
 impl Question {
-    /// Internal: what a review asks of its answers.
+    /// Internal: what a review asks of an answer that is to sign `challenge`, which may be an earlier one of its own.
     #[doc(hidden)]
-    pub fn of_review(Terms { require, required, origin, challenge, .. }: &Terms) -> Result<Self> {
+    pub fn of_review(
+        Terms { require, required, origin, party, .. }: &Terms,
+        challenge: Option<Challenge>,
+    ) -> Result<Self> {
         let required = Some((required.clone(), as_written(require)?.join(" ")));
-        Ok(Self { required, origin: *origin, challenge: Some(*challenge) })
-    }
-
-    /// Internal: for a check that is to fetch no ROAs.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn without_origin(self) -> Self {
-        Self { origin: None, ..self }
+        Ok(Self { required, origin: *origin, challenge, party: party.clone() })
     }
 
     pub(crate) fn required(&self) -> Option<&Resources> {
@@ -160,16 +168,21 @@ impl Question {
         self.challenge.as_ref()
     }
 
+    pub(crate) fn party(&self) -> Option<&str> {
+        self.party.as_deref()
+    }
+
     /// `None` if nothing is asked.
     pub(crate) fn text(&self) -> Option<QuestionText> {
         (*self != Self::default()).then(|| QuestionText {
             require: self.as_written().map(str::to_owned),
             origin: self.origin.map(|asn| format!("AS{asn}")),
             challenge: self.challenge.as_ref().map(Challenge::to_string),
+            party: self.party.clone(),
         })
     }
 
-    /// Each with a space before it. No value needs quoting in any shell.
+    /// Each with a space before it. No value needs quoting in any shell, so the party is left out.
     pub(crate) fn flags(&self) -> String {
         let required = self.as_written().into_iter().flat_map(|all| all.split(' '));
         let required = required.map(|block| format!(" --require {block}"));
@@ -183,6 +196,7 @@ impl Question {
             self.required().map(|required| format!("whether it covers {}", required.summary())),
             self.challenge.map(|_| "whether it signs a review's challenge".into()),
             self.origin.map(|asn| format!("whether ROAs allow AS{asn}")),
+            self.party().map(|party| format!("whether its letter names {party}")),
         ];
         clauses.into_iter().flatten().collect::<Vec<_>>().join(", and ")
     }
@@ -194,6 +208,7 @@ impl Question {
             required: other.required.clone().filter(|more| !is_covered(more)),
             origin: other.origin.filter(|origin| self.origin != Some(*origin)),
             challenge: other.challenge.filter(|challenge| self.challenge != Some(*challenge)),
+            party: other.party.clone().filter(|_| self.party.is_none()),
         }
     }
 }
@@ -209,6 +224,8 @@ pub struct Seeking {
     pub practice: bool,
     /// First try with only the manifest, the CRL and the next certificate of each point. A pass then has a warning.
     pub quick: bool,
+    /// Fetch each point whatever the age of the cache's copy.
+    pub fresh: bool,
 }
 
 /// All that decides a verdict.
@@ -242,7 +259,9 @@ impl Verification {
 pub struct Saving {
     /// A zip with all that the verdict rested on.
     pub evidence: Option<PathBuf>,
-    /// Replace it if it exists.
+    /// A PDF of the question, the checks and the path.
+    pub report: Option<PathBuf>,
+    /// Replace what exists.
     pub force: bool,
 }
 
@@ -255,10 +274,10 @@ impl NamesPaths for Content {
     }
 }
 
-names_paths! { Given { checklist, files, nameless, data, text, checked_as } }
+names_paths! { Given { checklist, files, nameless, data, text, checked_as, renamed, beside } }
 
-names_paths! { QuestionText { require, origin, challenge } }
+names_paths! { QuestionText { require, origin, challenge, party } }
 
-names_paths! { Saving { ; writes evidence if force } }
+names_paths! { Saving { ; writes evidence, report if force } }
 
-names_paths! { Seeking { source, practice, quick } }
+names_paths! { Seeking { source, practice, quick, fresh } }

@@ -5,10 +5,11 @@ use std::io::Read;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use holdmark_formats::document::{Gap, HEAD_BYTES, Kind, MAX_BYTES, Reading};
+use holdmark_formats::document::{self, Gap, HEAD_BYTES, Kind, MAX_BYTES, Reading};
 use holdmark_formats::mentions::Mentions;
 use holdmark_formats::{hashing, input};
-use holdmark_objects::{Resources, Result, sha256, text};
+use holdmark_objects::{Digest, Resources, Result, sha256};
+use holdmark_reviews::Challenge;
 use holdmark_system::job::{Job, Unit};
 use holdmark_validator::{FileStatus, Listing};
 
@@ -33,6 +34,21 @@ pub(crate) struct Letter {
     pub(crate) gap: Option<Gap>,
     /// Each once, in the order of the text.
     pub(crate) mentions: Vec<Resources>,
+    pub(crate) digest: Digest,
+    /// False for data that no person reads, and for a bare challenge.
+    pub(crate) is_document: bool,
+}
+
+impl Letter {
+    /// Whether it is a challenge and no more: a nameless line, one long word, or a review's with at most a label.
+    fn is_bare(&self, is_nameless: bool) -> bool {
+        let text = self.text.trim();
+        let is_token = is_nameless && !text.contains('\n') || text.len() >= 16 && !text.contains(char::is_whitespace);
+        let is_ours = || text.len() < 100 && !Challenge::all_in(text).is_empty();
+        self.gap.is_none()
+            && self.mentions.is_empty()
+            && (text.is_empty() || text.len() <= 1024 && is_token || is_ours())
+    }
 }
 
 /// What has been used of the limits.
@@ -76,34 +92,39 @@ impl Spent {
 
     fn letter(&mut self, object: &Supplied, job: &Job) -> Result<Letter> {
         let deadline = Instant::now() + MAX_TIME;
-        let Reading { text, gap } = match self.content(object) {
-            Ok((Kind::Text, bytes)) => Reading { text: text::decode(&bytes), gap: None },
-            Ok((Kind::Pdf, bytes)) => pdf_reader::read(bytes, deadline, job)?,
-            Err(gap) => gap.into(),
+        let (mut bytes, mut is_document) = (Vec::new(), true);
+        let Reading { text, gap } = match self.content(object, &mut bytes) {
+            Ok(Kind::Text) => document::read_text(&bytes),
+            Ok(Kind::Pdf) => pdf_reader::read(bytes, deadline, job)?,
+            Err(gap) => {
+                is_document = gap != Gap::OtherFormat || document::is_for_people(object.own_name(), &bytes);
+                gap.into()
+            }
         };
         self.bytes += text.len();
-        let mut letter = Letter { file: object.label.clone(), text, gap, mentions: Vec::new() };
+        let (file, digest) = (object.label.clone(), object.digest);
+        let mut letter = Letter { file, text, gap, mentions: Vec::new(), digest, is_document };
         let cut_short = self.search(&mut letter, &|| Instant::now() < deadline && job.check().is_ok());
         job.check()?;
-        Ok(Letter { gap: gap.or(cut_short), ..letter })
+        letter.gap = gap.or(cut_short);
+        Ok(Letter { is_document: is_document && !letter.is_bare(object.name.is_none()), ..letter })
     }
 
     /// Reads the object again, so the bytes are hashed again. Of anything but a document, only the start is read.
-    fn content(&mut self, object: &Supplied) -> Result<(Kind, Vec<u8>), Gap> {
+    fn content(&mut self, object: &Supplied, bytes: &mut Vec<u8>) -> Result<Kind, Gap> {
         let counts = [(self.files, ALL_FILES), (self.bytes, ALL_BYTES), (self.mentions, ALL_MENTIONS)];
         if counts.iter().any(|(used, limit)| used >= limit) || self.since.elapsed() >= ALL_TIME {
             return Err(Gap::TooMany);
         }
         self.files += 1;
         let read = |stream: &mut dyn Read| {
-            let mut bytes = Vec::new();
             let mut more = |bytes: &mut _, count| stream.take(count as u64).read_to_end(bytes).or(Err(Gap::Changed));
-            more(&mut bytes, HEAD_BYTES)?;
-            let kind = Kind::of(&bytes).ok_or(Gap::OtherFormat)?;
-            if object.size() > Some(MAX_BYTES as u64) || more(&mut bytes, MAX_BYTES)? + HEAD_BYTES > MAX_BYTES {
+            more(bytes, HEAD_BYTES)?;
+            let kind = Kind::of(bytes).ok_or(Gap::OtherFormat)?;
+            if object.size() > Some(MAX_BYTES as u64) || more(bytes, MAX_BYTES)? + HEAD_BYTES > MAX_BYTES {
                 return Err(Gap::TooLarge);
             }
-            if sha256(&bytes) == object.digest { Ok((kind, bytes)) } else { Err(Gap::Changed) }
+            if sha256(bytes) == object.digest { Ok(kind) } else { Err(Gap::Changed) }
         };
         object.read_again(read).unwrap_or(Err(Gap::Changed))
     }

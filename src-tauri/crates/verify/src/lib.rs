@@ -8,9 +8,11 @@
 #![deny(missing_docs)]
 
 mod arguments;
+mod checks;
 mod derive;
 mod evidence;
 mod examination;
+mod fellows;
 mod files;
 mod finder;
 mod gather;
@@ -24,22 +26,27 @@ mod pdf_reader;
 mod received;
 mod report;
 mod route;
+mod showing;
 mod signed;
 mod supplied;
+mod ticket;
 mod world;
 
 pub use arguments::{Dropped, sort_dropped};
 pub use examination::{Examination, Examined};
+pub use fellows::adds_up;
 pub use gather::Reading;
 use grounds::Grounds;
 use holdmark_validator::Verdict;
 pub use input::{Content, Given, Question, QuestionText, Saving, Seeking, Verification};
 pub use kept::learn_from_evidence;
 pub use letters::addresses_in;
-pub use mentions::{Mention, NotRead, Said};
+pub use mentions::{Mention, NotRead, Said, SignedLetter};
+pub use origin::RoaScope;
 pub use pdf_reader::act_as_pdf_reader;
 pub use received::{checklist_in, read_checklist};
-pub use report::{FileRow, LinkKind, PathLink, PointSummary, Requirement, VerifyAnswer, VerifyReport};
+pub use report::{FileRow, LinkKind, OtherChecklist, PathLink, PointSummary, Requirement, VerifyAnswer, VerifyReport};
+pub use showing::{LetterQuery, MarkKind, ShownLetter, Stretch, show_letter};
 pub use signed::Signed;
 pub use world::World;
 

@@ -1,12 +1,12 @@
 //! Compares what the signed files say with what the checklist covers. It is an aid, and never changes the verdict.
 
 use holdmark_formats::document::Gap;
+use holdmark_objects::text::some_of;
 use holdmark_objects::{Fault, Problem, Resources};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::letters::Letter;
-use crate::received::some_of;
 
 const NOT_COVERED: Fault = Fault::refused(
     "letter.not-covered",
@@ -50,13 +50,30 @@ pub struct Said {
     pub read: Vec<String>,
     /// Those that were not read at all, or only in part.
     pub not_read: Vec<NotRead>,
+    /// The first hundred of either that a person could read, the likeliest letter first.
+    #[serde(default)]
+    pub letters: Vec<SignedLetter>,
+}
+
+/// A signed document, as [`crate::LetterQuery`] names it.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct SignedLetter {
+    /// As among the report's files.
+    pub file: String,
+    /// Its SHA-256, in hexadecimal.
+    pub digest: String,
 }
 
 impl Said {
     /// Adds a warning for each file that names more than is `covered`.
     pub(crate) fn of(letters: &[Letter], covered: &Resources, warnings: &mut Vec<Problem>) -> Self {
         let mut said = Self::default();
-        for Letter { file, text, gap, mentions } in letters {
+        let mut documents: Vec<_> = letters.iter().filter(|letter| letter.is_document).collect();
+        documents.sort_by_key(|letter| letter.mentions.is_empty());
+        let named = |letter: &Letter| SignedLetter { file: letter.file.clone(), digest: hex::encode(letter.digest) };
+        said.letters = documents.into_iter().take(100).map(named).collect();
+        for Letter { file, text, gap, mentions, .. } in letters {
             let mention =
                 |found| Mention { file: file.clone(), covered: covered.contains(found), resource: found.to_string() };
             let mentions: Vec<_> = mentions.iter().map(mention).collect();

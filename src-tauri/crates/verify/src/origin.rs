@@ -1,18 +1,106 @@
-//! Whether ROAs let one AS announce some prefixes, as `verify --origin` asks. It never changes a verdict.
+//! Whether ROAs let one AS announce some prefixes, as `verify --origin` and a review ask. It never changes a verdict.
 
+use holdmark_fetch::Memory;
 use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Opened;
-use holdmark_fetch::{Memory, Purpose};
-use holdmark_objects::{Action, Fault, Resources, Result, Tal};
-use holdmark_routes::bgp::OriginRoute;
+use holdmark_objects::{Action, Fault, Resources, Result, Timestamp};
+use holdmark_reviews::{KeptAnchor, RoaFinding};
+use holdmark_routes::bgp::Published;
 use holdmark_system::job::Job;
-use holdmark_validator::{Sources, published};
+use holdmark_validator::Sources;
+use holdmark_validator::published::{self, Voucher};
 use ipnet::IpNet;
 
-use crate::{Question, Seeking, VerifyAnswer, VerifyReport, World};
+use crate::kept::{anchors_from, keep_anchors};
+use crate::{Grounds, Question, Seeking, VerifyReport, World};
 
 pub(crate) const NO_PREFIX: Fault =
     Fault::refused("origin.no-prefix", "Name the prefixes with --require.").action(Action::NameRequired);
+
+/// Which anchors' ROAs count. Those of the real RPKI, of test beds and of practice are never mixed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Real,
+    TestBed,
+    Practice,
+}
+
+/// Where the ROAs for one question are looked for. Questions with equal ones can share a search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RoaScope {
+    kind: Kind,
+    anchors: Vec<Voucher>,
+    /// Those that the user named in place of the usual ones.
+    named: Vec<KeptAnchor>,
+    /// Whether this installation's practice anchor counts.
+    practice: bool,
+}
+
+impl RoaScope {
+    fn new(kind: Kind, anchors: &[NamedTal], named: Vec<KeptAnchor>, practice: bool) -> Self {
+        let anchors = anchors.iter().filter(|anchor| Kind::of(anchor) == kind).map(NamedTal::voucher).collect();
+        Self { kind, anchors, named, practice }
+    }
+
+    /// For a review. Anchors that `seeking` names count in place of those that it has `kept`, and `usual` are those
+    /// named, or else the user's. `is_unreal` says whether its answer was under a practice anchor or a test bed.
+    pub fn of_review(
+        (kept, practice): (&[KeptAnchor], bool),
+        is_unreal: Option<bool>,
+        seeking: &Seeking,
+        usual: &Result<Vec<NamedTal>>,
+    ) -> Result<Self> {
+        let are_named = !seeking.source.tals.is_empty();
+        let anchors = if are_named || kept.is_empty() { usual.clone()? } else { anchors_from(kept)? };
+        let (practice, has) = (practice || seeking.practice, |kind| anchors.iter().any(|it| Kind::of(it) == kind));
+        let kind = match is_unreal.unwrap_or(practice || !has(Kind::Real) && !anchors.is_empty()) {
+            true if practice || has(Kind::Practice) => Kind::Practice,
+            true => Kind::TestBed,
+            false => Kind::Real,
+        };
+        Ok(Self::new(kind, &anchors, if are_named { keep_anchors(&anchors) } else { kept.to_vec() }, practice))
+    }
+
+    /// Reads only the points of CAs that hold one of the prefixes whole. Practice leads to no fetch.
+    pub fn find(
+        &self,
+        world: &dyn World,
+        (seeking, opened): (&Seeking, Opened<'_>),
+        (prefixes, at): (&[IpNet], Timestamp),
+        job: &Job,
+    ) -> Result<Published> {
+        let (mut anchors, options, is_practice) = (self.anchors.clone(), &seeking.source, self.kind == Kind::Practice);
+        let is_read = is_practice && (self.practice || !anchors.is_empty() && options.mirror.is_none());
+        let (tal, objects) = if is_read { world.practice(job)? } else { None }.unzip();
+        anchors.extend(tal.filter(|_| self.practice).map(|tal| NamedTal::new("practice".into(), tal).voucher()));
+        let find =
+            |sources: Sources<'_>| published::roas(sources, &anchors, at, (&Resources::default(), prefixes), &drop);
+        let mut found = match is_practice && options.mirror.is_none() {
+            true => options.with_files(objects.into_iter().flatten().collect::<Memory>(), None, job, find),
+            false => seeking.with_sources(world, opened, job, find),
+        }?;
+        found.warnings.extend((self.kind == Kind::TestBed).then(published::test_bed_only));
+        Ok(found)
+    }
+
+    /// What `found` says of one origin and its prefixes.
+    pub fn finding(&self, found: &Published, prefixes: &[IpNet], origin: u32) -> RoaFinding {
+        let mut finding = RoaFinding::new(found, prefixes, origin);
+        (finding.is_practice, finding.anchors, finding.practice) =
+            (self.kind != Kind::Real, self.named.clone(), self.practice);
+        finding
+    }
+}
+
+impl Kind {
+    fn of(anchor: &NamedTal) -> Self {
+        match (anchor.is_practice(), anchor.is_test_bed()) {
+            (true, _) => Self::Practice,
+            (_, true) => Self::TestBed,
+            _ => Self::Real,
+        }
+    }
+}
 
 /// The required prefixes as they were written or, if nothing is required, those that the checklist has proved.
 fn prefixes_at_issue(question: &Question, report: &VerifyReport) -> Result<Vec<IpNet>> {
@@ -24,59 +112,30 @@ fn prefixes_at_issue(question: &Question, report: &VerifyReport) -> Result<Vec<I
     }
 }
 
-/// Fills in `routes` if the question has an origin, and adds their warnings. `anchors` are all that may count.
-pub(crate) fn add_routes(
+/// `None` unless the question has an origin. Adds the warnings to `report`.
+pub(crate) fn look_up(
     world: &dyn World,
-    answer: &mut VerifyAnswer,
-    (question, seeking): (&Question, &Seeking),
-    anchors: &[NamedTal],
+    report: &mut VerifyReport,
+    Grounds { question, seeking, route, .. }: &Grounds,
     opened: Opened<'_>,
     job: &Job,
-) -> Result<()> {
-    let Some(origin) = question.origin().filter(|_| answer.has_checklist) else { return Ok(()) };
-    let (report, options) = (&mut answer.report, &seeking.source);
+) -> Result<Option<RoaFinding>> {
+    let Some(origin) = question.origin() else { return Ok(None) };
     let prefixes = prefixes_at_issue(question, report)?;
     if prefixes.is_empty() {
         let message = format!("AS{origin} was not compared with ROAs, since no prefix is required or proved.");
         report.warnings.push(NO_PREFIX.because(message));
-        return Ok(());
+        return Ok(None);
     }
-    // Without a path nothing says which world the checklist is of, so the real one goes first.
-    let is_test_bed = report.test_bed || report.trust_anchor.is_none() && anchors.iter().all(NamedTal::is_test_bed);
-    let (tals, practice) = realm_of(world, seeking, anchors, report.practice, is_test_bed, job)?;
-    // Only the points of CAs that hold one of the prefixes whole are read.
-    let (none, at) = (Resources::default(), report.checked_at);
-    let find = |sources: Sources<'_>| published::roas(sources, &tals, at, (&none, &prefixes), &drop);
-    let found = match (practice.filter(|_| options.mirror.is_none()), opened.shared) {
-        (Some(objects), _) => options.with_files(objects, None, job, find),
-        (None, Some(sources)) => find(sources),
-        (None, None) => {
-            world.stock().with_sources(options, Purpose::Path, opened.memory, job, |sources, _| find(sources))
-        }
-    }?;
-    let route = |prefix: &IpNet| OriginRoute::new(&found.roas, *prefix, Some(origin), format!("AS{origin}"));
-    answer.routes = prefixes.iter().map(route).collect();
+    let kind = match (report.practice, report.test_bed) {
+        (true, _) => Kind::Practice,
+        // Without a path nothing says which world the checklist is of, so the real one goes first.
+        (_, false) if report.trust_anchor.is_some() || !route.given().iter().all(NamedTal::is_test_bed) => Kind::Real,
+        _ => Kind::TestBed,
+    };
+    let scope = RoaScope::new(kind, route.given(), keep_anchors(route.named_anchors()), seeking.practice);
+    let found = scope.find(world, (seeking, opened), (&prefixes, report.checked_at), job)?;
+    let finding = scope.finding(&found, &prefixes, origin);
     report.warnings.extend(found.warnings);
-    report.warnings.extend((is_test_bed && !report.practice).then(published::test_bed_only));
-    Ok(())
-}
-
-/// The anchors of the checklist's own world: real, a test bed or practice. The last leads to no fetch.
-fn realm_of(
-    world: &dyn World,
-    seeking: &Seeking,
-    anchors: &[NamedTal],
-    is_practice: bool,
-    is_test_bed: bool,
-    job: &Job,
-) -> Result<(Vec<Tal>, Option<Memory>)> {
-    let counts = |it: &&NamedTal| it.is_practice() == is_practice && (is_practice || it.is_test_bed() == is_test_bed);
-    let mut tals: Vec<_> = anchors.iter().filter(counts).map(|it| it.tal.clone()).collect();
-    if !is_practice {
-        return Ok((tals, None));
-    }
-    let is_read = seeking.practice || (!tals.is_empty() && seeking.source.mirror.is_none());
-    let (tal, objects) = if is_read { world.practice(job)? } else { None }.unzip();
-    tals.extend(tal.filter(|_| seeking.practice));
-    Ok((tals, Some(objects.into_iter().flatten().collect())))
+    Ok(Some(finding))
 }

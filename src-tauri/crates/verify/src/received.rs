@@ -7,13 +7,12 @@ use std::sync::Arc;
 use holdmark_formats::archive::{Archive, HEAD_BYTES, Kind, Nature, refuse_piped};
 use holdmark_formats::checklist::{self, MAX_ARMOURED_BYTES};
 use holdmark_formats::input;
+use holdmark_objects::text::some_of;
 use holdmark_objects::{Checklist, Fault, Problem, Result, sha256};
 
 use crate::Content;
 use crate::evidence::{self, Recorded};
-
-/// Of several checklists, how many are tried for being the one that lists the others.
-const MAX_TRIED: usize = 20;
+use crate::fellows::{MAX_CHECKLISTS, leader};
 
 const NOT_ONE: Fault =
     Fault::refused("zip.no-single-checklist", "Unpack the zip and give the checklist that you mean.");
@@ -25,6 +24,8 @@ pub(crate) struct Received {
     pub(crate) der: Vec<u8>,
     /// The zip or the mail, and the checklist's place in it.
     pub(crate) archive: Option<(Arc<Archive>, usize)>,
+    /// The places in it of the checklists that answer with this one.
+    pub(crate) fellows: Vec<usize>,
     pub(crate) is_evidence: bool,
     pub(crate) recorded: Recorded,
 }
@@ -38,7 +39,7 @@ impl Received {
     }
 
     pub(crate) fn bare(der: Vec<u8>) -> Self {
-        Self { der, archive: None, is_evidence: false, recorded: Recorded::default() }
+        Self { der, archive: None, fellows: Vec::new(), is_evidence: false, recorded: Recorded::default() }
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
@@ -63,19 +64,29 @@ impl Received {
         }
     }
 
+    /// The name and the DER of each checklist in its archive that answers with it.
+    pub(crate) fn read_fellows(&self) -> Result<Vec<(String, Vec<u8>)>> {
+        let Some((archive, _)) = &self.archive else { return Ok(Vec::new()) };
+        self.fellows.iter().map(|at| Ok((archive.members()[*at].path.clone(), read_member(archive, *at)?))).collect()
+    }
+
     pub(crate) fn is_mail(&self) -> bool {
         self.archive.as_ref().is_some_and(|(archive, _)| archive.kind() == Kind::Mail)
     }
 
     fn from_archive(archive: Archive) -> Result<Self> {
         let (packed, recorded) = evidence::checklist_in(&archive)?.unzip();
-        let member = packed.map_or_else(|| find_member(&archive), Ok)?;
+        let (member, fellows) = match packed {
+            Some(member) => (member, evidence::fellows_in(&archive, member)),
+            None => find_members(&archive)?,
+        };
         let der = read_member(&archive, member)?;
         // A mail that is all text is only a way of saving a checklist, so its files are looked for beside it.
         let has_files = archive.members().iter().any(|member| member.nature == Nature::File);
         Ok(Self {
             der,
             archive: has_files.then(|| (Arc::new(archive), member)),
+            fellows,
             is_evidence: packed.is_some(),
             recorded: recorded.unwrap_or_default(),
         })
@@ -89,10 +100,10 @@ pub fn read_checklist(path: &Path) -> Result<Vec<u8>> {
 
 /// The DER of the checklist in a zip or a mail that is open already.
 pub fn checklist_in(archive: &Archive) -> Result<Vec<u8>> {
-    read_member(
-        archive,
-        evidence::checklist_in(archive)?.map_or_else(|| find_member(archive), |(member, _)| Ok(member))?,
-    )
+    match evidence::checklist_in(archive)? {
+        Some((member, _)) => read_member(archive, member),
+        None => read_member(archive, find_members(archive)?.0),
+    }
 }
 
 /// Whether this refusal says that there was no one checklist to judge, as opposed to one that failed.
@@ -101,19 +112,13 @@ pub(crate) fn is_no_checklist(problem: &Problem) -> bool {
         || problem.is_any(&[checklist::OPENPGP, checklist::UNRECOGNISED, NOT_ONE, NOT_ONE_IN_MAIL, SEVERAL])
 }
 
-/// The first few, for a message.
-pub(crate) fn some_of<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
-    let more = names.len().checked_sub(5).filter(|more| *more > 0).map(|more| format!(" and {more} more"));
-    names.take(5).collect::<Vec<_>>().join(", ") + &more.unwrap_or_default()
-}
-
 /// A checklist may sign other checklists, so of several the one is meant that `covers` all the others by name.
 pub(crate) fn outermost(
     count: usize,
     read: impl Fn(usize) -> Result<Vec<u8>>,
     covers: impl Fn(&HashSet<&str>, usize) -> bool,
 ) -> Option<usize> {
-    (0..count.min(MAX_TRIED)).find(|candidate| {
+    (0..count.min(MAX_CHECKLISTS)).find(|candidate| {
         let Ok(checklist) = read(*candidate).and_then(|der| Checklist::decode(&der)) else { return false };
         let listed = checklist.claims.entries.iter().filter_map(|entry| entry.name.as_deref()).collect();
         (0..count).all(|other| other == *candidate || covers(&listed, other))
@@ -125,7 +130,8 @@ fn read_member(archive: &Archive, member: usize) -> Result<Vec<u8>> {
     checklist::unwrap(archive.read_head(member, MAX_ARMOURED_BYTES)?)
 }
 
-fn find_member(archive: &Archive) -> Result<usize> {
+/// The checklist, and those that answer with it.
+fn find_members(archive: &Archive) -> Result<(usize, Vec<usize>)> {
     let (members, noun, found) = (archive.members(), archive.kind().noun(), candidates(archive)?);
     let fault = if archive.kind() == Kind::Mail { NOT_ONE_IN_MAIL } else { NOT_ONE };
     let covers = |listed: &HashSet<&str>, other: usize| {
@@ -136,13 +142,18 @@ fn find_member(archive: &Archive) -> Result<usize> {
         [] => Err(fault
             .because(format!("The {noun} holds no checklist."))
             .with_remedy("Ask the sender for the checklist; its name usually ends in .sig.")),
-        [only] => Ok(only),
-        _ => outermost(found.len(), |index| read_member(archive, found[index]), covers)
-            .map(|index| found[index])
-            .ok_or_else(|| {
-                let names = some_of(found.iter().map(|index| members[*index].path.as_str()));
-                fault.because(format!("The {noun} holds {} checklists: {names}.", found.len()))
-            }),
+        [only] => Ok((only, Vec::new())),
+        _ => {
+            let read = |index: usize| read_member(archive, found[index]);
+            let are_attached = found.iter().all(|index| members[*index].nature == Nature::File);
+            let with_others = |index: usize| (found[index], [&found[..index], &found[index + 1..]].concat());
+            let alone = outermost(found.len(), read, covers).map(|index| (found[index], Vec::new()));
+            alone.or_else(|| leader(found.len(), read).filter(|_| are_attached).map(with_others)).ok_or_else(|| {
+                let (count, names) = (found.len(), some_of(found.iter().map(|index| &members[*index].path)));
+                fault
+                    .because(format!("The {noun} holds {count} checklists, which do not sign the same files: {names}."))
+            })
+        }
     }
 }
 
@@ -162,7 +173,7 @@ fn candidates(archive: &Archive) -> Result<Vec<usize>> {
             break;
         }
     }
-    if archive.kind() == Kind::Mail && (2..=MAX_TRIED).contains(&found.len()) {
+    if archive.kind() == Kind::Mail && (2..=MAX_CHECKLISTS).contains(&found.len()) {
         // Whoever forwards a mail often attaches its files again, and a text comes in plain and in HTML.
         let mut seen = HashSet::new();
         let digest = |index: usize| read_member(archive, index).map(|der| sha256(&der));

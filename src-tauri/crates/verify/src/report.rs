@@ -1,6 +1,7 @@
 //! What a verification found, for the window, the command line and the evidence.
 
 use holdmark_objects::{Problem, Timestamp};
+use holdmark_reviews::{CheckState, Checks};
 use holdmark_routes::bgp::OriginRoute;
 use holdmark_validator::{FileStatus, Verdict};
 use serde::{Deserialize, Serialize};
@@ -82,6 +83,27 @@ pub struct Requirement {
     pub missing: Vec<String>,
 }
 
+/// A further checklist that signs the same files.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct OtherChecklist {
+    /// Its file's name.
+    pub checklist: String,
+    /// Its own. Its problems are among the report's.
+    pub verdict: Verdict,
+    /// What it adds, or only claims to.
+    pub resources: Vec<String>,
+    /// The name of the anchor that `path` starts from.
+    pub trust_anchor: Option<String>,
+    /// In hexadecimal.
+    pub serial: Option<String>,
+    /// The earliest expiry of a certificate on its path.
+    #[ts(type = "string | null")]
+    pub expires: Option<Timestamp>,
+    /// As a [`VerifyReport`] has it.
+    pub path: Vec<PathLink>,
+}
+
 /// A verdict and its grounds, for showing. It is derived from a judgement, and nothing is decided from it.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct VerifyReport {
@@ -143,6 +165,14 @@ pub struct VerifyAnswer {
     /// Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub report: VerifyReport,
+    /// Whether the reviewer may act on it: the worst of `checks`, and never better than the verdict.
+    pub outcome: CheckState,
+    /// The message of the check that decides the outcome.
+    pub reason: String,
+    /// The reviewer's question, part by part.
+    pub checks: Checks,
+    /// The checklists that answer together with the one whose `path` is given. `resources` are those of all.
+    pub others: Vec<OtherChecklist>,
     /// The registry whose trust anchor the path starts from, if it is one of the five.
     pub registry: Option<String>,
     /// False if what was given is no checklist, or holds several. The verdict is then `invalid`, but refutes nothing.

@@ -50,7 +50,7 @@ enum Origin {
 }
 
 /// The anchors that a search was given, in its order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Route {
     /// Before they were narrowed.
     given: Vec<NamedTal>,
@@ -90,23 +90,20 @@ impl Route {
 
     /// Narrows the anchors to those that count, and searches under them. A refusal makes the checklist invalid.
     pub(crate) fn search(&mut self, errand: Errand<'_>, searcher: Searcher<'_>) -> Result<Searched> {
-        let Errand { world, seeking: Seeking { source: options, quick, .. }, opened, job, .. } = errand;
+        let Errand { world, seeking: seeking @ Seeking { source: options, quick, .. }, opened, job, .. } = errand;
         let origin = self.choose(errand)?;
         self.is_packed = matches!(origin, Origin::Packed(_));
         let tals = anchors::tals(&self.anchors);
         let search = |sources: Sources<'_>| {
             if *quick { searcher.find_quickly(&tals, sources) } else { searcher.find(&tals, sources) }
         };
-        match (origin, opened.shared) {
+        match origin {
             // A zip holds no more than the path anyway, and has its own warning for that.
-            (Origin::Packed(packed), _) => {
+            Origin::Packed(packed) => {
                 options.with_files(packed, Some(opened.memory), job, |sources| searcher.find(&tals, sources))
             }
-            (Origin::Practice(objects), _) => options.with_files(objects, Some(opened.memory), job, search),
-            (Origin::Usual, Some(sources)) => search(sources),
-            (Origin::Usual, None) => {
-                world.stock().with_sources(options, Purpose::Path, opened.memory, job, |sources, _| search(sources))
-            }
+            Origin::Practice(objects) => options.with_files(objects, Some(opened.memory), job, search),
+            Origin::Usual => seeking.with_sources(world, opened, job, search),
         }
     }
 
@@ -140,6 +137,25 @@ impl Route {
         Ok(match options.mirror {
             Some(_) => Origin::Usual,
             None => Origin::Practice(objects.into_iter().flatten().collect()),
+        })
+    }
+}
+
+impl Seeking {
+    /// Has `work` read the source that is shared, or else a mirror, the cache or the repositories.
+    pub(crate) fn with_sources<T>(
+        &self,
+        world: &dyn World,
+        opened: Opened<'_>,
+        job: &Job,
+        work: impl Fn(Sources<'_>) -> Result<T>,
+    ) -> Result<T> {
+        if let Some(sources) = opened.shared {
+            return work(sources);
+        }
+        world.stock().with_sources(&self.source, Purpose::Path, opened.memory, job, |sources, network| {
+            network.filter(|_| self.fresh).inspect(|network| network.fetch_afresh());
+            work(sources)
         })
     }
 }

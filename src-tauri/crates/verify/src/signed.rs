@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 
 use holdmark_objects::{ChecklistEntry, Digest, Fault, Problem, sha256};
-use holdmark_reviews::Challenge;
-use holdmark_validator::Path;
+use holdmark_reviews::{Challenge, Kept};
 
 use crate::Examination;
 use crate::supplied::{Mode, Origin, Role, Supplied};
@@ -13,6 +12,20 @@ const MISSING: Fault = Fault::refused(
     "review.challenge-missing",
     "Send this review's message again, and ask for an answer that signs its challenge.",
 );
+
+const UNSEARCHED: Fault = Fault::refused(
+    "review.challenge-unsearched",
+    "If this computer was busy, give the answer again. Otherwise ask the holder to sign the challenge as text too.",
+);
+
+/// Whether an answer signs the challenge that was asked for.
+pub(crate) enum Search {
+    Found,
+    /// All that is signed was searched.
+    Absent(Problem),
+    /// It may be in what could not be read.
+    Unsearched(Problem),
+}
 
 /// All in an answer that could be a challenge.
 pub struct Signed {
@@ -34,9 +47,10 @@ impl Examination<'_> {
         self.grounds.checklist.as_ref().map_or(&[], |checklist| &checklist.claims.entries)
     }
 
-    /// The checklist, if there was one.
-    pub fn der(&self) -> Option<&[u8]> {
-        Some(&self.grounds.received.as_ref()?.der)
+    /// The checklist and those that answer with it. Empty if there was none.
+    pub fn ders(&self) -> Vec<&[u8]> {
+        let own = self.grounds.received.iter().map(|received| &received.der);
+        own.chain(self.grounds.fellows.iter().map(|fellow| &fellow.der)).map(Vec::as_slice).collect()
     }
 
     /// What it claims to sign. It proves nothing until the checklist has been judged.
@@ -47,39 +61,44 @@ impl Examination<'_> {
         }
     }
 
-    /// What a review knows beyond its terms: which other review this answers, and the path of its own last pass.
-    pub fn in_review(&mut self, answers_another: Option<String>, earlier: Option<Path>) {
-        (self.answers_another, self.earlier) = (answers_another, earlier);
+    /// What a review knows beyond its terms: which other review this answers, and what it has kept of this very one.
+    pub fn in_review(&mut self, answers_another: Option<String>, earlier: Option<&Kept>) {
+        self.answers_another = answers_another;
+        let Some(kept) = earlier else { return };
+        let path_of = |der: &[u8]| match kept.fellows.iter().find(|fellow| fellow.der == der) {
+            Some(fellow) => fellow.path(),
+            None => kept.path.clone(),
+        };
+        self.earlier = self.grounds.received.as_ref().map(|received| path_of(&received.der));
+        self.grounds.fellows.iter_mut().for_each(|fellow| fellow.earlier = Some(path_of(&fellow.der)));
     }
 
-    /// Supplies the challenge, which the reviewer has already, or says why the checklist is invalid without it.
-    pub(crate) fn take_as_answer(&mut self, challenge: &Challenge) -> Option<Problem> {
+    /// Supplies the challenge, which the reviewer has already, and says what became of the search for it.
+    pub(crate) fn take_as_answer(&mut self, challenge: &Challenge) -> Search {
         challenge.contents().for_each(|content| self.supply(content));
         // A review keeps only what has signed its challenge.
-        if self.grounds.recalled.is_some() || self.entries().is_empty() || self.signed().has(challenge) {
-            return None;
+        if self.grounds.recalled.is_some() || self.signed().has(challenge) {
+            return Search::Found;
         }
         if let Some(other) = &self.answers_another {
-            return Some(
-                MISSING.because(format!("This signs the challenge of the review {other}, not that of this one.")),
-            );
+            let message = format!("This signs the challenge of the review {other}, not that of this one.");
+            return Search::Absent(MISSING.because(message));
         }
-        let unread = self.grounds.letters.iter().find_map(|letter| Some((&letter.file, letter.gap.as_ref()?)));
+        let mut unread = self.grounds.letters.iter().filter(|letter| letter.is_document);
         let not_found = "This review's challenge was not found.";
-        match (unread, self.first_absent()) {
-            (Some((file, gap)), _) => Some(
-                MISSING
-                    .because(format!("{not_found} {file} could not be searched: {gap}."))
-                    .with_remedy("Ask the holder to sign the challenge as text too, beside that file."),
-            ),
-            // With no object to check, the verdict cannot be valid.
-            (None, Some(_)) if self.grounds.supplied().is_empty() => None,
-            (None, Some(name)) => Some(
-                MISSING
+        match (unread.find_map(|letter| Some((&letter.file, letter.gap?))), self.first_absent()) {
+            _ if self.grounds.gathered.is_none() => {
+                Search::Unsearched(UNSEARCHED.because("The challenge could not be looked for in what was given."))
+            }
+            (Some((file, gap)), _) => {
+                Search::Unsearched(UNSEARCHED.because(format!("{not_found} {file} could not be searched: {gap}.")))
+            }
+            (None, Some(name)) => Search::Unsearched(
+                UNSEARCHED
                     .because(format!("{not_found} It may be in {name}, which was not given as it was signed."))
                     .with_remedy("Give that file too, unchanged and under that name."),
             ),
-            (None, None) => Some(MISSING.because(
+            (None, None) => Search::Absent(MISSING.because(
                 "What was given does not sign this review's challenge, so it may have been made for someone else.",
             )),
         }

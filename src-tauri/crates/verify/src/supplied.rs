@@ -4,12 +4,12 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use holdmark_formats::archive::Archive;
-use holdmark_formats::{document, hashing, input};
+use holdmark_formats::archive::{Archive, Kind};
+use holdmark_formats::{document, hashing, input, is_system_file};
 use holdmark_objects::{Digest, Result};
 use holdmark_system::files;
 use holdmark_system::job::Task;
-use holdmark_validator::Object;
+use holdmark_validator::{FileStatus, Listing, Object};
 use tempfile::NamedTempFile;
 
 /// Larger files are not read just to give a hint.
@@ -96,6 +96,34 @@ impl Supplied {
     /// Its label without the folder that it has in an archive.
     pub(crate) fn own_name(&self) -> &str {
         self.label.rsplit('/').next().unwrap_or_default()
+    }
+
+    /// If its content is listed under another name, has it checked under that. It must have been hashed.
+    pub(crate) fn take_listed_name(&mut self, listing: &Listing<'_>) {
+        let found = listing.find(self.name.as_deref(), &self.digest);
+        let is_unnamed = found.status == FileStatus::ListedByName && self.role == Role::IfNameless;
+        if let Some(entry) = found.entry.filter(|_| found.status == FileStatus::Renamed || is_unnamed) {
+            (self.name, self.role) = (listing.entries()[entry].name.clone(), Role::Checked);
+        }
+    }
+
+    /// Whether it is a picture within the text of a mail.
+    pub(crate) fn is_inline(&self) -> bool {
+        matches!(&self.origin, Origin::Member(archive, member) if archive.members()[*member].is_inline)
+    }
+
+    /// Whether Finder or Explorer made it for itself. They attach nothing to a mail, and write no PDF.
+    pub(crate) fn is_litter(&self) -> bool {
+        let is_attached = matches!(&self.origin, Origin::Member(archive, member)
+            if archive.kind() == Kind::Mail && archive.containers_of(&archive.members()[*member]).next().is_none());
+        is_system_file(&self.label) && !is_attached && !document::is_pdf_or_zip(&self.head())
+    }
+
+    /// Enough to tell its kind. Empty if it cannot be read.
+    fn head(&self) -> Vec<u8> {
+        let mut head = Vec::new();
+        self.read_again(|stream| stream.take(document::HEAD_BYTES as u64).read_to_end(&mut head)).ok();
+        head
     }
 
     /// Whether it is a member of a zip or a mail.

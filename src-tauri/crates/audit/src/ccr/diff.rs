@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use holdmark_objects::ccr::State;
+use holdmark_objects::ccr::{Ccr, State};
 use holdmark_objects::{Fault, Payload, Problem, Providers, Result};
 use holdmark_system::job::Job;
 use serde::Serialize;
@@ -97,6 +97,11 @@ impl<T> Changes<T> {
         Self { added: Bounded::of(added, limit, &show), gone: Bounded::of(gone, limit, &show) }
     }
 
+    /// Each item, with "added" or "gone".
+    pub(super) fn each(&self) -> impl Iterator<Item = (&'static str, &T)> {
+        self.added.items.iter().map(|item| ("added", item)).chain(self.gone.items.iter().map(|item| ("gone", item)))
+    }
+
     fn counts(&self) -> [usize; 3] {
         [self.added.count, self.gone.count, 0]
     }
@@ -124,10 +129,18 @@ fn label(state: State) -> &'static str {
     }
 }
 
-/// Both files get every check first. A CCR is not signed, so it is only as good as its sender.
-pub fn diff(a: &Path, b: &Path, limit: Option<usize>, job: &Job) -> Result<CcrDiff> {
+/// A file in brief, and its lists.
+pub(super) type Opened = (CcrSummary, Ccr);
+
+/// With every check, and without an AS0 beside real providers: one validator drops that, and another keeps it.
+pub(super) fn open_both(a: &Path, b: &Path, job: &Job) -> Result<[Opened; 2]> {
     let (a, b) = rayon::join(|| open(a, job), || open(b, job));
-    let ((about_a, a), (about_b, b)) = (a?, b?);
+    let mut both = [a?, b?];
+    both.iter_mut().flat_map(|(_, ccr)| &mut ccr.aspas).for_each(|aspas| *aspas = Providers::merged(&*aspas));
+    Ok(both)
+}
+
+pub(super) fn between([(about_a, a), (about_b, b)]: &[Opened; 2], limit: Option<usize>) -> CcrDiff {
     let limit = limit.unwrap_or(DEFAULT_LIMIT);
     let older = about_a.layout.min(about_b.layout);
     let mut diff = CcrDiff {
@@ -141,12 +154,12 @@ pub fn diff(a: &Path, b: &Path, limit: Option<usize>, job: &Job) -> Result<CcrDi
         anchors: both(&a.anchors, &b.anchors).map(|ab| Changes::between(ab, |it| it, limit, ToString::to_string)),
         router_keys: both(&a.router_keys, &b.router_keys).map(|ab| Changes::between(ab, |it| it, limit, Into::into)),
         warnings: [&about_a.warnings[..], &about_b.warnings].concat(),
-        a: about_a,
-        b: about_b,
+        a: about_a.clone(),
+        b: about_b.clone(),
     };
     let mut is_partial = false;
     for state in State::ALL {
-        match (diff.counts(state), count(&a, state), count(&b, state)) {
+        match (diff.counts(state), count(a, state), count(b, state)) {
             (Some([added, gone, changed]), Some(in_a), _) => {
                 let same = in_a - gone - changed;
                 diff.tallies.push(StateTally { state, label: label(state), added, gone, changed, same });
@@ -168,7 +181,7 @@ pub fn diff(a: &Path, b: &Path, limit: Option<usize>, job: &Job) -> Result<CcrDi
         1 => "The two CCRs have 1 difference.".into(),
         _ => format!("The two CCRs have {differences} differences."),
     };
-    Ok(diff)
+    diff
 }
 
 impl CcrDiff {

@@ -138,10 +138,12 @@ fn instance((uri, der): &(RsyncUri, Vec<u8>)) -> Result<ManifestInstance> {
     })
 }
 
-/// A validator merges all ASPAs of a customer, so it may hold more providers than ours names.
+/// A validator merges all ASPAs of a customer, so it may hold more providers than ours names, and then no AS0.
 fn holds_aspa(held: &[Providers], ours: &Providers) -> bool {
     let theirs = held.binary_search_by_key(&ours.customer, |aspa| aspa.customer).map(|index| &held[index].providers);
-    theirs.is_ok_and(|theirs| ours.providers.iter().all(|provider| theirs.binary_search(provider).is_ok()))
+    theirs.is_ok_and(|theirs| {
+        ours.providers.iter().all(|provider| *provider == 0 || theirs.binary_search(provider).is_ok())
+    })
 }
 
 /// Looks in `file` for what the CA named `ca` has issued: its manifests with their addresses, its payloads and its ASPAs.

@@ -104,10 +104,10 @@ fn file_name(manifest: &ManifestInstance) -> &str {
     uri(manifest).rsplit('/').next().unwrap_or_default()
 }
 
-type Pair<'a> = (Option<&'a ManifestInstance>, Option<&'a ManifestInstance>);
+pub(super) type Pair<'a> = (Option<&'a ManifestInstance>, Option<&'a ManifestInstance>);
 
 /// A key nearly always has one manifest. Where it has several, they pair by hash, then by address, then by key alone.
-fn pairs<'a>(a: &'a [ManifestInstance], b: &'a [ManifestInstance]) -> Vec<Pair<'a>> {
+pub(super) fn pairs<'a>(a: &'a [ManifestInstance], b: &'a [ManifestInstance]) -> Vec<Pair<'a>> {
     let (mut pairs, mut left) = (Vec::new(), [Vec::from_iter(a), Vec::from_iter(b)]);
     pair_by(&mut pairs, &mut left, |manifest| &manifest.hash);
     pair_by(&mut pairs, &mut left, |manifest| (manifest.issuer, uri(manifest)));

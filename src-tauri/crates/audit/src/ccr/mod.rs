@@ -1,15 +1,19 @@
 //! Canonical cache representations: reading, saving and comparing them.
 
+mod causes;
 mod diff;
 pub(crate) mod file;
 pub(crate) mod find;
 mod manifests;
+mod search;
 mod summary;
 
-pub use diff::{CcrDiff, Changes, ProvidersChange, StateTally, diff};
+pub use causes::{CcrComparison, LostPayload, Pair, RepositoryChanges};
+pub use diff::{CcrDiff, Changes, ProvidersChange, StateTally};
 pub(crate) use file::{load, save};
 pub use find::{CcrFindReport, HeldManifest, Holding, find};
 pub use manifests::{ManifestChange, ManifestChanges, ManifestInfo};
+pub use search::{CcrMatches, search};
 use serde::Serialize;
 pub use summary::{CcrSummary, RouterKeyInfo, StateSummary, summary};
 use ts_rs::TS;

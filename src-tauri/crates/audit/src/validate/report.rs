@@ -106,6 +106,9 @@ impl Validation {
         let clock = all().find(|warning| blames_clock(warning)).cloned();
         let others = all().filter(|warning| !blames_clock(warning)).take(max_findings.unwrap_or(usize::MAX));
         let mut warnings: Vec<Problem> = others.cloned().collect();
+        for (anchor, tree) in &self.trees {
+            warnings.splice(0..0, anchor.voucher().beyond(tree.payloads.iter(), tree.aspas.iter()));
+        }
         // The first problem decides the exit code, and a wrong clock alone fails no anchor.
         let first = if report.problems.is_empty() { &mut warnings } else { &mut report.problems };
         first.splice(0..0, clock);

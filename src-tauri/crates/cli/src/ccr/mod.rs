@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use holdmark_service::ccr::{
-    Bounded, CcrDiff, CcrDiffRequest, CcrFindReport, CcrFindRequest, CcrSummary, Changes, Holding, ManifestChange,
-    ManifestChanges, ManifestInfo, Providers, ProvidersChange, StateTally,
+    Bounded, CcrComparing, CcrComparison, CcrFindReport, CcrFindRequest, CcrMatches, CcrSearch, CcrSummary, Changes,
+    Holding, LostPayload, ManifestChange, ManifestChanges, ManifestInfo, Providers, ProvidersChange, RepositoryChanges,
+    StateTally,
 };
 use holdmark_service::{Result, dates};
 
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
+use crate::verify::SourceArguments;
 
 /// Flattened into the top level.
 #[derive(Debug, clap::Subcommand)]
@@ -25,6 +27,21 @@ pub(crate) enum Action {
     Diff {
         a: PathBuf,
         b: PathBuf,
+        /// Only these prefixes and AS numbers, or manifests with this in their address
+        #[arg(long, value_name = "TEXT")]
+        filter: Option<String>,
+        /// Write every difference as a table
+        #[arg(long, value_name = "OUT.csv")]
+        save: Option<PathBuf>,
+        #[command(flatten)]
+        limit: Limit,
+        #[command(flatten)]
+        source: SourceArguments,
+    },
+    /// Show what FILE has for some prefixes and AS numbers, or the manifests with TEXT in their address
+    Search {
+        file: PathBuf,
+        text: String,
         #[command(flatten)]
         limit: Limit,
     },
@@ -50,9 +67,16 @@ pub(crate) fn run(Command::Ccr(action): Command, context: &Context) -> Result<Ex
     let Context { service, job, json, .. } = context;
     let or_default = |Limit { limit }| limit.or(Some(if *json { usize::MAX } else { 20 }));
     match action {
-        Action::Diff { a, b, limit } => {
-            context
-                .show(&service.diff_ccrs(&CcrDiffRequest { a, b, limit: or_default(limit) }, job)?, describe_diff)?;
+        Action::Diff { a, b, filter, save, limit, source } => {
+            let mut request = CcrComparing::default();
+            (request.a, request.b, request.limit, request.filter) = (a, b, or_default(limit), filter);
+            (request.source, request.save, request.force) = (source.into(), save, context.force);
+            context.show(&service.compare_ccrs(&request, job)?, describe_diff)?;
+        }
+        Action::Search { file, text, limit } => {
+            let mut request = CcrSearch::default();
+            (request.file, request.text, request.limit) = (file, text, or_default(limit));
+            context.show(&service.search_ccr(&request, job)?, describe_matches)?;
         }
         Action::Find { file, ca, limit } => {
             let request = CcrFindRequest { file, ca, limit: or_default(limit) };
@@ -62,7 +86,7 @@ pub(crate) fn run(Command::Ccr(action): Command, context: &Context) -> Result<Ex
     Ok(Exit::Done)
 }
 
-fn describe_diff(diff: &CcrDiff, page: &mut Page) {
+fn describe_diff(CcrComparison { diff, repositories, .. }: &CcrComparison, page: &mut Page) {
     page.headline(if diff.identical { Tone::Good } else { Tone::Plain }, &diff.headline);
     page.field("A", file(&diff.a));
     page.field("B", file(&diff.b));
@@ -72,6 +96,7 @@ fn describe_diff(diff: &CcrDiff, page: &mut Page) {
         [it.label.to_owned(), added, gone, changed, same]
     };
     page.table(["From A to B", "Added", "Gone", "Changed", "Same"], diff.tallies.iter().map(row));
+    describe_repositories(repositories, page);
     if let Some(manifests) = &diff.manifests {
         describe_manifests(manifests, page);
     }
@@ -86,6 +111,44 @@ fn describe_diff(diff: &CcrDiff, page: &mut Page) {
     changes(page, "Trust anchors", &diff.anchors, String::clone);
     changes(page, "Router keys", &diff.router_keys, |key| format!("AS{} {}", key.asn, key.key_id));
     page.findings(&[], &diff.warnings);
+}
+
+fn describe_repositories(repositories: &[RepositoryChanges], page: &mut Page) {
+    if repositories.is_empty() {
+        return;
+    }
+    page.gap();
+    let row = |it: &RepositoryChanges| {
+        let [added, gone, changed, lost] =
+            [it.added, it.gone, it.changed, it.lost_payloads.count].map(|n| n.to_string());
+        [it.host.clone(), added, gone, changed, lost]
+    };
+    page.table(["Manifests at", "Added", "Gone", "Changed", "Payloads lost with them"], repositories.iter().map(row));
+    for RepositoryChanges { host, lost_payloads, .. } in repositories {
+        list(page, &format!("Payloads likely lost with manifests at {host}"), lost_payloads, |lost| {
+            let LostPayload { payload, manifest, certified, .. } = lost;
+            let why = if *certified { "its CA holds the prefix" } else { "nothing else has changed" };
+            format!("{payload}  {} ({why})", manifest.as_deref().unwrap_or("one of several"))
+        });
+    }
+}
+
+fn describe_matches(CcrMatches { ccr, payloads, aspas, manifests, router_keys, .. }: &CcrMatches, page: &mut Page) {
+    let counts = [
+        payloads.as_ref().map(|it| it.count),
+        aspas.as_ref().map(|it| it.count),
+        manifests.as_ref().map(|it| it.count),
+        router_keys.as_ref().map(|it| it.count),
+    ];
+    page.headline(Tone::Plain, format_args!("Matches: {}", counts.into_iter().flatten().sum::<usize>()));
+    page.field("CCR", file(ccr));
+    payloads.iter().for_each(|all| list(page, "ROA payloads", all, ToString::to_string));
+    aspas.iter().for_each(|all| list(page, "ASPAs", all, aspa));
+    manifests
+        .iter()
+        .for_each(|all| list(page, "Manifests", all, |it| format!("{}  number {}", it.locations.join(" "), it.number)));
+    router_keys.iter().for_each(|all| list(page, "Router keys", all, |key| format!("AS{} {}", key.asn, key.key_id)));
+    page.findings(&[], &ccr.warnings);
 }
 
 fn describe_manifests(manifests: &ManifestChanges, page: &mut Page) {
@@ -127,7 +190,7 @@ fn file(ccr: &CcrSummary) -> String {
     format!("{}, made {}, layout {:?}", ccr.file, dates::show(ccr.produced_at), ccr.layout)
 }
 
-fn aspa(aspa: &Providers) -> String {
+pub(crate) fn aspa(aspa: &Providers) -> String {
     let providers: Vec<String> = aspa.providers.iter().map(|asn| format!("AS{asn}")).collect();
     format!("AS{}: {}", aspa.customer, providers.join(", "))
 }

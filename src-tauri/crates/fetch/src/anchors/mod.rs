@@ -1,7 +1,9 @@
 //! Internal: the trust anchors: the five registries' and those that the user added.
 //!
-//! An added one is `anchors/NAME.tal` in the data folder; `anchors/NAME.removed` switches a built-in one off.
+//! An added one is `anchors/NAME.tal` in the data folder; `anchors/NAME.removed` switches a built-in one off, and
+//! `anchors/NAME.constraints` says what either may vouch for.
 
+mod iana;
 mod named;
 
 use std::path::{Path, PathBuf};
@@ -9,7 +11,7 @@ use std::path::{Path, PathBuf};
 use holdmark_formats::input;
 use holdmark_objects::{Action, Fault, ProblemKind, Result};
 use holdmark_system::files::{self, Output};
-use named::built_in;
+use named::{CONSTRAINTS, built_in};
 pub use named::{NamedTal, for_roas, is_practice_uri, sort_by_likeness, tals};
 use serde::Serialize;
 use ts_rs::TS;
@@ -88,7 +90,12 @@ impl Anchors<'_> {
         added.retain(|path| path.extension().is_some_and(|extension| extension == "tal"));
         let added = if added.is_empty() { Vec::new() } else { self.named_or_usual(&added)? };
         let removed = self.removed()?;
-        Ok(built_in().filter(|anchor| !removed.contains(&anchor.name)).chain(added).collect())
+        let constrained = |anchor: NamedTal| {
+            let file = self.file(&anchor.name, CONSTRAINTS);
+            anchor.constrained_by(&file)
+        };
+        let in_force = built_in().filter(|anchor| !removed.contains(&anchor.name));
+        in_force.map(constrained).chain(added.into_iter().map(Ok)).collect()
     }
 
     /// Those that count when no `--tal` is given.
@@ -104,7 +111,8 @@ impl Anchors<'_> {
         Ok(AnchorList { anchors: self.named_or_usual(&[])?.into_iter().map(row).collect(), removed })
     }
 
-    /// Refuses a practice anchor, and a second one of a name or key. Adding the same TAL again changes nothing.
+    /// Refuses a practice anchor, and a second one of a name or key. Of a TAL that is there, only new constraints
+    /// are taken.
     pub fn add(&self, file: &Path, name: Option<&str>) -> Result<AnchorList> {
         let by_name = built_in().find(|known| Path::new(&known.name) == file && !file.exists());
         let anchor = by_name.map_or_else(|| NamedTal::read(file), Ok)?;
@@ -116,8 +124,13 @@ impl Anchors<'_> {
             return Err(BAD_NAME.because(format!("\"{name}\" cannot be the name of an anchor.")));
         }
         let present = self.named_or_usual(&[])?;
-        if present.iter().any(|other| other.tal == anchor.tal) {
-            return self.list();
+        let copy_constraints = |name: &str| match file.is_file() && input::is_there(&file.with_extension(CONSTRAINTS))?
+        {
+            true => self.write_file(name, CONSTRAINTS, &anchor.constraints.encode()),
+            false => Ok(()),
+        };
+        if let Some(same) = present.iter().find(|other| other.tal == anchor.tal) {
+            return copy_constraints(&same.name).and_then(|()| self.list());
         }
         if let Some(other) =
             present.iter().find(|other| other.name.eq_ignore_ascii_case(&name) || other.tal.key == anchor.tal.key)
@@ -125,8 +138,11 @@ impl Anchors<'_> {
             return Err(EXISTS.because(format!("The anchor {} already has this name or this key.", other.name)));
         }
         match built_in().find(|known| known.tal == anchor.tal) {
-            Some(known) => remove_file(&self.file(&known.name, "removed"))?,
-            None => self.write_file(&name, "tal", &anchor.tal.encode())?,
+            Some(known) => {
+                copy_constraints(&known.name).and_then(|()| remove_file(&self.file(&known.name, "removed")))?
+            }
+            // Its constraints come first, so that it never counts without them.
+            None => copy_constraints(&name).and_then(|()| self.write_file(&name, "tal", &anchor.tal.encode()))?,
         }
         self.list()
     }
@@ -136,6 +152,8 @@ impl Anchors<'_> {
         let added = self.file(name, "tal");
         if name.chars().all(is_name_char) && input::is_there(&added)? {
             remove_file(&added)?;
+            let constraints = self.file(name, CONSTRAINTS);
+            input::is_there(&constraints)?.then(|| remove_file(&constraints)).transpose()?;
         } else if built_in().any(|known| known.name == name) && !self.removed()?.iter().any(|removed| removed == name) {
             self.write_file(name, "removed", "")?;
         } else {
@@ -147,7 +165,7 @@ impl Anchors<'_> {
     fn write_file(&self, name: &str, extension: &str, text: &str) -> Result<()> {
         let folder = files::make_home(self.0)?.join("anchors");
         std::fs::create_dir_all(&folder).map_err(|error| files::unwritable(&folder, &error))?;
-        Output::create(&self.file(name, extension), false)?.write(text.as_bytes())
+        Output::create(&self.file(name, extension), extension == CONSTRAINTS)?.write(text.as_bytes())
     }
 }
 

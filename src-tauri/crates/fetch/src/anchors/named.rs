@@ -1,9 +1,14 @@
 //! A TAL with its name, and what can be told from it: whose it is, and whether it proves anything.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use holdmark_formats::input;
-use holdmark_objects::{Result, Tal};
+use holdmark_objects::constraints::Constraints;
+use holdmark_objects::{Result, Tal, text};
+use holdmark_validator::published::Voucher;
+
+use super::iana;
 
 const BUILT_IN: [(&str, &[u8]); 5] = [
     ("ripe", include_bytes!("../../tals/ripe.tal")),
@@ -27,6 +32,7 @@ const NATIONAL: [(&str, &str); 8] = [
     (".kr", "apnic"),
     (".vn", "apnic"),
 ];
+pub(super) const CONSTRAINTS: &str = "constraints";
 const PRACTICE_ROOT: &str = "rsync://practice.holdmark.invalid/";
 
 /// A trust anchor as the user knows it.
@@ -37,6 +43,8 @@ pub struct NamedTal {
     pub name: String,
     /// Where its certificate is, and the key that it must have.
     pub tal: Tal,
+    /// From the file beside its TAL or, for a registry's without one, from IANA's tables.
+    pub constraints: Constraints,
 }
 
 /// Whether an address lies under any installation's practice anchor.
@@ -51,14 +59,30 @@ fn host_of(uri: &str) -> &str {
 impl NamedTal {
     /// For one that is in no file: the practice anchor, or one that a review has kept.
     pub fn new(name: String, tal: Tal) -> Self {
-        Self { name, tal }
+        let known = built_in().find(|known| known.tal.key == tal.key);
+        Self { name, tal, constraints: known.map(|known| known.constraints).unwrap_or_default() }
     }
 
     /// Named after its file.
     pub(super) fn read(path: &Path) -> Result<Self> {
         let tal =
             Tal::decode(&input::read(path, input::TEXT_LIMIT)?).map_err(|problem| problem.about(path.display()))?;
-        Ok(Self { name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), tal })
+        Self::new(path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), tal)
+            .constrained_by(&path.with_extension(CONSTRAINTS))
+    }
+
+    /// A file that is there replaces its constraints.
+    pub(super) fn constrained_by(self, path: &Path) -> Result<Self> {
+        if !input::is_there(path)? {
+            return Ok(self);
+        }
+        let constraints = Constraints::parse(&text::decode(&input::read(path, input::TEXT_LIMIT)?));
+        Ok(Self { constraints: constraints.map_err(|problem| problem.about(path.display()))?, ..self })
+    }
+
+    /// For a question about ROAs.
+    pub fn voucher(&self) -> Voucher {
+        Voucher { name: self.name.clone(), tal: self.tal.clone(), constraints: self.constraints.clone() }
     }
 
     /// Anyone can make such an anchor, for any resources.
@@ -96,9 +120,9 @@ pub fn sort_by_likeness(anchors: &mut [NamedTal], hint: &str) {
 
 /// Those whose ROAs count, and whether they are test beds. Anyone can have any ROA in one, so it counts only where
 /// nothing else does.
-pub fn for_roas(anchors: &[NamedTal]) -> (Vec<Tal>, bool) {
+pub fn for_roas(anchors: &[NamedTal]) -> (Vec<Voucher>, bool) {
     let is_test_bed = anchors.iter().all(NamedTal::is_test_bed);
-    (tals(anchors.iter().filter(|anchor| anchor.is_test_bed() == is_test_bed)), is_test_bed)
+    (anchors.iter().filter(|anchor| anchor.is_test_bed() == is_test_bed).map(NamedTal::voucher).collect(), is_test_bed)
 }
 
 /// The TALs alone, in the same order.
@@ -107,7 +131,13 @@ pub fn tals<'a>(anchors: impl IntoIterator<Item = &'a NamedTal>) -> Vec<Tal> {
 }
 
 pub(super) fn built_in() -> impl Iterator<Item = NamedTal> {
-    BUILT_IN.iter().filter_map(|(name, text)| Some(NamedTal { name: (*name).to_owned(), tal: Tal::decode(text).ok()? }))
+    static ALL: LazyLock<Vec<NamedTal>> = LazyLock::new(|| {
+        let anchor = |(name, text): &(&str, &[u8])| {
+            Some(NamedTal { name: (*name).to_owned(), tal: Tal::decode(text).ok()?, constraints: iana::of(name)? })
+        };
+        BUILT_IN.iter().filter_map(anchor).collect()
+    });
+    ALL.iter().cloned()
 }
 
 #[cfg(test)]
@@ -117,8 +147,30 @@ mod tests {
     #[test]
     fn a_registry_is_known_by_its_key_whatever_the_file_is_called() {
         for anchor in built_in() {
-            let renamed = NamedTal { name: "ripe".into(), tal: anchor.tal };
+            let renamed = NamedTal::new("ripe".into(), anchor.tal);
             assert!(renamed.registry().unwrap().to_lowercase().starts_with(&anchor.name));
+        }
+    }
+
+    #[test]
+    fn each_registry_may_vouch_for_its_own_ipv6_space_and_none_for_private_space() {
+        let vouching = |resources: &str| {
+            let fits = |anchor: &NamedTal| anchor.constraints.outside(&resources.parse().unwrap()).is_empty();
+            built_in().filter(fits).map(|anchor| anchor.name).collect::<Vec<_>>().join(" ")
+        };
+        for (resources, expected) in [
+            ("2a00:1450::/32 2001:67c::/32", "ripe"),
+            ("2620:fe::/48", "arin"),
+            ("2410::/32", "apnic"),
+            ("2800:3f0::/32", "lacnic"),
+            ("2c0f:f000::/32", "afrinic"),
+            ("193.0.0.0/21 AS3333 AS400000", "ripe arin apnic lacnic afrinic"),
+            ("10.1.0.0/16", ""),
+            ("2001:db8::/48", ""),
+            ("fc00::/48", ""),
+            ("AS64512", ""),
+        ] {
+            assert_eq!(vouching(resources), expected, "{resources}");
         }
     }
 

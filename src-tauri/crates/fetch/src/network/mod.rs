@@ -59,6 +59,8 @@ pub struct Network {
     avoids_snapshots: AtomicBool,
     /// Set if nothing from before this run counts as recent.
     is_afresh: AtomicBool,
+    /// One path is checked sooner than its points' proofs are read.
+    keeps_proofs: AtomicBool,
     witnesses: Witnesses,
     unwritten: Mutex<Vec<GoodPoint>>,
     /// Only for callers that bring none of their own.
@@ -93,6 +95,7 @@ impl Network {
             used_stored,
             avoids_snapshots,
             is_afresh: AtomicBool::default(),
+            keeps_proofs: AtomicBool::new(purpose == Purpose::Tree),
             witnesses,
             unwritten,
             own_memory: OnceLock::new(),
@@ -190,7 +193,7 @@ impl Network {
         let (repository, fetch_failure) = self.repository(ca.access(), freshness)?;
         let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str())?;
         folder.is_current = self.was_fetched(ca.access(), &repository);
-        let proofs = if self.purpose == Purpose::Tree { Proofs::Included } else { Proofs::Omitted };
+        let proofs = if self.keeps_proofs.load(Relaxed) { Proofs::Included } else { Proofs::Omitted };
         let last_good = self.cache.last_good(ca, Some(&mut folder), proofs)?;
         Ok(Copies { current: Ok(Box::new(folder)), fetch_failure, last_good })
     }

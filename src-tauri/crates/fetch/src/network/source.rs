@@ -112,7 +112,11 @@ impl Fetcher for Network {
 
 impl Keeper for Network {
     fn keeps_proofs(&self) -> bool {
-        self.purpose == Purpose::Tree
+        self.keeps_proofs.load(Relaxed)
+    }
+
+    fn expect_proofs(&self) {
+        self.keeps_proofs.store(true, Relaxed);
     }
 
     fn keep(&self, ca: &ValidCa, point: &Point) {

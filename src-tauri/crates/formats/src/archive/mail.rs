@@ -9,12 +9,14 @@ use holdmark_objects::{Fault, Problem, Result};
 
 use super::zip::{Zip, check_ratio, few_enough};
 use super::{COMPOUND_FILE, Member, Nature, Place, is_zip, mime, outlook};
+use crate::document::is_pdf_or_zip;
 
 /// Of the file as it was saved.
 pub const MAX_MAIL_BYTES: u64 = 256 << 20;
 /// Of mails within mails.
 const MAX_DEPTH: usize = 10;
 const MAX_PARTS: usize = 10_000;
+const PICTURES: [&str; 7] = ["png", "jpg", "jpeg", "gif", "bmp", "webp", "svg"];
 
 const SAVE: &str = "Save its attachments with your mail program, and give those.";
 const DAMAGED: Fault = Fault::refused("mail.damaged", SAVE);
@@ -110,6 +112,14 @@ impl Mailbag {
         Ok(())
     }
 
+    /// For a part that claims to be a picture in the text. A mail program shows any other kind of file as attached.
+    pub(super) fn add_inline(&mut self, folder: &Folder, name: &str, content: Vec<u8>) -> Result<()> {
+        let ending = name.rsplit_once('.').map(|(_, ending)| ending.to_ascii_lowercase());
+        let is_picture = ending.is_none_or(|ending| PICTURES.contains(&&*ending)) && !is_pdf_or_zip(&content);
+        let index = self.members.len();
+        self.add_file(folder, name, content).map(|()| self.members[index].is_inline = is_picture)
+    }
+
     /// For a forwarded mail that has no bytes of its own.
     pub(super) fn add_folder(&mut self, folder: &Folder, name: &str) -> Result<Folder> {
         self.spend(0)?;
@@ -127,7 +137,13 @@ impl Mailbag {
 
     fn push(&mut self, path: String, content: Vec<u8>, nature: Nature) -> Bytes {
         let bytes = Bytes(Arc::new(content));
-        self.members.push(Member { place: Place::Memory(bytes.clone()), path, size: bytes.0.len() as u64, nature });
+        self.members.push(Member {
+            place: Place::Memory(bytes.clone()),
+            path,
+            size: bytes.0.len() as u64,
+            nature,
+            is_inline: false,
+        });
         bytes
     }
 

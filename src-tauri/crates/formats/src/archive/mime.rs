@@ -2,7 +2,7 @@
 
 use holdmark_objects::Result;
 use mailparse::body::Body;
-use mailparse::{DispositionType, ParsedMail};
+use mailparse::{DispositionType, MailHeaderMap, ParsedMail};
 
 use super::mail::{Folder, MAX_MAIL_BYTES, Mailbag, TOO_LARGE, damaged};
 
@@ -24,7 +24,7 @@ const HEADERS: [&str; 12] = [
 const MAX_LINES: usize = 5_000_000;
 
 /// Whether the text starts with header lines and nothing else, and at least two of them are a mail's.
-pub(super) fn sniff(head: &[u8]) -> bool {
+pub(crate) fn sniff(head: &[u8]) -> bool {
     let head = String::from_utf8_lossy(without_preamble(&head[..head.len().min(super::HEAD_BYTES as usize)]));
     // The last line may be cut off.
     let whole_lines = head.split_inclusive('\n').filter(|line| line.ends_with('\n'));
@@ -49,7 +49,23 @@ fn without_preamble(mail: &[u8]) -> &[u8] {
 pub(super) fn read(mail: &[u8], folder: &Folder, bag: &mut Mailbag) -> Result<()> {
     check_shape(mail)?;
     let mail = mailparse::parse_mail(without_preamble(mail)).map_err(damaged)?;
-    mail.parts().filter(|part| part.subparts.is_empty()).try_for_each(|part| add(part, folder, bag))
+    add_all(&mail, false, folder, bag)
+}
+
+/// `is_related` says that the part belongs to the text before it (RFC 2387).
+fn add_all(part: &ParsedMail<'_>, is_related: bool, folder: &Folder, bag: &mut Mailbag) -> Result<()> {
+    if part.subparts.is_empty() {
+        return add(part, is_related, folder, bag);
+    }
+    part.subparts.iter().try_for_each(|inner| add_all(inner, part.ctype.mimetype == "multipart/related", folder, bag))
+}
+
+/// Gmail gives every attachment an identifier, so that alone does not put one in the text.
+fn is_inline(part: &ParsedMail<'_>, is_related: bool) -> bool {
+    let has = |name| part.headers.get_first_header(name).is_some();
+    let is_attached = part.get_content_disposition().disposition == DispositionType::Attachment;
+    part.ctype.mimetype.starts_with("image/")
+        && (has("Content-ID") && (is_related || !is_attached) || has("Content-Disposition") && !is_attached)
 }
 
 /// The parser spends memory on every header and part, and reads the mail again for every level of them.
@@ -65,7 +81,7 @@ fn check_shape(mail: &[u8]) -> Result<()> {
     TOO_LARGE.unless(is_modest, "The mail has more parts than the limit for its size.")
 }
 
-fn add(part: &ParsedMail<'_>, folder: &Folder, bag: &mut Mailbag) -> Result<()> {
+fn add(part: &ParsedMail<'_>, is_related: bool, folder: &Folder, bag: &mut Mailbag) -> Result<()> {
     bag.spend(part.raw_bytes.len() as u64)?;
     let (disposition, kind) = (part.get_content_disposition(), part.ctype.mimetype.as_str());
     let name = disposition.params.get("filename").or(part.ctype.params.get("name")).map(String::as_str);
@@ -79,6 +95,7 @@ fn add(part: &ParsedMail<'_>, folder: &Folder, bag: &mut Mailbag) -> Result<()> 
             bag.add_text(folder, part.get_body().map_err(damaged)?);
             Ok(())
         }
+        _ if is_inline(part, is_related) => bag.add_inline(folder, name.unwrap_or_default(), content(part)?),
         _ => bag.add_file(folder, name.unwrap_or_default(), content(part)?),
     }
 }

@@ -3,7 +3,7 @@
 //! Of a mail only the attachments and the text are read. Its headers prove nothing, and are never handed out.
 
 mod mail;
-mod mime;
+pub(crate) mod mime;
 mod outlook;
 mod zip;
 
@@ -97,6 +97,8 @@ pub struct Member {
     pub size: u64,
     /// In a zip, always a file.
     pub nature: Nature,
+    /// A picture that a mail shows within its text, such as a logo.
+    pub is_inline: bool,
 }
 
 impl Member {
@@ -227,6 +229,7 @@ impl zip::Entry {
             path: [folder, &self.path].concat(),
             size: self.size,
             nature: Nature::File,
+            is_inline: false,
         }
     }
 }

@@ -13,6 +13,10 @@ const ATTACHMENT: &str = "__attach_version1.0_";
 /// Properties by their identifier (MS-OXPROPS), some with their type.
 const BODY: &str = "1000";
 const NAMES: [&str; 3] = ["3707", "3704", "3001"];
+const CONTENT_ID: &str = "3712";
+const HIDDEN: u32 = 0x7ffe_000b;
+const FLAGS: u32 = 0x3714_0003;
+const IN_BODY: u8 = 4;
 const CONTENT: &str = "37010102";
 const EMBEDDED_MAIL: &str = "3701000D";
 
@@ -56,7 +60,23 @@ impl Reader<'_> {
         let Some(content) = self.bytes(storage, CONTENT)? else { return Ok(()) };
         let mut names = NAMES.iter().filter_map(|name| self.string(storage, name).transpose());
         let name = names.find(|name| !name.as_ref().is_ok_and(String::is_empty)).transpose()?;
-        self.bag.add_file(folder, &name.unwrap_or_default(), content)
+        let add = if self.is_inline(storage)? { Mailbag::add_inline } else { Mailbag::add_file };
+        add(self.bag, folder, &name.unwrap_or_default(), content)
+    }
+
+    /// By its flags or, if it has none, by having an identifier for the text to name.
+    fn is_inline(&mut self, storage: &Path) -> Result<bool> {
+        let mut table = Vec::new();
+        if let Ok(stream) = self.file.open_stream(storage.join(PROPERTIES)) {
+            stream.take(1 << 16).read_to_end(&mut table).map_err(damaged)?;
+        }
+        // A header of 8 bytes, then for each property its tag, its flags and its value (MS-OXMSG section 2.4).
+        let entries = table.get(8..).unwrap_or_default().as_chunks::<16>().0;
+        let value = |tag: u32| entries.iter().find(|entry| entry[..4] == tag.to_le_bytes()).map(|entry| entry[8]);
+        Ok(match (value(HIDDEN), value(FLAGS)) {
+            (None, None) => self.string(storage, CONTENT_ID)?.is_some(),
+            (hidden, flags) => hidden.is_some_and(|it| it != 0) || flags.is_some_and(|it| it & IN_BODY != 0),
+        })
     }
 
     /// In UTF-16, or else in the sender's code page.

@@ -1,13 +1,16 @@
 //! The text of a document that someone has signed, and what kept any of it from being read.
 
+mod glyphs;
 mod page;
 pub mod pdf;
+#[doc(hidden)]
+pub mod picture;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::text;
+use crate::{archive, mentions, text};
 
 /// A larger file is not read.
 pub const MAX_BYTES: usize = 32 << 20;
@@ -34,6 +37,51 @@ impl Kind {
         let controls = text.bytes().filter(|byte| matches!(byte, 0..=8 | 14..=26 | 28..=31)).count();
         (controls * 50 <= text.len() && !text.starts_with("{\\rtf") && !text.starts_with("%!PS")).then_some(Self::Text)
     }
+}
+
+/// Internal: whether a file that starts with `head` is a PDF or an Office file, whatever it is called.
+#[doc(hidden)]
+pub fn is_pdf_or_zip(head: &[u8]) -> bool {
+    Kind::of(&head[..head.len().min(HEAD_BYTES)]) == Some(Kind::Pdf) || archive::is_zip(head)
+}
+
+/// Internal: whether a person could open and read a file that is of no [`Kind`]. Other data is no document.
+#[doc(hidden)]
+pub fn is_for_people(name: &str, head: &[u8]) -> bool {
+    const STARTS: [&[u8]; 9] =
+        [b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*", b"PK", archive::COMPOUND_FILE, b"{\\rtf", b"%!PS"];
+    const ENDINGS: &str = "pdf txt md csv htm html eml msg rtf doc docx odt xls xlsx ods pages xps png jpg jpeg gif bmp tif tiff heic webp";
+    let ending = name.rsplit_once('.').unwrap_or_default().1;
+    STARTS.iter().any(|start| head.starts_with(start)) || ENDINGS.split(' ').any(|it| it.eq_ignore_ascii_case(ending))
+}
+
+/// Internal: a file of [`Kind::Text`]. It has a gap if the program that opens it would show something else.
+#[doc(hidden)]
+pub fn read_text(bytes: &[u8]) -> Reading {
+    let text = text::decode(bytes);
+    let follows =
+        |sign: &str, next: fn(&str) -> bool| text.match_indices(sign).any(|(at, _)| next(&text[at + sign.len()..]));
+    let is_tag = |rest: &str| {
+        let name = rest.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
+        let is_known = ["html", "body", "br", "p", "div", "img", "svg"].iter().any(|it| it.eq_ignore_ascii_case(name));
+        is_known && rest[name.len()..].starts_with(['>', ' ', '/']) || rest.starts_with("!--")
+    };
+    let is_coded = |line: &str| line.get(..26).is_some_and(|it| it.eq_ignore_ascii_case("content-transfer-encoding:"));
+    let gap = if follows("</", |rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
+        || follows("<", is_tag)
+        || follows("&#", |rest| rest.starts_with(|c: char| c.is_ascii_hexdigit() || "xX".contains(c)))
+    {
+        Some(Gap::Markup)
+    } else if text.contains("%PDF-")
+        || text.contains("endobj")
+        || archive::mime::sniff(bytes)
+        || text.lines().any(is_coded)
+    {
+        Some(Gap::Encoded)
+    } else {
+        mentions::is_disguised(&text).then_some(Gap::Disguised)
+    };
+    Reading { text, gap }
 }
 
 /// Why all or part of a file was not read.
@@ -65,6 +113,14 @@ pub enum Gap {
     Changed,
     /// The process that reads PDF files could not be started.
     NoReader,
+    /// Text of a PDF that is not seen, is drawn over other text, or is part of a pattern or a mask.
+    Hidden,
+    /// HTML or XML, which a viewer would show otherwise.
+    Markup,
+    /// A mail or a PDF within what seems to be text.
+    Encoded,
+    /// Characters that look like an address and are none, or that turn text round.
+    Disguised,
 }
 
 /// A clause, to follow "not read:".
@@ -83,6 +139,10 @@ impl fmt::Display for Gap {
             Self::NotOnPages => "it has form fields, notes or attachments that are not drawn on its pages",
             Self::Changed => "it changed or vanished during the check",
             Self::NoReader => "the PDF reader could not be started",
+            Self::Hidden => "its pages have text that is hidden, overprinted or part of a pattern",
+            Self::Markup => "it is HTML or XML, which a viewer may show differently",
+            Self::Encoded => "it holds a mail or a PDF, whose content is encoded",
+            Self::Disguised => "it has characters that only look like an address, or that reorder its text",
         })
     }
 }

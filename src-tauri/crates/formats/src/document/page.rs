@@ -1,84 +1,117 @@
-//! Turns what one page draws into lines of text, and notices what could be words but is not text.
-//!
-//! Glyphs are taken in the order in which they are drawn, which keeps the lines of a table's cell together.
+//! Collects what one page draws, and notices what could be words but is not text, or is text but is not seen.
 
+use hayro::vello_cpu::Pixmap;
 use hayro_interpret::font::{Glyph, GlyphRun};
 use hayro_interpret::hayro_cmap::BfString;
-use hayro_interpret::kurbo::{Affine, BezPath, PathEl, Point, Rect};
-use hayro_interpret::{BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, SoftMask};
+use hayro_interpret::kurbo::{Affine, BezPath, PathEl, Rect, Shape};
+use hayro_interpret::pattern::Pattern;
+use hayro_interpret::{BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, Paint, SoftMask};
 
 use super::Gap;
+use super::glyphs::{EM, Lines, Placed};
 
-/// Glyphs are measured in thousandths of their size.
-const EM: f64 = 1000.0;
 /// A logo and a signature together take less of a page than this.
 const PICTURE_SHARE: f64 = 0.06;
 /// A few lines of text that was turned into outlines have more curves than this.
 const OUTLINE_CURVES: usize = 2000;
+/// In points. Nobody reads smaller text.
+const LEAST_SIZE: f64 = 2.0;
+/// Of 255, between the lightest and the darkest pixel of a glyph.
+const LEAST_CONTRAST: u8 = 24;
 const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
-/// Marks a space that was not drawn, but left between two glyphs.
-const LEFT_OPEN: char = '\0';
 
+/// In points from the top left corner of the page.
 #[derive(Default)]
-pub(super) struct PageText {
-    text: String,
-    /// From the page to the space of the last glyph, and that glyph's width.
-    last: Option<(Affine, f64)>,
-    /// Where the last run began, and its length.
-    last_run: Option<(Affine, usize)>,
+pub(super) struct Drawing {
+    /// Each with whether its size is known, which that of a glyph with a drawing of its own is not.
+    seen: Vec<(Placed, bool)>,
+    unseen: Vec<Placed>,
     picture_area: f64,
     curves: usize,
+    /// Whether a pattern or a mask draws text.
+    has_inner_text: bool,
+    /// Set if this is itself a pattern or a mask, within which no other is looked into.
+    is_inner: bool,
 }
 
-impl PageText {
-    /// Where four glyphs in a row stand apart, they are the spaced letters of one word.
-    pub(super) fn text(&self) -> String {
-        let words: Vec<_> = self.text.split(LEFT_OPEN).collect();
-        let is_single = |word: &&str| word.chars().nth(1).is_none();
-        let mut text = words[0].to_owned();
-        for (at, word) in words.iter().enumerate().skip(1) {
-            let near = &words[at.saturating_sub(4)..words.len().min(at + 4)];
-            text.extend((!near.windows(4).any(|four| four.iter().all(is_single))).then_some(' '));
-            text.push_str(word);
-        }
-        text
+impl Drawing {
+    /// Whether there is more on the page than its text can tell.
+    pub(super) fn is_picture(&self, page: Rect) -> bool {
+        let is_drawn_only = self.seen.iter().all(|(glyph, _)| glyph.text.trim().is_empty())
+            && (self.picture_area > 0.0 || self.curves > 0);
+        is_drawn_only || self.picture_area > page.area() * PICTURE_SHARE || self.curves > OUTLINE_CURVES
     }
 
-    pub(super) fn gap(&self, page: Rect) -> Option<Gap> {
-        let is_drawn_only = self.text.trim().is_empty() && (self.picture_area > 0.0 || self.curves > 0);
-        if is_drawn_only || self.picture_area > page.area() * PICTURE_SHARE || self.curves > OUTLINE_CURVES {
-            return Some(Gap::Picture);
-        }
+    /// Sets aside the letters and digits that leave no mark on `pixels`, which are the page at `scale`.
+    pub(super) fn compare(&mut self, pixels: &Pixmap, scale: f64) {
+        let (width, height) = (usize::from(pixels.width()), usize::from(pixels.height()));
+        let is_blank = |(glyph, is_measured): &mut (Placed, bool)| {
+            let area = glyph.area().scale_from_origin(scale).round();
+            let (columns, rows) =
+                (area.x0 as usize..width.min(area.x1 as usize), area.y0 as usize..height.min(area.y1 as usize));
+            let (mut least, mut most) = ([u8::MAX; 3], [0; 3]);
+            let mut all = rows.flat_map(|row| columns.clone().map(move |column| pixels.data()[row * width + column]));
+            let shows = all.any(|pixel| {
+                [pixel.r, pixel.g, pixel.b].into_iter().enumerate().any(|(channel, value)| {
+                    (least[channel], most[channel]) = (least[channel].min(value), most[channel].max(value));
+                    most[channel] - least[channel] >= LEAST_CONTRAST
+                })
+            });
+            *is_measured && glyph.is_word_part() && !shows
+        };
+        self.unseen.extend(self.seen.extract_if(.., is_blank).map(|(glyph, _)| glyph));
+    }
+
+    /// Text that is not seen counts only on a scan, where it is what a program has recognised in the picture.
+    pub(super) fn finish(self, page: Rect) -> (Lines, Option<Gap>) {
+        let (is_picture, has_unseen) = (self.is_picture(page), self.unseen.iter().any(Placed::is_word_part));
+        let seen = self.seen.into_iter().map(|(glyph, _)| glyph);
+        let lines = Lines::of(&seen.chain(self.unseen.into_iter().filter(|_| is_picture)).collect::<Vec<_>>());
         // One unknown glyph by itself is a bullet.
         let counts = |c: char| c == UNKNOWN || c.is_ascii_digit();
-        let mut pairs = self.text.chars().zip(self.text.chars().skip(1));
-        pairs.any(|(a, b)| counts(a) && counts(b) && (a == UNKNOWN || b == UNKNOWN)).then_some(Gap::Font)
+        let mut pairs = lines.text.chars().zip(lines.text.chars().skip(1));
+        let gaps = [
+            (is_picture, Gap::Picture),
+            (pairs.any(|(a, b)| counts(a) && counts(b) && (a == UNKNOWN || b == UNKNOWN)), Gap::Font),
+            (has_unseen || self.has_inner_text || lines.is_overprinted, Gap::Hidden),
+        ];
+        (lines, gaps.into_iter().find_map(|(holds, gap)| holds.then_some(gap)))
     }
 
-    /// What lies between the last glyph and one at `origin`. A raised footnote mark is set apart from its number.
-    fn separator(&self, origin: Point) -> Option<char> {
-        let (to_last, width) = self.last?;
-        let Point { x, y } = to_last * origin;
-        match ((x - width) / EM, y.abs() / EM) {
-            (ahead, aside) if aside > 0.7 || ahead < -1.5 => Some('\n'),
-            (1.0.., _) => Some('\t'),
-            (ahead, aside) => (ahead > 0.17 || aside > 0.2).then_some(LEFT_OPEN),
-        }
-    }
-
-    fn add(&mut self, glyph: &Glyph<'_>, place: Affine) {
-        self.text.extend(self.separator(place * Point::ZERO));
+    fn add(&mut self, glyph: &Glyph<'_>, place: Affine, is_painted: bool) {
         let known = |c: char| if c.is_control() && !c.is_whitespace() || is_private(c) { UNKNOWN } else { c };
-        match glyph.as_unicode() {
-            Some(BfString::Char(c)) => self.text.push(known(c)),
-            Some(BfString::String(text)) => self.text.extend(text.chars().map(known)),
-            None => self.text.push(UNKNOWN),
-        }
-        let width = match glyph {
-            Glyph::Outline(glyph) => glyph.advance_width(),
-            Glyph::Type3(glyph) => glyph.advance_width(),
+        let text = match glyph.as_unicode() {
+            Some(BfString::Char(c)) => known(c).into(),
+            Some(BfString::String(text)) => text.chars().map(known).collect(),
+            None => UNKNOWN.into(),
         };
-        self.last = Some((place.inverse(), width.map_or(EM / 2.0, f64::from)));
+        let (width, is_measured) = match glyph {
+            Glyph::Outline(glyph) => (glyph.advance_width(), true),
+            Glyph::Type3(glyph) => (glyph.advance_width(), false),
+        };
+        let glyph = Placed { text, place, width: width.map_or(EM / 2.0, f64::from) };
+        if is_painted && (!is_measured || glyph.size() >= LEAST_SIZE) {
+            self.seen.push((glyph, is_measured));
+        } else {
+            self.unseen.push(glyph);
+        }
+    }
+
+    /// Notes what `draw` would show through an `area` of the page.
+    fn look_into(&mut self, area: f64, draw: impl FnOnce(&mut Self)) {
+        if self.is_inner {
+            self.has_inner_text = true;
+            return;
+        }
+        let mut inner = Self { is_inner: true, ..Self::default() };
+        draw(&mut inner);
+        self.has_inner_text |= inner.has_inner_text || !inner.seen.is_empty();
+        self.picture_area += inner.picture_area.min(area);
+        self.curves += inner.curves;
+    }
+
+    fn look_through(&mut self, mask: Option<&SoftMask<'_>>, area: f64) {
+        mask.into_iter().for_each(|mask| self.look_into(area, |inner| mask.interpret(inner)));
     }
 }
 
@@ -86,26 +119,35 @@ fn is_private(c: char) -> bool {
     matches!(c, '\u{e000}'..='\u{f8ff}')
 }
 
-impl<'a> Device<'a> for PageText {
-    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, _: &DrawMode) {
-        let start = run.glyphs().first().map(|first| (props.transform * first.transform(), run.glyphs().len()));
-        // Text that is filled and then stroked comes twice.
-        if std::mem::replace(&mut self.last_run, start) != start {
-            run.glyphs().iter().for_each(|glyph| self.add(glyph, props.transform * glyph.transform()));
-        }
+impl<'a> Device<'a> for Drawing {
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
+        let is_clear = matches!(&props.paint, Paint::Color(colour) if colour.to_rgba().to_rgba8()[3] < LEAST_CONTRAST);
+        let is_painted = !is_clear && !matches!(mode, DrawMode::Invisible);
+        run.glyphs().iter().for_each(|glyph| self.add(glyph, props.transform * glyph.transform(), is_painted));
     }
 
     fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
-        self.picture_area += props.transform.determinant().abs() * f64::from(image.width()) * f64::from(image.height());
+        let area = props.transform.determinant().abs() * f64::from(image.width()) * f64::from(image.height());
+        self.picture_area += area;
+        self.look_through(props.soft_mask.as_ref(), 0.0);
     }
 
-    fn draw_path(&mut self, path: &BezPath, _: DrawProps<'a>, _: &DrawMode) {
+    fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, _: &DrawMode) {
         self.curves += path.iter().filter(|part| matches!(part, PathEl::CurveTo(..) | PathEl::QuadTo(..))).count();
+        let area = props.transform.transform_rect_bbox(path.bounding_box()).area();
+        self.look_through(props.soft_mask.as_ref(), area);
+        if let Paint::Pattern(pattern) = &props.paint
+            && let Pattern::Tiling(tiles) = &**pattern
+        {
+            self.look_into(area, |inner| _ = tiles.interpret(inner, tiles.matrix, false));
+        }
     }
 
     fn push_clip_path(&mut self, _: &ClipPath) {}
 
-    fn push_transparency_group(&mut self, _: f32, _: Option<SoftMask<'a>>, _: BlendMode) {}
+    fn push_transparency_group(&mut self, _: f32, mask: Option<SoftMask<'a>>, _: BlendMode) {
+        self.look_through(mask.as_ref(), f64::MAX);
+    }
 
     fn pop_clip(&mut self) {}
 

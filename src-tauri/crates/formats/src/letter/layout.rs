@@ -16,6 +16,7 @@ const BOTTOM: f32 = PAPER.1 - 60.0;
 const LEADING: f32 = 1.42;
 const LOGO: (f32, f32) = (150.0, 52.0);
 const SMALLEST_SIZE: f32 = 5.0;
+const LABEL: f32 = 132.0;
 const CELL_GAP: f32 = 18.0;
 /// A longer table is set in as many columns as fit.
 const SHORT_TABLE: usize = 8;
@@ -149,12 +150,27 @@ impl Sheet {
     }
 
     pub(super) fn wrapped(&mut self, text: &str, style: Style, width: f32) {
+        self.wrapped_at(MARGIN, text, style, width);
+    }
+
+    /// `text` in a column beside its `label`, or below one that is too long for that.
+    pub(super) fn labelled(&mut self, label: &str, text: &str, style: Style) {
+        let bold = Style { bold: true, ..style };
+        self.wrapped(label, bold, WIDTH);
+        if self.width(label, bold) < LABEL - CELL_GAP / 2.0 && !text.trim().is_empty() {
+            self.skip(-bold.height());
+        }
+        self.wrapped_at(MARGIN + LABEL, text, style, WIDTH - LABEL);
+        self.skip(2.0);
+    }
+
+    fn wrapped_at(&mut self, x: f32, text: &str, style: Style, width: f32) {
         let text = font::tidy(text);
         let mut rest = text.as_str();
         while !rest.is_empty() {
             let (text, after) = rest.split_at(self.line_end(rest, style, width));
             self.make_room(style.height());
-            self.page.texts.push(line(MARGIN, self.y, text.to_owned(), style));
+            self.page.texts.push(line(x, self.y, text.to_owned(), style));
             self.skip(style.height());
             rest = after.trim_start();
         }

@@ -6,6 +6,8 @@ mod font;
 mod layout;
 mod logo;
 mod pdf;
+#[doc(hidden)]
+pub mod report;
 
 use font::Face;
 pub use font::{BOLD_FONT, REGULAR_FONT};

@@ -36,6 +36,10 @@ struct Writer {
 impl Layout {
     /// `logo` is the one that it was laid out with.
     pub fn to_pdf(&self, logo: Option<&Logo>) -> Result<Vec<u8>> {
+        self.to_titled_pdf("Letter of Authority", logo)
+    }
+
+    pub(super) fn to_titled_pdf(&self, title: &str, logo: Option<&Logo>) -> Result<Vec<u8>> {
         let mut out = Writer { pdf: Pdf::new(), next: Ref::new(1) };
         let (catalog, tree, info) = (out.next.bump(), out.next.bump(), out.next.bump());
         let used = [false, true].map(|bold| {
@@ -58,7 +62,7 @@ impl Layout {
         }
         out.pdf.pages(tree).count(pages.len() as i32).kids(pages);
         out.pdf.catalog(catalog).pages(tree).lang(TextStr("en"));
-        out.pdf.document_info(info).title(TextStr("Letter of Authority")).producer(TextStr("Holdmark"));
+        out.pdf.document_info(info).title(TextStr(title)).producer(TextStr("Holdmark"));
         Ok(out.pdf.finish())
     }
 

@@ -4,24 +4,28 @@
 //! more a word could be one of those, the more exactly it must look like a network to count. A lone address never does.
 
 mod address;
+mod disguise;
+#[doc(hidden)]
+pub mod marks;
+mod names;
 #[cfg(test)]
 mod tests;
 mod wrap;
 
 use std::borrow::Cow;
 use std::net::IpAddr;
+use std::ops::Range;
 
 use address::{Address, Prefix, number, skip, strip_word};
+pub(crate) use disguise::is_disguised;
 use holdmark_objects::Resources;
 use ipnet::IpNet;
-
-use crate::text;
 
 /// Lines or bytes between two questions whether to go on.
 const STEPS: usize = 1024;
 
-const VERSION_WORDS: [&str; 5] = ["v", "ver", "vers", "version", "versions"];
-const DOUBTING_WORDS: [&str; 19] = [
+const VERSION_WORDS: [&str; 3] = ["v", "version", "versions"];
+const DOUBTING_WORDS: [&str; 21] = [
     "build",
     "call",
     "chapter",
@@ -41,6 +45,8 @@ const DOUBTING_WORDS: [&str; 19] = [
     "software",
     "tel",
     "telephone",
+    "ver",
+    "vers",
 ];
 const NETWORK_WORDS: [&str; 8] = ["block", "cidr", "inetnum", "net", "network", "prefix", "prefixes", "route"];
 const RANGE_WORDS: [&str; 6] = ["to", "through", "thru", "until", "bis", "till"];
@@ -72,7 +78,8 @@ impl<'a> Mentions<'a> {
 
     /// Ends early once `goes_on` says no, which it must then keep saying. It is asked now and then.
     pub fn of_while(text: &str, goes_on: &'a dyn Fn() -> bool) -> Self {
-        let plain = if text.is_ascii() && !text.contains('\r') { Cow::from(text) } else { text::plain(text).into() };
+        let is_plain = text.is_ascii() && !text.contains('\r');
+        let plain = if is_plain { Cow::from(text) } else { text.chars().filter_map(disguise::seen).collect() };
         let lines = plain.lines().enumerate().take_while(|(count, _)| count % STEPS != 0 || goes_on());
         Self { goes_on, text: wrap::mend(lines.map(|(_, line)| line)), at: 0, last: None }
     }
@@ -93,9 +100,9 @@ impl<'a> Mentions<'a> {
     fn read(&mut self, at: usize) -> Option<(Resources, usize)> {
         let (before, text) = self.text.split_at(at);
         let first = Address::read(text).filter(|first| first.value.is_ipv4() || !is_inside_v6(before))?;
-        let cue = Some(cue(before)).filter(|cue| *cue != Cue::Other || first.value.is_ipv6())?;
+        let cue = Some(cue(before)).filter(|cue| *cue != Cue::Other || first.value.is_ipv4()).unwrap_or(Cue::None);
         let Some(prefix) = first.prefix() else {
-            let (last, rest) = range_end(&first, cue == Cue::Doubt, before)?;
+            let (last, rest) = range_end(&first, matches!(cue, Cue::Doubt | Cue::Other), before)?;
             return Some((range(first.value, last)?, rest.len()));
         };
         if !counts(&first, &prefix, cue) {
@@ -106,12 +113,9 @@ impl<'a> Mentions<'a> {
         let span = earlier.and_then(|(earlier, end)| span(earlier, &self.text[end..at], network));
         Some((span.unwrap_or_else(|| Resources::from_prefix(network)), left))
     }
-}
 
-impl Iterator for Mentions<'_> {
-    type Item = Resources;
-
-    fn next(&mut self) -> Option<Resources> {
+    /// With the bytes that it takes in the mended text.
+    fn next_placed(&mut self) -> Option<(Range<usize>, Resources)> {
         let (from, end) = (self.at, self.text.len());
         for at in from..end {
             if (at - from).is_multiple_of(STEPS) && !(self.goes_on)() {
@@ -121,10 +125,30 @@ impl Iterator for Mentions<'_> {
                 && let Some((found, left)) = self.read(at)
             {
                 self.at = end - left;
-                return Some(found);
+                return Some((at..self.at, found));
             }
         }
         None
+    }
+
+    /// Internal: whether the text names this AS, as an AS and not just as a number.
+    #[doc(hidden)]
+    pub fn has_asn(&self, asn: u32) -> bool {
+        names::asns(&self.text).any(|(_, found)| found == asn)
+    }
+
+    /// Internal: whether the text has this name as whole words, in any case and spacing.
+    #[doc(hidden)]
+    pub fn has_name(&self, name: &str) -> bool {
+        names::places_of(name, &self.text).next().is_some()
+    }
+}
+
+impl Iterator for Mentions<'_> {
+    type Item = Resources;
+
+    fn next(&mut self) -> Option<Resources> {
+        self.next_placed().map(|(_, found)| found)
     }
 }
 
@@ -168,6 +192,8 @@ fn counts(first: &Address<'_>, prefix: &Prefix<'_>, cue: Cue) -> bool {
             let [a, b, ..] = value.octets();
             cue == Cue::Network || cue == Cue::None && (a > 31 || b > 31)
         }
+        // No version or path is written as a network of a size that is routed.
+        _ if cue == Cue::Other => prefix.is_network() && prefix.value.prefix_len() > 8,
         _ => cue != Cue::Doubt || prefix.is_network() && prefix.value.prefix_len() >= 8,
     }
 }

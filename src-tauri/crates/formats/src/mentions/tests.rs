@@ -53,6 +53,9 @@ fn a_prefix_is_found_however_it_is_written() {
         "between 192.0.2.0 and 192.0.2.255.",
         "192.0.2.0 (/24)",
         "192.0.2.0\t192.0.2.255",
+        "le trafic vers 192.0.2.0/24",
+        "version 192.0.2.0/24",
+        "19\u{3164}2.0.\u{e0041}2\u{2024}0/\u{1d7ee}4",
         "gateway 192.0.1.1 - 192.0.2.0/24",
     ] {
         assert_eq!(found(text), "192.0.2.0/24", "{text:?}");
@@ -118,6 +121,75 @@ fn other_numbers_are_no_prefixes() {
 }
 
 #[test]
+fn what_only_looks_like_an_address_is_noticed() {
+    for text in [
+        "\u{202e}42/0.311.0.302",
+        "0/24\u{200f}.113\u{200f}.0\u{200f}.203",
+        "2O3.0.113.0/24",
+        "203.O.ll3.0/24",
+        "203.0.1x13.0/24",
+        "203.0.113.0/2\u{2074}",
+        "203.0.113.0/2x4",
+        "20\u{417}.0.113.0/24",
+        "203\u{b7}0\u{b7}113\u{b7}0/24",
+        "203\u{3002}0.113.0/24",
+        "203.0.113.0\u{29f8}24",
+        "\u{662}\u{660}\u{663}.\u{660}.\u{661}.\u{660}/\u{662}\u{664}",
+        "2001:db8:1\u{430}::/48",
+        "2OO1:db8::/32",
+        "2001\u{2236}db8\u{2236}\u{2236}/32",
+    ] {
+        assert!(is_disguised(&format!("We hold {text} too.")), "{text:?}");
+    }
+    for text in [
+        "192.0.2.0/24, (192.0.2.0/25) v1.2.3.4/5 route6:2001:db8::/32 AS64496:2001:db8::/32 «192.0.2.0/24»",
+        "前缀192.0.2.0/24。2027年，第1段2001:db8::/32 192.0.2.0/24，198.51.100.0/24 192.0.2.0/24¹ •192.0.2.0/24",
+        "https://www.rfc-editor.org/rfc/rfc9323 https://portal.example.co.uk/login 24/12/2026 1•2•3•4•5 and/or",
+        "\u{5d0}\u{5d1} \u{200f}192.0.2.0/24\u{200f}. Société—192.0.2.0/24 192.0.2.0/25/192.0.2.128/25",
+    ] {
+        assert!(!is_disguised(text), "{text:?}");
+    }
+}
+
+#[test]
+fn an_as_number_needs_its_label_and_a_name_its_whole_words() {
+    for (text, expected) in [
+        ("from AS64500.", true),
+        ("(as64500)", true),
+        ("ASN: 64500", true),
+        ("AS number is\n64500", true),
+        ("Autonomous System No. 64500", true),
+        ("AS0.64500", true),
+        ("Prefix\tOrigin AS\n192.0.2.0/24\t64500\n", true),
+        ("such as 64500, in 64500 Anytown, Texas 64500", false),
+        ("AS645001 AS164500 AS64500x Atlas64500", false),
+        ("AS64501, ticket 64500", false),
+    ] {
+        assert_eq!(Mentions::of(text).has_asn(64500), expected, "{text:?}");
+    }
+    for (name, text, expected) in [
+        ("Example Net", "We let EXAMPLE\n  net, and", true),
+        ("ExampleNet B.V.", "to Exam-\nple Net B. V. only", true),
+        ("Société Straße", "SOCIE\u{301}TE\u{301} STRASSE", true),
+        ("示例网络", "授权示例网络公司", true),
+        ("Example Net", "Example Networks", false),
+        ("Example Net", "Counterexample Net", false),
+        ("Cafe", "Cafe\u{301}", false),
+        (" ", "anything", false),
+    ] {
+        assert_eq!(Mentions::of(text).has_name(name), expected, "{name:?} in {text:?}");
+    }
+}
+
+#[test]
+fn marks_lie_on_the_characters_as_they_were_written() {
+    let text = "> Café\u{200b} Net: １９２.0.\n> 2.0/24 from AS64500\r\n";
+    let chars: Vec<char> = text.chars().collect();
+    let marked = marks::find(text, Some("café net")).into_iter().map(|(at, _)| String::from_iter(&chars[at]));
+    assert_eq!(marked.collect::<Vec<_>>(), ["Café\u{200b} Net", "１９２.0.\n> 2.0/24", "AS64500"]);
+}
+
+#[test]
 fn a_search_ends_when_it_is_told_to() {
     let (text, found) = ("192.0.2.0/24 ".repeat(9000), std::cell::Cell::new(0));
     Mentions::of_while(&text, &|| found.get() < 10).for_each(|_| found.set(found.get() + 1));
@@ -138,7 +210,9 @@ proptest! {
     }
 
     #[test]
-    fn no_text_panics(text in "([0-9a-f]{1,4}|[.:/ \n\t=>é–-]|to|255){0,40}") {
+    fn no_text_panics(text in "([0-9a-f]{1,4}|[.:/ \n\t=>é–·-]|to|255|AS){0,40}") {
+        is_disguised(&text);
+        prop_assert!(marks::find(&text, Some("é 2")).iter().all(|(at, _)| at.end <= text.chars().count()));
         prop_assert!(Mentions::of(&text).all(|found| found.has_addresses() && !found.has_asns()));
     }
 }

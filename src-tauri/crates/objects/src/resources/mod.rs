@@ -92,7 +92,9 @@ impl Resources {
         Self { asns: up_to(u32::MAX.into()), v4: up_to(u32::MAX.into()), v6: up_to(u128::MAX) }
     }
 
-    pub(crate) fn from_asn(asn: u32) -> Self {
+    /// Internal: that one number.
+    #[doc(hidden)]
+    pub fn from_asn(asn: u32) -> Self {
         Self { asns: Ranges::merged(vec![Range::single(asn.into())]), ..Self::default() }
     }
 
@@ -154,6 +156,34 @@ impl Resources {
     /// Whether there is at least one address of either family.
     pub fn has_addresses(&self) -> bool {
         !self.v4.is_empty() || !self.v6.is_empty()
+    }
+
+    /// Internal: without the AS numbers.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn addresses(&self) -> Self {
+        Self { asns: Ranges::default(), ..self.clone() }
+    }
+
+    /// Internal: without the addresses.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn asns(&self) -> Self {
+        Self { asns: self.asns.clone(), ..Self::default() }
+    }
+
+    /// Internal: the ends of each range of AS numbers, of IPv4 and of IPv6, which are far quicker to read than text.
+    #[doc(hidden)]
+    pub fn to_ends(&self) -> [Vec<(u128, u128)>; 3] {
+        [&self.asns, &self.v4, &self.v6].map(|kind| kind.iter().map(|range| (range.first, range.last)).collect())
+    }
+
+    /// Internal: only for what [`Resources::to_ends`] gave.
+    #[doc(hidden)]
+    pub fn from_ends(ends: &[Vec<(u128, u128)>; 3]) -> Self {
+        let ranges = |kind: &Vec<_>| Ranges::merged(kind.iter().map(|&(first, last)| Range { first, last }).collect());
+        let [asns, v4, v6] = ends.each_ref().map(ranges);
+        Self { asns, v4, v6 }
     }
 
     fn combine(&self, other: &Self, operation: fn(&Ranges, &Ranges) -> Ranges) -> Self {

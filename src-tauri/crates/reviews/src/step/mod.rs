@@ -1,29 +1,42 @@
 //! Every change that can happen to a review.
 
+mod answers;
 #[cfg(test)]
 mod tests;
+mod weigh;
 
-use holdmark_objects::{Fault, Timestamp, when};
+use holdmark_objects::text::some_of;
+use holdmark_objects::{Timestamp, when};
 use holdmark_validator::Verdict;
 
 use crate::finding::Loss;
-use crate::record::{Accepted, Standing};
-use crate::{Currency, Evidence, Finding, Record, ReviewEventKind, ReviewState};
+use crate::{
+    Challenge, Decision, DecisionVerdict, Evidence, Finding, Record, Registration, ReviewEventKind, ReviewState,
+    RoaFinding,
+};
 
-/// Longer than a weekend offline. A repository that stays away may be hiding a revocation.
-const UNCHECKED_SECONDS: i64 = 3 * 24 * 3600;
-
-const OLD_DATA: Fault =
-    Fault::refused("review.old-data", "Check the review again once the repositories can be reached.");
-
-/// What can happen to a review.
+/// What can happen to a review. An accepted answer is named by the event of its arrival.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Input<'a> {
     /// An answer has come, and has been verified.
     Answer(&'a Finding, Arrival),
-    /// The accepted answer has been verified again.
-    Check(&'a Finding),
+    /// An accepted answer has been verified again.
+    Check(i64, &'a Finding),
+    /// The ROAs have been looked up.
+    Roas(&'a RoaFinding),
+    /// The challenge has been looked for in the registry's records.
+    Registration(&'a Registration),
+    /// By the user, who thereby takes note of what is known to be revoked or withdrawn.
+    Decide(&'a Decision),
+    /// By the user: a whole line for the history, and its attachments.
+    Note(&'a str, Option<&'a Evidence>),
+    /// By the user who is named: this answer is not relied on, and no longer counts.
+    SetAside(i64, &'a str),
+    /// By the user. New answers must sign this challenge, and the accepted ones stay.
+    AskAgain(Challenge),
+    /// By the user: their own words for the message, or `None` for the usual ones.
+    Reword(Option<&'a str>),
     /// By the user. It ends the checks and keeps the record.
     Close,
     /// By the user. A pass from before counts again only once a check has repeated it.
@@ -34,14 +47,16 @@ pub enum Input<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Arrival {
-    /// Another kind of file, or several checklists: nothing was judged.
+    /// Another kind of file, or checklists that do not belong together: nothing was judged.
     NoChecklist,
-    /// A checklist that does not sign the challenge, or cannot be read.
+    /// A checklist that is not known to sign the challenge, or cannot be read.
     Unfit,
     /// A checklist that signs the challenge, and expires then.
     New(Timestamp),
-    /// The very checklist that the review has accepted.
-    Again,
+    /// The very checklist of this accepted answer.
+    Again(i64),
+    /// One that counted in an export: it expires then, and signs that challenge.
+    Imported(Timestamp, Option<Challenge>),
 }
 
 /// A line for a review's history.
@@ -52,7 +67,7 @@ pub struct NewEvent {
     pub kind: ReviewEventKind,
     /// Whole sentences, as the history will show them.
     pub message: String,
-    /// That of the finding which it tells of.
+    /// That of the finding which it tells of, or a note's attachments.
     pub evidence: Option<Evidence>,
     /// The title of a notification, if it is worth one.
     pub alert: Option<String>,
@@ -64,6 +79,14 @@ impl NewEvent {
     }
 }
 
+/// Whose standing a finding has become.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shown {
+    /// By its place among the accepted ones.
+    Answer(usize),
+    Refused,
+}
+
 /// What came of an [`Input`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -72,207 +95,127 @@ pub struct Step {
     pub review: Record,
     /// In order. For an answer, the first is its arrival.
     pub events: Vec<NewEvent>,
-    /// Whether the finding is now the one that the review shows.
-    pub counts: bool,
-    /// Whether the answer is now the one that the review keeps checking.
+    /// Whether the answer is now one that the review keeps checking.
     pub accepts: bool,
+    pub(crate) shown: Option<Shown>,
 }
 
-/// The review after `input`. A closed one takes nothing but [`Input::Reopen`].
+/// The review after `input`. A closed one takes nothing but [`Input::Reopen`] and [`Input::Note`].
 pub fn step(review: &Record, input: Input<'_>, now: Timestamp) -> Step {
-    let mut step = Step { review: review.clone(), events: Vec::new(), counts: false, accepts: false };
+    let mut step = Step { review: review.clone(), events: Vec::new(), accepts: false, shown: None };
     match (input, review.is_open()) {
-        (Input::Answer(finding, arrival), true) => step.answer(finding, arrival, now),
-        (Input::Check(finding), true) if review.accepted.is_some() => step.check(finding, now),
-        (Input::Close, true) => step.close(now),
+        (Input::Note(line, evidence), _) => {
+            step.record(NewEvent { evidence: evidence.cloned(), ..NewEvent::new(ReviewEventKind::Noted, line) }, now);
+        }
         (Input::Reopen, false) => step.reopen(now),
-        _ => {}
-    }
-    if let Input::Answer(Finding { path, .. }, _) | Input::Check(Finding { path, .. }) = input
-        && (step.accepts || step.counts && path.is_some())
-    {
-        step.review.marks = path.as_ref().map(|(_, marks)| marks.clone()).unwrap_or_default();
+        (Input::Reopen, true) | (_, false) => {}
+        (Input::Answer(finding, arrival), _) => step.answer(finding, arrival, now),
+        (Input::Check(answer, finding), _) => step.check(answer, finding, now),
+        (Input::Roas(finding), _) => step.take_roas(finding, true, now),
+        (Input::Registration(found), _) => step.take_registration(found, now),
+        (Input::Decide(decision), _) => step.decide(decision, now),
+        (Input::SetAside(answer, by), _) => step.set_aside(answer, by, now),
+        (Input::AskAgain(challenge), _) => step.ask_again(challenge, now),
+        (Input::Reword(wording), _) => step.review.wording = wording.map(str::to_owned),
+        (Input::Close, _) => {
+            step.record(
+                NewEvent::new(ReviewEventKind::Closed, format!("Closed while {}.", review.state(now).word())),
+                now,
+            );
+            step.review.closed_at = Some(now);
+        }
     }
     step
 }
 
-/// What a finding makes of a review. Old data never improves a state, and never counts as a check.
-fn weigh(before: &Record, finding: &Finding, is_new_answer: bool, now: Timestamp) -> Standing {
-    let was = &before.standing;
-    // A time that is still to come was read from a wrong clock.
-    let [last, changed_at] = [was.checked_at, Some(before.changed_at)].map(|time| time.filter(|time| *time <= now));
-    // Then the fault may be the CA's, and an older mirror would hide it from any checklist.
-    let has_lost_path = before.accepted.is_some()
-        && was.verdict == Some(Verdict::Invalid)
-        && !matches!(was.loss, Some(Loss::Revoked | Loss::Expired));
-    let checked_at = match &finding.currency {
-        Currency::Live => Ok(now),
-        Currency::Recent(_) if is_new_answer => Ok(now),
-        Currency::Overtaken if is_new_answer && !has_lost_path => Ok(now),
-        Currency::Recent(at) if was.verdict == Some(Verdict::Valid) || Some(*at) > changed_at => {
-            Ok(last.map_or(*at, |last| last.max(*at)))
-        }
-        Currency::Recent(at) => Err(format!("The data is of {}, before the review last changed.", when::show(*at))),
-        Currency::Overtaken => was
-            .checked_at
-            .filter(|_| was.verdict == Some(Verdict::Valid))
-            .ok_or_else(|| "The mirror is older than what has been seen before.".into()),
-        Currency::Old(why) => Err(why.clone()),
-    };
-    let (verdict, problems) = match (finding.verdict, &checked_at) {
-        (Verdict::Valid, Err(why)) => {
-            let message = format!("The answer holds on old data only, which would not show a revocation. {why}");
-            (Verdict::Undetermined, vec![OLD_DATA.because(message)])
-        }
-        (verdict, _) => (verdict, finding.problems.clone()),
-    };
-    let checked_at = checked_at.ok().filter(|_| verdict != Verdict::Undetermined);
-    Standing {
-        verdict: Some(verdict),
-        loss: finding.loss,
-        summary: problems.first().map_or(&finding.summary, |first| &first.message).clone(),
-        problems,
-        // Without a path nothing is known of the anchor.
-        is_practice: finding.is_practice || was.is_practice && !is_new_answer && finding.path.is_none(),
-        checked_at: checked_at.or(was.checked_at.filter(|_| !is_new_answer)),
-        tried_at: (checked_at != Some(now)).then_some(now),
-    }
-}
-
-fn story(lead: &str, standing: &Standing, finding: &Finding) -> String {
-    [Some(lead), Some(&standing.summary), finding.proviso.as_deref()]
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
 impl Step {
-    fn answer(&mut self, finding: &Finding, arrival: Arrival, now: Timestamp) {
-        let review = &mut self.review;
-        let found = weigh(review, finding, arrival != Arrival::Again, now);
-        let (was_valid, is_lost) =
-            (review.accepted.is_some_and(|it| it.was_valid), review.state(now) == ReviewState::Invalid);
-        self.accepts = match arrival {
-            _ if finding.verdict == Verdict::Invalid => false,
-            // One that could not be checked may be forged, so it displaces none that has passed and may still hold.
-            Arrival::New(_) => finding.verdict == Verdict::Valid || !was_valid || is_lost,
-            // Nor is it a reason to take back what has been shown of that very checklist.
-            Arrival::Again => !review.is_settled() && (found.verdict == Some(Verdict::Valid) || !was_valid && !is_lost),
-            Arrival::NoChecklist | Arrival::Unfit => false,
+    fn place_of(&self, id: i64) -> Option<usize> {
+        self.review.answers.iter().position(|answer| answer.id == id)
+    }
+
+    fn record(&mut self, event: NewEvent, now: Timestamp) {
+        self.events.push(event);
+        self.review.changed_at = now;
+    }
+
+    /// Only a withdrawal is worth a line where the finding came with an answer, whose own line tells of the rest.
+    fn take_roas(&mut self, finding: &RoaFinding, tells_gains: bool, now: Timestamp) {
+        let Some(origin) = self.review.terms.origin else { return };
+        let (gained, lost) = self.review.roas.get_or_insert_default().take(finding, now);
+        let practice = if finding.is_practice { " That is under a practice or test anchor." } else { "" };
+        let line = |verb: &str, prefixes| {
+            NewEvent::new(
+                ReviewEventKind::Roas,
+                format!("ROAs {verb} AS{origin} announce {}.{practice}", some_of(prefixes)),
+            )
         };
-        // Giving the accepted answer again is one more way to learn that it no longer holds.
-        let is_blow = arrival == Arrival::Again
-            && matches!(found.loss, Some(Loss::Revoked | Loss::CaRevoked | Loss::Resources))
-            && !review.is_settled();
-        self.counts = self.accepts || is_blow || review.accepted.is_none() && arrival != Arrival::NoChecklist;
-        let (kind, lead) = match (self.accepts, found.verdict, finding.verdict) {
-            (true, Some(Verdict::Valid), _) => (ReviewEventKind::Accepted, "An answer was accepted."),
-            (true, ..) => (ReviewEventKind::Accepted, "An answer came, and will be checked again."),
-            (false, _, Verdict::Valid) => (ReviewEventKind::Refused, "The answer came again, and changes nothing."),
-            (false, ..) => (ReviewEventKind::Refused, "An answer was refused."),
-        };
-        let message = story(lead, &found, finding);
-        self.events.push(NewEvent { evidence: finding.evidence.clone(), ..NewEvent::new(kind, message) });
-        if self.counts {
-            (review.standing, review.changed_at) = (found, now);
+        if tells_gains && !gained.is_empty() {
+            self.record(line("let", &gained), now);
         }
-        if self.accepts {
-            let was_valid = finding.verdict == Verdict::Valid;
-            let expires_at =
-                if let Arrival::New(end) = arrival { Some(end) } else { review.accepted.map(|it| it.expires_at) };
-            review.accepted = expires_at.map(|expires_at| Accepted {
-                expires_at,
-                was_valid,
-                told_expiring: false,
-                told_unchecked: false,
-            });
+        if !lost.is_empty() {
+            let alert = Some(format!("A ROA for {} was withdrawn", self.review.name));
+            self.record(NewEvent { alert, ..line("no longer let", &lost) }, now);
         }
     }
 
-    fn check(&mut self, finding: &Finding, now: Timestamp) {
-        let (review, found) = (&self.review, weigh(&self.review, finding, false, now));
-        let was = &review.standing;
-        // Not being able to check is no reason to take back what has been shown.
-        let is_weaker = found.verdict == Some(Verdict::Undetermined) && was.verdict == Some(Verdict::Invalid);
-        if is_weaker || review.is_settled() {
-            self.review.standing.tried_at = Some(now);
+    fn take_registration(&mut self, found: &Registration, now: Timestamp) {
+        let before = self.review.registration.replace(found.clone());
+        if before.is_none_or(|before| before.message != found.message) {
+            self.record(NewEvent::new(ReviewEventKind::Registration, &found.message), now);
+        }
+    }
+
+    fn decide(&mut self, decision: &Decision, now: Timestamp) {
+        let Decision { verdict, by, note, .. } = decision;
+        let (checks, review) = (self.review.checks(now), &mut self.review);
+        let against = match review.is_watched(now) && checks.outcome() != crate::CheckState::Yes {
+            true => format!(" The outcome was {}: {}", checks.outcome().word(), checks.reason()),
+            false => String::new(),
+        };
+        let has_valid = review.counting(now).any(|answer| answer.state(now) == ReviewState::Valid);
+        for answer in &mut review.answers {
+            // What has only lost its path may get it back, and is watched until another takes its place.
+            let is_revoked = matches!(answer.standing.loss, Some(Loss::Revoked | Loss::CaRevoked));
+            answer.is_ended |= is_revoked || has_valid && answer.state(now) == ReviewState::Invalid;
+        }
+        review.roas.iter_mut().for_each(|roas| roas.lost.clear());
+        (review.decision, review.is_settled) = (Some(decision.clone()), true);
+        let what = match verdict {
+            DecisionVerdict::Accepted => format!("Accepted by {by}, {}.", decision.grounds()),
+            DecisionVerdict::Rejected => format!("Rejected by {by}."),
+        };
+        let note = note.as_ref().map(|note| format!(" Note: {note}")).unwrap_or_default();
+        self.record(NewEvent::new(ReviewEventKind::Decided, format!("{what}{against}{note}")), now);
+    }
+
+    fn set_aside(&mut self, id: i64, by: &str, now: Timestamp) {
+        let Some(answer) = self.review.answers.iter_mut().find(|answer| answer.id == id && !answer.is_ended) else {
             return;
-        }
-        let is_revocation = matches!(found.loss, Some(Loss::Revoked | Loss::CaRevoked));
-        let is_news = found.verdict != was.verdict || is_revocation && found.loss != was.loss;
-        let event = is_news.then(|| self.change(&found, finding));
-        self.events.extend(event);
-        self.review.accepted.iter_mut().for_each(|accepted| {
-            accepted.was_valid |= found.verdict == Some(Verdict::Valid);
-            accepted.told_unchecked &= !is_news;
-        });
-        self.review.changed_at = if is_news { now } else { self.review.changed_at };
-        (self.review.standing, self.counts) = (found, true);
-        self.note_what_looms(now);
-    }
-
-    /// The event for a verdict that differs from the last, before that is replaced.
-    fn change(&self, found: &Standing, finding: &Finding) -> NewEvent {
-        let (was, was_valid) = (self.review.standing.verdict, self.review.accepted.is_some_and(|it| it.was_valid));
-        let (what, is_weather) = match (found.verdict, found.loss) {
-            (_, Some(Loss::Revoked)) => ("was revoked", false),
-            (_, Some(Loss::CaRevoked)) => ("rests on a CA that was revoked", false),
-            (_, Some(Loss::Expired)) => ("has expired", false),
-            (_, Some(Loss::Resources)) if was_valid => ("has lost its resources", false),
-            (Some(Verdict::Invalid), _) => (if was_valid { "is no longer valid" } else { "is invalid" }, false),
-            // A laptop is offline and back all the time.
-            (Some(Verdict::Valid), _) if was_valid => ("is valid again", was == Some(Verdict::Undetermined)),
-            (Some(Verdict::Valid), _) => ("is valid", false),
-            _ => ("could not be checked", true),
         };
-        NewEvent {
-            evidence: finding.evidence.clone(),
-            alert: (!is_weather).then(|| self.title(what)),
-            ..NewEvent::new(ReviewEventKind::Changed, story(&format!("The answer {what}."), found, finding))
-        }
+        answer.is_ended = true;
+        let message = format!("{by} set aside the answer of {}. It no longer counts.", when::show(answer.came_at));
+        self.record(NewEvent::new(ReviewEventKind::SetAside, message), now);
     }
 
-    fn title(&self, what: &str) -> String {
-        let practice = if self.review.standing.is_practice { "practice " } else { "" };
-        format!("The {practice}answer to {} {what}", self.review.name)
-    }
-
-    /// Notes a coming expiry once for each answer, and days without a finished check once for each such spell.
-    fn note_what_looms(&mut self, now: Timestamp) {
-        let (review, Some(mut accepted)) = (&self.review, self.review.accepted) else { return };
-        let since = review.standing.checked_at.map_or(review.changed_at, |checked| checked.min(review.changed_at));
-        let is_unchecked =
-            review.state(now) == ReviewState::Undetermined && now.as_second() - since.as_second() >= UNCHECKED_SECONDS;
-        let (told, kind, what, message) = match review.coming_expiry(now) {
-            Some(expiry) => (&mut accepted.told_expiring, ReviewEventKind::Expiring, "expires soon", expiry.message),
-            None if is_unchecked => {
-                let message =
-                    format!("No check has been finished since {}. {}", when::show(since), review.standing.summary);
-                (&mut accepted.told_unchecked, ReviewEventKind::Unchecked, "cannot be checked", message)
-            }
-            None => return,
-        };
-        if !std::mem::replace(told, true) {
-            self.events.push(NewEvent { alert: Some(self.title(what)), ..NewEvent::new(kind, message) });
-        }
-        self.review.accepted = Some(accepted);
-    }
-
-    fn close(&mut self, now: Timestamp) {
-        let message = format!("Closed while {}.", self.review.state(now).word());
-        self.events.push(NewEvent::new(ReviewEventKind::Closed, message));
-        (self.review.closed_at, self.review.changed_at) = (Some(now), now);
+    fn ask_again(&mut self, challenge: Challenge, now: Timestamp) {
+        let review = &mut self.review;
+        let old = review.terms.challenge.replace(challenge);
+        let renewed =
+            review.wording.as_ref().zip(old).map(|(own, old)| own.replace(&old.to_string(), &challenge.to_string()));
+        review.wording = renewed.filter(|own| Challenge::all_in(own).contains(&challenge));
+        self.record(NewEvent::new(ReviewEventKind::Asked, "Asked again, with a new challenge."), now);
     }
 
     fn reopen(&mut self, now: Timestamp) {
-        let review = &mut self.review;
-        if review.standing.verdict == Some(Verdict::Valid) {
-            review.standing.verdict = Some(Verdict::Undetermined);
-            review.standing.summary = "It has not been checked since it was closed.".into();
+        for answer in &mut self.review.answers {
+            if answer.standing.verdict == Verdict::Valid {
+                answer.standing.verdict = Verdict::Undetermined;
+                answer.standing.summary = "It has not been checked since it was closed.".into();
+            }
+            (answer.told_unchecked, answer.changed_at) = (false, now);
         }
-        review.accepted.iter_mut().for_each(|accepted| accepted.told_unchecked = false);
-        (review.closed_at, review.changed_at) = (None, now);
-        self.events.push(NewEvent::new(ReviewEventKind::Reopened, "Reopened."));
+        self.review.roas.iter_mut().for_each(|roas| roas.found.is_current = false);
+        self.review.closed_at = None;
+        self.record(NewEvent::new(ReviewEventKind::Reopened, "Reopened."), now);
     }
 }

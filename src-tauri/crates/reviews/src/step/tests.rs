@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Challenge, Terms};
+use crate::{CheckState, Currency, Terms};
 
 const DAY: i64 = 86_400;
 
@@ -11,10 +11,33 @@ fn found(verdict: Verdict, loss: Option<Loss>, currency: Currency) -> Finding {
     Finding { loss, ..Finding::bare(verdict, Vec::new(), currency) }
 }
 
+fn pass() -> Finding {
+    found(Verdict::Valid, None, Currency::Live)
+}
+
+fn revocation() -> Finding {
+    found(Verdict::Invalid, Some(Loss::Revoked), Currency::Live)
+}
+
+/// As the store would, it numbers the answers from one.
+fn after(review: &Record, input: Input<'_>, second: i64) -> Record {
+    let mut review = step(review, input, at(second)).review;
+    (1..).zip(&mut review.answers).for_each(|(id, answer)| answer.id = id);
+    review
+}
+
+fn waiting() -> Record {
+    Record::new("case", Terms::new("192.0.2.0/24", Some(64500), None, Challenge::new().ok()).unwrap(), at(0)).unwrap()
+}
+
 fn answered() -> Record {
-    let review = Record::new("case", Terms::new("192.0.2.0/24", None, Challenge::new().unwrap()).unwrap(), at(0));
-    let pass = found(Verdict::Valid, None, Currency::Live);
-    step(&review.unwrap(), Input::Answer(&pass, Arrival::New(at(90 * DAY))), at(0)).review
+    after(&waiting(), Input::Answer(&pass(), Arrival::New(at(90 * DAY))), 0)
+}
+
+fn decided(review: &Record, second: i64) -> Record {
+    let (verdict, by) = (DecisionVerdict::Accepted, "me".into());
+    let decision = Decision { verdict, by, at: at(second), note: None, basis: Vec::new(), imported: false };
+    after(review, Input::Decide(&decision), second)
 }
 
 /// The review after each way in which a check can end.
@@ -24,7 +47,7 @@ fn each_state() -> Vec<Record> {
         .map(|loss| (Verdict::Invalid, loss))
         .into_iter()
         .chain([(Verdict::Valid, None), (Verdict::Undetermined, None)]);
-    ends.map(|(verdict, loss)| step(&answered(), Input::Check(&found(verdict, loss, Currency::Live)), at(100)).review)
+    ends.map(|(verdict, loss)| after(&answered(), Input::Check(1, &found(verdict, loss, Currency::Live)), 100))
         .collect()
 }
 
@@ -33,10 +56,10 @@ fn a_pass_on_old_data_improves_nothing_and_is_no_check() {
     for before in each_state() {
         for currency in [Currency::Old(String::new()), Currency::Overtaken, Currency::Recent(at(100))] {
             let pass = found(Verdict::Valid, None, currency);
-            for input in [Input::Check(&pass), Input::Answer(&pass, Arrival::Again)] {
-                let (was, after) = (before.state(at(200)), step(&before, input, at(200)).review);
-                assert_eq!(after.standing.checked_at, before.standing.checked_at, "{before:?} {input:?}");
-                assert!(was == ReviewState::Valid || after.state(at(200)) == was, "{before:?} {input:?}");
+            for input in [Input::Check(1, &pass), Input::Answer(&pass, Arrival::Again(1))] {
+                let (was, now) = (before.row(at(200)), after(&before, input, 200).row(at(200)));
+                assert_eq!(now.checked_at, was.checked_at, "{before:?} {input:?}");
+                assert!(was.state == ReviewState::Valid || now.state == was.state, "{before:?} {input:?}");
             }
         }
     }
@@ -46,8 +69,8 @@ fn a_pass_on_old_data_improves_nothing_and_is_no_check() {
 fn a_pass_on_current_data_mends_all_but_a_revocation_of_the_answer_itself() {
     for before in each_state() {
         for currency in [Currency::Live, Currency::Recent(at(101))] {
-            let after = step(&before, Input::Check(&found(Verdict::Valid, None, currency)), at(200)).review;
-            assert_eq!(after.state(at(200)) == ReviewState::Valid, before.standing.loss != Some(Loss::Revoked));
+            let now = after(&before, Input::Check(1, &found(Verdict::Valid, None, currency)), 200);
+            assert_eq!(now.state(at(200)) == ReviewState::Valid, !before.answers[0].is_revoked());
         }
     }
 }
@@ -56,17 +79,62 @@ fn a_pass_on_current_data_mends_all_but_a_revocation_of_the_answer_itself() {
 fn no_other_checklist_that_fails_changes_an_accepted_answer() {
     for before in each_state() {
         for arrival in [Arrival::NoChecklist, Arrival::Unfit, Arrival::New(at(DAY))] {
-            let forged = found(Verdict::Invalid, Some(Loss::Revoked), Currency::Live);
-            assert_eq!(step(&before, Input::Answer(&forged, arrival), at(200)).review, before);
+            assert_eq!(after(&before, Input::Answer(&revocation(), arrival), 200), before);
         }
     }
 }
 
 #[test]
-fn an_answer_that_cannot_be_checked_displaces_only_one_that_has_ended() {
+fn the_outcome_is_never_better_than_the_state() {
+    for (review, second) in each_state().iter().flat_map(|review| [(review, 200), (review, 91 * DAY)]) {
+        let row = review.row(at(second));
+        assert!(row.outcome >= row.state.badness(), "{row:?}");
+    }
+}
+
+#[test]
+fn an_answer_that_cannot_be_checked_joins_only_one_that_has_ended_and_spoils_nothing_for_good() {
     let unchecked = found(Verdict::Undetermined, None, Currency::Live);
-    let accepts = |now| step(&answered(), Input::Answer(&unchecked, Arrival::New(at(200 * DAY))), now).accepts;
-    assert_eq!((accepts(at(89 * DAY)), accepts(at(91 * DAY))), (false, true));
+    let arrives = Input::Answer(&unchecked, Arrival::New(at(200 * DAY)));
+    assert_eq!([89, 91].map(|day| step(&answered(), arrives, at(day * DAY)).accepts), [false, true]);
+    let honest = after(&after(&waiting(), arrives, 0), Input::Answer(&pass(), Arrival::New(at(90 * DAY))), 1);
+    assert_eq!(honest.state(at(2)), ReviewState::Valid);
+}
+
+#[test]
+fn an_earlier_answer_counts_until_it_expires_or_a_decision_follows_its_revocation() {
+    let both = after(&answered(), Input::Answer(&pass(), Arrival::New(at(200 * DAY))), 10);
+    let stands = |review: &Record, second| (review.state(at(second)), review.needs_attention(at(second)));
+    let revoked = after(&decided(&both, 20), Input::Check(1, &revocation()), 30);
+    assert_eq!(stands(&revoked, 40), (ReviewState::Invalid, true));
+    assert_eq!(stands(&after(&revoked, Input::Check(2, &pass()), 40), 50), (ReviewState::Invalid, true));
+    assert_eq!(stands(&decided(&revoked, 40), 50), (ReviewState::Valid, false));
+    assert_eq!(stands(&after(&both, Input::Check(2, &pass()), 91 * DAY), 91 * DAY), (ReviewState::Valid, false));
+
+    let alone = decided(&after(&answered(), Input::Check(1, &revocation()), 30), 40);
+    assert_eq!((stands(&alone, 50), alone.row(at(50)).outcome), ((ReviewState::Invalid, false), CheckState::Unknown));
+}
+
+#[test]
+fn a_withdrawn_roa_needs_attention_until_it_is_back_or_decided_on() {
+    let looked = |review: &Record, state, is_current| {
+        let route = serde_json::json!({ "prefix": "192.0.2.0/24", "origin": "AS64500", "state": state, "roas": [] });
+        let routes = vec![serde_json::from_value(route).unwrap()];
+        after(review, Input::Roas(&RoaFinding { routes, is_current, ..RoaFinding::default() }), 10)
+    };
+    let allowed = looked(&waiting(), "valid", true);
+    let lost = looked(&looked(&allowed, "undetermined", true), "not-found", true);
+    for (case, review, expected) in [
+        ("never there", looked(&waiting(), "not-found", true), false),
+        ("not reached", looked(&allowed, "undetermined", true), false),
+        ("absent from old data", looked(&allowed, "not-found", false), false),
+        ("withdrawn", lost.clone(), true),
+        ("still there in old data", looked(&lost, "valid", false), true),
+        ("back", looked(&lost, "valid", true), false),
+        ("decided on", looked(&decided(&lost, 10), "not-found", true), false),
+    ] {
+        assert_eq!(review.needs_attention(at(20)), expected, "{case}");
+    }
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! Each review's history, and the notifications that are still owed for it.
 
+use std::path::PathBuf;
+
 use holdmark_objects::{Result, Timestamp};
-use rusqlite::{Row, params};
+use rusqlite::{OptionalExtension, Row, params};
 
 use super::{Store, from_word, time, word};
-use crate::{NewEvent, Record, ReviewEvent};
+use crate::{Evidence, NewEvent, Record, ReviewEvent, ReviewState};
 
 /// A notification that has not yet reached the user.
 #[derive(Clone, Debug)]
@@ -26,6 +28,7 @@ fn event(row: &Row<'_>) -> rusqlite::Result<ReviewEvent> {
         state: from_word(row, "state")?,
         message: row.get("message")?,
         evidence: row.get("evidence")?,
+        imported: row.get("is_imported")?,
     })
 }
 
@@ -37,14 +40,38 @@ impl Store {
     }
 
     /// `review` is as the event has left it. Returns the event's id.
-    pub(super) fn note(&self, review: &Record, event: &NewEvent, now: Timestamp) -> Result<i64> {
+    pub(crate) fn note(&self, review: &Record, event: &NewEvent, now: Timestamp) -> Result<i64> {
+        self.write_event(review, event, (review.state(now), now), false)
+    }
+
+    /// For a line of an export's history, with the evidence that was copied for it.
+    pub(crate) fn note_imported(&self, review: &Record, line: &ReviewEvent, evidence: Option<Evidence>) -> Result<i64> {
+        let event = NewEvent { evidence, ..NewEvent::new(line.kind, &line.message) };
+        self.write_event(review, &event, (line.state, line.at), true)
+    }
+
+    fn write_event(
+        &self,
+        review: &Record,
+        event: &NewEvent,
+        (state, at): (ReviewState, Timestamp),
+        is_imported: bool,
+    ) -> Result<i64> {
         let NewEvent { kind, message, evidence, alert } = event;
         let (name, digest) = evidence.as_ref().map(|evidence| (&evidence.name, evidence.digest)).unzip();
         self.sql(|db| {
-            let (kind, state) = (word(kind)?, word(review.state(now))?);
-            let values = params![review.id, now.as_second(), kind, state, message, name, alert, digest];
-            db.prepare_cached("INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)")?.insert(values)
+            let (kind, state) = (word(kind)?, word(state)?);
+            let values = params![review.id, at.as_second(), kind, state, message, name, alert, digest, is_imported];
+            db.prepare_cached("INSERT INTO event VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?.insert(values)
         })
+    }
+
+    /// The file with the evidence of one event of `review`, if that has any.
+    pub fn evidence_of(&self, review: &Record, event: i64) -> Result<Option<PathBuf>> {
+        let query = "SELECT evidence FROM event WHERE id = ? AND review = ? AND evidence IS NOT NULL";
+        let name =
+            self.sql(|db| db.prepare_cached(query)?.query_row([event, review.id], |row| row.get(0)).optional())?;
+        Ok(name.map(|name: String| self.evidence_path(review, &name)))
     }
 
     /// Of open reviews, oldest first.

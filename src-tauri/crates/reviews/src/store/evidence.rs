@@ -21,7 +21,7 @@ const LOCK: &str = "reviews.lock";
 /// A zip that has been saved in a review's folder.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Evidence {
-    pub(super) name: String,
+    pub(crate) name: String,
     pub(super) digest: Digest,
 }
 
@@ -58,7 +58,7 @@ impl Store {
 
     /// Where the evidence is that an event of `review` names.
     pub fn evidence_path(&self, review: &Record, name: &str) -> PathBuf {
-        self.folder_of(&review.terms.challenge).join(name)
+        self.folder_of(&review.key).join(name)
     }
 
     fn lock_file(&self) -> Result<File> {
@@ -86,7 +86,7 @@ impl Store {
         _: &Writing,
         write: impl FnOnce(Output) -> Result<()>,
     ) -> Result<Evidence> {
-        let (folder, mut random) = (self.folder_of(&review.terms.challenge), [0; 4]);
+        let (folder, mut random) = (self.folder_of(&review.key), [0; 4]);
         files::create_private_folder(&folder).map_err(|error| files::unwritable(&folder, &error))?;
         fill_random(&mut random)?;
         let name = format!("{}-{}.zip", Timestamp::now().strftime("%Y%m%dT%H%M%SZ"), hex::encode(random));
@@ -139,7 +139,7 @@ impl Store {
             let query = "SELECT evidence FROM event WHERE review = ? AND evidence IS NOT NULL";
             let named: HashSet<String> =
                 self.sql(|db| db.prepare_cached(query)?.query_map([review.id], |row| row.get(0))?.collect())?;
-            let challenge = &review.terms.challenge;
+            let challenge = &review.key;
             for entry in entries(&self.folder_of(challenge)) {
                 let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
                 let failed = |error| files::unwritable(&path, &error);

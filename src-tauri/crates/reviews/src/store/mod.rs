@@ -23,12 +23,14 @@ use rusqlite::{Connection, ErrorCode, Row, Transaction, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Input, Kept, Record, Step, step};
+use crate::step::Shown;
+use crate::{Challenge, Input, Kept, Record, Step, step};
 
 const FOLDER: &str = "reviews";
 const FILE: &str = "reviews.sqlite";
 /// With SQLite's plain journal, which needs no switching on and also works on a network drive.
-const SCHEMA: Schema = Schema { storage: "", migrations: &[include_str!("001.sql"), include_str!("002.sql")] };
+const SCHEMA: Schema =
+    Schema { storage: "", migrations: &[include_str!("001.sql"), include_str!("002.sql"), include_str!("003.sql")] };
 const SETTINGS: &str =
     "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON";
 
@@ -109,24 +111,36 @@ impl Store {
     ///
     /// `kept` is the answer that `input` tells of, if that can be accepted.
     pub fn apply(&self, review: &Record, input: Input<'_>, kept: Option<&Kept>, now: Timestamp) -> Result<Step> {
-        let step = step(review, input, now);
+        let mut step = step(review, input, now);
         self.sql(|db| db.execute_batch("SAVEPOINT step"))?;
-        let saved = self.save(&step, input, kept, now);
+        let saved = self.save(review, &mut step, input, kept, now);
         let end = if saved.is_ok() { "RELEASE step" } else { "ROLLBACK TO step; RELEASE step" };
         let ended = self.sql(|db| db.execute_batch(end));
         saved.and(ended).map(|()| step)
     }
 
-    fn save(&self, step: &Step, input: Input<'_>, kept: Option<&Kept>, now: Timestamp) -> Result<()> {
-        let Step { review, events, counts, accepts } = step;
+    fn save(
+        &self,
+        before: &Record,
+        step: &mut Step,
+        input: Input<'_>,
+        kept: Option<&Kept>,
+        now: Timestamp,
+    ) -> Result<()> {
+        let Step { review, events, accepts, shown } = step;
         self.update(review)?;
         let events = events.iter().map(|event| self.note(review, event, now)).collect::<Result<Vec<_>>>()?;
-        if let Some((arrival, kept)) = events.first().zip(kept).filter(|_| *accepts) {
-            self.accept(review, *arrival, kept)?;
+        if let (true, Some(Shown::Answer(at)), Some(arrival), Some(kept)) = (*accepts, *shown, events.first(), kept) {
+            self.accept(review.id, &mut review.answers[at], *arrival, kept)?;
         }
-        match input {
-            Input::Answer(finding, _) | Input::Check(finding) if *counts => self.keep_finding(review, finding),
-            _ => Ok(()),
+        let mut changed =
+            review.answers.iter().enumerate().filter(|(at, answer)| before.answers.get(*at) != Some(answer));
+        changed.try_for_each(|(at, answer)| self.update_standing(review.id, at, answer))?;
+        let (Input::Answer(finding, _) | Input::Check(_, finding)) = input else { return Ok(()) };
+        match *shown {
+            Some(Shown::Answer(at)) => self.keep_finding(review.answers[at].id, finding),
+            Some(Shown::Refused) => self.keep_refusal(review.id, finding),
+            None => Ok(()),
         }
     }
 }
@@ -168,4 +182,12 @@ fn from_word<T: DeserializeOwned>(row: &Row<'_>, column: &str) -> rusqlite::Resu
 
 fn from_json<T: DeserializeOwned>(row: &Row<'_>, column: &str) -> rusqlite::Result<T> {
     serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(unfit)
+}
+
+fn json(value: &impl Serialize) -> rusqlite::Result<String> {
+    serde_json::to_string(value).map_err(unfit)
+}
+
+fn challenge_if_any(row: &Row<'_>, column: &str) -> rusqlite::Result<Option<Challenge>> {
+    row.get_ref(column)?.as_str_or_null()?.map(|text| text.parse().map_err(unfit)).transpose()
 }

@@ -17,6 +17,10 @@ pub struct Published {
     pub roas: RoaIndex,
     /// Why there may be more, or newer ones.
     pub warnings: Vec<Problem>,
+    /// What each CA holds whose point is an earlier copy, or was fetched over ten minutes ago.
+    pub old: Vec<Resources>,
+    /// The addresses for which a ROA lies outside its trust anchor's constraints.
+    pub outside: Resources,
 }
 
 /// Whose routes are looked at, and the ROAs that count for them.
@@ -88,7 +92,7 @@ impl Holding {
             resources: kept.held.clone(),
             addresses: Resources::from_prefixes(prefixes),
             originators: Resources::default(),
-            published: Published { roas, warnings: Vec::new() },
+            published: Published { roas, ..Published::default() },
         }
     }
 

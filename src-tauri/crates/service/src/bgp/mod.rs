@@ -136,12 +136,13 @@ impl Service {
         options: &SourceOptions,
         job: &Job,
     ) -> Result<Published> {
-        let ((tals, is_test_bed), at) = (anchors::for_roas(anchors), options.time()?);
+        let ((anchors, is_test_bed), at) = (anchors::for_roas(anchors), options.time()?);
         let task = job.task("Looking for ROAs", Unit::Items, None);
         // The walk asks the source whether it was cancelled.
         let progress = |files: usize| drop(task.advance(files as u64));
-        let mut found = self
-            .with_source(options, Purpose::Path, job, |source| published::roas(source, &tals, at, focus, &progress))?;
+        let mut found = self.with_source(options, Purpose::Path, job, |source| {
+            published::roas(source, &anchors, at, focus, &progress)
+        })?;
         found.warnings.extend(is_test_bed.then(published::test_bed_only));
         Ok(found)
     }

@@ -2,11 +2,13 @@
 
 #![expect(deprecated, reason = "these are the deprecated names")]
 
+mod ccr;
 mod restore;
 mod routes;
 mod signing;
 mod verify;
 
+pub use ccr::CcrDiffRequest;
 #[doc(hidden)]
 pub use holdmark_authority::lists::RoaList;
 pub use restore::RestoreRequest;

@@ -5,7 +5,7 @@
 
 use holdmark_fetch::Job;
 use holdmark_objects::Result;
-use holdmark_reviews::{Record, Store, show_revocations};
+use holdmark_reviews::{Store, show_revocations};
 use holdmark_system::clock;
 
 use super::CheckRequest;
@@ -18,13 +18,13 @@ impl Service {
     /// Fails for as long as any review is damaged, or its last check could not run.
     pub(crate) fn watch_reviews(&self, tell: &dyn Fn(&Alert) -> bool, job: &Job) -> Result<()> {
         let Some(store) = Store::existing(self.home())? else { return Ok(()) };
-        let mut all = store.all()?;
-        let troubles =
-            if store.is_check_due(clock::now())? || show_revocations(&mut all.reviews, &self.memory_as_stored()) {
-                self.review_check(&CheckRequest::default(), job).map(|report| report.failures)
-            } else {
-                Ok(all.reviews.iter().filter_map(Record::trouble).chain(all.damaged).collect())
-            };
+        let (mut all, now) = (store.all()?, clock::now());
+        let is_due = all.reviews.iter().any(|review| review.is_check_due(now));
+        let troubles = if is_due || show_revocations(&mut all.reviews, &self.memory_as_stored(), now) {
+            self.review_check(&CheckRequest::default(), job).map(|report| report.failures)
+        } else {
+            Ok(all.reviews.iter().filter_map(|review| review.trouble(now)).chain(all.damaged).collect())
+        };
         let checked = troubles.and_then(|troubles| troubles.into_iter().next().map_or(Ok(()), Err));
         self.tell_of_reviews(tell).and(checked).and(store.remove_discarded())
     }

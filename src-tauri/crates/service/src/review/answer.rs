@@ -2,10 +2,10 @@
 
 use holdmark_fetch::Job;
 use holdmark_fetch::stock::Opened;
-use holdmark_objects::Result;
-use holdmark_reviews::{Came, Challenge, Store, case, unknown};
+use holdmark_objects::{Result, Timestamp};
+use holdmark_reviews::{Came, Challenge, Finding, Kept, Record, Store, Writing, case, unknown};
 use holdmark_system::clock;
-use holdmark_verify::{Examination, Reading};
+use holdmark_verify::{Examination, Examined, Reading};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -40,7 +40,7 @@ pub struct AnswerReport {
     /// Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub answer: VerifyAnswer,
-    /// Whether it is now the answer that the review keeps checking.
+    /// Whether it is now an answer that the review keeps checking.
     pub accepted: bool,
     /// The review afterwards.
     pub review: Review,
@@ -59,31 +59,57 @@ impl Service {
         review.check_open()?;
         let store = store.ok_or_else(|| unknown(review.name()))?;
 
-        let is_fit = signed.has(&review.terms().challenge);
+        let earlier = store.accepted_like(&review, &examination.ders());
+        let challenge = earlier.as_ref().map_or(review.terms().challenge, |(answer, _)| answer.challenge());
+        let is_fit = challenge.as_ref().is_none_or(signs);
         let other = if is_fit { None } else { store.cases(&signs)?.first().map(|other| other.name().to_owned()) };
-        let is_again = store.has_accepted(&review, examination.der().unwrap_or_default())?;
-        let earlier = store.kept(store.arrival(&review)?).ok().filter(|_| is_again);
-        examination.in_review(other, earlier.map(|kept| kept.path));
+        examination.in_review(other.filter(|other| other != review.name()), earlier.as_ref().map(|(_, kept)| kept));
         let mut unproved = self.prove_old_revocations(&store, job)?.into_iter();
         unproved.find(|(name, _)| name == review.name()).map_or(Ok(()), |(_, problem)| Err(problem))?;
         let memory = &self.memory_for_reviews(&seeking.source);
-        let examined = examination.judge(Question::of_review(review.terms())?, Opened::new(memory, None))?;
+        let examined = examination.judge(Question::of_review(review.terms(), challenge)?, Opened::new(memory, None))?;
 
         store.sweep(std::slice::from_ref(&review))?;
-        let (mut finding, writing) = (examined.finding(None), store.writing()?);
-        if examined.has_evidence() && examined.has_checklist() {
-            finding.evidence = Some(store.add_evidence(&review, &writing, |out| examined.save_evidence(out, job))?);
-        }
-        let (kept, mut answer) = (examined.keep(), examined.into_answer());
-        let came = match &kept {
-            _ if !answer.has_checklist => Came::NoChecklist,
-            Some((kept, expires)) => Came::Checklist { kept, expires: *expires, is_fit },
-            None => Came::Unreadable,
-        };
+        let writing = store.writing()?;
+        let judged = Judged::new(&examined, is_fit, (&store, &review, &writing), job)?;
+        let mut answer = examined.into_answer();
         store.change(|| {
-            let taken = store.take_answer(&review, finding, came, &self.memory_as_stored(), clock::now())?;
+            let (finding, memory) = (judged.finding.clone(), self.memory_as_stored());
+            let taken = store.take_answer(&review, finding, judged.came(), &memory, clock::now())?;
             answer.report.warnings.extend(taken.warnings);
             Ok(AnswerReport { answer, accepted: taken.is_accepted, review: taken.review })
         })
+    }
+}
+
+/// A verified answer whose evidence has been saved, ready for the store.
+pub(super) struct Judged {
+    pub(super) finding: Finding,
+    kept: Option<(Kept, Timestamp)>,
+    has_checklist: bool,
+    is_fit: bool,
+}
+
+impl Judged {
+    /// `is_fit` says whether it claims to sign the challenge.
+    pub(super) fn new(
+        examined: &Examined,
+        is_fit: bool,
+        (store, review, writing): (&Store, &Record, &Writing),
+        job: &Job,
+    ) -> Result<Self> {
+        let (mut finding, has_checklist) = (examined.finding(None), examined.has_checklist());
+        if examined.has_evidence() && has_checklist {
+            finding.evidence = Some(store.add_evidence(review, writing, |out| examined.save_evidence(out, job))?);
+        }
+        Ok(Self { finding, kept: examined.keep(), has_checklist, is_fit })
+    }
+
+    pub(super) fn came(&self) -> Came<'_> {
+        match &self.kept {
+            _ if !self.has_checklist => Came::NoChecklist,
+            Some((kept, expires)) => Came::Checklist { kept, expires: *expires, is_fit: self.is_fit },
+            None => Came::Unreadable,
+        }
     }
 }

@@ -1,15 +1,17 @@
-//! Verifies the accepted answers again.
+//! Verifies the accepted answers again, and looks up the reviews' ROAs and records.
 
 use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Opened;
 use holdmark_fetch::{Job, Purpose, Unit};
 use holdmark_objects::{Problem, Result, Timestamp};
-use holdmark_reviews::{CheckReport, Checked, Record, Store, Writing};
+use holdmark_registries::{Rdap, RegistryRecord, blocks_of};
+use holdmark_reviews::{Accepted, CheckReport, Checked, Record, Registered, Registration, Store, Writing};
 use holdmark_system::clock;
-use holdmark_verify::Examination;
+use holdmark_verify::{Examination, RoaScope};
 use serde::Deserialize;
 use ts_rs::TS;
 
+use crate::lookup::{Asking, records};
 use crate::verify::{Question, Seeking};
 use crate::{Service, SourceOptions};
 
@@ -18,7 +20,7 @@ use crate::{Service, SourceOptions};
 #[serde(default)]
 #[non_exhaustive]
 pub struct CheckRequest {
-    /// Without one, every open review. With one, its origin is compared with the ROAs again too.
+    /// Without one, every open review.
     pub name: Option<String>,
     /// Without TALs, each answer is checked under the anchors that it came under. With a time, nothing is recorded.
     pub source: SourceOptions,
@@ -26,13 +28,15 @@ pub struct CheckRequest {
     pub practice: bool,
     /// First try with only the manifest, the CRL and the next certificate of each point.
     pub quick: bool,
+    /// Also look for each review's challenge in the registry's records.
+    pub asking: Asking,
 }
 
 impl Service {
     /// Fetches each point afresh, and once for all the reviews. Nothing is stored if it is cancelled.
     pub fn review_check(&self, request: &CheckRequest, job: &Job) -> Result<CheckReport> {
-        let CheckRequest { name, source, practice, quick } = request;
-        source.check_mirror()?;
+        let CheckRequest { name, source, practice, quick, asking } = request;
+        let rdap = source.check_mirror().and_then(|()| self.rdap(asking, source))?;
         let (anchors, at) = (
             self.stock().anchors().named_or_usual(&source.tals),
             source.at.as_ref().map(|_| source.time()).transpose()?,
@@ -50,24 +54,28 @@ impl Service {
         let mut report = CheckReport::default();
         report.failures = failures;
         report.failures.extend(at.is_none().then(|| store.sweep(&reviews).err()).flatten());
-        reviews.iter().filter(|_| name.is_some()).for_each(|named| report.note_unwatched(named, clock::now()));
-        reviews.retain(Record::is_watched);
+        let named = reviews.first().filter(|_| name.is_some()).cloned();
+        if let Some(named) = named.as_ref().filter(|_| rdap.is_some()) {
+            named.check_open().and_then(|()| Registration::challenge_of(named))?;
+        }
+        let is_asked = |review: &Record| rdap.is_some() && review.is_open() && review.terms().challenge.is_some();
+        reviews.retain(|review| review.is_watched(clock::now()) || review.watches_roas() || is_asked(review));
         if !reviews.is_empty() {
             let mut seeking = Seeking::default();
             (seeking.source, seeking.practice, seeking.quick) = (source.clone(), *practice, *quick);
             let (writing, started) = (at.is_none().then(|| store.writing()).transpose()?, Timestamp::now());
-            let checker = Checker {
-                service: self,
-                store: &store,
-                writing,
-                seeking,
-                anchors,
-                unproved: self.prove_old_revocations(&store, job)?,
-                started,
-                has_routes: name.is_some(),
-                job,
-            };
-            let checked = checker.check_all(&reviews)?;
+            let unproved = self.prove_old_revocations(&store, job)?;
+            let checker = Checker { service: self, store: &store, writing, seeking, anchors, unproved, started, job };
+            let (mut checked, warnings) = checker.check_all(&reviews)?;
+            report.warnings.extend(warnings);
+            for checked in checked.iter_mut().filter(|checked| at.is_none() && is_asked(checked.review())) {
+                match rdap.as_ref().map(|rdap| registration(rdap, checked.review(), job)).transpose() {
+                    Ok(found) => checked.registration = found,
+                    Err(problem) => {
+                        report.unanswered.push(job.check().map(|()| problem.about(checked.review().name()))?)
+                    }
+                }
+            }
             match at {
                 Some(at) => report.add_unrecorded(checked, at, clock::now()),
                 None => store.change(|| {
@@ -75,8 +83,17 @@ impl Service {
                 })?,
             }
         }
+        named.iter().for_each(|named| report.note_unchecked(named, clock::now()));
         Ok(report.finished())
     }
+}
+
+fn registration(rdap: &Rdap, review: &Record, job: &Job) -> Result<Registration> {
+    let blocks = blocks_of(&review.terms().require)?;
+    let read =
+        |it: RegistryRecord| Registered { label: it.label(), remarks: it.remarks.join("\n"), resources: it.resources };
+    let records: Vec<_> = records(rdap, &blocks, job)?.into_iter().map(read).collect();
+    Ok(Registration::of(review.terms(), &blocks, &records, clock::now()))
 }
 
 struct Checker<'a> {
@@ -89,54 +106,99 @@ struct Checker<'a> {
     /// Reviews by name whose old evidence may prove a revocation, and could not be read.
     unproved: Vec<(String, Problem)>,
     started: Timestamp,
-    has_routes: bool,
     job: &'a Job,
 }
 
 impl Checker<'_> {
-    fn check_all(&self, reviews: &[Record]) -> Result<Vec<Checked>> {
+    /// With the warnings about the ROAs.
+    fn check_all(&self, reviews: &[Record]) -> Result<(Vec<Checked>, Vec<Problem>)> {
         let Self { service, seeking, job, .. } = self;
         let memory = &service.memory_for_reviews(&seeking.source);
         let all = service.stock().with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
             // A revocation of a minute ago is just what is being looked for.
             network.inspect(|network| network.fetch_afresh());
+            let opened = Opened::new(memory, Some(sources));
             let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
-            let check =
-                |review| task.advance(1).and_then(|()| self.check(review, Ok(Opened::new(memory, Some(sources)))));
-            reviews.iter().map(check).collect()
+            let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));
+            let mut all = reviews.iter().map(check).collect::<Result<Vec<_>>>()?;
+            self.add_roas(&mut all, opened).map(|warnings| (all, warnings))
         });
         // With no source at all, none of them may go on looking checked.
-        all.or_else(|problem| reviews.iter().map(|review| self.check(review, Err(&problem))).collect())
+        all.or_else(|problem| {
+            let mut all = reviews.iter().map(|review| self.check(review, Err(&problem))).collect::<Result<Vec<_>>>()?;
+            all.iter_mut().for_each(|checked| checked.fail_roas(&problem));
+            job.check().map(|()| (all, Vec::new()))
+        })
     }
 
-    /// Fails only if the job is cancelled. Any other trouble is this review's alone.
+    /// Fails only if the job is cancelled. Any other trouble is that answer's alone.
     fn check(&self, review: &Record, opened: Result<Opened<'_>, &Problem>) -> Result<Checked> {
         let mut checked = Checked::new(review);
-        if let Err(problem) = self.fill_in(review, &mut checked, opened) {
-            self.job.check()?;
-            checked.fail(problem, clock::now());
+        for answer in review.counting(clock::now()).filter(|answer| !answer.is_revoked() || self.writing.is_none()) {
+            if let Err(problem) = self.fill_in((review, answer), &mut checked, opened) {
+                self.job.check()?;
+                checked.fail(answer, problem, clock::now());
+            }
         }
         Ok(checked)
     }
 
-    fn fill_in(&self, review: &Record, checked: &mut Checked, opened: Result<Opened<'_>, &Problem>) -> Result<()> {
+    fn fill_in(
+        &self,
+        (review, answer): (&Record, &Accepted),
+        checked: &mut Checked,
+        opened: Result<Opened<'_>, &Problem>,
+    ) -> Result<()> {
         let Self { service, store, writing, job, .. } = self;
-        checked.arrival = store.arrival(review)?;
-        if review.is_settled() && writing.is_some() {
-            return Ok(());
-        }
         self.unproved.iter().find(|(name, _)| name == review.name()).map_or(Ok(()), |(_, why)| Err(why.clone()))?;
-        let kept = store.kept(checked.arrival)?;
-        let question = Question::of_review(review.terms())?;
-        let question = if self.has_routes { question } else { question.without_origin() };
-        let world = &service.world();
+        let (kept, world) = ((store.kept(answer)?, store.evidence_of(review, answer.id())?), &service.world());
+        let question = Question::of_review(review.terms(), answer.challenge())?;
         let examined = Examination::recall(world, kept, &self.seeking, &self.anchors, job)?
             .judge(question, opened.map_err(Clone::clone)?)?;
-        checked.take(examined.judgement(), examined.finding(Some(self.started)), writing.is_some());
-        let is_blow = checked.is_blow(examined.judgement(), clock::now());
-        if let Some((writing, finding)) = writing.as_ref().filter(|_| is_blow).zip(checked.finding.as_mut()) {
-            finding.evidence = Some(store.add_evidence(review, writing, |out| examined.save_evidence(out, job))?);
+        let found = (examined.judgement(), examined.finding(Some(self.started)));
+        if let Some((blow, writing)) =
+            checked.take(answer, found, writing.as_ref().map(|_| clock::now())).zip(writing.as_ref())
+        {
+            blow.evidence = Some(store.add_evidence(review, writing, |out| examined.save_evidence(out, job))?);
         }
         Ok(())
+    }
+
+    /// Reviews under the same anchors share one walk. Gives its warnings.
+    fn add_roas(&self, all: &mut [Checked], opened: Opened<'_>) -> Result<Vec<Problem>> {
+        let (mut groups, mut warnings) = (Vec::<(RoaScope, Vec<&mut Checked>)>::new(), Vec::new());
+        for checked in all.iter_mut().filter(|checked| checked.review().watches_roas()) {
+            match self.scope(checked.review()) {
+                Err(problem) => checked.fail_roas(&problem),
+                Ok(scope) => match groups.iter_mut().find(|(other, _)| *other == scope) {
+                    Some((_, members)) => members.push(checked),
+                    None => groups.push((scope, vec![checked])),
+                },
+            }
+        }
+        for (scope, members) in groups {
+            let prefixes: Vec<_> = members.iter().flat_map(|checked| checked.review().terms().prefixes()).collect();
+            let question = (prefixes.as_slice(), self.seeking.source.time()?);
+            let found = scope.find(&self.service.world(), (&self.seeking, opened), question, self.job);
+            self.job.check()?;
+            for checked in members {
+                let terms = checked.review().terms();
+                match &found {
+                    Ok(found) => checked.roas = terms.origin.map(|asn| scope.finding(found, &terms.prefixes(), asn)),
+                    Err(problem) => checked.fail_roas(problem),
+                }
+            }
+            warnings.extend(found.into_iter().flat_map(|found| found.warnings));
+        }
+        Ok(warnings)
+    }
+
+    /// That of its last answer or, with none, that in which its ROAs were last looked up.
+    fn scope(&self, review: &Record) -> Result<RoaScope> {
+        let answer = review.counting(clock::now()).next_back();
+        let kept = answer.and_then(|answer| self.store.kept(answer).ok()).map(|kept| (kept.anchors, kept.practice));
+        let (anchors, practice) =
+            kept.or(review.roas().map(|last| (last.anchors.clone(), last.practice))).unwrap_or_default();
+        RoaScope::of_review((&anchors, practice), answer.map(Accepted::is_practice), &self.seeking, &self.anchors)
     }
 }

@@ -1,6 +1,6 @@
 //! Remembers what identical bytes proved under one CA's key.
 //!
-//! That is their signatures, and what a ROA says. Dates, revocation and resources can change while the bytes stay the
+//! That is their signatures, what a ROA says and what a certificate lists. Dates, revocation and resources can change while the bytes stay the
 //! same, so no verdict on them is remembered.
 
 use std::sync::{Mutex, PoisonError};
@@ -48,28 +48,57 @@ impl RoaFacts {
     }
 }
 
+/// What a certificate lists, unchecked. It is only ever a reason not to read that file.
+type Claim = (Digest, [Vec<(u128, u128)>; 3]);
+
+/// Each list is sorted by digest once it is stored.
+#[derive(Default, Serialize, Deserialize)]
+struct Lists {
+    proofs: Vec<Proof>,
+    claims: Vec<Claim>,
+}
+
+/// Changes with the layout of [`Lists`], so that no other is read as this one.
+const LAYOUT: &str = "/2";
+
 pub(crate) struct Proofs {
-    /// Sorted by digest.
-    earlier: Vec<Proof>,
+    earlier: Lists,
     /// `None` if nobody will keep them.
-    new: Option<(Seal, Mutex<Vec<Proof>>)>,
+    new: Option<(Seal, Mutex<Lists>)>,
 }
 
 impl Proofs {
     /// `stored` is what [`Proofs::updated`] gave. Under another CA name or CRL name, or damaged, it proves nothing.
     pub(super) fn new(ca: &ValidCa, crl_name: &str, stored: Option<&[u8]>) -> Self {
-        let Some(stored) = stored else { return Self { earlier: Vec::new(), new: None } };
-        let seal = Seal::new(ca, crl_name);
+        let Some(stored) = stored else { return Self { earlier: Lists::default(), new: None } };
+        let seal = Seal::new(ca, &[crl_name, LAYOUT].concat());
         Self { earlier: seal.open(stored).unwrap_or_default(), new: Some((seal, Mutex::default())) }
     }
 
     fn find(&self, digest: &Digest) -> Option<&Proof> {
-        self.earlier.binary_search_by(|proof| proof.digest.cmp(digest)).ok().map(|index| &self.earlier[index])
+        let proofs = &self.earlier.proofs;
+        proofs.binary_search_by(|proof| proof.digest.cmp(digest)).ok().map(|index| &proofs[index])
+    }
+
+    fn find_claim(&self, digest: &Digest) -> Option<&Claim> {
+        let claims = &self.earlier.claims;
+        claims.binary_search_by(|(other, _)| other.cmp(digest)).ok().map(|index| &claims[index])
+    }
+
+    /// All that the certificate with this digest can hold, if it inherits nothing and has been read before.
+    pub(crate) fn claim(&self, digest: &Digest) -> Option<Resources> {
+        self.find_claim(digest).map(|(_, ends)| Resources::from_ends(ends))
+    }
+
+    pub(crate) fn add_claim(&self, digest: &Digest, listed: &Resources) {
+        if let Some((_, new)) = self.new.as_ref().filter(|_| self.find_claim(digest).is_none()) {
+            new.lock().unwrap_or_else(PoisonError::into_inner).claims.push((*digest, listed.to_ends()));
+        }
     }
 
     fn add(&self, proof: impl FnOnce() -> Option<Proof>) {
         if let Some((new, proof)) = self.new.as_ref().and_then(|(_, new)| Some((new, proof()?))) {
-            new.lock().unwrap_or_else(PoisonError::into_inner).push(proof);
+            new.lock().unwrap_or_else(PoisonError::into_inner).proofs.push(proof);
         }
     }
 
@@ -95,12 +124,17 @@ impl Proofs {
     pub(crate) fn updated<'a>(&self, listed: impl Iterator<Item = &'a Digest>) -> Option<Vec<u8>> {
         let (seal, new) = self.new.as_ref()?;
         let new = new.lock().unwrap_or_else(PoisonError::into_inner);
-        if new.is_empty() {
+        if new.proofs.is_empty() && new.claims.is_empty() {
             return None;
         }
-        let mut all: Vec<&Proof> = new.iter().chain(listed.filter_map(|digest| self.find(digest))).collect();
-        all.sort_unstable_by_key(|proof| (proof.digest, proof.roa.is_none()));
-        all.dedup_by_key(|proof| proof.digest);
-        seal.close(&all)
+        let (mut proofs, mut claims) = (Vec::from_iter(&new.proofs), Vec::from_iter(&new.claims));
+        for digest in listed {
+            proofs.extend(self.find(digest));
+            claims.extend(self.find_claim(digest));
+        }
+        proofs.sort_unstable_by_key(|proof| (proof.digest, proof.roa.is_none()));
+        proofs.dedup_by_key(|proof| proof.digest);
+        claims.sort_unstable_by_key(|(digest, _)| *digest);
+        seal.close(&(proofs, claims))
     }
 }

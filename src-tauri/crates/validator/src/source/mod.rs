@@ -80,6 +80,9 @@ pub trait Keeper: Sync {
     /// Whether [`Point::proofs`] will be kept.
     fn keeps_proofs(&self) -> bool;
 
+    /// Asks it to keep them from now on, whatever it was opened for.
+    fn expect_proofs(&self) {}
+
     /// Told when the current copy has passed every check.
     fn keep(&self, ca: &ValidCa, point: &Point);
 }

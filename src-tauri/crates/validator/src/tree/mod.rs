@@ -11,11 +11,13 @@ use holdmark_objects::{Digest, Fault, Hasher, KeyId, Problem, Resources, Result,
 use product::{Product, Recall};
 use queue::Queue;
 use rayon::prelude::*;
+pub(crate) use result::Entered;
 pub use result::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
 
 use crate::clock::Drift;
 use crate::history::History;
 use crate::point::{Errand, Need, Request};
+use crate::published::OLD_AFTER_SECONDS;
 use crate::source::Clock;
 use crate::{Freshness, Point, Sources, ValidCa};
 
@@ -33,7 +35,7 @@ impl Sources<'_> {
     /// `progress` is given the number of files of each point done. `Err` means that the user cancelled, or that the
     /// memory failed.
     pub fn validate_trees(self, tals: &[Tal], at: Timestamp, progress: &(dyn Fn(usize) + Sync)) -> Result<Vec<Tree>> {
-        let plan = Plan { tals, sources: self, at, errand: Errand::Tree, enters: &|_| true, progress };
+        let plan = Plan { tals, sources: self, at, errand: Errand::Tree, enters: &|_| true, narrowly: None, progress };
         plan.finish(plan.run()?)
     }
 
@@ -46,11 +48,20 @@ impl Sources<'_> {
         enters: &(dyn Fn(&Resources) -> bool + Sync),
         progress: &(dyn Fn(usize) + Sync),
     ) -> Result<Vec<Tree>> {
-        let plan = Plan { tals, sources: self, at, errand: Errand::Routes, enters, progress };
-        let first = plan.run()?;
-        // What a key revokes at one of its points holds at the others, which may have been read before.
-        let is_again = self.memory.is_some() && first.iter().any(|state| !state.reread.is_empty());
-        plan.finish(if is_again { Plan { progress: &drop, ..plan }.run()? } else { first })
+        Plan { tals, sources: self, at, errand: Errand::Routes, enters, narrowly: None, progress }.branches()
+    }
+
+    /// As [`Sources::validate_branches`], but no certificate is validated or counted that `enters` would refuse, and
+    /// what each lists is remembered. A registry's 20,000 are then not even read the next time.
+    pub(crate) fn validate_narrowly(
+        self,
+        tals: &[Tal],
+        (at, freshness): (Timestamp, Freshness),
+        enters: &(dyn Fn(&Resources) -> bool + Sync),
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Tree>> {
+        self.keeper.inspect(|keeper| keeper.expect_proofs());
+        Plan { tals, sources: self, at, errand: Errand::Routes, enters, narrowly: Some(freshness), progress }.branches()
     }
 }
 
@@ -61,10 +72,23 @@ struct Plan<'a> {
     at: Timestamp,
     errand: Errand,
     enters: &'a (dyn Fn(&Resources) -> bool + Sync),
+    /// Set if only what is entered is validated, with how new its data must be.
+    narrowly: Option<Freshness>,
     progress: &'a (dyn Fn(usize) + Sync),
 }
 
 impl Plan<'_> {
+    fn freshness(self) -> Freshness {
+        self.narrowly.unwrap_or(Freshness::Now)
+    }
+
+    fn branches(self) -> Result<Vec<Tree>> {
+        let first = self.run()?;
+        // What a key revokes at one of its points holds at the others, which may have been read before.
+        let is_again = self.sources.memory.is_some() && first.iter().any(|state| !state.reread.is_empty());
+        self.finish(if is_again { Plan { progress: &drop, ..self }.run()? } else { first })
+    }
+
     fn run(self) -> Result<Vec<State>> {
         let states: Vec<_> = self.tals.iter().map(|_| Mutex::<State>::default()).collect();
         let run = Run { plan: self, states: &states, queue: Queue::default() };
@@ -125,21 +149,21 @@ impl Run<'_> {
     /// Runs outside the pool of cores, since it may wait for `server`.
     fn work(&self, server: &str, batch: Vec<Work>) {
         let fetched = |work| match work {
-            Work::Anchor(anchor) => self.start(anchor).map(|ca| (anchor, Box::new(ca))),
+            Work::Anchor(anchor) => self.start(anchor).map(|ca| (anchor, Box::new(ca), false)),
             Work::Ca(anchor, ca) => {
                 if self.plan.sources.fetcher.waits_for(&ca).as_deref() == Some(server) {
-                    self.plan.sources.objects.copies(&ca, Freshness::Now);
+                    self.plan.sources.objects.copies(&ca, self.plan.freshness());
                 }
-                Some((anchor, ca))
+                Some((anchor, ca, true))
             }
         };
         let ready: Vec<_> = batch.into_iter().filter_map(fetched).collect();
-        rayon::scope(|_| ready.into_par_iter().for_each(|(anchor, ca)| self.visit(anchor, ca)));
+        rayon::scope(|_| ready.into_par_iter().for_each(|(anchor, ca, has_waited)| self.visit(anchor, ca, has_waited)));
     }
 
     fn start(&self, anchor: usize) -> Option<ValidCa> {
         let tal = &self.plan.tals[anchor];
-        let found = self.plan.sources.objects.anchor(tal, Freshness::Now, self.plan.at);
+        let found = self.plan.sources.objects.anchor(tal, self.plan.freshness(), self.plan.at);
         let tree = &mut self.state(anchor).tree;
         match found {
             Ok(found) => {
@@ -158,20 +182,24 @@ impl Run<'_> {
         }
     }
 
-    fn visit(&self, anchor: usize, ca: Box<ValidCa>) {
+    fn visit(&self, anchor: usize, ca: Box<ValidCa>, has_waited: bool) {
         if self.plan.sources.objects.check_cancelled().is_err() {
             return;
         }
-        if let Some(server) = self.plan.sources.fetcher.waits_for(&ca) {
+        // A recent copy is not fetched, so it would be waited for again and again.
+        let may_wait = !has_waited || self.plan.freshness() == Freshness::Now;
+        if let Some(server) = self.plan.sources.fetcher.waits_for(&ca).filter(|_| may_wait) {
             return self.queue.push(server, Work::Ca(anchor, ca));
         }
         let Some(is_duplicate) = self.enter(anchor, &ca) else { return };
-        let Plan { sources, at, errand, .. } = self.plan;
+        let Plan { sources, at, errand, enters, narrowly, .. } = self.plan;
+        self.state(anchor).tree.entered.extend(narrowly.map(|_| ValidCa::clone(&ca)).map(Entered));
         let read = |point: &Point, history: &History| {
-            let recall = (errand == Errand::Routes).then_some(Recall { history, named: sources.named_time(at) });
+            let recall = Recall { history, named: sources.named_time(at), wanted: narrowly.map(|_| enters) };
+            let recall = (errand == Errand::Routes).then_some(recall);
             point.map_files(|index| Product::of(point, &ca, index, recall))
         };
-        let request = Request { sources, ca: &ca, freshness: Freshness::Now, at, need: Need::All, errand };
+        let request = Request { sources, ca: &ca, freshness: self.plan.freshness(), at, need: Need::All, errand };
         let (loaded, _) = Point::load(request, read);
         let mut children = match loaded {
             Ok((point, products)) => {
@@ -180,13 +208,16 @@ impl Run<'_> {
                 if is_duplicate {
                     *state.reread.entry(ca.issuer()).or_default() += products.len();
                 }
+                let age = point.fetched_at().filter(|_| !point.is_current()).map(|it| at.as_second() - it.as_second());
+                let is_old = narrowly.is_some() && (point.warning.is_some() || age > Some(OLD_AFTER_SECONDS));
+                state.tree.old.extend(is_old.then(|| ca.resources().clone()));
                 state.tree.add_point(&ca, &point, products)
             }
             Err(problem) => return self.fail(anchor, &ca, problem),
         };
         drop(ca);
         children.retain(|child| (self.plan.enters)(child.resources()));
-        children.into_par_iter().for_each(|child| self.visit(anchor, child));
+        children.into_par_iter().for_each(|child| self.visit(anchor, child, false));
     }
 
     /// Whether the key has been entered before, or `None` if this certificate is not to be entered.

@@ -28,6 +28,8 @@ pub(super) enum Product {
 pub(super) struct Recall<'a> {
     pub(super) history: &'a History,
     pub(super) named: Option<Timestamp>,
+    /// If given, a certificate that lists nothing which this accepts is not validated.
+    pub(super) wanted: Option<&'a (dyn Fn(&Resources) -> bool + Sync)>,
 }
 
 impl Product {
@@ -41,11 +43,16 @@ impl Product {
         let is_revoked = |serial| {
             point.crl.revoked_at(serial).is_some() || recall.is_some_and(|recall| recall.history.knows_serial(serial))
         };
-        if let Some(facts) = point.proofs.roa(name, digest).filter(|facts| facts.holds(ca, point.at, is_revoked)) {
+        let roa = point.proofs.roa(name, digest).filter(|facts| facts.holds(ca, point.at, is_revoked));
+        let is_unwanted = || {
+            let wanted = recall.and_then(|recall| recall.wanted).filter(|_| name.ends_with(".cer"));
+            wanted.is_some_and(|wanted| point.proofs.claim(digest).is_some_and(|listed| !wanted(&listed)))
+        };
+        if roa.is_some() || is_unwanted() {
             if point.completeness() != Completeness::Checked {
                 point.read(ca, index)?;
             }
-            return Ok(Self::Roa(facts.payloads.clone()));
+            return Ok(roa.map_or(Self::Other, |facts| Self::Roa(facts.payloads.clone())));
         }
         Ok(Self::validate(point, ca, index, &point.read(ca, index)?, recall)
             .unwrap_or_else(|problem| Self::Bad(Box::new(problem))))
@@ -73,7 +80,7 @@ impl Product {
             point.check_not_revoked(&envelope.certificate).map(|()| slips(envelope.slips(), &envelope.certificate))
         };
         let struck = |certificate: &Certificate| {
-            let revocation = recall.and_then(|Recall { history, named }| history.revocation(certificate, named))?;
+            let revocation = recall.and_then(|Recall { history, named, .. }| history.revocation(certificate, named))?;
             Some(Self::Struck(Box::new((revocation.remembered(), certificate.resources.resolve(ca.resources())))))
         };
         match name.rsplit('.').next() {
@@ -96,6 +103,15 @@ impl Product {
             }
             Some("cer") => {
                 let certificate = Certificate::decode(der)?;
+                if let Some(wanted) = recall.and_then(|recall| recall.wanted)
+                    && certificate.resources.inherited().is_empty()
+                {
+                    let listed = certificate.resources.listed();
+                    point.proofs.add_claim(digest, &listed);
+                    if !wanted(&listed) {
+                        return Ok(Self::Other);
+                    }
+                }
                 point.check_certificate(ca, &certificate, digest)?;
                 point.check_not_revoked(&certificate)?;
                 if let Some(struck) = struck(&certificate) {

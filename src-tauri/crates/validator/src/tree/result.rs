@@ -114,6 +114,18 @@ impl std::iter::Sum for Counts {
     }
 }
 
+/// A CA whose point a narrow walk went to.
+#[derive(Debug)]
+pub(crate) struct Entered(pub(crate) ValidCa);
+
+impl PartialEq for Entered {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.uri() == other.0.uri()
+    }
+}
+
+impl Eq for Entered {}
+
 /// Every list is sorted and has no duplicates.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Tree {
@@ -140,6 +152,10 @@ pub struct Tree {
     pub unknown: Vec<Resources>,
     /// When the oldest point was fetched that is not known to be current.
     pub stored_since: Option<Timestamp>,
+    /// In no order.
+    pub(crate) entered: Vec<Entered>,
+    /// In a narrow walk, what each CA holds whose point is an earlier copy, or was fetched over ten minutes ago.
+    pub(crate) old: Vec<Resources>,
     /// Of every object. In the end they become one warning for each kind.
     slips: Vec<Problem>,
     reported: HashSet<(String, String)>,

@@ -3,9 +3,10 @@
 use holdmark_formats::html::{self, element, table};
 use holdmark_objects::Problem;
 use holdmark_objects::when::{show, show_exactly};
+use holdmark_reviews::CheckState;
 use holdmark_routes::bgp::OriginRoute;
 
-use crate::{Mention, NotRead, PathLink, Question, Verdict, VerifyAnswer};
+use crate::{Mention, NotRead, PathLink, Question, VerifyAnswer};
 
 fn problems(title: &str, all: &[Problem]) -> String {
     let row = |problem: &Problem| {
@@ -36,17 +37,19 @@ fn mention_row(Mention { file, resource, covered }: &Mention) -> [String; 3] {
     [file.clone(), resource.clone(), if *covered { "on the checklist" } else { "not on the checklist" }.into()]
 }
 
-pub(super) fn page(VerifyAnswer { report, routes, said, .. }: &VerifyAnswer, question: &Question) -> String {
-    let heading = match report.verdict {
-        Verdict::Valid if report.practice || report.test_bed => "h1 class=practice",
-        Verdict::Valid => "h1 class=valid",
-        Verdict::Invalid => "h1 class=invalid",
-        Verdict::Undetermined => "h1 class=undetermined",
+pub(super) fn page(answer: &VerifyAnswer, question: &Question) -> String {
+    let VerifyAnswer { report, routes, said, checks, others, .. } = answer;
+    let heading = match answer.outcome {
+        CheckState::No => "h1 class=invalid",
+        _ if report.practice || report.test_bed => "h1 class=practice",
+        CheckState::Yes => "h1 class=valid",
+        CheckState::Unknown => "h1 class=undetermined",
     };
     let facts = [
         (if report.resources_validated { "Resources" } else { "Claimed resources" }, Some(report.resources.join(", "))),
         ("Required", question.as_written().map(|required| required.replace(' ', ", "))),
         ("Origin", question.origin().map(|asn| format!("AS{asn}"))),
+        ("Letter must name", question.party().map(str::to_owned)),
         ("Challenge", question.challenge().map(ToString::to_string)),
         ("Trust anchor", report.trust_anchor.clone()),
         ("Checked at", Some(show_exactly(report.checked_at))),
@@ -59,8 +62,9 @@ pub(super) fn page(VerifyAnswer { report, routes, said, .. }: &VerifyAnswer, que
         report.files.iter().map(|file| [file.name.clone(), file.status.words().to_owned(), file.digest.clone()]);
     let practice = if report.practice { " --practice" } else { "" };
     let parts = [
-        element(heading, &report.headline),
-        element("p", &report.summary),
+        element(heading, answer.outcome_line()),
+        element("p", format_args!("{}. {}", report.headline, report.summary)),
+        table("Checks", ["Check", "Result", "Why"], checks.iter().map(|(name, check)| check.cells(name))),
         html::facts(facts),
         problems("Problems", &report.problems),
         problems("Warnings", &report.warnings),
@@ -72,7 +76,11 @@ pub(super) fn page(VerifyAnswer { report, routes, said, .. }: &VerifyAnswer, que
             said.not_read.iter().map(|NotRead { file, message, .. }| [file.clone(), message.clone()]),
         ),
         table("Routes", ["Prefix", "Origin", "By the ROAs", "ROAs"], routes.iter().map(route_row)),
-        table("Path", ["Certificate", "Key", "Expires", "Manifest"], report.path.iter().map(link_row)),
+        table(
+            "Path",
+            ["Certificate", "Key", "Expires", "Manifest"],
+            report.path.iter().chain(others.iter().flat_map(|other| &other.path)).map(link_row),
+        ),
         element("h2", "Repeating this check"),
         element(
             "p",

@@ -11,6 +11,7 @@ use holdmark_objects::{Fault, MAX_OBJECT_BYTES, Manifest, Problem, Result, Tal};
 use holdmark_validator::{Completeness, is_lapse};
 use serde::{Deserialize, Serialize};
 
+use crate::fellows::MAX_CHECKLISTS;
 use crate::{Question, QuestionText, Verdict};
 
 pub(crate) use write::write;
@@ -40,6 +41,9 @@ struct Index {
     /// The answer to that question.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     verdict: Option<Verdict>,
+    /// The first names of the files that came with the checklist and were not signed, which are not packed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unsigned: Vec<String>,
 }
 
 /// What an evidence zip says was asked and answered. Anyone can write that, so it is shown and never applied.
@@ -47,6 +51,8 @@ struct Index {
 pub(crate) struct Recorded {
     pub(crate) question: Question,
     pub(crate) verdict: Option<Verdict>,
+    /// These do count, since they can only make a check worse.
+    pub(crate) unsigned: Vec<String>,
 }
 
 /// What a member of an evidence zip is.
@@ -79,8 +85,9 @@ impl Part {
 pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Recorded)>> {
     let indexes = archive.members().iter().enumerate().filter(|(_, member)| member.split().1 == INDEX);
     let Some((index, member)) = indexes.min_by_key(|(_, member)| member.path.len()) else { return Ok(None) };
-    let Index { version, question, verdict } = serde_json::from_slice(&archive.read_head(index, MAX_INDEX_BYTES)?)
-        .map_err(|_| DAMAGED.because(format!("{INDEX} does not give the version of the evidence.")))?;
+    let Index { version, question, verdict, unsigned } =
+        serde_json::from_slice(&archive.read_head(index, MAX_INDEX_BYTES)?)
+            .map_err(|_| DAMAGED.because(format!("{INDEX} does not give the version of the evidence.")))?;
     if version > FORMAT {
         return Err(NEWER.because(format!("The evidence is of version {version}; this Holdmark reads up to {FORMAT}.")));
     }
@@ -88,7 +95,18 @@ pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Recorded)
     let checklist = checklist.ok_or_else(|| DAMAGED.because(format!("The evidence has no {CHECKLIST}.")))?;
     let question = question.unwrap_or_default().parse();
     let question = question.map_err(|_| DAMAGED.because(format!("The question in {INDEX} cannot be read.")))?;
-    Ok(Some((checklist, Recorded { question, verdict })))
+    Ok(Some((checklist, Recorded { question, verdict, unsigned })))
+}
+
+/// The name of the checklist that answers with the leading one, counted from zero.
+fn fellow_name(index: usize) -> String {
+    format!("checklist-{}.sig", index + 2)
+}
+
+/// The places of the checklists that answer with the one at `checklist`.
+pub(crate) fn fellows_in(archive: &Archive, checklist: usize) -> Vec<usize> {
+    let home = archive.members()[checklist].split().0;
+    (0..MAX_CHECKLISTS).map_while(|index| archive.find(&[home, &fellow_name(index)].concat())).collect()
 }
 
 /// Old evidence has expired by now, which is no reason to doubt it.

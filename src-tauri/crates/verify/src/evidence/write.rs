@@ -9,27 +9,22 @@ use holdmark_objects::{Fault, Problem, Result};
 use holdmark_system::files::{self, Output};
 use holdmark_system::job::{Job, Unit};
 use holdmark_validator::record::path_ccr;
-use holdmark_validator::{FileStatus, Link, Search};
+use holdmark_validator::{FileStatus, Link};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::{
-    CCR, CHECKLIST, FORMAT, INDEX, Index, LISTED, NAMELESS, OBJECTS, REPORT_DATA, REPORT_PAGE, UNLISTED, html,
-    without_scheme,
+    CCR, CHECKLIST, FORMAT, INDEX, Index, LISTED, NAMELESS, OBJECTS, REPORT_DATA, REPORT_PAGE, UNLISTED, fellow_name,
+    html, without_scheme,
 };
-use crate::{Grounds, VerifyAnswer, VerifyReport};
+use crate::files::unsigned;
+use crate::{Examined, Grounds, VerifyAnswer, VerifyReport};
 
 const CHANGED: Fault = Fault::local("file.changing", "Wait until nothing writes to it, and verify again.");
 
-pub(crate) fn write(
-    mut output: Output,
-    checklist: &[u8],
-    answer: &VerifyAnswer,
-    grounds: &Grounds,
-    search: Option<&Search>,
-    job: &Job,
-) -> Result<()> {
-    let links = search.map_or(&[][..], |search| &search.path);
+pub(crate) fn write(mut output: Output, checklist: &[u8], examined: &Examined, job: &Job) -> Result<()> {
+    let Examined { answer, grounds, judgement, .. } = examined;
+    let links = judgement.search.as_ref().map_or(&[][..], |search| &search.path);
     let (path, report) = (output.path().to_owned(), &answer.report);
     let mut packer = Packer {
         zip: ZipWriter::new(BufWriter::new(output.file())),
@@ -39,13 +34,19 @@ pub(crate) fn write(
     };
     let unwritable = |error: serde_json::Error| files::unwritable(&path, &error.into());
     let question = grounds.question.text();
-    let index = Index { version: FORMAT, verdict: question.is_some().then_some(report.verdict), question };
+    let left_out = grounds.gathered.iter().flat_map(unsigned).map(str::to_owned);
+    let earlier = grounds.received.iter().flat_map(|received| received.recorded.unsigned.clone());
+    let unsigned = left_out.chain(earlier).take(100).collect();
+    let index = Index { version: FORMAT, verdict: question.is_some().then_some(report.verdict), question, unsigned };
     packer.add(INDEX, &serde_json::to_vec(&index).map_err(unwritable)?)?;
     packer.add(REPORT_PAGE, html::page(answer, &grounds.question).as_bytes())?;
     packer.add(REPORT_DATA, &serde_json::to_vec_pretty(&shareable(answer)).map_err(unwritable)?)?;
     packer.add(CHECKLIST, checklist)?;
     packer.add(CCR, &path_ccr(links, report.checked_at).encode()?)?;
-    packer.add_path(links, search.and_then(|search| grounds.route.anchor_uri(search)))?;
+    grounds.fellows.iter().enumerate().try_for_each(|(index, fellow)| packer.add(&fellow_name(index), &fellow.der))?;
+    for (route, search) in examined.parts().filter_map(|(_, route, judged)| Some((route, judged.search.as_ref()?))) {
+        packer.add_path(&search.path, route.anchor_uri(search))?;
+    }
     packer.add_files(report, grounds, job)?;
     let finished = { packer }.zip.finish().map_err(io::Error::from).and_then(|mut file| file.flush());
     finished.map_err(|error| files::unwritable(&path, &error))?;

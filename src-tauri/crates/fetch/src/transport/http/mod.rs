@@ -94,6 +94,7 @@ pub struct Http {
     settings: NetworkSettings,
     resolver: GuardedResolver,
     dates: dates::Dates,
+    follows_redirects: bool,
     started: OnceLock<Result<(Runtime, Client)>>,
 }
 
@@ -101,24 +102,42 @@ impl Http {
     /// Cannot fail: bad roots are reported by the first request, or by [`NetworkSettings::check`].
     pub fn new(settings: &NetworkSettings) -> Self {
         let resolver = GuardedResolver::new(settings.reach());
-        Self { settings: settings.clone(), resolver, dates: dates::Dates::default(), started: OnceLock::new() }
+        let (dates, started) = Default::default();
+        Self { settings: settings.clone(), resolver, dates, follows_redirects: true, started }
+    }
+
+    /// Internal: a redirect is then a [`Reply`] like any other, for a protocol that has rules of its own for them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_redirects(mut self) -> Self {
+        self.follows_redirects = false;
+        self
+    }
+
+    /// Internal: one GET of an API. `Err` means that no whole answer came.
+    #[doc(hidden)]
+    pub fn ask(&self, url: &str, accept: &str, job: &Job) -> Result<Reply> {
+        let deadline = Instant::now() + TOTAL_LIMIT;
+        let response = self.send(url, |client, url| client.get(url).header(header::ACCEPT, accept), deadline, job);
+        response.and_then(|response| self.reply(response, deadline, job)).map_err(|problem| problem.about(url))
     }
 
     /// Sends one protocol message, over HTTP or HTTPS. `Err` means that no whole answer came.
     pub fn post(&self, url: &str, content_type: &str, body: Vec<u8>, job: &Job) -> Result<Reply> {
-        let exchange = || {
-            let deadline = Instant::now() + TOTAL_LIMIT;
-            let response = self.upload(url, content_type, body.into(), deadline, job)?;
-            let status = response.status().as_u16();
-            let text = |(name, value): (&header::HeaderName, &header::HeaderValue)| {
-                Some((name.to_string(), value.to_str().ok()?.to_owned()))
-            };
-            let headers = response.headers().iter().filter_map(text).collect();
-            let mut body = Vec::new();
-            self.body(response, MAX_REPLY_BYTES, deadline, job)?.read_to_end(&mut body).map_err(problem_of)?;
-            Ok(Reply { status, headers, body })
+        let deadline = Instant::now() + TOTAL_LIMIT;
+        let response = self.upload(url, content_type, body.into(), deadline, job);
+        response.and_then(|response| self.reply(response, deadline, job)).map_err(|problem| problem.about(url))
+    }
+
+    fn reply(&self, response: Response, deadline: Instant, job: &Job) -> Result<Reply> {
+        let status = response.status().as_u16();
+        let text = |(name, value): (&header::HeaderName, &header::HeaderValue)| {
+            Some((name.to_string(), value.to_str().ok()?.to_owned()))
         };
-        exchange().map_err(|problem: Problem| problem.about(url))
+        let headers = response.headers().iter().filter_map(text).collect();
+        let mut body = Vec::new();
+        self.body(response, MAX_REPLY_BYTES, deadline, job)?.read_to_end(&mut body).map_err(problem_of)?;
+        Ok(Reply { status, headers, body })
     }
 
     /// The server's clock, from the `Date` of any answer.
@@ -221,7 +240,11 @@ impl Http {
             let client = proxy::follow_system(Client::builder())
                 .user_agent(concat!("holdmark/", env!("CARGO_PKG_VERSION")))
                 .connect_timeout(CONNECT_LIMIT)
-                .redirect(redirect::Policy::custom(same_origin))
+                .redirect(if self.follows_redirects {
+                    redirect::Policy::custom(same_origin)
+                } else {
+                    redirect::Policy::none()
+                })
                 .referer(false)
                 .dns_resolver(self.resolver.clone())
                 .tls_certs_merge(self.settings.roots()?)
