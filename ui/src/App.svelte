@@ -1,16 +1,20 @@
 <script lang="ts">
   import type { Component } from "svelte";
+  import Audit from "./audit/Audit.svelte";
   import Authority from "./authority/Authority.svelte";
-  import Cache from "./cache/Cache.svelte";
   import Checklists from "./checklists/Checklists.svelte";
+  import Help from "./Help.svelte";
   import Inspect from "./inspect/Inspect.svelte";
   import { cancel, subscribe } from "./lib/backend";
   import { cas } from "./lib/cas.svelte";
   import type { Notice } from "./lib/generated";
+  import { onKey } from "./lib/keyboard";
+  import { me } from "./lib/me.svelte";
   import { drop, open, view, visited, type Screen } from "./lib/navigation.svelte";
   import { register } from "./lib/register.svelte";
   import { running } from "./lib/task.svelte";
   import { watch } from "./lib/watch.svelte";
+  import LookUp from "./lookup/LookUp.svelte";
   import Passphrase from "./parts/Passphrase.svelte";
   import Reviews from "./reviews/Reviews.svelte";
   import { reviews } from "./reviews/reviews.svelte";
@@ -24,11 +28,12 @@
   const SCREENS: Record<Screen, Component> = {
     Verify,
     Reviews,
+    "Look up": LookUp,
     Sign,
     Checklists,
     Authority,
     Routes,
-    Cache,
+    Audit,
     Inspect,
     Settings,
   };
@@ -54,7 +59,7 @@
         if (notice.paths.length > 0) drop(notice.paths);
         break;
       case "opened":
-        void open(notice.paths.every((path) => /\.ccr(\.gz)?$/i.test(path)) ? "Cache" : "Verify", notice.paths);
+        void open(notice.paths.every((path) => /\.ccr(\.gz)?$/i.test(path)) ? "Audit" : "Verify", notice.paths);
         break;
       case "synced":
         cas.failure = notice.failure;
@@ -73,6 +78,7 @@
   }
 
   subscribe(hear);
+  void me.load();
   void cas.refresh();
   void reviews.load();
   // Whatever changes a CA can change its checklists, and a check stops counting as time passes.
@@ -83,7 +89,7 @@
   setInterval(() => register.list?.some((one) => one.outlook.accepted === "yes") && register.refresh(), 60_000);
 </script>
 
-<svelte:window {oncontextmenu} />
+<svelte:window {oncontextmenu} onkeydown={onKey} />
 
 <div class="window">
   <Sidebar />
@@ -94,6 +100,7 @@
     {/each}
   </main>
 </div>
+<Help />
 {#if asking?.question}
   <Passphrase task={asking} prompt={asking.question.prompt} isNew={asking.question.isNew} />
 {/if}

@@ -8,11 +8,12 @@
   const ENTRIES: [Screen, IconName][] = [
     ["Verify", "shield"],
     ["Reviews", "review"],
+    ["Look up", "search"],
     ["Sign", "pen"],
     ["Checklists", "list"],
     ["Authority", "key"],
     ["Routes", "route"],
-    ["Cache", "database"],
+    ["Audit", "database"],
     ["Inspect", "inspect"],
     ["Settings", "settings"],
   ];
@@ -38,7 +39,7 @@
   {#each ENTRIES as [screen, icon], index (screen)}
     <button
       aria-current={view.screen === screen ? "page" : undefined}
-      aria-keyshortcuts="Control+{index + 1}"
+      aria-keyshortcuts="Control+{index < 9 ? index + 1 : ','}"
       onclick={() => go(screen)}
     >
       <Icon name={icon} />
@@ -71,9 +72,8 @@
     outline-offset: -2px;
   }
 
-  button:nth-child(3),
-  button:nth-child(5),
-  button:nth-child(7) {
+  button:nth-child(4),
+  button:nth-child(8) {
     margin-top: 14px;
   }
 

@@ -10,11 +10,11 @@
   let tab = $state<(typeof TABS)[number]>("The whole RPKI");
   let files = $state.raw<string[]>([]);
 
-  onFiles("Cache", (paths) => ([tab, files] = ["CCR files", paths.slice(0, 2)]));
+  onFiles("Audit", (paths) => ([tab, files] = ["CCR files", paths.slice(0, 2)]));
 </script>
 
-<Page title="Cache">
-  {#snippet actions()}<Tabs label="Views of the cache" names={TABS} bind:value={tab} />{/snippet}
+<Page title="Audit">
+  {#snippet actions()}<Tabs label="What to audit" names={TABS} bind:value={tab} />{/snippet}
 
   <div class="stack" hidden={tab !== "The whole RPKI"}><Validation /></div>
   <div class="stack" hidden={tab !== "CCR files"}><Ccrs bind:files /></div>

@@ -1,11 +1,13 @@
 <script lang="ts">
-  import { asns, aspa, fileName, number, route } from "../lib/format";
+  import { asns, aspa, fileName, number, route, visible } from "../lib/format";
   import type {
     Bounded,
-    CcrDiff,
+    CcrComparison,
+    LostPayload,
     ManifestChange,
     ManifestInfo,
     ProvidersChange,
+    RepositoryChanges,
     RouterKeyInfo,
     StateTally,
   } from "../lib/generated";
@@ -17,13 +19,16 @@
   import Table from "../parts/Table.svelte";
   import Summary from "./Summary.svelte";
 
-  const { diff }: { diff: CcrDiff } = $props();
+  const { diff }: { diff: CcrComparison } = $props();
 
   const manifest = (one: ManifestInfo): string => one.locations[0] ?? one.hash;
   const change = ({ a, b }: ManifestChange): string => `${manifest(b)}: number ${a.number}, then ${b.number}`;
   const routerKey = ({ asn, key_id }: RouterKeyInfo): string => `AS${asn}, key ${key_id}`;
   const providers = ({ customer, added, gone }: ProvidersChange): string =>
     `AS${customer}: added ${asns(added) || "none"}; gone ${asns(gone) || "none"}`;
+
+  const lost = (one: LostPayload): string =>
+    `${route(one)}, with ${one.manifest ?? "one of the lost manifests"} (${one.certified ? "its CA holds the prefix" : "nothing else has changed"})`;
 
   interface List {
     title: string;
@@ -67,6 +72,26 @@
   detail="From {fileName(diff.a.file)} to {fileName(diff.b.file)}."
 />
 <Problems warnings={diff.warnings} />
+{#if diff.repositories.length > 0}
+  <Card title="By repository">
+    <Table
+      columns={["Manifests at", "Added", "Gone", "Changed", "Payloads lost"]}
+      numbersFrom={1}
+      rows={diff.repositories}
+      size={8}
+    >
+      {#snippet cells({ host, added, gone, changed, lost_payloads }: RepositoryChanges)}
+        <td class="wraps">{visible(host)}</td>
+        {#each [added, gone, changed, lost_payloads.count] as value, index (index)}<td class="number">
+            {number(value)}
+          </td>{/each}
+      {/snippet}
+    </Table>
+    {#each diff.repositories as { host, lost_payloads } (host)}
+      <Lines {...list(`Likely lost with manifests at ${visible(host)}`, "bad", lost_payloads, lost)} />
+    {/each}
+  </Card>
+{/if}
 <Card title="Differences">
   <Table columns={["State", "Added", "Gone", "Changed", "Same"]} numbersFrom={1} rows={diff.tallies}>
     {#snippet cells({ label, added, gone, changed, same }: StateTally)}

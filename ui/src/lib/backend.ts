@@ -19,6 +19,10 @@ export function answer(job: number, passphrase: string): void {
   void invoke("answer", { job, passphrase });
 }
 
+export function zoom(factor: number): void {
+  void invoke("zoom", { factor });
+}
+
 export function subscribe(listener: (notice: Notice) => void): void {
   void invoke("subscribe", { channel: new Channel(listener) });
 }

@@ -27,6 +27,11 @@ export function count(value: number, one: string, many = `${one}s`): string {
   return `${number(value)} ${value === 1 ? one : many}`;
 }
 
+/** The first few of a list. */
+export function some(items: string[], shown = 3): string {
+  return items.slice(0, shown).join(", ") + (items.length > shown ? ` and ${number(items.length - shown)} more` : "");
+}
+
 export function span(seconds: number): string {
   const [unit, size] = SPANS.find(([, size]) => seconds >= 2 * size) ?? ["second", 1];
   return count(Math.round(seconds / size), unit);
@@ -55,9 +60,10 @@ export function describeSaved({ out, zip, copies }: Saved): string {
   return `Saved as ${out ?? zip ?? ""}${copies.length > 0 ? beside : ""}`;
 }
 
-/** Spells out the characters with which a name could hide or reorder its own text. */
-export function visible(text: string): string {
-  return text.replace(/(?!\n)[\p{Cc}\p{Bidi_Control}\u200b\ufeff]/gu, (c) => `\\u{${c.charCodeAt(0).toString(16)}}`);
+/** Spells out the characters with which a name could hide or reorder its own text. A document keeps its tabs. */
+export function visible(text: string, isDocument = false): string {
+  const spelled = (c: string): string => (isDocument && c === "\t" ? c : `\\u{${c.charCodeAt(0).toString(16)}}`);
+  return text.replace(/(?!\n)[\p{Cc}\p{Bidi_Control}\u200b\ufeff]/gu, spelled);
 }
 
 export function fileName(path: string): string {

@@ -2,7 +2,7 @@
 
 export type Acceptance = "yes" | "no" | "unknown";
 
-export type Action = { "action": "sort_dropped", "request": Array<string> } | { "action": "verify", "request": VerifyAction } | { "action": "inspect", "request": string } | { "action": "review_list", "request": ReviewQuery } | { "action": "review_open", "request": OpenRequest } | { "action": "review_show", "request": string } | { "action": "review_answer", "request": Submission } | { "action": "review_check", "request": CheckRequest } | { "action": "review_close", "request": string } | { "action": "review_reopen", "request": string } | { "action": "review_delete", "request": string } | { "action": "review_export", "request": ExportRequest } | { "action": "read_review_request", "request": string } | { "action": "prepare_signing", "request": null } | { "action": "sign_choices", "request": CaRequest } | { "action": "sign_plan", "request": SignOrder } | { "action": "sign", "request": SignOrder } | { "action": "last_letter", "request": null } | { "action": "letter_preview", "request": LetterRequest } | { "action": "letter", "request": LetterRequest } | { "action": "checklist_save", "request": SaveRequest } | { "action": "checklist_text", "request": string } | { "action": "checklist_check", "request": string } | { "action": "show_in_folder", "request": string } | { "action": "checklist_list", "request": null } | { "action": "checklist_revoke", "request": RevokeRequest } | { "action": "export_checklists", "request": string } | { "action": "practice", "request": PracticeRequest } | { "action": "ca_import_offer", "request": Array<string> } | { "action": "ca_import", "request": ImportRequest } | { "action": "ca_import_again", "request": CaRequest } | { "action": "ca_list", "request": null } | { "action": "ca_log", "request": CaRequest } | { "action": "ca_files", "request": CaRequest } | { "action": "enrolment_warning", "request": null } | { "action": "ca_create", "request": CreateRequest } | { "action": "ca_configure", "request": CreateRequest } | { "action": "ca_child_request", "request": CaRequest } | { "action": "ca_publisher_request", "request": CaRequest } | { "action": "ca_save_request", "request": SaveXmlRequest } | { "action": "ca_add_parent", "request": ResponseRequest } | { "action": "ca_set_repository", "request": ResponseRequest } | { "action": "ca_sync", "request": SyncRequest } | { "action": "ca_check", "request": CaCheckRequest } | { "action": "ca_messages", "request": MessagesRequest } | { "action": "ca_backup", "request": BackupRequest } | { "action": "ca_hand_over", "request": BackupRequest } | { "action": "ca_restore", "request": Restoration } | { "action": "ca_forget", "request": ForgetRequest } | { "action": "ca_move", "request": { name: string, action: MoveAction, } } | { "action": "ca_roll", "request": RollRequest } | { "action": "ca_retire", "request": RetireRequest } | { "action": "ca_remove_parent", "request": RemoveParentRequest } | { "action": "schedule", "request": ScheduleRequest } | { "action": "keys_status", "request": null } | { "action": "keys_protect", "request": KeyProtection } | { "action": "route_list", "request": RouteListRequest } | { "action": "route_change", "request": RouteChangeRequest } | { "action": "route_import", "request": RouteImportRequest } | { "action": "route_copy", "request": RoaCopyRequest } | { "action": "export_roas", "request": { ca: string, out: string, } } | { "action": "bgp", "request": BgpRequest } | { "action": "bgp_status", "request": null } | { "action": "bgp_refresh", "request": DumpRequest } | { "action": "bgp_watch", "request": WatchRequest } | { "action": "bgp_forget", "request": null } | { "action": "export_suggestions", "request": { roas: Array<NamedRoa>, out: string, } } | { "action": "validate", "request": ValidateRequest } | { "action": "save_validation", "request": SaveValidation } | { "action": "search_payloads", "request": PayloadQuery } | { "action": "open_ccr", "request": CcrRequest } | { "action": "diff_ccrs", "request": CcrDiffRequest } | { "action": "find_in_ccr", "request": CcrFindRequest } | { "action": "anchor_list", "request": null } | { "action": "anchor_add", "request": AddAnchorRequest } | { "action": "anchor_remove", "request": string } | { "action": "cache_status", "request": null } | { "action": "cache_clear", "request": null } | { "action": "cache_forget", "request": null } | { "action": "settings", "request": null } | { "action": "change_settings", "request": Settings };
+export type Action = { "action": "sort_dropped", "request": Array<string> } | { "action": "adds_up", "request": Array<string> } | { "action": "verify", "request": VerifyAction } | { "action": "show_letter", "request": { given: Given, query: LetterQuery, } } | { "action": "look_up", "request": LookupRequest } | { "action": "inspect", "request": string } | { "action": "review_list", "request": ReviewQuery } | { "action": "review_open", "request": OpenRequest } | { "action": "review_show", "request": string } | { "action": "review_answer", "request": Submission } | { "action": "review_check", "request": CheckRequest } | { "action": "review_decide", "request": DecideRequest } | { "action": "review_note", "request": NoteRequest } | { "action": "review_ask_again", "request": string } | { "action": "review_reword", "request": { name: string, text: string, } } | { "action": "review_set_aside", "request": { name: string, answer: number, } } | { "action": "review_letter", "request": { name: string, event: number, query: LetterQuery, } } | { "action": "review_close", "request": string } | { "action": "review_reopen", "request": string } | { "action": "review_delete", "request": string } | { "action": "review_export", "request": ExportRequest } | { "action": "review_export_all", "request": ExportAllRequest } | { "action": "review_export_csv", "request": ExportAllRequest } | { "action": "review_evidence", "request": EvidenceRequest } | { "action": "review_import", "request": ReviewImportRequest } | { "action": "read_review_request", "request": string } | { "action": "prepare_signing", "request": null } | { "action": "sign_choices", "request": CaRequest } | { "action": "sign_plan", "request": SignOrder } | { "action": "sign", "request": SignOrder } | { "action": "last_letter", "request": null } | { "action": "letter_preview", "request": LetterRequest } | { "action": "letter", "request": LetterRequest } | { "action": "checklist_save", "request": SaveRequest } | { "action": "checklist_text", "request": string } | { "action": "checklist_check", "request": string } | { "action": "show_in_folder", "request": string } | { "action": "checklist_list", "request": null } | { "action": "checklist_revoke", "request": RevokeRequest } | { "action": "export_checklists", "request": string } | { "action": "practice", "request": PracticeRequest } | { "action": "ca_import_offer", "request": Array<string> } | { "action": "ca_import", "request": ImportRequest } | { "action": "ca_import_again", "request": CaRequest } | { "action": "ca_list", "request": null } | { "action": "ca_log", "request": CaRequest } | { "action": "ca_files", "request": CaRequest } | { "action": "enrolment_warning", "request": null } | { "action": "ca_create", "request": CreateRequest } | { "action": "ca_configure", "request": CreateRequest } | { "action": "ca_child_request", "request": CaRequest } | { "action": "ca_publisher_request", "request": CaRequest } | { "action": "ca_save_request", "request": SaveXmlRequest } | { "action": "ca_add_parent", "request": ResponseRequest } | { "action": "ca_set_repository", "request": ResponseRequest } | { "action": "ca_sync", "request": SyncRequest } | { "action": "ca_check", "request": CaCheckRequest } | { "action": "ca_messages", "request": MessagesRequest } | { "action": "ca_backup", "request": BackupRequest } | { "action": "ca_hand_over", "request": BackupRequest } | { "action": "ca_restore", "request": Restoration } | { "action": "ca_forget", "request": ForgetRequest } | { "action": "ca_move", "request": { name: string, action: MoveAction, } } | { "action": "ca_roll", "request": RollRequest } | { "action": "ca_retire", "request": RetireRequest } | { "action": "ca_remove_parent", "request": RemoveParentRequest } | { "action": "schedule", "request": ScheduleRequest } | { "action": "keys_status", "request": null } | { "action": "keys_protect", "request": KeyProtection } | { "action": "route_list", "request": RouteListRequest } | { "action": "route_change", "request": RouteChangeRequest } | { "action": "route_import", "request": RouteImportRequest } | { "action": "route_copy", "request": RoaCopyRequest } | { "action": "export_roas", "request": { ca: string, out: string, } } | { "action": "bgp", "request": BgpRequest } | { "action": "bgp_status", "request": null } | { "action": "bgp_refresh", "request": DumpRequest } | { "action": "bgp_watch", "request": WatchRequest } | { "action": "bgp_forget", "request": null } | { "action": "export_suggestions", "request": { roas: Array<NamedRoa>, out: string, } } | { "action": "validate", "request": ValidateRequest } | { "action": "save_validation", "request": SaveValidation } | { "action": "search_payloads", "request": PayloadQuery } | { "action": "open_ccr", "request": CcrRequest } | { "action": "search_ccr", "request": CcrSearch } | { "action": "diff_ccrs", "request": CcrComparing } | { "action": "find_in_ccr", "request": CcrFindRequest } | { "action": "anchor_list", "request": null } | { "action": "anchor_add", "request": AddAnchorRequest } | { "action": "anchor_remove", "request": string } | { "action": "cache_status", "request": null } | { "action": "cache_clear", "request": null } | { "action": "cache_forget", "request": null } | { "action": "settings", "request": null } | { "action": "change_settings", "request": Settings };
 
 export type AddAnchorRequest = {
 /**
@@ -106,13 +106,29 @@ roas: Array<NamedRoa>, };
 
 export type AnswerReport = {
 /**
- * Whether it is now the answer that the review keeps checking.
+ * Whether it is now an answer that the review keeps checking.
  */
 accepted: boolean,
 /**
  * The review afterwards.
  */
 review: Review,
+/**
+ * Whether the reviewer may act on it: the worst of `checks`, and never better than the verdict.
+ */
+outcome: CheckState,
+/**
+ * The message of the check that decides the outcome.
+ */
+reason: string,
+/**
+ * The reviewer's question, part by part.
+ */
+checks: Checks,
+/**
+ * The checklists that answer together with the one whose `path` is given. `resources` are those of all.
+ */
+others: Array<OtherChecklist>,
 /**
  * The registry whose trust anchor the path starts from, if it is one of the five.
  */
@@ -236,7 +252,63 @@ read: Array<string>,
 /**
  * Those that were not read at all, or only in part.
  */
-not_read: Array<NotRead>, };
+not_read: Array<NotRead>,
+/**
+ * The first hundred of either that a person could read, the likeliest letter first.
+ */
+letters: Array<SignedLetter>, };
+
+export type AnswerRow = {
+/**
+ * The event of its arrival, which has its evidence.
+ */
+id: number,
+/**
+ * When it first came.
+ */
+at: string,
+/**
+ * False once it has expired after a later one came, was revoked before a decision, or was set aside.
+ */
+counts: boolean,
+/**
+ * As of its last check.
+ */
+state: ReviewState,
+/**
+ * Why, in a sentence.
+ */
+summary: string,
+/**
+ * Its own, without the routes.
+ */
+checks: Checks,
+/**
+ * The worst of `checks`.
+ */
+outcome: CheckState,
+/**
+ * The one that it signs, which may be an earlier one of the review.
+ */
+challenge: string | null,
+/**
+ * The end of its own certificate.
+ */
+expires: string,
+/**
+ * What `verify --json` printed at its last check.
+ */
+report: VerifyAnswer | null, };
+
+export type Asking = {
+/**
+ * Ask by RDAP, which tells the registry what is asked.
+ */
+registration: boolean,
+/**
+ * The server's base address. Else the one that IANA's tables give.
+ */
+rdap: string | null, };
 
 export type AspaInfo = {
 /**
@@ -654,7 +726,41 @@ objects: number,
  */
 fetched_at: string, };
 
-export type CcrDiff = {
+export type CcrComparing = {
+/**
+ * The one to compare against.
+ */
+a: string,
+/**
+ * "Added" and "newer" describe this one.
+ */
+b: string,
+/**
+ * Of each list; else 200.
+ */
+limit: number | null,
+/**
+ * Only what matches: prefixes and AS numbers, or else part of a manifest's address or of its CA's key.
+ */
+filter: string | null,
+/**
+ * Where the CAs of lost manifests are looked for. Nothing is fetched, whatever it says.
+ */
+source: SourceOptions,
+/**
+ * A CSV file for every difference that matches.
+ */
+save: string | null,
+/**
+ * Replace it if it exists.
+ */
+force: boolean, };
+
+export type CcrComparison = {
+/**
+ * Those with a difference, the greatest loss first.
+ */
+repositories: Array<RepositoryChanges>,
 /**
  * The result in one line, for people.
  */
@@ -703,20 +809,6 @@ router_keys: Changes<RouterKeyInfo> | null,
  * Worth telling the user, but none of them failed the action.
  */
 warnings: Array<Problem>, };
-
-export type CcrDiffRequest = {
-/**
- * The one to compare against.
- */
-a: string,
-/**
- * "Added" and "newer" describe this one.
- */
-b: string,
-/**
- * Of each list; else 200.
- */
-limit: number | null, };
 
 export type CcrFindReport = {
 /**
@@ -774,11 +866,47 @@ ca: string | null,
  */
 limit: number | null, };
 
+export type CcrMatches = {
+/**
+ * The whole file in brief.
+ */
+ccr: CcrSummary,
+/**
+ * Of those AS numbers, or that cover or lie within those addresses.
+ */
+payloads: Bounded<Payload> | null,
+/**
+ * With one of those AS numbers as customer or provider.
+ */
+aspas: Bounded<Providers> | null,
+/**
+ * With that text in an address, or in the key of their CA.
+ */
+manifests: Bounded<ManifestInfo> | null,
+/**
+ * Of those AS numbers.
+ */
+router_keys: Bounded<RouterKeyInfo> | null, };
+
 export type CcrRequest = {
 /**
  * Plain or gzipped.
  */
 file: string, };
+
+export type CcrSearch = {
+/**
+ * Plain or gzipped.
+ */
+file: string,
+/**
+ * As [`CcrComparing::filter`].
+ */
+text: string,
+/**
+ * Of each list; else 200.
+ */
+limit: number | null, };
 
 export type CcrState = "manifests" | "payloads" | "aspas" | "anchors" | "router_keys";
 
@@ -834,9 +962,21 @@ added: Bounded<T>,
  */
 gone: Bounded<T>, };
 
+export type Check = {
+/**
+ * Only this may be decided from.
+ */
+state: CheckState,
+/**
+ * Whole sentences that name the prefix or the file, and so are foreign text.
+ */
+message: string, };
+
+export type CheckName = "signature" | "anchor" | "challenge" | "current" | "covers" | "documents" | "letter" | "routes";
+
 export type CheckReport = {
 /**
- * The open reviews that have an accepted answer.
+ * The open reviews that have an accepted answer, and those of which anything else was looked up.
  */
 reviews: Array<CheckedReview>,
 /**
@@ -848,13 +988,17 @@ problems: Array<Problem>,
  */
 failures: Array<Problem>,
 /**
- * Coming expiries, and a named review that had nothing to check.
+ * The registries that were asked for a record and gave no answer. What was found earlier stands.
+ */
+unanswered: Array<Problem>,
+/**
+ * Coming expiries, withdrawn ROAs, and a named review that had nothing to check.
  */
 warnings: Array<Problem>, };
 
 export type CheckRequest = {
 /**
- * Without one, every open review. With one, its origin is compared with the ROAs again too.
+ * Without one, every open review.
  */
 name: string | null,
 /**
@@ -868,13 +1012,31 @@ practice: boolean,
 /**
  * First try with only the manifest, the CRL and the next certificate of each point.
  */
-quick: boolean, };
+quick: boolean,
+/**
+ * Also look for each review's challenge in the registry's records.
+ */
+asking: Asking, };
+
+export type CheckState = "yes" | "unknown" | "no";
 
 export type CheckedReview = {
 /**
  * Its state before this check.
  */
 was: ReviewState,
+/**
+ * False if it has no answer that counts, so that only its ROAs or its record were looked up.
+ */
+answered: boolean,
+/**
+ * What the ROAs say, if it has an origin.
+ */
+roas: Check | null,
+/**
+ * What came of last looking for the challenge in the registry's records.
+ */
+registration: ReviewRegistration | null,
 /**
  * Why it is not valid.
  */
@@ -892,6 +1054,18 @@ state: ReviewState,
  */
 summary: string,
 /**
+ * Whether the reviewer may act on it: the worst of its answers' checks, and unknown with none.
+ */
+outcome: CheckState,
+/**
+ * The message of the check that decides the outcome.
+ */
+reason: string,
+/**
+ * The reviewer's last.
+ */
+decision: Decision | null,
+/**
  * What an answer must cover, in canonical form.
  */
 required: Array<string>,
@@ -900,31 +1074,40 @@ required: Array<string>,
  */
 origin: string | null,
 /**
+ * The reviewer's own name, which a letter must have.
+ */
+party: string | null,
+/**
  * The verdict rests on a practice anchor or a test bed, and proves nothing about real resources.
  */
 practice: boolean,
 /**
- * The accepted answer has stopped holding, cannot be checked, is overdue, or will soon expire.
+ * An accepted answer has stopped holding, cannot be checked, is overdue or will soon expire, a ROA was withdrawn,
+ * or a check says no and nothing has been decided.
  */
 needs_attention: boolean,
+/**
+ * Why, in a sentence.
+ */
+attention: string | null,
 /**
  * It was valid at its last check, but that was over a day ago.
  */
 overdue: boolean,
 /**
- * When the challenge was made.
+ * When it was opened.
  */
 opened_at: string,
 /**
- * When the state or the accepted answer last changed.
+ * When its history last grew by more than a refusal or a reminder.
  */
 changed_at: string,
 /**
- * When the answer that counts was last verified on current data.
+ * When the answers that count were last all verified on current data.
  */
 checked_at: string | null,
 /**
- * When the accepted checklist expires. Null while none is accepted.
+ * When the last answer that counts expires. Null while none does.
  */
 expires: string | null, };
 
@@ -975,6 +1158,8 @@ expires_at: string,
 revoked_at: string | null, };
 
 export type ChecklistStatus = "active" | "expired" | "revoked" | "revocation-pending" | "resources-lost" | "ended";
+
+export type Checks = { [key in CheckName]?: Check };
 
 export type Choices = {
 /**
@@ -1031,6 +1216,74 @@ name: string,
  * How long a manifest lasts, and so how long the CA may stay offline. 7 by default.
  */
 manifest_days: number | null, };
+
+export type DecideRequest = {
+/**
+ * Of an open review.
+ */
+name: string,
+/**
+ * It takes the place of an earlier one, which stays in the history.
+ */
+verdict: DecisionVerdict,
+/**
+ * Why. It may be empty.
+ */
+note: string, };
+
+export type Decision = {
+/**
+ * It says nothing of how the review stands now.
+ */
+verdict: DecisionVerdict,
+/**
+ * As they named themselves. Nothing checks it.
+ */
+by: string,
+/**
+ * By the clock of the computer on which it was made.
+ */
+at: string,
+/**
+ * Why, in the reviewer's words.
+ */
+note: string | null,
+/**
+ * The kinds of proof that held at that time.
+ */
+basis: Array<ProofKind>,
+/**
+ * It was read from an export, which anyone could have edited.
+ */
+imported: boolean, };
+
+export type DecisionVerdict = "accepted" | "rejected";
+
+export type Deletion = {
+/**
+ * The review's, which is free again.
+ */
+name: string,
+/**
+ * What it asked to be covered.
+ */
+required: Array<string>,
+/**
+ * The last that was made on it.
+ */
+decision: Decision | null,
+/**
+ * When it was opened.
+ */
+opened_at: string,
+/**
+ * When it was deleted.
+ */
+at: string,
+/**
+ * Who did it, as they named themselves.
+ */
+by: string, };
 
 export type Dialog = { "kind": "file", title: string, } | { "kind": "files", title: string, } | { "kind": "folder", title: string, } | { "kind": "save", title: string, name: string, } | { "kind": "save-folder", title: string, };
 
@@ -1138,11 +1391,47 @@ problems: Array<Problem>,
  */
 warnings: Array<Problem>, };
 
+export type EvidenceRequest = {
+/**
+ * Of a review in any state.
+ */
+name: string,
+/**
+ * The line's id.
+ */
+event: number,
+/**
+ * The zip to write.
+ */
+out: string,
+/**
+ * Replace it if it exists.
+ */
+force: boolean, };
+
+export type ExportAllRequest = {
+/**
+ * Which of them.
+ */
+query: ReviewQuery,
+/**
+ * The file to write.
+ */
+out: string,
+/**
+ * Replace it if it exists.
+ */
+force: boolean, };
+
 export type ExportReport = {
 /**
  * As it was given.
  */
 out: string,
+/**
+ * How many reviews are in it.
+ */
+reviews: number,
 /**
  * Lines of history.
  */
@@ -1152,7 +1441,7 @@ events: number,
  */
 evidence: number,
 /**
- * Set if the evidence of the answer that counts is lost or damaged. The zip then does not verify.
+ * Set if the evidence of an answer that counts is lost or damaged. The zip then does not verify.
  */
 problems: Array<Problem>,
 /**
@@ -1288,7 +1577,15 @@ text: string | null,
 /**
  * Check these of `files` as if they had the name given, with a warning.
  */
-checked_as: { [key in string]: string }, };
+checked_as: { [key in string]: string },
+/**
+ * Take a file whose content is listed under another name, with a warning.
+ */
+renamed: boolean,
+/**
+ * Also take from beside the checklist the listed files that none of the objects is.
+ */
+beside: boolean, };
 
 export type Harm = {
 /**
@@ -1377,6 +1674,36 @@ message: string,
 has_messages: boolean, };
 
 export type HistoryKind = "event" | "problem" | "exchange" | "check";
+
+export type Holder = {
+/**
+ * The name of the anchor that vouches for it.
+ */
+trust_anchor: string,
+/**
+ * All that its certificate holds.
+ */
+resources: Array<string>,
+/**
+ * The part of what was asked that it holds.
+ */
+holds: Array<string>,
+/**
+ * Of its own certificate, which its parent renews.
+ */
+expires: string,
+/**
+ * In hexadecimal.
+ */
+key_id: string,
+/**
+ * Where its certificate is published.
+ */
+certificate: string,
+/**
+ * Where it publishes.
+ */
+repository: string, };
 
 export type Holding = "current" | "not-recorded" | "behind" | "absent" | "ahead" | "conflicting";
 
@@ -1684,6 +2011,24 @@ fonts: [string, string],
  */
 warnings: Array<Problem>, };
 
+export type LetterQuery = {
+/**
+ * Where to look first.
+ */
+file: string,
+/**
+ * In hexadecimal. Only bytes with this SHA-256 are shown, and only if the checklist lists it.
+ */
+digest: string,
+/**
+ * From zero.
+ */
+page: number,
+/**
+ * What is marked as asked for.
+ */
+question: QuestionText, };
+
 export type LetterReport = {
 /**
  * The path of the PDF to send. That is a copy, if a checklist cannot list the name that was asked for.
@@ -1883,6 +2228,112 @@ expires_at: string,
  */
 revoked_at: string | null, };
 
+export type LookupReport = {
+/**
+ * What was asked, in canonical form.
+ */
+resources: Array<string>,
+/**
+ * The answer in a sentence.
+ */
+headline: string,
+/**
+ * False if a point has failed that could hold more. Absence then shows nothing.
+ */
+complete: boolean,
+/**
+ * False if an earlier copy stood in, the cache is over ten minutes old, or another time was asked about.
+ */
+current: boolean,
+/**
+ * The anchors are practice ones or test beds, and prove nothing about real resources.
+ */
+practice: boolean,
+/**
+ * The lowest CAs that hold any of it, the deepest first.
+ */
+holders: Array<Holder>,
+/**
+ * What none of them holds.
+ */
+unheld: Array<string>,
+/**
+ * Those that cover the addresses or lie within them.
+ */
+roas: Array<NamedRoa>,
+/**
+ * The addresses for which a ROA lies outside its trust anchor's constraints.
+ */
+outside: Array<string>,
+/**
+ * Of the AS numbers.
+ */
+aspas: Array<Providers>,
+/**
+ * With an origin: one for each prefix.
+ */
+routes: Array<OriginRoute>,
+/**
+ * If asked for: who the registry says holds it, unsigned.
+ */
+registration: Array<RegistryRecord> | null,
+/**
+ * When the oldest point was fetched, if not for this question.
+ */
+data_fetched_at: string | null,
+/**
+ * What kept the registry from answering.
+ */
+problems: Array<Problem>,
+/**
+ * Failed points among them.
+ */
+warnings: Array<Problem>, };
+
+export type LookupRequest = {
+/**
+ * AS numbers, addresses and prefixes, as people write them.
+ */
+resources: string,
+/**
+ * Also say whether ROAs let this AS announce the prefixes.
+ */
+origin: string | null,
+/**
+ * Also say who the registry says holds them.
+ */
+asking: Asking,
+/**
+ * Which trust anchors count, and where objects come from.
+ */
+source: SourceOptions,
+/**
+ * Fetch each point whatever the age of the cache's copy.
+ */
+fresh: boolean, };
+
+export type LostPayload = {
+/**
+ * The lost manifest's address. Null if it is any of several.
+ */
+manifest: string | null,
+/**
+ * True if that manifest's CA is known to hold the prefix. Otherwise no other manifest has changed.
+ */
+certified: boolean,
+/**
+ * The origin. AS0 authorises nobody (RFC 6483 section 4).
+ */
+asn: number,
+/**
+ * Without host bits.
+ */
+prefix: string,
+/**
+ * From the prefix's own length to the width of its family.
+ */
+max_length: number, };
+
 export type ManifestChange = {
 /**
  * In the first.
@@ -1970,6 +2421,8 @@ start: number,
  * As a share of the block: 1 for whatever covers it.
  */
 width: number, };
+
+export type MarkKind = "asked" | "other" | "beyond";
 
 export type Mention = {
 /**
@@ -2101,6 +2554,20 @@ partly: boolean,
  */
 message: string, };
 
+export type NoteRequest = {
+/**
+ * Of a review in any state.
+ */
+name: string,
+/**
+ * Never empty.
+ */
+text: string,
+/**
+ * Copies of them are kept, such as of an unsigned letter. Nothing in them is checked.
+ */
+files: Array<string>, };
+
 export type Notice = { "notice": "progress", job: number, progress: Progress, } | { "notice": "passphrase", job: number, prompt: string, is_new: boolean, } | { "notice": "dragging", over: boolean, } | { "notice": "dropped", paths: Array<string>, } | { "notice": "opened", paths: Array<string>, } | { "notice": "synced", failure: Problem | null, } | { "notice": "watched" };
 
 export type OpenRequest = {
@@ -2115,7 +2582,15 @@ require: string,
 /**
  * The AS that is to announce them. Its ROAs are shown, and never change the state.
  */
-origin: string | null, };
+origin: string | null,
+/**
+ * The reviewer's own name, which the message gives and a signed letter must have.
+ */
+party: string | null,
+/**
+ * For a letter that was not asked for, and so can sign no challenge.
+ */
+no_challenge: boolean, };
 
 export type OriginRoute = {
 /**
@@ -2136,6 +2611,36 @@ state: OriginState,
 roas: Array<NamedRoa>, };
 
 export type OriginState = "valid" | "invalid-origin" | "invalid-length" | "not-found" | "undetermined";
+
+export type OtherChecklist = {
+/**
+ * Its file's name.
+ */
+checklist: string,
+/**
+ * Its own. Its problems are among the report's.
+ */
+verdict: Verdict,
+/**
+ * What it adds, or only claims to.
+ */
+resources: Array<string>,
+/**
+ * The name of the anchor that `path` starts from.
+ */
+trust_anchor: string | null,
+/**
+ * In hexadecimal.
+ */
+serial: string | null,
+/**
+ * The earliest expiry of a certificate on its path.
+ */
+expires: string | null,
+/**
+ * As a [`VerifyReport`] has it.
+ */
+path: Array<PathLink>, };
 
 export type Outlook = {
 /**
@@ -2377,6 +2882,26 @@ total: number | null,
  */
 seconds_left: number | null, };
 
+export type Proof = {
+/**
+ * All but a checklist are weaker.
+ */
+kind: ProofKind,
+/**
+ * What it shows, in a sentence of foreign text.
+ */
+shows: string,
+/**
+ * What it does not show.
+ */
+limit: string,
+/**
+ * When it was last seen to hold.
+ */
+at: string, };
+
+export type ProofKind = "checklist" | "registration" | "roa" | "other";
+
 export type Providers = {
 /**
  * The AS that signs: only its holder can name its providers.
@@ -2427,7 +2952,11 @@ origin: string | null,
 /**
  * A review's challenge, which the checklist must sign.
  */
-challenge: string | null, };
+challenge: string | null,
+/**
+ * The reviewer's own name, which a signed letter must have.
+ */
+party?: string | null, };
 
 export type Register = {
 /**
@@ -2435,7 +2964,37 @@ export type Register = {
  */
 checklists: Array<ListedChecklist>, };
 
-export type Remedy = "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-krill" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "hand-over-copy" | "import-again" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "sign-short" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
+export type RegistryRecord = {
+/**
+ * All that the record is for, which may be more or less than was asked.
+ */
+resources: Array<string>,
+/**
+ * The registry's identifier for it.
+ */
+handle: string | null,
+/**
+ * The network's or the AS's own name.
+ */
+name: string | null,
+/**
+ * Such as "ASSIGNED PA", in the registry's words.
+ */
+kind: string | null,
+/**
+ * The names of its registrants.
+ */
+holders: Array<string>,
+/**
+ * The record's own. Those of its contacts are left out, since others can edit them, and so are the server's notices.
+ */
+remarks: Array<string>,
+/**
+ * The host that gave the answer.
+ */
+server: string, };
+
+export type Remedy = "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-krill" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "hand-over-copy" | "import-again" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-rdap-server" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "sign-short" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "take-renamed" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
 
 export type RemoveParentRequest = {
 /**
@@ -2465,7 +3024,29 @@ source: string,
  */
 name: string, };
 
-export type Reply = { "action": "sort_dropped", "report": Dropped } | { "action": "verify", "report": VerifyAnswer } | { "action": "inspect", "report": Inspection } | { "action": "review_list", "report": ReviewList } | { "action": "review_open", "report": Review } | { "action": "review_show", "report": Review } | { "action": "review_answer", "report": AnswerReport } | { "action": "review_check", "report": CheckReport } | { "action": "review_close", "report": Review } | { "action": "review_reopen", "report": Review } | { "action": "review_delete", "report": ReviewRow } | { "action": "review_export", "report": ExportReport } | { "action": "read_review_request", "report": ReviewRequest | null } | { "action": "prepare_signing", "report": null } | { "action": "sign_choices", "report": Choices } | { "action": "sign_plan", "report": SignPlan } | { "action": "sign", "report": SignAnswer } | { "action": "last_letter", "report": LastLetter } | { "action": "letter_preview", "report": LetterPreview } | { "action": "letter", "report": LetterReport } | { "action": "checklist_save", "report": SaveAnswer } | { "action": "checklist_text", "report": string } | { "action": "checklist_check", "report": null } | { "action": "show_in_folder", "report": null } | { "action": "checklist_list", "report": Register } | { "action": "checklist_revoke", "report": RevokeReport } | { "action": "export_checklists", "report": null } | { "action": "practice", "report": PracticeReport } | { "action": "ca_import_offer", "report": ImportOffer } | { "action": "ca_import", "report": ImportAnswer } | { "action": "ca_import_again", "report": ImportAnswer } | { "action": "ca_list", "report": CaList } | { "action": "ca_log", "report": History } | { "action": "ca_files", "report": FileList } | { "action": "enrolment_warning", "report": Problem } | { "action": "ca_create", "report": CaReport } | { "action": "ca_configure", "report": CaReport } | { "action": "ca_child_request", "report": SetupXml } | { "action": "ca_publisher_request", "report": SetupXml } | { "action": "ca_save_request", "report": SetupXml } | { "action": "ca_add_parent", "report": ResponseReport } | { "action": "ca_set_repository", "report": ResponseReport } | { "action": "ca_sync", "report": SyncReport } | { "action": "ca_check", "report": CaCheck } | { "action": "ca_messages", "report": MessagesSaved } | { "action": "ca_backup", "report": CaReport } | { "action": "ca_hand_over", "report": CaReport } | { "action": "ca_restore", "report": RestoreAnswer } | { "action": "ca_forget", "report": Forgetting } | { "action": "ca_move", "report": MoveReport } | { "action": "ca_roll", "report": EndingReport } | { "action": "ca_retire", "report": EndingReport } | { "action": "ca_remove_parent", "report": EndingReport } | { "action": "schedule", "report": ScheduleReport } | { "action": "keys_status", "report": KeysReport } | { "action": "keys_protect", "report": KeysReport } | { "action": "route_list", "report": RouteList } | { "action": "route_change", "report": RouteOutcome } | { "action": "route_import", "report": RouteImportReport } | { "action": "route_copy", "report": RouteOutcome } | { "action": "export_roas", "report": null } | { "action": "bgp", "report": BgpPicture } | { "action": "bgp_status", "report": BgpStatus } | { "action": "bgp_refresh", "report": BgpStatus } | { "action": "bgp_watch", "report": BgpStatus } | { "action": "bgp_forget", "report": BgpStatus } | { "action": "export_suggestions", "report": null } | { "action": "validate", "report": ValidateAnswer } | { "action": "save_validation", "report": null } | { "action": "search_payloads", "report": PayloadPage } | { "action": "open_ccr", "report": CcrSummary } | { "action": "diff_ccrs", "report": CcrDiff } | { "action": "find_in_ccr", "report": CcrFindReport } | { "action": "anchor_list", "report": AnchorList } | { "action": "anchor_add", "report": AnchorList } | { "action": "anchor_remove", "report": AnchorList } | { "action": "cache_status", "report": CacheStatus } | { "action": "cache_clear", "report": CacheStatus } | { "action": "cache_forget", "report": CacheStatus } | { "action": "settings", "report": SettingsReport } | { "action": "change_settings", "report": SettingsReport };
+export type Reply = { "action": "sort_dropped", "report": Dropped } | { "action": "adds_up", "report": boolean } | { "action": "verify", "report": Verified } | { "action": "show_letter", "report": ShownLetter } | { "action": "look_up", "report": LookupReport } | { "action": "inspect", "report": Inspection } | { "action": "review_list", "report": ReviewList } | { "action": "review_open", "report": Review } | { "action": "review_show", "report": Review } | { "action": "review_answer", "report": AnswerReport } | { "action": "review_check", "report": CheckReport } | { "action": "review_decide", "report": Review } | { "action": "review_note", "report": Review } | { "action": "review_ask_again", "report": Review } | { "action": "review_reword", "report": Review } | { "action": "review_set_aside", "report": Review } | { "action": "review_letter", "report": ShownLetter } | { "action": "review_close", "report": Review } | { "action": "review_reopen", "report": Review } | { "action": "review_delete", "report": ReviewRow } | { "action": "review_export", "report": ExportReport } | { "action": "review_export_all", "report": ExportReport } | { "action": "review_export_csv", "report": null } | { "action": "review_evidence", "report": null } | { "action": "review_import", "report": ReviewImportReport } | { "action": "read_review_request", "report": ReviewRequest | null } | { "action": "prepare_signing", "report": null } | { "action": "sign_choices", "report": Choices } | { "action": "sign_plan", "report": SignPlan } | { "action": "sign", "report": SignAnswer } | { "action": "last_letter", "report": LastLetter } | { "action": "letter_preview", "report": LetterPreview } | { "action": "letter", "report": LetterReport } | { "action": "checklist_save", "report": SaveAnswer } | { "action": "checklist_text", "report": string } | { "action": "checklist_check", "report": null } | { "action": "show_in_folder", "report": null } | { "action": "checklist_list", "report": Register } | { "action": "checklist_revoke", "report": RevokeReport } | { "action": "export_checklists", "report": null } | { "action": "practice", "report": PracticeReport } | { "action": "ca_import_offer", "report": ImportOffer } | { "action": "ca_import", "report": ImportAnswer } | { "action": "ca_import_again", "report": ImportAnswer } | { "action": "ca_list", "report": CaList } | { "action": "ca_log", "report": History } | { "action": "ca_files", "report": FileList } | { "action": "enrolment_warning", "report": Problem } | { "action": "ca_create", "report": CaReport } | { "action": "ca_configure", "report": CaReport } | { "action": "ca_child_request", "report": SetupXml } | { "action": "ca_publisher_request", "report": SetupXml } | { "action": "ca_save_request", "report": SetupXml } | { "action": "ca_add_parent", "report": ResponseReport } | { "action": "ca_set_repository", "report": ResponseReport } | { "action": "ca_sync", "report": SyncReport } | { "action": "ca_check", "report": CaCheck } | { "action": "ca_messages", "report": MessagesSaved } | { "action": "ca_backup", "report": CaReport } | { "action": "ca_hand_over", "report": CaReport } | { "action": "ca_restore", "report": RestoreAnswer } | { "action": "ca_forget", "report": Forgetting } | { "action": "ca_move", "report": MoveReport } | { "action": "ca_roll", "report": EndingReport } | { "action": "ca_retire", "report": EndingReport } | { "action": "ca_remove_parent", "report": EndingReport } | { "action": "schedule", "report": ScheduleReport } | { "action": "keys_status", "report": KeysReport } | { "action": "keys_protect", "report": KeysReport } | { "action": "route_list", "report": RouteList } | { "action": "route_change", "report": RouteOutcome } | { "action": "route_import", "report": RouteImportReport } | { "action": "route_copy", "report": RouteOutcome } | { "action": "export_roas", "report": null } | { "action": "bgp", "report": BgpPicture } | { "action": "bgp_status", "report": BgpStatus } | { "action": "bgp_refresh", "report": BgpStatus } | { "action": "bgp_watch", "report": BgpStatus } | { "action": "bgp_forget", "report": BgpStatus } | { "action": "export_suggestions", "report": null } | { "action": "validate", "report": ValidateAnswer } | { "action": "save_validation", "report": null } | { "action": "search_payloads", "report": PayloadPage } | { "action": "open_ccr", "report": CcrSummary } | { "action": "search_ccr", "report": CcrMatches } | { "action": "diff_ccrs", "report": CcrComparison } | { "action": "find_in_ccr", "report": CcrFindReport } | { "action": "anchor_list", "report": AnchorList } | { "action": "anchor_add", "report": AnchorList } | { "action": "anchor_remove", "report": AnchorList } | { "action": "cache_status", "report": CacheStatus } | { "action": "cache_clear", "report": CacheStatus } | { "action": "cache_forget", "report": CacheStatus } | { "action": "settings", "report": SettingsReport } | { "action": "change_settings", "report": SettingsReport };
+
+export type RepositoryChanges = {
+/**
+ * From the manifests' addresses.
+ */
+host: string,
+/**
+ * Manifests only in the second file.
+ */
+added: number,
+/**
+ * Only in the first.
+ */
+gone: number,
+/**
+ * In both, but another file.
+ */
+changed: number,
+/**
+ * The payloads that are gone with a manifest of this host.
+ */
+lost_payloads: Bounded<LostPayload>, };
 
 export type RepositoryResult = {
 /**
@@ -2625,17 +3206,49 @@ dry_run: boolean, };
 
 export type Review = {
 /**
- * What an answer must sign.
+ * What an answer must sign. Empty, and null in JSON, for a review that asks for none.
  */
-challenge: string,
+challenge: string | null,
+/**
+ * The required blocks as they were written: for ROAs, two /24s are not their /23.
+ */
+blocks: Array<string>,
 /**
  * The text to send to the holder.
  */
 message: string,
 /**
- * What `verify --json` printed: of the accepted answer at its last check or, without one, of the last answer.
+ * Each as the worst of the answers that count has it.
+ */
+checks: Checks,
+/**
+ * What `verify --json` printed: of the worst answer that counts at its last check or, with none, of the last.
  */
 answer: VerifyAnswer | null,
+/**
+ * The event whose evidence has the files of `answer`.
+ */
+answer_event: number | null,
+/**
+ * All that were accepted, the first to have come first.
+ */
+answers: Array<AnswerRow>,
+/**
+ * What holds at present, the strongest first.
+ */
+proofs: Array<Proof>,
+/**
+ * What the ROAs last said of each prefix. Empty until they have been looked up.
+ */
+routes: Array<OriginRoute>,
+/**
+ * The same as one check, also while no answer has come. Null without an origin.
+ */
+roas: Check | null,
+/**
+ * What came of last looking for the challenge in the registry's records.
+ */
+registration: ReviewRegistration | null,
 /**
  * Oldest first. Nothing is ever taken out of it.
  */
@@ -2661,6 +3274,18 @@ state: ReviewState,
  */
 summary: string,
 /**
+ * Whether the reviewer may act on it: the worst of its answers' checks, and unknown with none.
+ */
+outcome: CheckState,
+/**
+ * The message of the check that decides the outcome.
+ */
+reason: string,
+/**
+ * The reviewer's last.
+ */
+decision: Decision | null,
+/**
  * What an answer must cover, in canonical form.
  */
 required: Array<string>,
@@ -2669,31 +3294,40 @@ required: Array<string>,
  */
 origin: string | null,
 /**
+ * The reviewer's own name, which a letter must have.
+ */
+party: string | null,
+/**
  * The verdict rests on a practice anchor or a test bed, and proves nothing about real resources.
  */
 practice: boolean,
 /**
- * The accepted answer has stopped holding, cannot be checked, is overdue, or will soon expire.
+ * An accepted answer has stopped holding, cannot be checked, is overdue or will soon expire, a ROA was withdrawn,
+ * or a check says no and nothing has been decided.
  */
 needs_attention: boolean,
+/**
+ * Why, in a sentence.
+ */
+attention: string | null,
 /**
  * It was valid at its last check, but that was over a day ago.
  */
 overdue: boolean,
 /**
- * When the challenge was made.
+ * When it was opened.
  */
 opened_at: string,
 /**
- * When the state or the accepted answer last changed.
+ * When its history last grew by more than a refusal or a reminder.
  */
 changed_at: string,
 /**
- * When the answer that counts was last verified on current data.
+ * When the answers that count were last all verified on current data.
  */
 checked_at: string | null,
 /**
- * When the accepted checklist expires. Null while none is accepted.
+ * When the last answer that counts expires. Null while none does.
  */
 expires: string | null, };
 
@@ -2721,9 +3355,158 @@ message: string,
 /**
  * The name of the evidence zip that was kept of it.
  */
-evidence: string | null, };
+evidence: string | null,
+/**
+ * It was read from an export, which anyone could have edited.
+ */
+imported: boolean, };
 
-export type ReviewEventKind = "opened" | "accepted" | "refused" | "changed" | "expiring" | "unchecked" | "closed" | "reopened";
+export type ReviewEventKind = "opened" | "accepted" | "refused" | "changed" | "expiring" | "unchecked" | "closed" | "reopened" | "decided" | "noted" | "asked" | "set-aside" | "roas" | "registration" | "imported";
+
+export type ReviewImportReport = {
+/**
+ * One for each answer that counted in the export, and could not be taken.
+ */
+lost: Array<Problem>,
+/**
+ * What an answer must sign. Empty, and null in JSON, for a review that asks for none.
+ */
+challenge: string | null,
+/**
+ * The required blocks as they were written: for ROAs, two /24s are not their /23.
+ */
+blocks: Array<string>,
+/**
+ * The text to send to the holder.
+ */
+message: string,
+/**
+ * Each as the worst of the answers that count has it.
+ */
+checks: Checks,
+/**
+ * What `verify --json` printed: of the worst answer that counts at its last check or, with none, of the last.
+ */
+answer: VerifyAnswer | null,
+/**
+ * The event whose evidence has the files of `answer`.
+ */
+answer_event: number | null,
+/**
+ * All that were accepted, the first to have come first.
+ */
+answers: Array<AnswerRow>,
+/**
+ * What holds at present, the strongest first.
+ */
+proofs: Array<Proof>,
+/**
+ * What the ROAs last said of each prefix. Empty until they have been looked up.
+ */
+routes: Array<OriginRoute>,
+/**
+ * The same as one check, also while no answer has come. Null without an origin.
+ */
+roas: Check | null,
+/**
+ * What came of last looking for the challenge in the registry's records.
+ */
+registration: ReviewRegistration | null,
+/**
+ * Oldest first. Nothing is ever taken out of it.
+ */
+history: Array<ReviewEvent>,
+/**
+ * Why it is not valid.
+ */
+problems: Array<Problem>,
+/**
+ * None of them changes the state.
+ */
+warnings: Array<Problem>,
+/**
+ * The reviewer's own, such as a ticket's number.
+ */
+name: string,
+/**
+ * As of `checked_at`.
+ */
+state: ReviewState,
+/**
+ * Why, in a sentence.
+ */
+summary: string,
+/**
+ * Whether the reviewer may act on it: the worst of its answers' checks, and unknown with none.
+ */
+outcome: CheckState,
+/**
+ * The message of the check that decides the outcome.
+ */
+reason: string,
+/**
+ * The reviewer's last.
+ */
+decision: Decision | null,
+/**
+ * What an answer must cover, in canonical form.
+ */
+required: Array<string>,
+/**
+ * Such as `AS64496`.
+ */
+origin: string | null,
+/**
+ * The reviewer's own name, which a letter must have.
+ */
+party: string | null,
+/**
+ * The verdict rests on a practice anchor or a test bed, and proves nothing about real resources.
+ */
+practice: boolean,
+/**
+ * An accepted answer has stopped holding, cannot be checked, is overdue or will soon expire, a ROA was withdrawn,
+ * or a check says no and nothing has been decided.
+ */
+needs_attention: boolean,
+/**
+ * Why, in a sentence.
+ */
+attention: string | null,
+/**
+ * It was valid at its last check, but that was over a day ago.
+ */
+overdue: boolean,
+/**
+ * When it was opened.
+ */
+opened_at: string,
+/**
+ * When its history last grew by more than a refusal or a reminder.
+ */
+changed_at: string,
+/**
+ * When the answers that count were last all verified on current data.
+ */
+checked_at: string | null,
+/**
+ * When the last answer that counts expires. Null while none does.
+ */
+expires: string | null, };
+
+export type ReviewImportRequest = {
+/**
+ * The export of one review.
+ */
+file: string,
+/**
+ * In place of the one that it has.
+ */
+name: string | null,
+/**
+ * Where the paths of its answers are sought. No anchor is ever taken from the export.
+ */
+seeking: Seeking, };
 
 export type ReviewList = {
 /**
@@ -2749,7 +3532,13 @@ attention: number,
 /**
  * One for each review that is damaged, and so on no page. Each needs attention.
  */
-problems: Array<Problem>, };
+problems: Array<Problem>,
+/**
+ * The deleted ones that fit the search and the dates, the last first. None with any other filter.
+ */
+deleted: Array<Deletion>, };
+
+export type ReviewOrder = "changed" | "name" | "state" | "decision" | "expires" | "opened";
 
 export type ReviewQuery = {
 /**
@@ -2765,6 +3554,26 @@ states: Array<ReviewState>,
  */
 attention: boolean,
 /**
+ * Only those on which nothing has been decided.
+ */
+undecided: boolean,
+/**
+ * A date or a time. With `until`: only those that were opened, decided or deleted between the two.
+ */
+since: string | null,
+/**
+ * A date counts to its end, in UTC.
+ */
+until: string | null,
+/**
+ * Ties stay in the order of their last change.
+ */
+sort: ReviewOrder,
+/**
+ * The other way round.
+ */
+reverse: boolean,
+/**
  * How many to pass over.
  */
 offset: number,
@@ -2772,6 +3581,20 @@ offset: number,
  * How many at most.
  */
 limit: number | null, };
+
+export type ReviewRegistration = {
+/**
+ * Records that have the challenge cover all that is required.
+ */
+found: boolean,
+/**
+ * Whole sentences of foreign text.
+ */
+message: string,
+/**
+ * When the registry was asked.
+ */
+at: string, };
 
 export type ReviewRequest = {
 /**
@@ -2785,7 +3608,11 @@ resources: Array<string>,
 /**
  * The AS that would announce them, such as `AS64496`.
  */
-origin: string | null, };
+origin: string | null,
+/**
+ * Who asks to be authorised.
+ */
+party: string | null, };
 
 export type ReviewRow = {
 /**
@@ -2801,6 +3628,18 @@ state: ReviewState,
  */
 summary: string,
 /**
+ * Whether the reviewer may act on it: the worst of its answers' checks, and unknown with none.
+ */
+outcome: CheckState,
+/**
+ * The message of the check that decides the outcome.
+ */
+reason: string,
+/**
+ * The reviewer's last.
+ */
+decision: Decision | null,
+/**
  * What an answer must cover, in canonical form.
  */
 required: Array<string>,
@@ -2809,31 +3648,40 @@ required: Array<string>,
  */
 origin: string | null,
 /**
+ * The reviewer's own name, which a letter must have.
+ */
+party: string | null,
+/**
  * The verdict rests on a practice anchor or a test bed, and proves nothing about real resources.
  */
 practice: boolean,
 /**
- * The accepted answer has stopped holding, cannot be checked, is overdue, or will soon expire.
+ * An accepted answer has stopped holding, cannot be checked, is overdue or will soon expire, a ROA was withdrawn,
+ * or a check says no and nothing has been decided.
  */
 needs_attention: boolean,
+/**
+ * Why, in a sentence.
+ */
+attention: string | null,
 /**
  * It was valid at its last check, but that was over a day ago.
  */
 overdue: boolean,
 /**
- * When the challenge was made.
+ * When it was opened.
  */
 opened_at: string,
 /**
- * When the state or the accepted answer last changed.
+ * When its history last grew by more than a refusal or a reminder.
  */
 changed_at: string,
 /**
- * When the answer that counts was last verified on current data.
+ * When the answers that count were last all verified on current data.
  */
 checked_at: string | null,
 /**
- * When the accepted checklist expires. Null while none is accepted.
+ * When the last answer that counts expires. Null while none does.
  */
 expires: string | null, };
 
@@ -3276,7 +4124,11 @@ practice: boolean,
 /**
  * First try with only the manifest, the CRL and the next certificate of each point. A pass then has a warning.
  */
-quick: boolean, };
+quick: boolean,
+/**
+ * Fetch each point whatever the age of the cache's copy.
+ */
+fresh: boolean, };
 
 export type ServerInfo = {
 /**
@@ -3292,9 +4144,21 @@ service_uri: string,
  */
 our_handle: string, };
 
-export type Settings = { allow_local: boolean, https_root: string | null, stay_in_tray: boolean, };
+export type Settings = { allow_local: boolean, https_root: string | null, stay_in_tray: boolean,
+/**
+ * The reviewer's own name and AS, with which each question starts.
+ */
+party: string | null, origin: string | null,
+/**
+ * The person whom a review's history names.
+ */
+user: string | null, };
 
-export type SettingsReport = { settings: Settings, allow_local_flag: boolean, https_root_flag: string | null, home: string, version: string,
+export type SettingsReport = { settings: Settings, allow_local_flag: boolean, https_root_flag: string | null, home: string,
+/**
+ * Whom a review's history names.
+ */
+user: string, version: string,
 /**
  * Why the stored settings are not in use.
  */
@@ -3351,6 +4215,20 @@ file_name: string,
  * Worth telling the user, but none of them failed the action.
  */
 warnings: Array<Problem>, };
+
+export type ShownLetter = {
+/**
+ * How many it has.
+ */
+pages: number,
+/**
+ * A PNG in base64. Null for plain text.
+ */
+picture: string | null,
+/**
+ * All the text that was read on it, in order.
+ */
+stretches: Array<Stretch>, };
 
 export type SignAnswer = {
 /**
@@ -3570,6 +4448,16 @@ source: string | null,
  */
 sha256: string, };
 
+export type SignedLetter = {
+/**
+ * As among the report's files.
+ */
+file: string,
+/**
+ * Its SHA-256, in hexadecimal.
+ */
+digest: string, };
+
 export type SourceOptions = {
 /**
  * These replace the trust anchors.
@@ -3652,6 +4540,20 @@ detail: string,
 commands: Array<string>, };
 
 export type StepKind = "repository" | "parent" | "publish" | "backup";
+
+export type Stretch = {
+/**
+ * Foreign text.
+ */
+text: string,
+/**
+ * Null for what was not recognised as anything.
+ */
+mark: MarkKind | null,
+/**
+ * Where a mark lies on the picture, line by line: left, top, right and bottom, each from 0 to 1.
+ */
+areas: Array<[number, number, number, number]>, };
 
 export type Submission = {
 /**
@@ -3840,65 +4742,23 @@ max_findings: number | null, };
 
 export type Verdict = "valid" | "invalid" | "undetermined";
 
-export type VerifyAction = {
+export type Verified = { ticket: string,
 /**
- * Perhaps with its files, in a zip or a mail.
+ * Whether the reviewer may act on it: the worst of `checks`, and never better than the verdict.
  */
-checklist: Content,
+outcome: CheckState,
 /**
- * Files and folders.
+ * The message of the check that decides the outcome.
  */
-files: Array<string>,
+reason: string,
 /**
- * Treat every one of `files` as nameless.
+ * The reviewer's question, part by part.
  */
-nameless: boolean,
+checks: Checks,
 /**
- * Nameless files; `-` is standard input.
+ * The checklists that answer together with the one whose `path` is given. `resources` are those of all.
  */
-data: Array<string>,
-/**
- * A nameless object: its UTF-8 bytes, with no newline added.
- */
-text: string | null,
-/**
- * Check these of `files` as if they had the name given, with a warning.
- */
-checked_as: { [key in string]: string },
-/**
- * Resources without which the verdict is `invalid`.
- */
-require: string | null,
-/**
- * An AS number: also say whether ROAs let it announce the required prefixes, or else the checklist's.
- */
-origin: string | null,
-/**
- * A review's challenge, which the checklist must sign.
- */
-challenge: string | null,
-/**
- * Which trust anchors count, and where objects come from.
- */
-source: SourceOptions,
-/**
- * Let this installation's practice anchor count.
- */
-practice: boolean,
-/**
- * First try with only the manifest, the CRL and the next certificate of each point. A pass then has a warning.
- */
-quick: boolean,
-/**
- * A zip with all that the verdict rested on.
- */
-evidence: string | null,
-/**
- * Replace it if it exists.
- */
-force: boolean, };
-
-export type VerifyAnswer = {
+others: Array<OtherChecklist>,
 /**
  * The registry whose trust anchor the path starts from, if it is one of the five.
  */
@@ -4022,7 +4882,235 @@ read: Array<string>,
 /**
  * Those that were not read at all, or only in part.
  */
-not_read: Array<NotRead>, };
+not_read: Array<NotRead>,
+/**
+ * The first hundred of either that a person could read, the likeliest letter first.
+ */
+letters: Array<SignedLetter>, };
+
+export type VerifyAction = {
+/**
+ * Perhaps with its files, in a zip or a mail.
+ */
+checklist: Content,
+/**
+ * Files and folders.
+ */
+files: Array<string>,
+/**
+ * Treat every one of `files` as nameless.
+ */
+nameless: boolean,
+/**
+ * Nameless files; `-` is standard input.
+ */
+data: Array<string>,
+/**
+ * A nameless object: its UTF-8 bytes, with no newline added.
+ */
+text: string | null,
+/**
+ * Check these of `files` as if they had the name given, with a warning.
+ */
+checked_as: { [key in string]: string },
+/**
+ * Take a file whose content is listed under another name, with a warning.
+ */
+renamed: boolean,
+/**
+ * Also take from beside the checklist the listed files that none of the objects is.
+ */
+beside: boolean,
+/**
+ * Resources without which the verdict is `invalid`.
+ */
+require: string | null,
+/**
+ * An AS number: also say whether ROAs let it announce the required prefixes, or else the checklist's.
+ */
+origin: string | null,
+/**
+ * A review's challenge, which the checklist must sign.
+ */
+challenge: string | null,
+/**
+ * The reviewer's own name, which a signed letter must have.
+ */
+party?: string | null,
+/**
+ * Which trust anchors count, and where objects come from.
+ */
+source: SourceOptions,
+/**
+ * Let this installation's practice anchor count.
+ */
+practice: boolean,
+/**
+ * First try with only the manifest, the CRL and the next certificate of each point. A pass then has a warning.
+ */
+quick: boolean,
+/**
+ * Fetch each point whatever the age of the cache's copy.
+ */
+fresh: boolean,
+/**
+ * A zip with all that the verdict rested on.
+ */
+evidence: string | null,
+/**
+ * A PDF of the question, the checks and the path.
+ */
+report: string | null,
+/**
+ * Replace what exists.
+ */
+force: boolean, };
+
+export type VerifyAnswer = {
+/**
+ * Whether the reviewer may act on it: the worst of `checks`, and never better than the verdict.
+ */
+outcome: CheckState,
+/**
+ * The message of the check that decides the outcome.
+ */
+reason: string,
+/**
+ * The reviewer's question, part by part.
+ */
+checks: Checks,
+/**
+ * The checklists that answer together with the one whose `path` is given. `resources` are those of all.
+ */
+others: Array<OtherChecklist>,
+/**
+ * The registry whose trust anchor the path starts from, if it is one of the five.
+ */
+registry: string | null,
+/**
+ * False if what was given is no checklist, or holds several. The verdict is then `invalid`, but refutes nothing.
+ */
+has_checklist: boolean,
+/**
+ * What ROAs say of the origin that was given, for each prefix at issue. It never changes the verdict.
+ */
+routes: Array<OriginRoute>,
+/**
+ * For a pass that is no yes to what the user wants to know: the message of the warning that says why.
+ */
+caveat: string | null,
+/**
+ * What was asked, if anything.
+ */
+question: QuestionText | null,
+/**
+ * What an evidence zip says was asked when it was made. It has not been applied.
+ */
+recorded_question: QuestionText | null,
+/**
+ * Also gives the exit code.
+ */
+verdict: Verdict,
+/**
+ * The verdict in a few words, and a sentence that goes with it.
+ */
+headline: string,
+/**
+ * For a pass it names who vouches.
+ */
+summary: string,
+/**
+ * The path that was given.
+ */
+checklist: string,
+/**
+ * The checklist's own, which may be fewer than its certificate's.
+ */
+resources: Array<string>,
+/**
+ * Unless the checklist has a valid path, `resources` are only claimed.
+ */
+resources_validated: boolean,
+/**
+ * Set if the request required any.
+ */
+required: Requirement | null,
+/**
+ * The name of the anchor that `path` starts from.
+ */
+trust_anchor: string | null,
+/**
+ * Anyone can make such a checklist, for any resources.
+ */
+practice: boolean,
+/**
+ * Anyone can get any resources under this anchor.
+ */
+test_bed: boolean,
+/**
+ * The objects checked, then the entries left over.
+ */
+files: Array<FileRow>,
+/**
+ * The valid path or, without one, the one that says most about why. It may be empty.
+ */
+path: Array<PathLink>,
+/**
+ * Empty exactly if the verdict is `valid`.
+ */
+problems: Array<Problem>,
+/**
+ * None of them changes the verdict.
+ */
+warnings: Array<Problem>,
+/**
+ * In hexadecimal. Null if the checklist does not decode.
+ */
+serial: string | null,
+/**
+ * As the signer's clock had it.
+ */
+signed_at: string | null,
+/**
+ * The earliest expiry of a certificate on the path.
+ */
+expires: string | null,
+/**
+ * With `--at` and the evidence, this time repeats the check.
+ */
+checked_at: string,
+/**
+ * When the oldest point on the path was fetched.
+ */
+data_fetched_at: string | null,
+/**
+ * How long before the check that was. A later revocation would not show.
+ */
+data_age_seconds: number | null,
+/**
+ * Set when the objects came from an evidence zip: the date of its oldest manifest.
+ */
+as_of: string | null,
+/**
+ * Where the evidence was saved.
+ */
+evidence: string | null,
+/**
+ * Each once for a file.
+ */
+mentions: Array<Mention>,
+/**
+ * The files that were read to their end.
+ */
+read: Array<string>,
+/**
+ * Those that were not read at all, or only in part.
+ */
+not_read: Array<NotRead>,
+/**
+ * The first hundred of either that a person could read, the likeliest letter first.
+ */
+letters: Array<SignedLetter>, };
 
 export type WatchRequest = {
 /**
@@ -4089,6 +5177,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "fetch.untrusted-certificate": "add-root-certificate",
   "file.exists": "rename-output",
   "file.listed-nameless": "check-nameless",
+  "file.renamed": "take-renamed",
   "files.none": "add-files",
   "history.no-messages": "choose-exchange",
   "import.address-guessed": "give-addresses",
@@ -4102,6 +5191,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "krill.rolled": "follow-krill",
   "krill.unread": "import-again",
   "letter.no-holder": "name-holder",
+  "lookup.nothing": "name-resources",
   "memory.damaged": "forget-revocations",
   "origin.no-prefix": "name-required",
   "parent.unknown-key": "revoke-unknown-key",
@@ -4114,6 +5204,8 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "path.quick": "check-fully",
   "path.replacement-unread": "check-again",
   "practice.absent": "give-practice-export",
+  "rdap.no-server": "name-rdap-server",
+  "rdap.offline": "name-rdap-server",
   "repository.emptied": "acknowledge",
   "repository.old-unreachable": "drop-old-repository",
   "repository.unknown-files": "withdraw-unknown-files",

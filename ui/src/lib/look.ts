@@ -20,6 +20,7 @@ import PenLine from "@lucide/svelte/icons/pen-line";
 import Plus from "@lucide/svelte/icons/plus";
 import RefreshCw from "@lucide/svelte/icons/refresh-cw";
 import Route from "@lucide/svelte/icons/route";
+import Search from "@lucide/svelte/icons/search";
 import Settings from "@lucide/svelte/icons/settings";
 import ShieldCheck from "@lucide/svelte/icons/shield-check";
 import X from "@lucide/svelte/icons/x";
@@ -45,6 +46,7 @@ export const ICONS = {
   restore: ArchiveRestore,
   review: Inbox,
   route: Route,
+  search: Search,
   settings: Settings,
   shield: ShieldCheck,
   sync: RefreshCw,

@@ -4,7 +4,7 @@ import { onDestroy, tick, untrack } from "svelte";
 import { SvelteSet } from "svelte/reactivity";
 
 export type Screen =
-  "Verify" | "Reviews" | "Sign" | "Checklists" | "Authority" | "Routes" | "Cache" | "Inspect" | "Settings";
+  "Verify" | "Reviews" | "Look up" | "Sign" | "Checklists" | "Authority" | "Routes" | "Audit" | "Inspect" | "Settings";
 /** `afresh` files come from outside the screen, and replace what it has. */
 type Receiver = (paths: string[], afresh: boolean) => unknown;
 
@@ -49,6 +49,17 @@ export function onShow(screen: Screen, action: () => unknown, key: () => unknown
     key();
     if (view.screen === screen) untrack(action);
   });
+}
+
+/** Has Ctrl or Cmd with `key` run `action` while the screen shows and no dialog is open. */
+export function onShortcut(screen: Screen, key: string, action: () => unknown): void {
+  function listener(event: KeyboardEvent): void {
+    if (event.key !== key || !(event.ctrlKey || event.metaKey) || event.altKey || view.screen !== screen) return;
+    event.preventDefault();
+    if (!document.querySelector("dialog[open]")) action();
+  }
+  document.addEventListener("keydown", listener);
+  onDestroy(() => document.removeEventListener("keydown", listener));
 }
 
 /** Offers `take` the text that is pasted while the screen shows and no dialog is open. It says whether it took it. */

@@ -64,7 +64,8 @@
     border: 1px solid var(--line);
     border-radius: 14px;
     background: var(--page);
-    color: inherit;
+    color: var(--text);
+    text-align: start;
     box-shadow: 0 8px 24px rgb(0 0 0 / 22%);
   }
 

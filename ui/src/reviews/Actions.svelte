@@ -35,7 +35,7 @@
     const changed = await task.run(action, review.name);
     if (!changed) return;
     await reviews.put(changed);
-    if (action === "review_reopen" && changed.expires) oncheck();
+    if (action === "review_reopen" && (changed.expires ?? changed.origin)) oncheck();
   }
 
   async function remove(): Promise<void> {
@@ -43,7 +43,9 @@
   }
 </script>
 
-{#if review.state !== "closed" && review.expires}<button disabled={task.busy} onclick={oncheck}>Check now</button>{/if}
+{#if review.state !== "closed" && (review.expires ?? review.origin)}<button disabled={task.busy} onclick={oncheck}>
+    Check now
+  </button>{/if}
 <button disabled={task.busy} onclick={save}>Export…</button>
 {#if review.state === "closed"}
   <button disabled={task.busy} onclick={() => turn("review_reopen")}>Reopen</button>
@@ -64,8 +66,8 @@
     <p><strong>{visible(review.name)}</strong></p>
     <p>
       This removes it for good, with its history and
-      {count(review.history.filter((event) => event.evidence).length, "evidence zip")}. Export it first if anyone may
-      ask for the record.
+      {count(review.history.filter((event) => event.evidence).length, "evidence zip")}. One line stays, with its name,
+      its decision and who deleted it. Export it first if anyone may ask for more.
     </p>
   </Modal>
 {/if}

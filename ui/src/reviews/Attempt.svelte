@@ -8,10 +8,15 @@
   import Problems from "../parts/Problems.svelte";
   import Fix from "../verify/Fix.svelte";
   import type { Answering } from "./answering.svelte";
-  import { reviews } from "./reviews.svelte";
+  import { note, reviews } from "./reviews.svelte";
 
   const { answer, onadd }: { answer: Answering; onadd: () => unknown } = $props();
   const { request, report, task } = $derived(answer);
+
+  function keepAsNote(): void {
+    note.draft = { text: "Sent without a checklist.", files: request.files };
+    answer.clear();
+  }
 </script>
 
 <Activity {task} doing="Checking the answer" />
@@ -21,9 +26,13 @@
     : null}
 />
 {#if !task.busy && !request.checklist && request.files.length > 0}
-  <p role="status">
-    You have added {count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.
-  </p>
+  <div class="row">
+    <p class="grow" role="status">
+      You have added {count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.
+    </p>
+    {#if reviews.current}<button onclick={keepAsNote}>Keep as a note…</button>{/if}
+    <button class="quiet" onclick={() => answer.clear()}>Dismiss</button>
+  </div>
 {:else if !task.busy && report && !answer.counts}
   <Card title="{answer.name} was not accepted">
     {#snippet actions()}<button class="quiet" onclick={() => answer.clear()}>Dismiss</button>{/snippet}

@@ -1,88 +1,94 @@
-<!-- @component One review: how it stands, what to send, the answer that counts, and its history. -->
+<!-- @component One review: how it stands, what it rests on, what to send, and its history. -->
 <script lang="ts">
-  import { day, moment, visible } from "../lib/format";
-  import type { Problem, Review, ReviewEvent } from "../lib/generated";
-  import Banner from "../parts/Banner.svelte";
+  import { some, visible } from "../lib/format";
+  import type { LetterQuery, Problem, Review, ShownLetter } from "../lib/generated";
+  import { distinct } from "../lib/outcome.svelte";
+  import type { Task } from "../lib/task.svelte";
   import Card from "../parts/Card.svelte";
   import Chips from "../parts/Chips.svelte";
   import Problems from "../parts/Problems.svelte";
-  import Table from "../parts/Table.svelte";
   import OriginRoutes from "../routes/OriginRoutes.svelte";
+  import Beside from "../verify/Beside.svelte";
+  import Checks from "../verify/Checks.svelte";
   import FileRows from "../verify/FileRows.svelte";
   import Fix from "../verify/Fix.svelte";
-  import Mentions from "../verify/Mentions.svelte";
-  import Path from "../verify/Path.svelte";
-  import Verdict from "../verify/Verdict.svelte";
+  import Grounds from "../verify/Grounds.svelte";
   import type { Answering } from "./answering.svelte";
+  import Answers from "./Answers.svelte";
+  import Decide from "./Decide.svelte";
+  import History from "./History.svelte";
   import Message from "./Message.svelte";
-  import { look } from "./reviews.svelte";
+  import Proofs from "./Proofs.svelte";
+  import Standing from "./Standing.svelte";
 
-  const { review, answer, onadd }: { review: Review; answer: Answering; onadd: () => unknown } = $props();
+  interface Props {
+    review: Review;
+    answer: Answering;
+    busy: boolean;
+    onadd: () => unknown;
+    onregistration: () => unknown;
+  }
+  const { review, answer, busy, onadd, onregistration }: Props = $props();
 
-  /** The report of a closed or a lapsed answer would show a pass that no longer stands. */
-  const report = $derived(review.answer?.verdict === review.state ? review.answer : null);
-  const [words, tone] = $derived(look(review));
-  const [firstWarning] = $derived(review.warnings);
+  let wanted = $state<number | null>(null);
+  const event = $derived(review.answers.some(({ id }) => id === wanted) ? wanted : review.answer_event);
+  const accepted = $derived(review.answers.find(({ id }) => id === event));
+  const stored = $derived(accepted ? accepted.report : review.answer);
+  /** The report of a closed, a lapsed or an ended answer would show a pass that no longer stands. */
+  const stands = $derived(
+    review.state !== "closed" && stored?.verdict === (accepted?.state ?? review.state) && accepted?.counts !== false,
+  );
+  const report = $derived(stored && { ...stored, resources_validated: stored.resources_validated && stands });
+  const checks = $derived(
+    review.state === "closed" ? undefined : review.expires ? review.checks : stands ? stored?.checks : undefined,
+  );
+  const question = $derived({
+    require: review.blocks.join(" "),
+    origin: review.origin,
+    party: review.party,
+    challenge: null,
+  });
+
+  const loadLetter = (task: Task, query: LetterQuery): Promise<ShownLetter | undefined> =>
+    task.run("review_letter", { name: review.name, event: event ?? 0, query });
 </script>
 
-{#if report}
-  {#if review.overdue && firstWarning}
-    <Banner {tone} icon="unknown" headline={words} detail={firstWarning.message} />
-  {:else}
-    <Verdict {report} busy={false} />
-  {/if}
+<p>
+  For <strong class="mono">{some(review.blocks, 4)}</strong>{#if review.origin}&nbsp;from <strong class="mono">
+      {review.origin}
+    </strong>{/if}{#if review.party}, to <strong>{visible(review.party)}</strong>{/if}
+</p>
+<Standing {review} unusual={answer.unusual} />
+<Decide {review} />
+{#if checks ?? report}
+  <Beside
+    letters={report?.letters ?? []}
+    {question}
+    isSigned={stored?.resources_validated === true && accepted?.state !== "invalid"}
+    load={loadLetter}
+  >
+    {#if checks}
+      <div class="card"><Checks {checks} isPractice={review.practice} expires={review.expires} /></div>
+    {/if}
+    {#if report && report.files.length > 0}<Card title="Files"><FileRows {report} /></Card>{/if}
+  </Beside>
+{/if}
+{#if review.state !== "closed"}
   <Problems
-    problems={report.problems}
-    warnings={[...review.warnings.slice(review.overdue ? 1 : 0), ...report.warnings]}
-    isProof={report.verdict === "invalid"}
+    problems={review.problems}
+    warnings={distinct([...review.warnings, ...(stands ? (report?.warnings ?? []) : [])], review.problems)}
+    isProof={review.state === "invalid"}
   >
     {#snippet fix(problem: Problem)}{#if answer.counts}<Fix {problem} check={answer} {onadd} />{/if}{/snippet}
   </Problems>
-{:else if review.state === "waiting"}
-  <Banner {tone} icon="missing" headline="Waiting for an answer" detail="Send the message below to the holder." />
-{:else if review.state === "closed"}
-  <Banner {tone} headline={words} detail="It is no longer checked. Its history and evidence are kept." />
-{:else}
-  <Banner {tone} headline={words} detail={review.summary} />
 {/if}
-
-<dl class="facts card">
-  <dt>Must cover</dt>
-  <dd><Chips items={review.required} /></dd>
-  {#if review.origin}<dt>Origin</dt>
-    <dd class="mono">{review.origin}</dd>{/if}
-  {#if review.checked_at}<dt>Last checked</dt>
-    <dd>{moment(review.checked_at)}</dd>{/if}
-  {#if review.expires}<dt>Answer expires</dt>
-    <dd>{day(review.expires)}</dd>{/if}
-</dl>
-
-{#if review.state !== "closed"}<Message {review} {onadd} />{/if}
-
-{#if report}
-  {#if report.files.length > 0}<Card title="Files"><FileRows {report} /></Card>{/if}
-  <Mentions {report} />
-  {#if review.origin && review.expires}
-    <Card title="ROAs for {review.origin}">
-      <OriginRoutes routes={report.routes} isPractice={review.practice} />
-      {#if report.routes.length === 0}<p class="muted">“Check now” compares the prefixes with today’s ROAs.</p>{/if}
-    </Card>
-  {/if}
-  {#if report.path.length > 0}<Path {report} />{/if}
+{#if review.state === "waiting" && !review.decision}<Message {review} {onadd} />{/if}
+<Proofs {review} {busy} {onregistration} />
+{#if review.answers.length > 0}<Answers {review} shown={event} onshow={(id: number) => (wanted = id)} />{/if}
+{#if review.state !== "closed" && (review.state !== "waiting" || review.decision)}<Message {review} {onadd} />{/if}
+{#if review.blocks.length > 4}<Card title="Must cover"><Chips items={review.blocks} /></Card>{/if}
+{#if review.routes.length > 0 && review.state !== "closed"}
+  <Card title="ROAs for {review.origin}"><OriginRoutes routes={review.routes} isPractice={review.practice} /></Card>
 {/if}
-
-<Card title="History">
-  <Table columns={["When", "State after", "What happened"]} rows={review.history.toReversed()} size={15}>
-    {#snippet cells({ at, state, message }: ReviewEvent)}
-      <td class="whole muted">{moment(at)}</td>
-      <td class="whole">{look({ state, practice: review.practice, overdue: false })[0]}</td>
-      <td class="wraps">{visible(message)}</td>
-    {/snippet}
-  </Table>
-</Card>
-
-<style>
-  .wraps {
-    width: 100%;
-  }
-</style>
+{#if report && stands}<Grounds report={{ ...report, routes: [] }} />{/if}
+<History {review} />

@@ -1,81 +1,163 @@
 <script lang="ts">
-  import { day, moment, visible } from "../lib/format";
-  import type { ReviewList } from "../lib/generated";
+  import { day, some, visible } from "../lib/format";
+  import type { ReviewList, ReviewOrder } from "../lib/generated";
   import { watch } from "../lib/watch.svelte";
-  import Chips from "../parts/Chips.svelte";
-  import Empty from "../parts/Empty.svelte";
+  import Lines from "../parts/Lines.svelte";
   import Pager from "../parts/Pager.svelte";
   import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
-  import { FILTERS, look, PAGE, reviews } from "./reviews.svelte";
+  import { decided, FILTERS, look, PAGE, reviews } from "./reviews.svelte";
 
   const NAMES = Object.keys(FILTERS) as (keyof typeof FILTERS)[];
+  const COLUMNS: [string, ReviewOrder][] = [
+    ["Name", "name"],
+    ["State", "state"],
+    ["Decision", "decision"],
+    ["Expires", "expires"],
+    ["Opened", "opened"],
+    ["Changed", "changed"],
+  ];
 
-  const { list, onopen, onchoose }: { list: ReviewList; onopen: () => unknown; onchoose: (name: string) => unknown } =
-    $props();
+  const { list, onchoose }: { list: ReviewList; onchoose: (name: string) => unknown } = $props();
+  const { order } = $derived(reviews);
 
-  const query = (): string => `${reviews.filter} ${reviews.search}`;
+  const query = (): string => JSON.stringify(reviews.query);
   let shown = query();
   watch(query, (asked) => asked !== shown && ((shown = asked), reviews.turnTo(0)));
+
+  function sortBy(sort: ReviewOrder): void {
+    reviews.order = { sort, reverse: order.sort === sort && !order.reverse };
+  }
+
+  /** Dates start with the latest. */
+  const isDescending = $derived(order.reverse !== (order.sort === "opened" || order.sort === "changed"));
 </script>
 
-{#if list.total === 0}
-  <Empty
-    icon="review"
-    title="Ask a holder for proof"
-    detail="A review gives you a fresh challenge to send, so that an old answer cannot be used again. Holdmark keeps the answer, and tells you if it is revoked."
-  >
-    <button class="primary" onclick={onopen}>New review…</button>
-  </Empty>
-{:else}
-  <Problems problems={list.problems} />
-  <div class="row">
-    <Tabs label="Which reviews" names={NAMES} bind:value={reviews.filter} />
-    <input
-      type="search"
-      class="search"
-      aria-label="Search"
-      placeholder="Name, prefix or AS"
-      bind:value={reviews.search}
-    />
-  </div>
-  <ul class="card divided">
-    {#each list.reviews as row (row.name)}
-      {@const [words, tone] = look(row)}
-      <li class="stack tight">
-        <div class="row unbroken">
-          <button class="quiet name" onclick={() => onchoose(row.name)}>{visible(row.name)}</button>
-          {#if row.state === "valid" && row.needs_attention && !row.overdue}<span class="badge warn">
-              Expires soon
-            </span>{/if}
-          <span class="badge {tone}">{words}</span>
-        </div>
-        <Chips items={row.required} shown={4} />
-        {#if row.state === "invalid" || row.state === "undetermined"}<p class="small">{visible(row.summary)}</p>{/if}
-        <small>
-          Opened {day(row.opened_at)}
-          {#if row.checked_at}· checked {moment(row.checked_at)}{/if}
-          {#if row.expires && row.state === "valid"}· until {day(row.expires)}{/if}
-        </small>
-      </li>
-    {:else}
-      <li class="muted">No review matches.</li>
-    {/each}
-  </ul>
-  <Pager total={list.matching} size={PAGE} offset={reviews.offset} onmove={(to: number) => reviews.turnTo(to)} />
-  {#if list.open > 0}<small>Drop an answer anywhere here, and it finds its own review.</small>{/if}
-{/if}
+{#snippet date(label: string, key: "since" | "until")}
+  <input
+    class="date"
+    aria-label="Opened or decided {label.toLowerCase()}"
+    title="Opened or decided {label.toLowerCase()} this day, such as 2027-03-31"
+    placeholder="{label} date"
+    value={reviews[key]}
+    onchange={(event: Event & { currentTarget: HTMLInputElement }) => (reviews[key] = event.currentTarget.value)}
+  />
+{/snippet}
+
+<Problems problems={list.problems} />
+<div class="row">
+  <Tabs label="Which reviews" names={NAMES} bind:value={reviews.filter} />
+  <input
+    type="search"
+    class="search"
+    aria-label="Search"
+    placeholder="Name, prefix or AS"
+    bind:value={reviews.search}
+  />
+  {@render date("From", "since")}
+  {@render date("Until", "until")}
+</div>
+<div class="card">
+  <table class="reviews">
+    <thead>
+      <tr>
+        {#each COLUMNS as [label, sort] (sort)}
+          {@const isSorted = order.sort === sort}
+          <th class={sort} aria-sort={isSorted ? (isDescending ? "descending" : "ascending") : undefined}>
+            <button class="quiet" aria-label="Sort by {label.toLowerCase()}" onclick={() => sortBy(sort)}>
+              {label}{isSorted ? (isDescending ? " ↓" : " ↑") : ""}
+            </button>
+          </th>
+        {/each}
+      </tr>
+    </thead>
+    <tbody>
+      {#each list.reviews as row (row.name)}
+        {@const [words, tone] = look(row)}
+        <tr>
+          <td class="wraps">
+            <button class="quiet title" onclick={() => onchoose(row.name)}>{visible(row.name)}</button>
+            <small class="mono">{some(row.required, 2)}</small>
+          </td>
+          <td class="wraps">
+            <span class="badge {tone}">{words}</span>
+            {#if row.attention}<small class="toned warn">{visible(row.attention)}</small>{/if}
+          </td>
+          <td class="wraps">
+            {#if row.decision}{decided(row.decision)}<small>
+                {visible(row.decision.by)}, {day(row.decision.at)}
+              </small>{/if}
+          </td>
+          <td class="when">{row.expires ? day(row.expires) : ""}</td>
+          <td class="when muted">{day(row.opened_at)}</td>
+          <td class="when muted">{day(row.changed_at)}</td>
+        </tr>
+      {:else}
+        <tr><td class="muted" colspan={COLUMNS.length}>No review matches.</td></tr>
+      {/each}
+    </tbody>
+  </table>
+</div>
+<Pager total={list.matching} size={PAGE} offset={reviews.offset} onmove={(to: number) => reviews.turnTo(to)} />
+<Lines
+  title="Deleted"
+  lines={list.deleted.map(
+    ({ name, required, by, at }) => `${name}, for ${some(required, 2)}: deleted by ${by} on ${day(at)}`,
+  )}
+/>
+{#if list.open > 0}<small>Drop an answer anywhere here, and it finds its own review.</small>{/if}
 
 <style>
   .search {
-    flex: 1 1 9rem;
-    min-width: 0;
+    flex: 1 1 8rem;
   }
 
-  .name {
-    min-width: 0;
-    margin: 0 auto 0 -8px;
-    padding-inline: 8px;
+  .date {
+    width: 6.6rem;
+  }
+
+  .card {
+    padding-block: 6px;
+  }
+
+  table {
+    table-layout: fixed;
+  }
+
+  th,
+  td {
+    padding-right: 8px;
+  }
+
+  th button {
+    margin-left: -8px;
+    color: inherit;
+  }
+
+  .name,
+  .state {
+    width: 24%;
+  }
+
+  .decision {
+    width: 16%;
+  }
+
+  .when {
+    font-size: 0.9rem;
+  }
+
+  td small {
+    display: block;
+  }
+
+  .badge {
+    white-space: normal;
+  }
+
+  .title {
+    max-width: 100%;
+    margin-left: -8px;
     font-weight: 600;
     text-align: left;
     white-space: normal;

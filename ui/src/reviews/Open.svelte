@@ -1,6 +1,7 @@
 <script lang="ts">
   import { given } from "../lib/format";
   import type { Review } from "../lib/generated";
+  import { me } from "../lib/me.svelte";
   import { Task } from "../lib/task.svelte";
   import Field from "../parts/Field.svelte";
   import Modal from "../parts/Modal.svelte";
@@ -8,10 +9,12 @@
   const { onopened, onclose }: { onopened: (review: Review) => unknown; onclose: () => void } = $props();
 
   const task = new Task();
-  let [name, require, origin] = $state(["", "", ""]);
+  let [name, require, origin, party] = $state(["", "", me.origin, me.party]);
+  let isAsked = $state(true);
 
   async function onsubmit(): Promise<void> {
-    const review = await task.run("review_open", { name, require, origin: given(origin) });
+    const terms = { name, require, origin: given(origin), party: given(party), no_challenge: !isAsked };
+    const review = await task.run("review_open", terms);
     if (!review) return;
     onopened(review);
     onclose();
@@ -32,8 +35,17 @@
   </div>
   <Field
     label="Origin AS"
-    hint="Optional: the AS that is to announce them. You then also see whether ROAs allow that."
+    hint="The AS that is to announce them. The letter must name it, and its ROAs are watched."
     placeholder="e.g. AS64496"
     bind:value={origin}
   />
+  <Field
+    label="Your organisation"
+    hint="The message asks for a letter that names it. Without that, someone else could pass your challenge on."
+    bind:value={party}
+  />
+  <label class="check">
+    <input type="checkbox" bind:checked={isAsked} />
+    <span>Ask with a fresh challenge <small>Turn it off for a letter that you have already.</small></span>
+  </label>
 </Modal>

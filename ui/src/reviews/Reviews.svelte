@@ -1,12 +1,13 @@
 <script lang="ts">
   import { pickFiles } from "../lib/backend";
-  import { visible } from "../lib/format";
+  import { given, visible } from "../lib/format";
   import type { CheckReport, Problem, Review } from "../lib/generated";
   import { onFiles, onPaste, onShow } from "../lib/navigation.svelte";
-  import { departures } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Done from "../parts/Done.svelte";
+  import Empty from "../parts/Empty.svelte";
+  import Field from "../parts/Field.svelte";
   import Page from "../parts/Page.svelte";
   import Problems from "../parts/Problems.svelte";
   import Choices from "../verify/Choices.svelte";
@@ -18,14 +19,15 @@
   import Open from "./Open.svelte";
   import { reviews } from "./reviews.svelte";
   import Tally from "./Tally.svelte";
+  import Transfer from "./Transfer.svelte";
 
   const [answer, task] = [new Answering(), new Task()];
-  const { request } = $derived(answer);
+  const { request, unusual } = $derived(answer);
   const { current, list } = $derived(reviews);
-  const unusual = $derived(departures(request.source));
+  let rdap = $state("");
   let isOpening = $state(false);
   let done = $state<string | null>(null);
-  /** What the last export has left out. */
+  /** What the last export or import has left out. */
   let findings = $state.raw<Problem[]>([]);
   let checked = $state.raw<{ report: CheckReport; isRecorded: boolean } | null>(null);
 
@@ -35,16 +37,25 @@
 
   function turnTo(review: Review | null): void {
     tell();
-    answer.clear();
+    // The options of the list go with it into a review, and end there.
+    if (current) answer.leave();
+    else answer.clear();
     task.reset();
     void reviews.put(review);
   }
 
-  async function check(): Promise<void> {
+  /** Opening fetches nothing, so its ROAs are looked up at once. */
+  function begin(review: Review): void {
+    turnTo(review);
+    if (review.origin) void check();
+  }
+
+  async function check(registration = false): Promise<void> {
     const { source, practice, quick } = request;
     answer.clear();
     tell();
-    const report = await task.run("review_check", { name: current?.name ?? null, source, practice, quick });
+    const [name, asking] = [reviews.current?.name ?? null, { registration, rdap: given(rdap) }];
+    const report = await task.run("review_check", { name, source, practice, quick, asking });
     await reviews.refresh();
     checked = report ? { report, isRecorded: source.at === null } : null;
   }
@@ -76,11 +87,11 @@
   {#snippet actions()}
     {#if current}
       <button class="quiet" onclick={() => turnTo(null)}>All reviews</button>
-      <Actions review={current} {task} oncheck={check} ondone={tell} ondeleted={() => turnTo(null)} />
-    {:else if list?.total}
+      <Actions review={current} {task} oncheck={() => check()} ondone={tell} ondeleted={() => turnTo(null)} />
+    {:else if list && list.total + list.deleted.length > 0}
       {#if list.open > 0}
         <button onclick={choose}>Add an answer…</button>
-        <button disabled={task.busy} onclick={check}>Check all</button>
+        <button disabled={task.busy} onclick={() => check()}>Check all</button>
       {/if}
       <button class="primary" onclick={() => (isOpening = true)}>New review…</button>
     {/if}
@@ -97,26 +108,43 @@
   {#if checked}<Tally {...checked} />{/if}
   <Attempt {answer} onadd={choose} />
   {#if current}
-    <Case review={current} {answer} onadd={choose} />
+    {#key current.name}
+      <Case review={current} {answer} busy={task.busy} onadd={choose} onregistration={() => check(true)} />
+    {/key}
   {:else if list}
-    <List
-      {list}
-      onopen={() => (isOpening = true)}
-      onchoose={(name: string) => (tell(), answer.clear(), reviews.show(name))}
+    {#if list.total === 0 && list.deleted.length === 0}
+      <Empty
+        icon="review"
+        title="Ask a holder for proof"
+        detail="A review gives you a fresh challenge to send, so that an old answer cannot be used again. Holdmark keeps the answers, and tells you if one is revoked. It works for holders who cannot sign, too."
+      >
+        <button class="primary" onclick={() => (isOpening = true)}>New review…</button>
+      </Empty>
+    {:else}
+      <List {list} onchoose={(name: string) => (tell(), answer.clear(), reviews.show(name))} />
+    {/if}
+    <Transfer
+      {task}
+      seeking={request}
+      ondone={tell}
+      onimported={(review: Review, lost: Problem[]) => (turnTo(review), tell(null, lost))}
     />
   {/if}
 
-  {#if list?.total}
-    <details>
-      <summary>Options{unusual.length > 0 ? `: ${unusual.join(", ")}` : ""}</summary>
-      <div class="card stack">
-        <Choices check={answer} />
-      </div>
-    </details>
-  {/if}
+  <details>
+    <summary>Options{unusual.length > 0 ? `: ${unusual.join(", ")}` : ""}</summary>
+    <div class="card stack">
+      <Choices check={answer} />
+      <Field
+        label="RDAP server"
+        hint="For the registry's record. Else the one that IANA's tables give."
+        bind:value={rdap}
+      />
+    </div>
+  </details>
 </Page>
 
-{#if isOpening}<Open onopened={turnTo} onclose={() => (isOpening = false)} />{/if}
+{#if isOpening}<Open onopened={begin} onclose={() => (isOpening = false)} />{/if}
 
 <style>
   h2 {

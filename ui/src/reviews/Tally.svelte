@@ -10,10 +10,11 @@
 
   const { report, isRecorded }: { report: CheckReport; isRecorded: boolean } = $props();
 
-  const having = (wanted: ReviewState): number => report.reviews.filter(({ state }) => state === wanted).length;
+  const answered = $derived(report.reviews.filter((review) => review.answered));
+  const having = (wanted: ReviewState): number => answered.filter(({ state }) => state === wanted).length;
 
   function turned(to: ReviewState): string[] {
-    const names = report.reviews.filter(({ state, was }) => state === to && was !== to).map(({ name }) => name);
+    const names = answered.filter(({ state, was }) => state === to && was !== to).map(({ name }) => name);
     const more = names.length > NAMED ? ` and ${names.length - NAMED} more` : "";
     return names.length > 0
       ? [`${isRecorded ? "Now" : "Then"} ${to}: ${names.slice(0, NAMED).join(", ")}${more}.`]
@@ -22,21 +23,32 @@
 
   const changes = $derived([...turned("invalid"), ...turned("valid")]);
   const unchecked = $derived(having("undetermined"));
+  const open = $derived(
+    report.reviews.filter(({ state, attention }) => attention && state !== "invalid" && state !== "undetermined"),
+  );
   const text = $derived(
     [
-      isRecorded ? `Checked ${count(report.reviews.length - unchecked, "answer")}.` : report.warnings[0]?.message,
+      !isRecorded && report.warnings[0]?.message,
+      isRecorded && answered.length > 0 && `Checked ${count(answered.length - unchecked, "answer")}.`,
       ...changes,
       unchecked > 0 && `${count(unchecked, "answer")} could not be checked.`,
-      changes.length + unchecked === 0 && isRecorded && "Nothing has changed.",
+      ...open.slice(0, 3).map(({ name, attention }) => `${name}: ${attention ?? ""}`),
+      open.length > 3 && `${open.length - 3} more need attention.`,
+      changes.length + unchecked + open.length === 0 && isRecorded && answered.length > 0 && "Nothing has changed.",
     ]
       .filter(Boolean)
       .join(" "),
   );
-  const isInDoubt = $derived(unchecked > 0 || report.failures.length > 0 || !isRecorded);
-  const tone = $derived(having("invalid") > 0 ? "bad" : isInDoubt ? "warn" : "good");
+  const failures = $derived([...report.failures, ...report.unanswered]);
+  const isInDoubt = $derived(
+    answered.some(({ outcome }) => outcome !== "yes") || open.length + failures.length > 0 || !isRecorded,
+  );
+  const tone = $derived(answered.some(({ outcome }) => outcome === "no") ? "bad" : isInDoubt ? "warn" : "good");
 </script>
 
-<p class="row unbroken" role="status" {@attach reveal}>
-  <span class="row toned {tone}"><Icon name={tone} /></span>{visible(text)}
-</p>
-<Problems warnings={isRecorded ? report.failures : report.warnings.slice(1)} />
+{#if text}
+  <p class="row unbroken" role="status" {@attach reveal}>
+    <span class="row toned {tone}"><Icon name={tone} /></span>{visible(text)}
+  </p>
+{/if}
+<Problems warnings={isRecorded ? failures : report.warnings.slice(1)} />

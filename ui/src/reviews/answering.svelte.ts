@@ -11,7 +11,14 @@ export class Answering extends Verification {
     return !!this.report?.has_checklist && reviews.current?.expires === null;
   }
 
+  /** The case is the review, so its options stay until {@link leave}. */
   override clear(): void {
+    const { source, quick } = this.request;
+    this.leave();
+    this.request = { ...this.request, source, quick };
+  }
+
+  leave(): void {
     super.clear();
     this.isAccepted = false;
   }

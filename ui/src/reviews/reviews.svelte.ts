@@ -1,4 +1,5 @@
-import type { Review, ReviewList, ReviewQuery, ReviewRow, ReviewState } from "../lib/generated";
+import { given } from "../lib/format";
+import type { Decision, Review, ReviewList, ReviewOrder, ReviewQuery, ReviewRow, ReviewState } from "../lib/generated";
 import type { Tone } from "../lib/look";
 import { Task } from "../lib/task.svelte";
 
@@ -6,12 +7,13 @@ export const PAGE = 30;
 export const FILTERS = {
   Open: { states: ["waiting", "valid", "invalid", "undetermined"] },
   "Need attention": { attention: true },
+  Undecided: { undecided: true, states: ["waiting", "valid", "invalid", "undetermined"] },
   Waiting: { states: ["waiting"] },
   Closed: { states: ["closed"] },
   All: {},
 } satisfies Record<string, Partial<ReviewQuery>>;
 
-const STATES: Record<ReviewState, [string, Tone]> = {
+export const STATES: Record<ReviewState, [string, Tone]> = {
   waiting: ["Waiting", "plain"],
   valid: ["Valid", "good"],
   invalid: ["Invalid", "bad"],
@@ -19,10 +21,20 @@ const STATES: Record<ReviewState, [string, Tone]> = {
   closed: ["Closed", "plain"],
 };
 
-/** A practice pass never looks like a real one, nor an old pass like a current one. */
-export function look({ state, practice, overdue }: Pick<ReviewRow, "state" | "practice" | "overdue">): [string, Tone] {
+/** Only a yes is green. A practice pass never looks like a real one, nor an old pass like a current one. */
+export function look({ state, practice, overdue, outcome }: ReviewRow): [string, Tone] {
+  if (state !== "valid") return STATES[state];
+  if (outcome === "no") return ["Valid, but no", "bad"];
   if (overdue) return ["Check overdue", "warn"];
-  return state === "valid" && practice ? ["Practice only", "practice"] : STATES[state];
+  if (practice) return ["Practice only", "practice"];
+  return outcome === "yes" ? STATES.valid : ["Valid, not all known", "warn"];
+}
+
+/** With its basis, unless that is a checklist. */
+export function decided({ verdict, basis, imported }: Decision): string {
+  const words =
+    verdict === "rejected" ? "Rejected" : basis.includes("checklist") ? "Accepted" : "Accepted without a checklist";
+  return imported ? `${words} (imported)` : words;
 }
 
 /** A page of the reviews, which the sidebar and Verify also count by, and the one that is being looked at. */
@@ -34,12 +46,21 @@ class Reviews {
   current = $state.raw<Review | null>(null);
   search = $state("");
   filter = $state<keyof typeof FILTERS>("Open");
+  since = $state("");
+  until = $state("");
+  order = $state.raw<{ sort: ReviewOrder; reverse: boolean }>({ sort: "changed", reverse: false });
   offset = $state(0);
 
+  /** For all pages. */
+  get query(): ReviewQuery {
+    const narrowed = { states: [], attention: false, undecided: false, ...FILTERS[this.filter] };
+    const dates = { since: given(this.since), until: given(this.until) };
+    return { ...narrowed, ...dates, ...this.order, search: this.search, offset: 0, limit: null };
+  }
+
   async load(): Promise<void> {
-    const { search, offset } = this;
-    const query: ReviewQuery = { states: [], attention: false, ...FILTERS[this.filter], search, offset, limit: PAGE };
-    const list = await this.listing.run("review_list", query);
+    const { offset } = this;
+    const list = await this.listing.run("review_list", { ...this.query, offset, limit: PAGE });
     this.list = list ?? this.list;
     if (list && list.reviews.length === 0 && offset > 0) await this.turnTo(0);
   }
@@ -68,3 +89,6 @@ class Reviews {
 }
 
 export const reviews = new Reviews();
+
+/** The note that is being written. Files that came with no checklist can start one. */
+export const note = $state<{ draft: { text: string; files: string[] } | null }>({ draft: null });

@@ -1,10 +1,11 @@
 <script lang="ts">
-  import { fileName, visible } from "../lib/format";
-  import type { Settings, SettingsReport } from "../lib/generated";
+  import { fileName, given, visible } from "../lib/format";
+  import type { Settings } from "../lib/generated";
+  import { me } from "../lib/me.svelte";
   import { onShow } from "../lib/navigation.svelte";
-  import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
+  import Field from "../parts/Field.svelte";
   import Page from "../parts/Page.svelte";
   import PathField from "../parts/PathField.svelte";
   import Problems from "../parts/Problems.svelte";
@@ -12,22 +13,42 @@
   import Keys from "./Keys.svelte";
   import Storage from "./Storage.svelte";
 
-  const task = new Task();
-  let report = $state.raw<SettingsReport | undefined>();
+  const { task, report } = $derived(me);
+  const change = (part: Partial<Settings>): Promise<void> => me.change(part);
+  const typed = (key: "party" | "origin" | "user") => (event: Event & { currentTarget: HTMLInputElement }) =>
+    change({ [key]: given(event.currentTarget.value) });
 
-  async function change(part: Partial<Settings>): Promise<void> {
-    if (!report) return;
-    const before = report;
-    report = { ...before, settings: { ...before.settings, ...part } };
-    report = (await task.run("change_settings", report.settings)) ?? before;
-  }
-
-  onShow("Settings", async () => (report = await task.run("settings", null)));
+  onShow("Settings", () => me.load());
 </script>
 
 <Page title="Settings">
   <Activity {task} />
   <Problems problems={report?.problem ? [report.problem] : []} />
+  {#if report}
+    <Card title="You as a reviewer">
+      <div class="columns">
+        <Field
+          label="Your organisation"
+          hint="A signed letter must name it."
+          value={me.party}
+          onchange={typed("party")}
+        />
+        <Field
+          label="Your AS"
+          hint="The origin with which each question starts."
+          value={me.origin}
+          onchange={typed("origin")}
+        />
+        <Field
+          label="Your own name"
+          hint="For the history of your decisions."
+          placeholder={report.user}
+          value={report.settings.user ?? ""}
+          onchange={typed("user")}
+        />
+      </div>
+    </Card>
+  {/if}
   <Anchors />
   <Keys />
   <Storage />

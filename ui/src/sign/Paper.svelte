@@ -1,12 +1,11 @@
 <!-- @component A letter's pages, drawn from the layout and the fonts that its PDF is made from. -->
 <script lang="ts" module>
   let fonts: Promise<unknown> | undefined;
-
-  const decode = (base64: string): Uint8Array<ArrayBuffer> => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
 </script>
 
 <script lang="ts">
   import type { LetterPreview } from "../lib/generated";
+  import { decode, painted } from "../lib/pictures";
   import Pager from "../parts/Pager.svelte";
 
   /** Text is set this large and scaled down, since hinting at its own size would widen the lines. */
@@ -23,12 +22,6 @@
         document.fonts.add(await new FontFace("Letter", decode(file), { weight: bold ? "700" : "400" }).load());
       }),
     ));
-  }
-
-  async function paint(canvas: HTMLCanvasElement, png: string): Promise<void> {
-    const picture = await createImageBitmap(new Blob([decode(png)], { type: "image/png" }));
-    [canvas.width, canvas.height] = [picture.width, picture.height];
-    canvas.getContext("2d")?.drawImage(picture, 0, 0);
   }
 </script>
 
@@ -55,7 +48,7 @@
         style:left="{(100 * logo.x) / width}%"
         style:top="{(100 * logo.y) / height}%"
         style:width="{(100 * logo.width) / width}%"
-        {@attach (canvas: HTMLCanvasElement) => void paint(canvas, png)}
+        {@attach painted(png)}
       ></canvas>
     {/if}
   </div>

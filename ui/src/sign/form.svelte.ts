@@ -97,8 +97,9 @@ export class SignForm {
     return { ...what, ca, resources, expires: given(this.expires), out: null, zip: null, force: false };
   }
 
-  answer({ challenge, resources, origin }: ReviewRequest): void {
+  answer({ challenge, resources, origin, party }: ReviewRequest): void {
     [this.challenge, this.resources, this.origin] = [challenge, resources.join(", "), origin ?? ""];
+    this.authorise = party ?? this.authorise;
     this.#proposed.resources = "";
   }
 

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { fileName, union, visible } from "../lib/format";
+  import { fileName, union } from "../lib/format";
   import type { FileRow } from "../lib/generated";
   import Card from "../parts/Card.svelte";
   import Challenge from "../parts/Challenge.svelte";
@@ -43,15 +43,8 @@
   {/snippet}
   {#if report && rows.length > 0}
     <FileRows {report}>
-      {#snippet before({ status, location, listed_as }: FileRow)}
-        {#if location && status === "renamed" && listed_as}
-          <button
-            class="quiet"
-            onclick={() => check.change({ checked_as: { ...request.checked_as, [location]: listed_as } })}
-          >
-            Check as {visible(listed_as)}
-          </button>
-        {:else if location && status === "listed-nameless"}
+      {#snippet before({ status, location }: FileRow)}
+        {#if location && status === "listed-nameless"}
           <button
             class="quiet"
             onclick={() => check.change({ ...without(location), data: union(request.data, [location]) })}

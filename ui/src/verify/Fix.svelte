@@ -9,12 +9,13 @@
   const goOnline = (): unknown => check.change({ source: { ...check.request.source, offline: false } });
   const FIXES: Partial<Record<Remedy, () => unknown>> = {
     "add-files": () => onadd(),
-    "ask-the-same": () => check.change(check.report?.recorded_question ?? {}),
-    "check-again": () => check.change({}),
+    "ask-the-same": () => check.ask(check.report?.recorded_question),
+    "check-again": () => check.again(),
     "check-as-practice": () => check.change({ practice: true }),
     "check-fully": () => check.change({ quick: false }),
     "check-online": goOnline,
     "check-online-for-revocation": goOnline,
+    "take-renamed": () => check.change({ renamed: true }),
   };
   const button = $derived(buttonFor(problem));
   const onclick = $derived(button && FIXES[button.fix]);

@@ -1,27 +1,29 @@
 <!-- @component The certificates from the trust anchor down to the checklist. -->
 <script lang="ts">
   import { day, moment, span, visible } from "../lib/format";
-  import type { LinkKind, VerifyAnswer } from "../lib/generated";
+  import type { LinkKind, OtherChecklist, VerifyAnswer } from "../lib/generated";
   import type { IconName } from "../lib/look";
   import Card from "../parts/Card.svelte";
   import Icon from "../parts/Icon.svelte";
 
   const KINDS: Record<LinkKind, IconName> = { "trust-anchor": "enrol", ca: "key", checklist: "list" };
 
-  const { report }: { report: VerifyAnswer } = $props();
+  /** `other` is a checklist that answers together with the report's own. */
+  const { report, other }: { report: VerifyAnswer; other?: OtherChecklist } = $props();
+  const { path, expires, serial, verdict } = $derived(other ?? report);
 
-  const broken = $derived(report.path.findIndex((link) => link.problem));
-  const earliest = $derived(report.path.findLastIndex((link) => link.expires === report.expires));
+  const broken = $derived(path.findIndex((link) => link.problem));
+  const earliest = $derived(path.findLastIndex((link) => link.expires === expires));
   const sound = $derived(report.practice || report.test_bed ? "practice" : "good");
   let hasDetails = $state(false);
 
   function tone(index: number): string {
-    if (index === broken) return report.verdict === "undetermined" ? "warn" : "bad";
+    if (index === broken) return verdict === "undetermined" ? "warn" : "bad";
     return report.resources_validated || index < broken ? sound : "plain";
   }
 </script>
 
-<Card title="Path of trust">
+<Card title={other ? `Path of ${visible(other.checklist)}` : "Path of trust"}>
   {#snippet actions()}
     {#if report.data_fetched_at}
       {@const age = report.data_age_seconds ?? 0}
@@ -30,7 +32,7 @@
     <button class="quiet" aria-expanded={hasDetails} onclick={() => (hasDetails = !hasDetails)}>Details</button>
   {/snippet}
   <ol>
-    {#each report.path as link, index (index)}
+    {#each path as link, index (index)}
       <li class={tone(index)}>
         <span class="node"><Icon name={link.problem ? "close" : KINDS[link.kind]} size={15} /></span>
         <div class="grow">
@@ -56,9 +58,9 @@
                 <dd class="mono">{visible(link.point.manifest)}</dd>
                 <dt>Number {link.point.manifest_number}</dt>
                 <dd>{moment(link.point.this_update)} to {moment(link.point.next_update)}</dd>
-              {:else if link.kind === "checklist" && report.signed_at}
+              {:else if link.kind === "checklist" && report.signed_at && !other}
                 <dt>Serial</dt>
-                <dd class="mono">{report.serial}</dd>
+                <dd class="mono">{serial}</dd>
                 <dt>Signed</dt>
                 <dd>{moment(report.signed_at)}, by the signer's clock</dd>
               {/if}

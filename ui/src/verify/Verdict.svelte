@@ -1,33 +1,65 @@
+<!-- @component The answer to the reviewer's question, in the words of the check that decides it. -->
 <script lang="ts">
-  import { visible } from "../lib/format";
+  import type { Snippet } from "svelte";
+  import { some, visible } from "../lib/format";
   import type { VerifyAnswer } from "../lib/generated";
+  import type { Tone } from "../lib/look";
+  import { remedy } from "../lib/remedies";
   import Banner from "../parts/Banner.svelte";
+  import { STATES } from "./checks";
 
-  const { report, busy }: { report: VerifyAnswer; busy: boolean } = $props();
+  interface Props {
+    report: VerifyAnswer;
+    /** All that makes this another question than the usual one. */
+    unusual: string[];
+    children?: Snippet;
+  }
+  const { report, unusual, children }: Props = $props();
 
   const isReal = $derived(!report.practice && !report.test_bed);
-  const tone = $derived(
-    report.has_checklist && !report.caveat
-      ? ({ valid: isReal ? "good" : "practice", invalid: "bad", undetermined: "warn" } as const)[report.verdict]
-      : "warn",
-  );
+  const [tone, headline, detail] = $derived.by((): [Tone, string, string] => {
+    const { outcome, verdict, reason, caveat, problems } = report;
+    const [word, tone] = STATES[outcome];
+    const valid = `The signature is valid, for ${some(report.resources)}`;
+    if (!report.has_checklist) return ["warn", report.headline, report.summary];
+    if (verdict !== "valid") return [tone, `${word}. ${reason}`, problems[0] ? remedy(problems[0]) : report.summary];
+    if (outcome === "no") return [tone, `${word}. ${reason}`, `${valid}, but do not act on it.`];
+    if (!isReal) return ["practice", report.headline, report.summary];
+    if (caveat && outcome === "yes") return ["warn", `Not known. ${caveat}`, `${valid}.`];
+    if (outcome === "unknown")
+      return [tone, `${word}. ${reason}`, caveat ?? `${valid}, but that is no yes to your question.`];
+    return [
+      tone,
+      `${word}. ${reason}`,
+      "Every check passes. A checklist shows control of resources, and never who signed.",
+    ];
+  });
 </script>
 
-{#if busy}
-  <Banner tone="plain" icon="sync" headline="Checking…" detail="The verdict will appear here." />
-{:else}
-  <Banner
-    {tone}
-    icon={tone === "warn" ? "unknown" : tone}
-    headline={report.headline}
-    detail={report.caveat ?? report.summary}
-  >
+<Banner {tone} icon={tone === "warn" ? "unknown" : tone === "plain" ? "info" : tone} {headline} {detail}>
+  <div class="aside">
     {#if !isReal && tone !== "practice"}
       <span class="badge practice">{report.practice ? "Practice" : "Test bed"}</span>
-    {:else if isReal && report.trust_anchor}
-      <span class="badge plain" title="The trust anchor that the path starts from">
-        {report.registry ?? `Anchor: ${visible(report.trust_anchor)}`}
-      </span>
+    {:else if isReal && report.registry}
+      <span class="badge plain" title="The trust anchor that the path starts from">{report.registry}</span>
     {/if}
-  </Banner>
-{/if}
+    {#each unusual as label (label)}<span class="badge plain">{visible(label)}</span>{/each}
+    {@render children?.()}
+  </div>
+</Banner>
+
+<style>
+  .aside {
+    display: flex;
+    flex-wrap: wrap;
+    justify-content: end;
+    gap: 4px;
+    max-width: 32%;
+  }
+
+  .badge {
+    max-width: 100%;
+    overflow: hidden;
+    text-overflow: ellipsis;
+  }
+</style>

@@ -1,114 +1,142 @@
 <script lang="ts">
   import { pickFiles, pickOne } from "../lib/backend";
   import { count, fileName, given } from "../lib/format";
-  import type { Problem } from "../lib/generated";
-  import { onFiles, onPaste, open, view } from "../lib/navigation.svelte";
-  import { departures } from "../lib/requests";
+  import type { LetterQuery, Problem, ShownLetter } from "../lib/generated";
+  import { me } from "../lib/me.svelte";
+  import { onFiles, onPaste, onShortcut, open } from "../lib/navigation.svelte";
+  import type { Task } from "../lib/task.svelte";
+  import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
+  import Banner from "../parts/Banner.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
   import Field from "../parts/Field.svelte";
-  import Modal from "../parts/Modal.svelte";
   import Page from "../parts/Page.svelte";
   import Problems from "../parts/Problems.svelte";
   import { reviews } from "../reviews/reviews.svelte";
+  import Beside from "./Beside.svelte";
+  import Checks from "./Checks.svelte";
   import Choices from "./Choices.svelte";
-  import Coverage from "./Coverage.svelte";
   import Files from "./Files.svelte";
   import Fix from "./Fix.svelte";
-  import Mentions from "./Mentions.svelte";
-  import Origin from "./Origin.svelte";
-  import Path from "./Path.svelte";
+  import Grounds from "./Grounds.svelte";
+  import Paste from "./Paste.svelte";
+  import Question from "./Question.svelte";
   import Verdict from "./Verdict.svelte";
-  import { Verification } from "./verification.svelte";
+  import { isChecklistText, Verification } from "./verification.svelte";
+  import Watch from "./Watch.svelte";
 
-  const check = new Verification();
-  const { request, report, task, path } = $derived(check);
-  const unusual = $derived([
-    ...departures(request.source),
-    ...(request.nameless ? ["Names ignored"] : []),
-    ...(request.quick ? ["Quick check"] : []),
-    ...(request.challenge ? ["Must sign a challenge"] : []),
-    ...(request.practice ? ["Practice anchor counts"] : []),
-  ]);
+  const check = new Verification(() => ({ origin: me.origin, party: me.party }));
+  const { request, report, task, path, unusual } = $derived(check);
+  /** The report, unless it answers another question than the one that shows. */
+  const result = $derived(task.busy || check.isUnasked ? null : report);
+  let done = $state<string | null>(null);
 
-  /** The text in the dialog for pasting, while that is open. */
-  let draft = $state<string | null>(null);
-
-  onFiles("Verify", (paths, afresh) => check.add(paths, afresh));
+  onFiles("Verify", (paths) => check.add(paths));
   onPaste("Verify", (text, isInField) => {
-    if (!isInField) void check.paste(text);
-    return !isInField;
+    const isTaken = !isInField || (document.activeElement instanceof HTMLInputElement && isChecklistText(text));
+    if (isTaken) void check.paste(text);
+    return isTaken;
   });
-
-  function checkDraft(): void {
-    void check.paste(draft ?? "");
-    draft = null;
-  }
+  onShortcut("Verify", "o", chooseFiles);
+  onShortcut("Verify", "p", saveReport);
+  watch(
+    () => result,
+    () => (done = null),
+  );
+  watch(
+    () => `${me.origin} ${me.party}`,
+    () => !request.checklist && Object.assign(check.typed, { origin: me.origin, party: me.party }),
+  );
 
   async function chooseFiles(): Promise<void> {
     await check.add(await pickFiles("Choose a checklist and its files"));
-  }
-
-  function onkeydown(event: KeyboardEvent): void {
-    if (event.key === "o" && (event.ctrlKey || event.metaKey) && view.screen === "Verify") void chooseFiles();
   }
 
   async function chooseFolder(): Promise<void> {
     const folder = await pickOne("folder", "Choose a folder");
     if (folder) await check.add([folder]);
   }
-</script>
 
-<svelte:window {onkeydown} />
+  async function copySummary(): Promise<void> {
+    await navigator.clipboard.writeText(result?.ticket ?? "");
+    done = "The summary is copied.";
+  }
+
+  async function saveReport(): Promise<void> {
+    const saved = result && (await check.saveReport());
+    if (saved) done = `The report is saved as ${saved}`;
+  }
+
+  const loadLetter = (reading: Task, query: LetterQuery): Promise<ShownLetter | undefined> =>
+    reading.run("show_letter", { given: { ...request, checklist: request.checklist ?? "" }, query });
+</script>
 
 <Page title="Verify">
   {#snippet actions()}
     {#if request.checklist}
-      {#if report?.serial && reviews.list?.open && path !== null}
-        <button onclick={() => open("Reviews", [path, ...request.files])}>Give to its review</button>
-      {/if}
-      {#if report?.serial}
-        <button disabled={task.busy} onclick={() => check.saveEvidence()}>Save evidence…</button>
-      {/if}
-      <button onclick={() => check.change({})}>Check again</button>
+      <button disabled={!result} onclick={copySummary}>Copy summary</button>
+      <button disabled={!result} aria-keyshortcuts="Control+P" onclick={saveReport}>Save PDF…</button>
+      <button onclick={() => check.again()}>Check again</button>
     {/if}
-    {#if request.checklist || request.files.length > 0}<button onclick={() => check.clear()}>Start over</button>{/if}
+    {#if request.checklist || request.files.length > 0 || unusual.length > 0}
+      <button onclick={() => check.clear()}>Start over</button>
+    {/if}
   {/snippet}
 
+  <Question {check} />
   {#if request.checklist}
-    <div class="row">
-      <strong title={path}>{check.name}</strong>
-      {#each unusual as label (label)}<span class="badge plain">{label}</span>{/each}
-      {#each check.others as other (other)}
-        <button class="quiet" onclick={() => check.switchTo(other)}>Check {fileName(other)} instead</button>
-      {/each}
-    </div>
-    {#if report}<Verdict {report} busy={task.busy} />{:else if !task.busy && !task.problem}<p role="status">
-        Cancelled, so there is no verdict.
-      </p>{/if}
+    {#if result}
+      <Verdict report={result} {unusual}>
+        {#if result.problems[0]}<Fix problem={result.problems[0]} {check} onadd={chooseFiles} />{/if}
+      </Verdict>
+    {:else if task.busy}
+      <Banner tone="plain" icon="sync" headline="Checking…" detail="The answer will appear here." />
+    {:else if check.isUnasked}
+      <Banner tone="plain" headline="The question has changed" detail="Press Enter to have it answered." />
+    {:else if !task.problem}
+      <p role="status">Cancelled, so there is no verdict.</p>
+    {/if}
     <Activity {task} doing="Checking" />
-    {#if report && !task.busy}
-      <Done text={report.evidence && `The evidence is saved as ${report.evidence}`} />
+    <Done text={done ?? (result?.evidence ? `The evidence is saved as ${result.evidence}` : null)} />
+    <Beside
+      letters={report?.letters ?? []}
+      question={report?.question ?? { require: null, origin: null, challenge: null }}
+      isSigned={report?.resources_validated ?? false}
+      load={loadLetter}
+    >
+      {#if result?.has_checklist}
+        <div class="card">
+          <Checks checks={result.checks} isPractice={result.practice || result.test_bed} expires={result.expires} />
+        </div>
+      {/if}
+      <div class="row case">
+        <strong title={path}>{check.name}</strong>
+        {#each check.others as other (other)}
+          <button class="quiet" onclick={() => check.switchTo(other)}>Check {fileName(other)} instead</button>
+        {/each}
+        {#if result?.serial}
+          {#if result.verdict !== "invalid"}<Watch {check} />{/if}
+          {#if reviews.list?.open && path !== null}
+            <button class="quiet" onclick={() => open("Reviews", [path, ...request.files])}>Give to its review</button>
+          {/if}
+          <button class="quiet" onclick={() => check.saveEvidence()}>Save evidence…</button>
+        {/if}
+      </div>
+    </Beside>
+    {#if result}
       <Problems
-        problems={report.problems}
-        warnings={report.warnings}
-        isProof={report.verdict === "invalid" && report.has_checklist}
+        problems={result.problems}
+        warnings={result.warnings}
+        isProof={result.verdict === "invalid" && result.has_checklist}
       >
-        {#snippet fix(problem: Problem)}<Fix {problem} {check} onadd={chooseFiles} />{/snippet}
+        {#snippet fix(problem: Problem)}
+          {#if problem !== result.problems[0]}<Fix {problem} {check} onadd={chooseFiles} />{/if}
+        {/snippet}
       </Problems>
     {/if}
-    {#if report ? report.serial : request.require}
-      <Coverage
-        {report}
-        required={request.require}
-        onrequire={(text: string) => check.change({ require: given(text) })}
-      />
-    {/if}
     {#if report ? report.serial : !task.busy}<Files {check} onadd={chooseFiles} />{/if}
-    {#if report}<Mentions {report} />{/if}
-    {#if report ? report.serial : request.origin}<Origin {check} />{/if}
-    {#if report && report.path.length > 0}<Path {report} />{/if}
+    {#if result}<Grounds report={result} />{/if}
   {:else}
     <Empty
       icon="drop"
@@ -116,17 +144,17 @@
       title={request.files.length > 0 ? "Now add the checklist" : "Drop a checklist and its files"}
       detail={request.files.length > 0
         ? `You have added ${count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.`
-        : "Or a zip or a saved mail with both. Holdmark tells you whether the files were signed by someone who controls the IP addresses and AS numbers named."}
+        : "Or a zip or a saved mail with both. Holdmark tells you whether someone who controls the prefixes above has signed a letter for you. F1 explains the checks."}
     >
       <button class="primary" onclick={chooseFiles}>Choose files…</button>
       <button onclick={chooseFolder}>Choose a folder…</button>
-      <button onclick={() => (draft = "")}>Paste a checklist…</button>
+      <Paste onpaste={(text: string) => check.paste(text)} />
     </Empty>
     <Activity {task} />
   {/if}
 
   <details>
-    <summary>Options{!request.checklist && unusual.length > 0 ? `: ${unusual.join(", ")}` : ""}</summary>
+    <summary>Options{unusual.length > 0 && !result ? `: ${unusual.join(", ")}` : ""}</summary>
     <div class="card stack">
       <Choices {check} />
       <Field
@@ -140,16 +168,13 @@
   </details>
 </Page>
 
-{#if draft !== null}
-  <Modal
-    title="Paste a checklist"
-    verb="Check"
-    wide
-    ready={draft.trim() !== ""}
-    onsubmit={checkDraft}
-    onclose={() => (draft = null)}
-  >
-    <p>Paste the block of letters and digits from the mail or the ticket. You add its files next.</p>
-    <textarea class="mono" aria-label="Checklist as text" rows="10" spellcheck="false" bind:value={draft}></textarea>
-  </Modal>
-{/if}
+<style>
+  .case {
+    gap: 0 4px;
+  }
+
+  .case strong {
+    margin-right: auto;
+    overflow-wrap: anywhere;
+  }
+</style>

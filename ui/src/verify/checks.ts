@@ -1,0 +1,25 @@
+import type { CheckName, CheckState } from "../lib/generated";
+import type { IconName, Tone } from "../lib/look";
+
+/** In the order in which they are shown: each one's label, and what it asks. */
+export const CHECKS: Record<CheckName, [string, string]> = {
+  signature: ["Signature", "Is the checklist valid, and are the files as they were signed?"],
+  anchor: ["Anchor", "May its trust anchor vouch for these resources?"],
+  challenge: ["Challenge", "Does it sign the review's challenge?"],
+  current: ["Current", "Is the data new enough to show a revocation?"],
+  covers: ["Covers", "Does it cover all that is at issue?"],
+  documents: ["Documents", "Is everything signed that came with it?"],
+  letter: ["Letter", "Does the letter name those prefixes, your AS and you, and no prefix beyond the checklist?"],
+  routes: ["Routes", "Do ROAs let your AS announce the prefixes?"],
+};
+
+export const STATES: Record<CheckState, [string, Tone, IconName]> = {
+  yes: ["Yes", "good", "good"],
+  no: ["No", "bad", "bad"],
+  unknown: ["Not known", "warn", "unknown"],
+};
+
+/** A pass under a practice anchor never looks like a real one. */
+export function toneOf(state: CheckState, isPractice: boolean): Tone {
+  return state === "yes" && isPractice ? "practice" : STATES[state][1];
+}
