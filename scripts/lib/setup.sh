@@ -57,7 +57,7 @@ install_node() {
 
 # install_crate NAME VERSION [FLAG...]
 install_crate() {
-  if "$tools/bin/$1" --version 2>/dev/null | grep -qF " $2"; then return; fi
+  if cargo install --list --root "$tools" | grep -qxF "$1 v$2:"; then return; fi
   say "Building $1 $2 in $tools; this takes some minutes, once"
   (cd / && CARGO_PROFILE_DEV_DEBUG=0 CARGO_TARGET_DIR="$tools/build/$1" \
     cargo install --quiet --force --root "$tools" "$1@$2" "${@:3}")
@@ -76,6 +76,7 @@ install_peer() {
 install_peers() {
   install_peer krill --debug
   install_peer routinator --debug
+  install_crate icann-rdap-srv 0.0.30 --locked --debug --bin rdap-srv
 }
 
 # install_conda FOLDER PACKAGE... fails, quietly, where there is no micromamba.

@@ -18,7 +18,7 @@ def query_reviews(holdmark, sql, *values):
 
 def make_due(holdmark):
     """As if the last check were two hours ago. A false clock would put the repositories in doubt."""
-    query_reviews(holdmark, "UPDATE review SET checked_at = checked_at - 7200")
+    query_reviews(holdmark, "UPDATE standing SET checked_at = checked_at - 7200")
 
 
 class Desk:

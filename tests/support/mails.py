@@ -5,18 +5,24 @@ from email import policy
 from email.message import EmailMessage
 
 END, FREE, FAT = 0xFFFFFFFE, 0xFFFFFFFF, 0xFFFFFFFD
+LOGOS = [(f"image00{number}.png", b"\x89PNG\r\n\x1a\n" + bytes([number]) * 90) for number in range(1, 6)]
 
 
 class Mail:
-    """An attachment is a pair of a name and bytes, or a forwarded Mail."""
+    """An attachment is a pair of a name and bytes, or a forwarded Mail. `inline` are such pairs, shown in the text."""
 
-    def __init__(self, *attachments, text="As discussed."):
-        self.attachments, self.text = attachments, text
+    def __init__(self, *attachments, text="As discussed.", inline=()):
+        self.attachments, self.text, self.inline = attachments, text, inline
 
     def _message(self):
         message = EmailMessage()
         message["From"], message["To"], message["Subject"] = "Mallory <noc@example.net>", "a@example.org", "LOA"
         message.set_content(self.text, cte="quoted-printable")
+        if self.inline:
+            message.add_alternative("".join(f'<img src="cid:{name}">' for name, _ in self.inline), subtype="html")
+        for name, content in self.inline:
+            html = message.get_payload()[1]
+            html.add_related(content, "image", "png", cid=f"<{name}>", filename=name, disposition="inline")
         for attachment in self.attachments:
             if isinstance(attachment, Mail):
                 message.add_attachment(attachment._message())
@@ -34,7 +40,7 @@ class Mail:
             "__substg1.0_0C1A001F": "Mallory".encode("utf-16-le"),
             "__substg1.0_1000001F": self.text.encode("utf-16-le"),
         }
-        for number, attachment in enumerate(self.attachments):
+        for number, attachment in enumerate([*self.attachments, *self.inline]):
             if isinstance(attachment, Mail):
                 inside = {"__substg1.0_3701000D": attachment._storage()}
             else:
@@ -42,6 +48,8 @@ class Mail:
                     "__substg1.0_3707001F": attachment[0].encode("utf-16-le"),
                     "__substg1.0_37010102": attachment[1],
                 }
+            if number >= len(self.attachments):
+                inside["__substg1.0_3712001F"] = attachment[0].encode("utf-16-le")
             storage[f"__attach_version1.0_#{number:08X}"] = inside
         return storage
 

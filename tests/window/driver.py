@@ -20,7 +20,7 @@ class DriverError(Exception):
 
 
 class Window:
-    def __init__(self, desktop, *args, env=None, app=APP):
+    def __init__(self, desktop, *args, env=None, app=APP, size=SIZE):
         self.desktop, self.port, self.session = desktop, free_port(), ""
         env = {"TAURI_WEBVIEW_AUTOMATION": "true", **(env or {})}
         self.driver = desktop.start("WebKitWebDriver", "--host=127.0.0.1", f"--port={self.port}", env=env)
@@ -33,8 +33,8 @@ class Window:
         wait_for(lambda: self.script("return !!document.querySelector('h1')"), "the page")
         self.script(PAGE)
         desktop.focus("Holdmark")
-        desktop.screen.resize("Holdmark", self.size(), SIZE)
-        wait_for(lambda: self.size() == SIZE, "the window's size")
+        desktop.screen.resize("Holdmark", self.size(), size)
+        wait_for(lambda: self.size() == size, "the window's size")
 
     def size(self):
         return self.script("return [innerWidth, innerHeight]")
@@ -63,14 +63,14 @@ class Window:
         """Of the topmost dialog, or else of the screen."""
         return self.script("return page.scope().innerText")
 
-    def until(self, condition, what, seconds=60):
+    def until(self, condition, what, seconds=20):
         try:
             return wait_for(condition, what, seconds)
         except AssertionError:
             self.screenshot("failure")
             raise AssertionError(f"waited for {what}; the window says: {self.text()!r}") from None
 
-    def sees(self, *phrases, seconds=60):
+    def sees(self, *phrases, seconds=20):
         return self.until(lambda: all(phrase in self.text() for phrase in phrases), repr(phrases), seconds)
 
     def lacks(self, phrase):
@@ -139,6 +139,13 @@ class Window:
     def verdict(self, headline):
         """Waits for it, and gives its colour."""
         return self.until(lambda: self.script("return page.tone(arguments[0])", headline), f"the verdict {headline!r}")
+
+    def headline(self):
+        return self.script("return page.scope().querySelector('.banner h2').innerText")
+
+    def checks(self):
+        """The state of each row in the table of checks."""
+        return self.script("return page.checks()")
 
     def invoke(self, command, **arguments):
         return self.script("return page.invoke(...arguments)", command, arguments)

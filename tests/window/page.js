@@ -77,6 +77,11 @@ window.page = {
     return banner?.querySelector("h2").innerText.startsWith(headline) ? banner.classList[1] : null;
   },
 
+  checks() {
+    const rows = [...page.scope().querySelectorAll("[data-check]")];
+    return Object.fromEntries(rows.map(({ dataset }) => [dataset.check, dataset.state]));
+  },
+
   invoke: (command, args) => window.__TAURI_INTERNALS__.invoke(command, args).catch((error) => ({ error })),
 
   settle: () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done()))),

@@ -77,12 +77,12 @@ test("the answer to an earlier question is never shown", async () => {
 });
 
 test.each([
-  ["unknown", { checklist: "/a.sig", files: ["/a.pdf", "/more.zip"] }],
-  ["checklist", { checklist: "/more.zip", files: [] }],
-])("a zip of the type %s is a file or a new case", async (type, request) => {
+  [false, { checklist: "/a.sig", files: ["/a.pdf", "/more.zip"] }],
+  [true, { checklist: "/more.zip", files: [] }],
+])("a zip is a new case if it holds a checklist (%s), and else a file", async (holds, request) => {
   await drop(await passed(), ["/more.zip"], []);
-  await last("inspect").reply({ type });
-  if (type === "checklist") await last("adds_up").reply(false);
+  await last("holds_checklist").reply(holds);
+  if (holds) await last("adds_up").reply(false);
   expect(last("verify").request).toMatchObject(request);
 });
 

@@ -45,7 +45,9 @@ impl Action {
             Self::SortDropped(request) | Self::AddsUp(request) | Self::CaImportOffer(request) => {
                 request.add_paths(paths)
             }
-            Self::Inspect(request) | Self::ShowInFolder(request) => request.add_paths(paths),
+            Self::Inspect(request) | Self::HoldsChecklist(request) | Self::ShowInFolder(request) => {
+                request.add_paths(paths)
+            }
             Self::ReviewList(request) => request.add_paths(paths),
             Self::ReviewOpen(request) => request.add_paths(paths),
             Self::ReviewShow(request)

@@ -41,6 +41,7 @@ pub(crate) struct Verified {
 pub(crate) enum Action {
     SortDropped(Vec<PathBuf>),
     AddsUp(Vec<PathBuf>),
+    HoldsChecklist(PathBuf),
     Verify(VerifyAction),
     ShowLetter { given: verify::Given, query: verify::LetterQuery },
     LookUp(lookup::LookupRequest),
@@ -148,6 +149,7 @@ pub(crate) enum Action {
 pub(crate) enum Reply {
     SortDropped(verify::Dropped),
     AddsUp(bool),
+    HoldsChecklist(bool),
     Verify(Verified),
     ShowLetter(verify::ShownLetter),
     LookUp(lookup::LookupReport),

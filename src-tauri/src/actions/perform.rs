@@ -19,6 +19,7 @@ impl Action {
                 let answer = service.verify_checklist(&verification, &saving, job)?;
                 Reply::Verify(Verified { ticket: answer.to_summary(), answer })
             }
+            Self::HoldsChecklist(path) => Reply::HoldsChecklist(verify::holds_checklist(&path)),
             Self::AddsUp(paths) => Reply::AddsUp(verify::adds_up(&paths)),
             Self::ShowLetter { given, query } => Reply::ShowLetter(verify::show_letter(&given, &query, job)?),
             Self::LookUp(request) => Reply::LookUp(service.look_up(&request, job)?),

@@ -51,7 +51,8 @@
     type="search"
     class="search"
     aria-label="Search"
-    placeholder="Name, prefix or AS"
+    title="By name, prefix or AS"
+    placeholder="Search"
     bind:value={reviews.search}
   />
   {@render date("From", "since")}

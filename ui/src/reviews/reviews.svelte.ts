@@ -22,7 +22,8 @@ export const STATES: Record<ReviewState, [string, Tone]> = {
 };
 
 /** Only a yes is green. A practice pass never looks like a real one, nor an old pass like a current one. */
-export function look({ state, practice, overdue, outcome }: ReviewRow): [string, Tone] {
+export function look({ state, practice, overdue, outcome, decision }: ReviewRow): [string, Tone] {
+  if (state === "waiting" && decision) return ["No checklist", "plain"];
   if (state !== "valid") return STATES[state];
   if (outcome === "no") return ["Valid, but no", "bad"];
   if (overdue) return ["Check overdue", "warn"];

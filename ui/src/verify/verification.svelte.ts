@@ -107,9 +107,9 @@ export class Verification {
     const [bundle = ""] = paths;
     if (current && paths.length === 1 && /\.(zip|eml|msg)$/i.test(bundle)) {
       // Alone, any zip or mail is taken for a bundle. One that holds no checklist is a file for the checklist at hand.
-      const inspection = await this.task.run("inspect", bundle);
-      if (!inspection) return;
-      if (inspection.type !== "checklist") [checklists, files] = [[], paths];
+      const isBundle = await this.task.run("holds_checklist", bundle);
+      if (isBundle === undefined) return;
+      if (!isBundle) [checklists, files] = [[], paths];
     }
     const known = this.path === null ? [] : [this.path, ...this.#fellows];
     const news = checklists.filter((path) => !known.includes(path));

@@ -15,7 +15,7 @@ pub use holdmark_validator::Verdict;
 pub use holdmark_verify::{
     Content, Dropped, FileRow, Given, LetterQuery, LinkKind, MarkKind, Mention, NotRead, OtherChecklist, PathLink,
     PointSummary, Question, QuestionText, Requirement, Said, Saving, Seeking, ShownLetter, SignedLetter, Stretch,
-    Verification, VerifyAnswer, VerifyReport, act_as_pdf_reader, adds_up, show_letter, sort_dropped,
+    Verification, VerifyAnswer, VerifyReport, act_as_pdf_reader, adds_up, holds_checklist, show_letter, sort_dropped,
 };
 
 #[expect(deprecated, reason = "released names")]

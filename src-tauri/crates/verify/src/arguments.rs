@@ -26,8 +26,8 @@ pub struct Dropped {
 
 /// Tells the checklist from its files, in whatever order they came. A lone folder is searched for its checklist.
 pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
-    let holds_checklist = |path: &Path| is_archive(path) && (paths.len() == 1 || Received::read(path).is_ok());
-    let tests: [&dyn Fn(&Path) -> bool; 3] = [&is_checklist, &holds_checklist, &is_named_sig];
+    let is_bundle = |path: &Path| if paths.len() == 1 { is_archive(path) } else { holds_checklist(path) };
+    let tests: [&dyn Fn(&Path) -> bool; 3] = [&is_checklist, &is_bundle, &is_named_sig];
     for test in tests {
         let (checklists, files): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| test(path));
         if !checklists.is_empty() {
@@ -37,6 +37,11 @@ pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
     let mut inside = if let [folder] = paths { input::files_in(folder).unwrap_or_default() } else { Vec::new() };
     inside.retain(|path| is_named_sig(path) && is_checklist(path));
     Dropped { checklists: inside, files: paths.to_vec() }
+}
+
+/// Whether it is a zip or a saved mail with a checklist in it.
+pub fn holds_checklist(path: &Path) -> bool {
+    is_archive(path) && Received::read(path).is_ok()
 }
 
 /// What was given, with the checklist in its place wherever among the arguments it stood, and those that answer with it.
@@ -50,7 +55,7 @@ pub(crate) fn arranged(given: &Given) -> Result<(Cow<'_, Given>, Vec<PathBuf>)> 
     }
     crate::gather::check_present(given)?;
     let all: Vec<PathBuf> = [first].into_iter().chain(&given.files).cloned().collect();
-    let mut found = if is_checklist(first) || is_archive(first) && Received::read(first).is_ok() {
+    let mut found = if is_checklist(first) || holds_checklist(first) {
         // The others are not all opened, since there may be a hundred thousand.
         let could_be_listed = |path: &PathBuf| given.nameless || given.checked_as.contains_key(path);
         let is_rival = |path: &&PathBuf| is_named_sig(path) && !could_be_listed(path) && is_checklist(path);

@@ -32,7 +32,7 @@ mod supplied;
 mod ticket;
 mod world;
 
-pub use arguments::{Dropped, sort_dropped};
+pub use arguments::{Dropped, holds_checklist, sort_dropped};
 pub use examination::{Examination, Examined};
 pub use fellows::adds_up;
 pub use gather::Reading;
