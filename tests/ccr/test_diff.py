@@ -1,6 +1,7 @@
 """`ccr diff`, on files built to differ in each way."""
 
 from ccr.builder import NOON, Manifest, build
+from support.forge import add_roa, lose_a_file, reseal
 from support.product import codes
 
 NET, NET6 = bytes([10, 0, 0, 0]), bytes.fromhex("20010db8") + bytes(12)
@@ -88,3 +89,32 @@ def test_a_location_cannot_reach_the_terminal(holdmark):
     diff(holdmark, build(manifests=[]), build(manifests=[Manifest(1, 1, name="\x1b[2J.mft")]))
     for command in (("ccr", "diff", "a.ccr", "b.ccr"), ("inspect", "b.ccr")):
         assert "\\u{1b}[2J.mft" in holdmark.run(*command).stdout
+
+
+def test_an_as0_that_a_merge_drops_is_no_change(holdmark):
+    report = diff(holdmark, build(aspas={1: [0, 2, 3], 5: [0]}), build(aspas={1: [2, 3], 5: [0]}))
+    assert report["identical"]
+    assert not diff(holdmark, build(aspas={5: [0]}), build(aspas={5: [2]}))["identical"]
+
+
+def test_lost_payloads_are_tied_to_their_manifest_filtered_saved_and_searched(holdmark, world):
+    other = world.add(world.registry, ["192.0.3.0/24"], [])
+    add_roa(world.holder, "a.roa", 64496, "192.0.2.0/24")
+    add_roa(other, "a.roa", 64500, "192.0.3.0/24")
+    holdmark.run("validate", "--ccr", "a.ccr", *world.write().flags)
+    lose_a_file(world.holder)
+    del other.files["a.roa"]
+    reseal(other)
+    holdmark.run("validate", "--ccr", "b.ccr", *world.write().flags)
+
+    [repository] = holdmark.json("ccr", "diff", "a.ccr", "b.ccr", *world.flags)["repositories"]
+    assert (repository["host"], repository["gone"], repository["changed"]) == ("rpki.example", 1, 1)
+    [lost] = repository["lost_payloads"]["items"]
+    assert (lost["prefix"], lost["manifest"]) == ("192.0.2.0/24", world.holder.base + world.holder.manifest_name)
+
+    narrow = holdmark.json("ccr", "diff", "a.ccr", "b.ccr", "--filter", "AS64500", "--save", "d.csv", *world.flags)
+    assert narrow["payloads"]["gone"]["count"] == 1
+    saved = (holdmark.folder / "d.csv").read_text()
+    assert "192.0.3.0/24" in saved and "192.0.2.0/24" not in saved
+    assert holdmark.json("ccr", "search", "a.ccr", "192.0.2.7")["payloads"]["count"] == 1
+    assert holdmark.json("ccr", "search", "a.ccr", "repo/2/")["manifests"]["count"] == 1

@@ -66,3 +66,10 @@ def codes(report, key="problems"):
     """The codes of a report's problems, each of which must explain itself."""
     assert all(problem["message"] and problem["remedy"] and "rule" in problem for problem in report[key])
     return [problem["code"] for problem in report[key]]
+
+
+def not_yes(report):
+    """The state of each check that is not a yes. The outcome must be the worst of them."""
+    found = {name: check["state"] for name, check in report["checks"].items() if check["state"] != "yes"}
+    assert report["outcome"] == ("no" if "no" in found.values() else "unknown" if found else "yes")
+    return found

@@ -24,7 +24,7 @@ fn link_row(link: &PathLink) -> (String, String) {
     let parts = [
         link.resources.clone(),
         link.key_id.as_ref().map(|key| format!("key {key}")),
-        link.expires.map(|end| format!("until {}", show(end))),
+        link.expires.map(|end| format!("until {}", end.strftime("%F"))),
         link.problem.as_ref().map(|problem| format!("FAILS: {}", problem.message)),
     ];
     (link.label.clone(), parts.into_iter().flatten().collect::<Vec<_>>().join("; "))
@@ -93,7 +93,7 @@ impl VerifyAnswer {
                 ("Problems and warnings", first_of(findings.collect::<Vec<_>>().into_iter())),
                 ("Path", path.map(link_row).collect()),
             ],
-            footer: format!(
+            small_print: format!(
                 "Checked with Holdmark {}. This report is not signed. A checklist shows control of resources, not \
                  identity, and reading the letter for names and prefixes is only an aid.",
                 env!("CARGO_PKG_VERSION")

@@ -15,8 +15,8 @@ pub struct Report {
     pub headline: String,
     /// Each has a heading, and rows of a label and its text. One without rows is left out.
     pub sections: Vec<(&'static str, Vec<(String, String)>)>,
-    /// Small print.
-    pub footer: String,
+    /// What the answer does not mean.
+    pub small_print: String,
 }
 
 impl Report {
@@ -31,7 +31,7 @@ impl Report {
             lines.extend([String::new(), (*heading).to_owned()]);
             lines.extend(rows.iter().map(|(label, value)| format!("- {label}: {value}")));
         }
-        lines.extend([String::new(), self.footer.clone()]);
+        lines.extend([String::new(), self.small_print.clone()]);
         lines.iter().map(|line| text::printable(line) + "\n").collect()
     }
 
@@ -44,7 +44,8 @@ impl Report {
         let safe = |foreign: &str| text::printable(foreign).chars().map(known).collect::<String>();
         let mut sheet = Sheet::new(Face::both()?);
         sheet.paragraph(&safe(&self.title), NAME, PARAGRAPH);
-        sheet.paragraph(&safe(&self.headline), TITLE, PARAGRAPH);
+        sheet.paragraph(&safe(&self.headline), TITLE, 2.0);
+        sheet.paragraph(&safe(&self.small_print), SMALL, PARAGRAPH);
         for (heading, rows) in self.filled() {
             sheet.paragraph(heading, STRONG, 2.0);
             sheet.rule(WIDTH);
@@ -52,7 +53,6 @@ impl Report {
             rows.iter().for_each(|(label, value)| sheet.labelled(&safe(label), &safe(value), CELL));
             sheet.skip(BODY.size);
         }
-        sheet.paragraph(&safe(&self.footer), SMALL, 0.0);
         sheet.finish(SMALL).to_titled_pdf(&self.title, None)
     }
 }
