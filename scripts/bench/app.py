@@ -67,7 +67,7 @@ def import_unheard(holdmark: Holdmark, port: int) -> None:
 
 
 def browse(window: Window, folder: Path) -> list[float]:
-    window.go("Cache")
+    window.go("Audit")
     window.click("Options")
     window.pick("Mirror folder > Choose…", "Mirror folder", folder / "mirror")
     window.click("Sync and validate")

@@ -41,7 +41,7 @@ def multiply(path: Path, count: int) -> None:
                 f"192.0.2.{number % 256}/32, AS64496",
             )
             own = {"id": number, "name": name, "folded": name.lower(), "require": require}
-            own["challenge"] = f"holdmark-{secrets.token_hex(32)}"
+            own["challenge"] = own["asked"] = f"holdmark-{secrets.token_hex(32)}"
             values = ", ".join(f":{column}" if column in own else column for column in columns)
             db.execute(f"INSERT INTO review SELECT {values} FROM review WHERE id = 1", own)
         for _ in range(5):
@@ -50,10 +50,15 @@ def multiply(path: Path, count: int) -> None:
                 " FROM review, event WHERE review.id > 1 AND event.review = 1"
             )
         others = "FROM review, {0} WHERE review.id > 1 AND {0}.review = 1"
-        db.execute(f"INSERT INTO report SELECT review.id, json {others.format('report')}")
         arrival = "(SELECT max(id) FROM event WHERE event.review = review.id)"
         db.execute(
-            f"INSERT INTO answer SELECT {arrival}, review.id, checklist, circumstances {others.format('answer')}"
+            f"INSERT INTO answer SELECT {arrival}, review.id, checklist, circumstances, report"
+            f" {others.format('answer')}"
+        )
+        kept = [column for (column,) in db.execute("SELECT name FROM pragma_table_info('standing')")][2:]
+        db.execute(
+            f"INSERT INTO standing SELECT event, answer.review, standing.{', standing.'.join(kept)}"
+            " FROM answer, standing WHERE answer.review > 1"
         )
         db.execute("INSERT INTO path SELECT event, depth, uri, certificate FROM answer, path WHERE answer.review > 1")
 

@@ -61,25 +61,30 @@ def test_the_challenge_counts_in_each_form_and_for_its_own_review_alone(desk, fo
 def test_a_challenge_that_is_not_signed_counts_for_nothing(desk):
     challenge, old = desk.open("case"), {"loa.txt": "An old letter."}
     with_unsigned = desk.reply(old, sent={**old, "challenge.txt": challenge})
-    for case, args, expected in [
-        ("in an unsigned file of the folder", [with_unsigned, with_unsigned.parent], []),
-        ("given as text", [desk.reply(old), "--text", challenge], ["file.not-listed"]),
-        ("added to the letter", [desk.reply(old, sent={"loa.txt": challenge})], ["file.changed"]),
-        ("as a file's name", [desk.reply({challenge: "x"})], []),
-        ("but for its last digit", [desk.reply({"loa.txt": challenge[:-1] + "g"})], []),
-        ("another nameless text", [desk.reply({None: "hello"})], []),
+    for case, args, code in [
+        ("in an unsigned file of the folder", [with_unsigned, with_unsigned.parent], "review.challenge-missing"),
+        ("given as text", [desk.reply(old), "--text", challenge], "file.not-listed"),
+        ("added to the letter", [desk.reply(old, sent={"loa.txt": challenge})], "file.changed"),
+        ("as a file's name", [desk.reply({challenge: "x"})], "review.challenge-missing"),
+        ("but for its last digit", [desk.reply({"loa.txt": challenge[:-1] + "g"})], "review.challenge-missing"),
+        ("another nameless text", [desk.reply({None: "hello"})], "review.challenge-missing"),
     ]:
-        assert codes(desk.answer("case", *args, exit=1)) == [*expected, "review.challenge-missing"], case
-    unread = desk.answer("case", desk.reply({"loa.pdf": f"%PDF-1.7\n{challenge}"}), exit=1)
-    assert codes(unread) == ["review.challenge-missing"] and "loa.pdf could not" in unread["problems"][0]["message"]
+        report = desk.answer("case", *args, exit=1)
+        assert codes(report) == [code] and report["checks"]["challenge"]["state"] != "yes", case
+    unread = desk.answer("case", desk.reply({"loa.pdf": f"%PDF-1.7\n{challenge}"}), exit=3)
+    assert codes(unread) == ["review.challenge-unsearched"] and "loa.pdf could not" in unread["reason"]
+    assert not unread["accepted"] and unread["checks"]["challenge"]["state"] == "unknown"
     assert codes(desk.holdmark.json("review", "receive", with_unsigned, *desk.flags, exit=1)) == ["review.no-case"]
 
 
 def test_a_letter_that_is_left_out_or_renamed_is_named_as_the_likely_place_of_the_challenge(desk):
     files = {"loa.txt": f"Ref {desk.open('case')}", "annex.txt": "Nothing."}
     left_out = desk.reply(files, sent={"annex.txt": files["annex.txt"]})
-    for given in ([], [desk.holdmark.write("My LOA.txt", files["loa.txt"])]):
-        assert "It may be in loa.txt" in desk.answer("case", left_out, *given, exit=1)["problems"][-1]["message"]
+    renamed = desk.holdmark.write("My LOA.txt", files["loa.txt"])
+    for given, exit in (([], 3), ([renamed], 1)):
+        report = desk.answer("case", left_out, *given, exit=exit)
+        assert "It may be in loa.txt" in report["checks"]["challenge"]["message"]
+    desk.answer("case", left_out, renamed, "--renamed")
 
 
 def test_a_checklist_without_its_letter_is_undetermined_and_never_becomes_valid(desk):

@@ -29,7 +29,7 @@ def test_a_revocation_of_a_moment_ago_is_found_and_never_taken_back(online, serv
     assert codes(online.answer("ended", checklist, exit=1)) == ["certificate.revoked"]
     assert online.story("ended")[1:] == [("accepted", "valid"), ("changed", "invalid"), ("refused", "invalid")]
     online.answer("ended", online.reply({None: online.show("ended")["challenge"]}))
-    online.check()
+    online.check(exit=1)
 
 
 def test_giving_the_accepted_answer_again_can_show_it_revoked(desk):
@@ -121,7 +121,7 @@ def test_an_outage_is_undetermined_and_is_told_only_when_it_lasts(desk):
     desk.check()
     offline()
     assert desk.owed() == []
-    query_reviews(desk.holdmark, "UPDATE review SET changed_at = changed_at - 3 * 86400")
+    query_reviews(desk.holdmark, "UPDATE standing SET changed_at = changed_at - 3 * 86400")
     offline(), offline()
     assert desk.owed() == ["The answer to case cannot be checked"]
 

@@ -136,7 +136,7 @@ def test_what_a_kill_left_is_swept_but_no_evidence_is_destroyed(desk):
     assert not aside.exists()
 
 
-def test_deleting_must_be_confirmed_and_leaves_no_trace(desk):
+def test_deleting_must_be_confirmed_and_leaves_only_a_line(desk):
     def at_terminal(reply):
         user, terminal = pty.openpty()
         run = holdmark.start(
@@ -149,15 +149,24 @@ def test_deleting_must_be_confirmed_and_leaves_no_trace(desk):
 
     holdmark = desk.holdmark
     desk.answered("confidential"), desk.answered("kept")
+    holdmark.run("review", "note", "confidential", "A secret.", "--attach", holdmark.write("scan.txt", "A scan."))
     assert codes(holdmark.json("review", "delete", "confidential", exit=2)) == ["review.unconfirmed"]
     assert at_terminal(b"\n") == 1 and names(holdmark) == ["kept", "confidential"]
     assert at_terminal(b"y\n") == 0 and names(holdmark) == ["kept"]
-    assert (
-        len(list(holdmark.home.glob("reviews/*/*"))) == 1 and b"confidential" not in reviews_file(holdmark).read_bytes()
-    )
+    assert len(list(holdmark.home.glob("reviews/*/*"))) == 1 and b"A secret" not in reviews_file(holdmark).read_bytes()
 
 
-@pytest.mark.parametrize("version", ["version-1", "version-2"])
+def within(new, old):
+    """Later releases may add keys."""
+    if isinstance(old, dict):
+        return all(within(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return all(within(*pair) for pair in zip(new, old, strict=True))
+    assert new == old
+    return True
+
+
+@pytest.mark.parametrize("version", ["version-1", "version-2", "version-3"])
 def test_each_version_opens_whole(holdmark, clock, version):
     fixture = FIXTURES / version
     shutil.copytree(fixture / "reviews", holdmark.home / "reviews")
@@ -166,15 +175,24 @@ def test_each_version_opens_whole(holdmark, clock, version):
     then = clock.at("@" + max(review["changed_at"] for review in expected).replace("T", " ").rstrip("Z"))
     for review in expected:
         shown = holdmark.json("review", "show", review["name"], env=then)
-        assert {key: shown[key] for key in review} == review
+        # The usual message is not stored.
+        assert review["challenge"] in shown["message"] and within(shown, review | {"message": shown["message"]})
     assert holdmark.json("review", "export", "valid", "out.zip")["warnings"] == []
     checked = holdmark.json("review", "check", "--mirror", fixture / "mirror", exit=1)["reviews"]
-    assert {row["name"]: row["state"] for row in checked} == {"valid": "valid", "revoked": "invalid"}
+    assert {row["name"]: row["state"] for row in checked if row["answered"]} == {"valid": "valid", "revoked": "invalid"}
     [before], after = (
         (it["answer"] for it in expected if it["name"] == "valid"),
         holdmark.json("review", "show", "valid"),
     )
     assert all(after["answer"][key] == before[key] for key in ("checklist", "files", "mentions", "read", "warnings"))
+
+
+def test_an_export_with_only_the_first_keys_is_imported(holdmark):
+    fixture = FIXTURES / "export-1"
+    flags = ["--tal", fixture / "world.tal", "--mirror", fixture / "mirror"]
+    review = holdmark.json("review", "import", fixture / "export.zip", *flags)
+    assert (review["state"], review["outcome"], review["lost"]) == ("valid", "yes", [])
+    assert [event["kind"] for event in review["history"] if event["imported"]] == ["opened", "accepted"]
 
 
 def test_what_version_1_took_for_revoked_is_checked_again_and_what_it_proved_stays(holdmark):
@@ -195,7 +213,7 @@ def test_what_version_1_took_for_revoked_is_checked_again_and_what_it_proved_sta
 
 def test_a_newer_or_damaged_file_is_left_alone(desk):
     holdmark, _ = desk.holdmark, desk.open("case")
-    query_reviews(holdmark, "PRAGMA user_version = 3")
+    query_reviews(holdmark, "PRAGMA user_version = 4")
     newer = reviews_file(holdmark).read_bytes()
     for content, code in [(newer, "review.newer-format"), (b"no database" * 100, "review.store-damaged")]:
         reviews_file(holdmark).write_bytes(content)

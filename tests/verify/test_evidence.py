@@ -41,7 +41,7 @@ def test_the_zip_holds_the_path_and_nothing_else(holdmark, saved):
     contents = members(holdmark)
     kinds = sorted(name[-3:] for name in contents if name.startswith("repository/"))
     assert kinds == ["cer"] * 3 + ["crl"] * 3 + ["mft"] * 3
-    assert contents["files/letter.txt"] == LETTER and b"<h1 class=valid>Valid</h1>" in contents["report.html"]
+    assert contents["files/letter.txt"] == LETTER and b"<p>Valid. " in contents["report.html"]
     assert str(holdmark.folder).encode() not in b"".join(contents.values())
     assert holdmark.json("inspect", holdmark.write("path.ccr", contents["path.ccr"]))["type"] == "ccr"
 

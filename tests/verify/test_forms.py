@@ -120,7 +120,7 @@ def test_a_zip_that_could_unpack_differently_is_refused(holdmark, world, signed)
 def test_a_zip_needs_one_checklist_unless_it_signs_the_others(holdmark, world, signed):
     outer = sign(world.holder, {"a.sig": signed})
     assert holdmark.json("verify", write_zip(holdmark, ("a.sig", signed), ("b.sig", outer)), *world.flags)["files"]
-    for members in ([("letter.txt", LETTER)], [("a.sig", signed), ("b.sig", signed)]):
+    for members in ([("letter.txt", LETTER)], [("a.sig", signed), ("b.sig", sign(world.holder, {"b.txt": b"b"}))]):
         report = holdmark.json("verify", write_zip(holdmark, *members), *world.flags, exit=1)
         assert codes(report) == ["zip.no-single-checklist"]
 

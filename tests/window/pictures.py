@@ -8,7 +8,8 @@ from support import ROOT, program
 from window.driver import Window
 from window.test_reviews import open_review
 
-LETTER = "Example Net authorises AS64511 to announce 192.0.2.0/24.\n"
+PARTY = "Example Transit"
+LETTER = f"Example Net authorises {PARTY}\nto announce 192.0.2.0/24 from AS64511.\n"
 
 
 def picture(window, name):
@@ -78,25 +79,27 @@ def sign_a_letter(window, letter, checklist):
 
 
 def check_a_letter(window, letter, checklist):
+    for field, text in (("Must cover", "192.0.2.0/24"), ("Origin AS", "AS64511"), ("Letter must name", PARTY)):
+        window.fill(field, text)
     window.open(checklist, letter)
-    window.verdict("Valid")
-    window.fill("Must cover", "192.0.2.0/24", enter=True)
-    window.sees("Covered")
+    window.verdict("Yes")
+    window.sees("Marks are only an aid")
     picture(window, "verify")
     letter.write_text(LETTER.replace("AS64511", "AS64510"))
     window.click("Check again")
-    window.verdict("Invalid")
+    window.verdict("No.")
     picture(window, "verify-changed")
 
 
 def review_an_answer(window, holdmark):
     window.go("Reviews")
-    open_review(window, "Ticket 1234", "192.0.2.0/24", "AS64511")
+    open_review(window, "Ticket 1234", "192.0.2.0/24", "AS64511", PARTY)
     challenge = holdmark.json("review", "show", "Ticket 1234")["challenge"]
     parties = ["--holder", "Example Net", "--authorise", "Example Transit", "--origin", "AS64511"]
     holdmark.run("letter", *parties, "--resources", "192.0.2.0/24", "--challenge", challenge, "--out", "loa.pdf")
     window.desktop.drop(holdmark.folder / "loa.pdf", holdmark.folder / "loa.pdf.sig")
-    window.verdict("Valid")
+    window.verdict("Yes")
+    window.sees("Marks are only an aid")
     picture(window, "review")
 
 

@@ -71,7 +71,7 @@ def test_a_good_letter_among_logos_is_green_and_fits_a_ticket(window, cases, ser
 
     served.revoke()
     window.click("Check again")
-    assert window.verdict("No") == "bad"
+    assert window.verdict("No.") == "bad"
     assert "revoked" in window.headline().lower()
     window.audit("question-revoked")
 
@@ -83,7 +83,7 @@ def test_a_valid_signature_is_not_green_where_the_answer_is_no(window, cases):
         ("neighbours", "covers", f"does not cover {PREFIX}"),
     ]:
         ask(window, getattr(cases, name)())
-        assert window.verdict("No") == "bad"
+        assert window.verdict("No.") == "bad"
         assert reason in window.headline() and window.checks()[check] == "no"
         window.sees("Marks are only an aid")
         assert is_in_view(window, ".checks")
@@ -91,7 +91,7 @@ def test_a_valid_signature_is_not_green_where_the_answer_is_no(window, cases):
         window.click("Start over")
 
     window.open(cases.neighbours())
-    assert window.verdict("No") == "bad"
+    assert window.verdict("No.") == "bad"
     assert f"names {PREFIX}, which the checklist does not cover" in window.headline()
     window.open(cases.good())
     assert window.verdict("Not known") == "warn" and window.checks()["covers"] == "unknown"
@@ -100,7 +100,7 @@ def test_a_valid_signature_is_not_green_where_the_answer_is_no(window, cases):
 
 def test_another_time_shows_on_the_banner_and_ends_with_the_case(window, cases):
     ask(window, cases.expired())
-    assert window.verdict("No") == "bad"
+    assert window.verdict("No.") == "bad"
     window.click("Options")
     window.fill("At another time", hours(-48, 0)[0].isoformat(), enter=True)
     assert window.verdict("Not known") == "warn" and window.checks()["signature"] == "yes"
@@ -108,7 +108,7 @@ def test_another_time_shows_on_the_banner_and_ends_with_the_case(window, cases):
     window.audit("question-another-time")
     window.click("Start over")
     ask(window, cases.expired())
-    assert window.verdict("No") == "bad" and "expired" in window.headline()
+    assert window.verdict("No.") == "bad" and "expired" in window.headline()
     window.audit("question-expired")
 
 

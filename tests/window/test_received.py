@@ -40,7 +40,7 @@ def test_a_pasted_checklist_waits_for_its_files(holdmark, desktop):
 
     window.paste(pem)
     window.click("Check as practice")
-    window.verdict("Undetermined")
+    window.verdict("Not known")
     window.sees("Pasted checklist")
     window.pick("Add files…", "Choose a checklist and its files", holdmark.folder / "letter.txt")
     assert window.verdict("Practice only") == "practice"

@@ -11,14 +11,15 @@ from support.peers import RpkiClient
 from window.driver import APP, Window
 
 
-def open_review(window, name, require, origin=""):
+def open_review(window, name, require, origin="", party=""):
     """Gives the message to send."""
     window.click("New review…")
     window.fill("Name", name)
     window.fill("Resources at issue", require)
     window.fill("Origin AS", origin)
+    window.fill("Your organisation", party)
     window.click("Open")
-    window.verdict("Waiting for an answer")
+    window.control("Message to the holder")
     return window.value("Message to the holder")
 
 
@@ -32,7 +33,7 @@ def test_a_letter_answers_a_review_and_its_revocation_is_told(holdmark, bare_des
     reviewer.audit("reviews-empty")
     open_review(reviewer, "Another deal", ca.route(1)[1])
     reviewer.click("All reviews")
-    message = open_review(reviewer, "Ticket 1234", ca.route(1)[1], "AS64500")
+    message = open_review(reviewer, "Ticket 1234", ca.route(1)[1], "AS64500", "Example Transit")
     reviewer.audit("review-waiting")
 
     holder, letter = Window(laptop, *ca.flags), ca.folder / "loa.pdf"
@@ -40,7 +41,7 @@ def test_a_letter_answers_a_review_and_its_revocation_is_told(holdmark, bare_des
     holder.click("Letter of authority")
     holder.paste("".join(f"> {line}\n" for line in message.splitlines()))
     holder.fill("Holder", "Example Networks")
-    holder.fill("Who is authorised", "Example Transit")
+    assert holder.value("Who is authorised") == "Example Transit"
     holder.click("Preview…")
     holder.pick("Sign and save…", "Save the letter", letter, saving=True)
     checklist = letter.with_name("loa.pdf.sig")
@@ -53,13 +54,13 @@ def test_a_letter_answers_a_review_and_its_revocation_is_told(holdmark, bare_des
     reviewer.click("All reviews")
     reviewer.click("Another deal")
     bare_desktop.drop(letter, checklist)
-    assert reviewer.verdict("Invalid") == "bad"
+    assert reviewer.verdict("No.") == "bad"
     reviewer.sees("signs the challenge of the review Ticket 1234")
     reviewer.audit("review-replayed")
     reviewer.click("All reviews")
     bare_desktop.drop(letter, checklist)
-    assert reviewer.verdict("Valid") == "good"
-    reviewer.sees("Ticket 1234", "Covered", "ROAs for AS64500")
+    assert reviewer.verdict("Not known. There is no ROA") == "warn" and reviewer.checks()["letter"] == "yes"
+    reviewer.sees("Ticket 1234", "ROAs for AS64500")
     reviewer.audit("review-valid")
 
     holder.go("Checklists")
@@ -69,7 +70,7 @@ def test_a_letter_answers_a_review_and_its_revocation_is_told(holdmark, bare_des
     assert "revoked" not in said()
     make_due(holdmark)
     wait_for(lambda: "The answer to Ticket 1234 was revoked" in said(), "the notification", seconds=120)
-    assert reviewer.verdict("Invalid") == "bad"
+    assert reviewer.verdict("No.") == "bad"
     assert "The answer is kept" not in reviewer.text()
     assert reviewer.script("return !!document.querySelector('nav [aria-current] .dot')")
     reviewer.audit("review-revoked")
@@ -106,11 +107,11 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
     window.open(checklist)
     window.click("Give to its review")
     window.sees("Ticket 7", "The answer is kept")
-    assert window.verdict("Valid") == "good"
+    assert window.verdict("Yes") == "good"
     bare_desktop.drop(desk.reply({None: "an old challenge"}))
     window.sees("answer.sig was not accepted", "keeps its earlier answer")
     assert "The answer is kept" not in window.text()
-    assert window.verdict("Valid") == "good"
+    assert window.verdict("Yes") == "good"
     window.audit("review-kept")
     window.click("Dismiss")
 
@@ -118,7 +119,7 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
     served.publish()
     window.click("Check now")
     window.sees("Now invalid: Ticket 7.")
-    assert window.verdict("Invalid") == "bad"
+    assert window.verdict("No.") == "bad"
     export = holdmark.folder / "export.zip"
     window.pick("Export…", "Export the review", export, saving=True)
     window.sees("Saved as")
@@ -126,10 +127,13 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
 
     window.click("Close review")
     assert window.verdict("Closed") == "plain"
+    window.sees("loa.txt")
+    window.audit("review-closed")
     window.click("Delete…")
     window.sees("3 evidence zips")
     window.audit("review-delete")
-    assert "Ticket 7" not in window.confirm("Delete")
+    window.confirm("Delete")
+    window.sees("Ticket 7, for 192.0.2.7/32: deleted by")
     assert holdmark.json("review", "list")["total"] == 31
 
 
@@ -153,22 +157,22 @@ def test_an_overdue_check_is_amber_a_zips_question_is_offered_and_revocations_ca
     desk.answered("Ticket 1")
     served.verify("--require", "192.0.3.0/24", "--evidence", "refusal.zip", exit=1)
     # A try of a moment ago keeps the app from checking at once.
-    query_reviews(holdmark, "UPDATE review SET tried_at = checked_at, checked_at = checked_at - 2 * 86400")
+    query_reviews(holdmark, "UPDATE standing SET tried_at = checked_at, checked_at = checked_at - 2 * 86400")
     window = Window(bare_desktop, *served.flags[2:])
     window.go("Reviews")
     window.sees("Check overdue")
     window.click("Ticket 1")
-    assert window.verdict("Check overdue") == "warn"
+    assert window.verdict("Not known") == "warn"
     window.audit("review-overdue")
     window.click("Check now")
-    assert window.verdict("Valid") == "good"
+    assert window.verdict("Yes") == "good"
 
     window.open(holdmark.folder / "refusal.zip")
-    assert window.verdict("Valid") == "warn"
+    assert window.verdict("Not known") == "warn"
     window.sees("not asked now", "Its answer was invalid")
     window.audit("evidence-question")
     window.click("Ask the same")
-    assert window.verdict("Invalid") == "bad"
+    assert window.verdict("No.") == "bad"
 
     window.go("Settings")
     window.click("Forget revocations…")

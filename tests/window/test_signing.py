@@ -39,7 +39,7 @@ def test_sign_verify_change_the_file_and_revoke_with_a_real_keyring(holdmark, de
 
     window.go("Verify")
     window.pick("Choose files…", "Choose a checklist and its files", checklist)
-    assert window.verdict("Invalid") == "bad"
+    assert window.verdict("No.") == "bad"
     window.sees("Claimed resources")
     window.audit("verify-practice-refused")
     window.click("Check as practice")
@@ -49,7 +49,7 @@ def test_sign_verify_change_the_file_and_revoke_with_a_real_keyring(holdmark, de
 
     letter.write_text("AS64511 may announce it.\n")
     window.click("Check again")
-    assert window.verdict("Invalid") == "bad"
+    assert window.verdict("No.") == "bad"
     window.sees("Changed")
     window.audit("verify-changed")
 
@@ -92,7 +92,7 @@ def test_dropped_files_are_signed_and_their_zip_is_verified(holdmark, desktop):
     window.click("Check as practice")
     window.sees("all.zip", "Both files")
     desktop.drop(shutil.make_archive(holdmark.folder / "other", "zip", holdmark.folder, "plan.txt"))
-    window.verdict("Invalid")
+    window.verdict("No.")
     window.sees("all.zip", "other.zip", "Not listed")
 
 
@@ -157,7 +157,7 @@ def test_the_keyboard_alone_signs_saves_and_verifies_a_challenge(holdmark, deskt
     tab_to("Choose files…", "Return")
     desktop.answer_dialog("Choose a checklist and its files", checklist)
     tab_to("Check as practice", "Return")
-    assert window.verdict("Undetermined") == "warn"
+    assert window.verdict("Not known") == "warn"
     tab_to("Challenge")
     desktop.type("7f3a")
     desktop.keys("Return")

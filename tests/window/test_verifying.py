@@ -15,6 +15,11 @@ def flags(holdmark, bare_desktop, served):
     return ["--allow-local", "--https-root", served.web.root]
 
 
+def passes(window):
+    """With nothing asked, that is all there is to know."""
+    assert window.verdict("Not known. No prefix") == "warn" and window.checks()["signature"] == "yes"
+
+
 def test_settings_decide_what_is_trusted_and_reached_and_are_kept(holdmark, bare_desktop, served):
     window = Window(bare_desktop, holdmark.folder / "checklist.sig")
     window.sees("There is no trust anchor.")
@@ -23,7 +28,7 @@ def test_settings_decide_what_is_trusted_and_reached_and_are_kept(holdmark, bare
     window.sees("Added")
     window.go("Verify")
     window.click("Check again")
-    assert window.verdict("Undetermined") == "warn"
+    assert window.verdict("Not known") == "warn"
     window.sees("allow local addresses under Settings", "Claimed resources")
     window.audit("verify-undetermined")
     assert served.web.requests == []
@@ -34,7 +39,7 @@ def test_settings_decide_what_is_trusted_and_reached_and_are_kept(holdmark, bare
     window.until(lambda: json.loads((holdmark.home / "window.json").read_text())["allow_local"], "the setting")
     window.close()
     window = Window(bare_desktop, holdmark.folder / "checklist.sig")
-    assert window.verdict("Valid") == "good"
+    passes(window)
     window.sees("Data fetched")
 
     window.go("Settings")
@@ -60,31 +65,30 @@ def test_a_quick_check_says_so_and_offers_the_full_one(holdmark, bare_desktop, s
         window.click("Options")
         window.click("Quick check")
         window.open(holdmark.folder / "checklist.sig")
-        assert window.verdict("Valid") == "good"
+        passes(window)
         window.sees("were not looked for")
         window.audit("verify-quick")
         assert rsyncd.sent() and not any(name.endswith("a.roa") for name in rsyncd.sent())
         window.click("Do the full check")
         window.until(lambda: any(name.endswith("a.roa") for name in rsyncd.sent()), "the other file")
         window.until(lambda: "not looked for" not in window.text(), "the full verdict")
-        assert window.verdict("Valid") == "good"
+        passes(window)
 
 
 def test_coverage_a_renamed_file_and_evidence(holdmark, bare_desktop, served, flags):
     window = Window(bare_desktop, *flags)
     window.go("Settings")
     window.open(holdmark.folder / "checklist.sig")
-    assert window.verdict("Valid") == "good"
+    passes(window)
     window.fill("Must cover", "192.0.2.0/23", enter=True)
-    window.verdict("Invalid")
-    window.sees("Not covered", "192.0.3.0/24")
+    window.verdict("No.")
+    window.sees("does not cover 192.0.3.0/24")
     window.audit("verify-not-covered")
     window.fill("Must cover", "192.0.2.1/24", enter=True)
     window.sees("192.0.2.1/32")
     assert window.script("return page.scope().querySelector('.banner')") is None
     window.fill("Must cover", "192.0.2.128/25", enter=True)
-    window.verdict("Valid")
-    window.sees("Covered")
+    window.verdict("Yes")
     window.audit("verify-valid")
     window.click("Details")
     window.click("Options")
@@ -95,10 +99,11 @@ def test_coverage_a_renamed_file_and_evidence(holdmark, bare_desktop, served, fl
     window.pick("Add files…", "Choose a checklist and its files", renamed)
     window.sees("Same content under another name")
     window.audit("verify-renamed")
-    window.click("Check as letter.txt")
-    window.verdict("Valid")
+    window.click("Take it as listed")
+    window.verdict("Yes")
 
     renamed.rename(holdmark.folder / "letter.txt")
+    window.click("Start over")
     window.open(holdmark.folder / "letter.txt", holdmark.folder / "checklist.sig")
     window.lacks("letter (1).txt")
     window.pick("Save evidence…", "Save evidence", holdmark.folder / "evidence.zip", saving=True)
@@ -107,7 +112,8 @@ def test_coverage_a_renamed_file_and_evidence(holdmark, bare_desktop, served, fl
     window.open(holdmark.folder / "evidence.zip")
     window.sees("evidence.zip")
     window.click("Work offline")
-    window.verdict("Valid as of")
+    window.sees("It is the data in an evidence zip")
+    assert window.verdict("Not known") == "warn"
 
     window.open(holdmark.write("release.sig", "-----BEGIN PGP SIGNATURE-----\n"))
     window.sees("This is an OpenPGP signature")
@@ -146,9 +152,9 @@ def test_a_check_that_is_overtaken_does_not_erase_the_later_verdict(holdmark, ba
     for _ in range(4):
         window.control("Cancel")
         window.click("Work offline")
-        window.verdict("Undetermined")
+        window.verdict("Not known")
         time.sleep(0.5)  # For the first check to notice that it was cancelled.
-        assert "Undetermined" in window.text()
+        assert "Not known" in window.headline()
         window.click("Work offline")
 
 
@@ -163,11 +169,11 @@ def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, s
     publish()
     first, second = holdmark.folder / "first.ccr", holdmark.folder / "second.ccr.gz"
     window = Window(bare_desktop, *flags)
-    window.go("Cache")
-    window.audit("cache-empty")
+    window.go("Audit")
+    window.audit("audit-empty")
     window.click("Sync and validate")
     window.sees("30 payloads", "2001:db8:0:1::/64")
-    window.audit("cache-search")
+    window.audit("audit-search")
     window.click("Next")
     window.sees("11 to 20 of 30", "2001:db8:0:27::/64")
     window.fill("Search the payloads", "2001:db8:0:5::1")
@@ -175,7 +181,7 @@ def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, s
     for tab, words in [("Repositories", served.web.url), ("Failures", "broken.roa"), ("Manifest age", "Under 1 hour")]:
         window.click(tab)
         window.sees(words)
-        window.audit(f"cache-{tab.split()[-1].lower()}")
+        window.audit(f"audit-{tab.split()[-1].lower()}")
     window.pick("Save a CCR…", "Save the CCR", first, saving=True)
     window.sees("Saved as")
     window.pick("Save as CSV…", "Save the payloads", holdmark.folder / "vrps.csv", saving=True)
@@ -189,10 +195,12 @@ def test_the_whole_rpki_is_searched_saved_and_compared(holdmark, bare_desktop, s
     window.go("Verify")
     window.open(first)
     window.sees("first.ccr", "Produced")
-    window.audit("cache-ccr")
+    window.audit("audit-ccr")
+    window.fill("Search by", "2001:db8:0:5::1", enter=True)
+    window.sees("2001:db8:0:5::/64")
     window.pick("Compare with…", "Choose the CCR to compare with", second)
     window.sees("Payloads added (1)", "192.0.2.0/24 up to /24 from AS64500", "Manifests newer (1)")
-    window.audit("cache-diff")
+    window.audit("audit-diff")
 
     window.go("Inspect")
     window.audit("inspect-empty")
@@ -207,7 +215,7 @@ def test_old_data_and_a_wrong_clock_are_explained_and_never_called_invalid(holdm
     holdmark.write("checklist.sig", sign(newcomer, {"letter.txt": LETTER}))
     served.web.files.clear()
     window = Window(bare_desktop, *flags, holdmark.folder / "checklist.sig")
-    assert window.verdict("Undetermined") == "warn"
+    assert window.verdict("Not known") == "warn"
     window.sees("no sign of forgery", "Check the network connection")
     window.audit("verify-old-data")
 
@@ -224,6 +232,6 @@ def test_old_data_and_a_wrong_clock_are_explained_and_never_called_invalid(holdm
     reseal(newcomer, hours(-1, 24))
     served.publish()
     window.click("Check again")
-    assert window.verdict("Valid") == "good"
-    window.sees("according to your trust anchor world", "Anchor: world")
+    passes(window)
+    window.sees("Your trust anchor world vouches for it")
     window.audit("verify-vouched")
