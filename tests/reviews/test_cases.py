@@ -9,7 +9,7 @@ import pytest
 
 from reviews.desk import Desk
 from support.cases import ORIGIN, PARTY, PREFIX, QUESTION, words
-from support.forge import add_roa, hours, reseal
+from support.forge import add_roa, hours, lose_a_file, reseal
 from support.product import Holdmark, codes, not_yes
 
 
@@ -54,7 +54,36 @@ def test_the_message_names_the_reviewer_and_a_relayed_challenge_is_a_no(desk, ch
     assert again["challenge"] != challenge and again["message"].strip() == f"Bitte signieren: {again['challenge']}"
     stale = desk.reply({"loa.txt": words(more=f"{challenge} again")})
     assert codes(desk.answer("case", stale, exit=1)) == ["review.challenge-missing"]
+    desk.check("--strict", exit=3)
+    letter(desk, again["challenge"])
     desk.check("--strict")
+
+
+def test_an_answer_that_was_set_aside_cannot_be_replayed_to_a_new_challenge(desk, challenge):
+    checklist = letter(desk, challenge)
+    review(desk, "set-aside", "case", review(desk, "ask", "case")["answers"][0]["id"])
+    assert codes(desk.answer("case", checklist, exit=1)) == ["review.challenge-missing"]
+
+
+def test_a_letter_that_came_during_an_outage_is_watched_beside_a_later_answer(desk, challenge):
+    checklist = desk.reply({"loa.txt": words(more=challenge)})
+    lose_a_file(desk.world.holder)
+    desk.world.write()
+    desk.answer("case", checklist, exit=3)
+    reseal(desk.world.holder)
+    desk.world.write()
+    assert desk.answer("case", desk.reply({None: challenge}))["review"]["state"] == "valid"
+    desk.revoke(checklist)
+    assert codes(desk.check(exit=1)) == ["certificate.revoked"]
+
+
+def test_a_decision_under_a_fast_clock_ends_no_answer(desk, challenge, clock):
+    checklist = letter(desk, challenge, period=hours(-1, 48))
+    letter(desk, challenge, "again")
+    desk.check(env=clock.at("+10d"))
+    review(desk, "decide", "case", "accept", env=clock.at("+10d"))
+    desk.revoke(checklist)
+    assert codes(desk.check(exit=1)) == ["certificate.revoked"]
 
 
 def test_every_accepted_answer_is_watched_until_a_decision_follows_its_revocation(desk, challenge):
@@ -84,6 +113,7 @@ def test_a_withdrawn_roa_needs_attention_and_another_time_records_nothing(desk, 
     letter(desk, challenge, period=hours(-1, 2000))
     before = desk.show("case")
     desk.check("--at", hours(0, 3000)[1].isoformat(), exit=1)
+    desk.check("--at", hours(0, 1)[1].isoformat(), "--strict", exit=3)
     assert desk.show("case") == before
 
     del desk.world.holder.files["transit.roa"]

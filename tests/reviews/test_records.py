@@ -187,6 +187,15 @@ def test_each_version_opens_whole(holdmark, clock, version):
     assert all(after["answer"][key] == before[key] for key in ("checklist", "files", "mentions", "read", "warnings"))
 
 
+def test_an_answer_that_version_2_let_a_later_one_displace_is_watched_again(holdmark):
+    """In its mirror, the first of the two is revoked."""
+    fixture = FIXTURES / "version-2-displaced"
+    shutil.copytree(fixture / "reviews", holdmark.home / "reviews")
+    assert holdmark.json("review", "show", "case")["state"] == "valid"
+    assert codes(holdmark.json("review", "check", "--mirror", fixture / "mirror", exit=1)) == ["certificate.revoked"]
+    assert [it["state"] for it in holdmark.json("review", "show", "case")["answers"]] == ["invalid", "valid"]
+
+
 def test_an_export_with_only_the_first_keys_is_imported(holdmark):
     fixture = FIXTURES / "export-1"
     flags = ["--tal", fixture / "world.tal", "--mirror", fixture / "mirror"]

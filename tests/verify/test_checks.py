@@ -3,6 +3,7 @@
 import re
 import subprocess
 import zipfile
+from email import message_from_bytes, policy
 
 import pytest
 
@@ -166,3 +167,50 @@ def test_a_download_under_another_name_is_found_and_taken_on_request(holdmark, w
         report = verify("in/note.sig", *given, *QUESTION, "--renamed")
         assert any("note (1).txt" in warning["message"] for warning in report["warnings"])
     verify("in/note.sig", "in/note.txt", *QUESTION, "--renamed", exit=1)
+
+
+def test_a_revocation_that_is_read_with_the_roas_counts_at_once(served):
+    served.verify()
+    served.revoke()
+    assert codes(served.verify("--origin", ORIGIN, later=False, exit=1)) == ["certificate.revoked"]
+
+
+@pytest.mark.parametrize("text", ["", f"Only Rival, AS64511.\nholdmark-{'5e' * 32}", "\u6388\u6743" * 9])
+def test_a_short_letter_is_no_bare_challenge(holdmark, world, cases, verify, text):
+    assert not_yes(verify(cases.mail("short", {"loa.txt": text.encode()}), *QUESTION, exit=1)) == {"letter": "no"}
+
+
+def test_a_letter_that_is_withheld_or_never_written_is_pointed_out(holdmark, world, cases, verify):
+    note = holdmark.write("note.txt", words(more="Our own is AS64496."))
+    checklist = holdmark.write("a.sig", sign(world.holder, {"note.txt": note.read_bytes(), "loa.pdf": b"Withheld."}))
+    assert not_yes(verify(checklist, *QUESTION, exit=3)) == {"letter": "unknown"}
+    alone = verify(cases.mail("alone", {"note.txt": note.read_bytes()}), *QUESTION)
+    assert "AS64496" in alone["checks"]["letter"]["message"]
+    bare = holdmark.write("b.sig", sign(world.holder, {None: b"abc"}))
+    assert PARTY in verify(bare, "--text", "abc", *QUESTION)["caveat"]
+
+
+def test_no_part_of_a_mail_passes_as_evidence_or_as_its_text_but_its_own_signature_is_none(holdmark, cases, verify):
+    note = {"note.txt": words().encode()}
+    false = cases.mail("false", note, ("holdmark-evidence.json", b'{"version":1}'), ("report.html", b"<p>LOA"))
+    rich = message_from_bytes(cases.mail("rich", note).read_bytes(), policy=policy.SMTP)
+    rich.add_attachment(b"{\\rtf1 LOA}", "text", "rtf", disposition="inline")
+    for mail in (false, holdmark.write("rich.eml", rich.as_bytes())):
+        assert not_yes(verify(mail, *QUESTION, exit=1)) == {"documents": "no"}
+
+    def openssl(words):
+        subprocess.run([program("openssl"), *words.split()], cwd=holdmark.folder, check=True, capture_output=True)
+
+    openssl("req -x509 -newkey rsa:2048 -nodes -subj /CN=noc -keyout noc.key -out noc.pem")
+    openssl(f"smime -sign -signer noc.pem -inkey noc.key -in {cases.good().name} -out sealed.eml")
+    verify("sealed.eml", *QUESTION)
+
+
+def test_evidence_remembers_what_was_not_signed_also_from_before_its_index_did(holdmark, cases, verify):
+    verify(cases.unsigned_letter(), *QUESTION, "--evidence", "new.zip", exit=1)
+    assert not_yes(verify("new.zip", *QUESTION, exit=1)) == {"documents": "no"}
+    with zipfile.ZipFile(holdmark.folder / "new.zip") as new, zipfile.ZipFile(holdmark.folder / "old.zip", "w") as old:
+        for name in new.namelist():
+            old.writestr(name, b'{"version": 1}' if name == "holdmark-evidence.json" else new.read(name))
+    for name, copy in (("old.zip", "again.zip"), ("again.zip", "last.zip")):
+        assert not_yes(verify(name, *QUESTION, "--evidence", copy, exit=3)) == {"documents": "unknown"}

@@ -163,7 +163,7 @@ def test_verify_says_whether_roas_allow_an_origin(holdmark, bare_desktop, served
     window.sees("Allowed by 192.0.2.0/24 up to /24 from AS64500")
     window.fill("Must cover", "192.0.2.0/25, 192.0.2.0/24", enter=True)
     window.sees("Invalid: length")
-    assert window.verdict("No. ROAs do not let AS64500 announce 192.0.2.0/25") == "bad"
+    assert window.verdict("No.") == "bad" and window.checks()["routes"] == "no"
     window.script("page.control('Origin AS').scrollIntoView({block: 'center'})")
     window.audit("verify-origin")
 

@@ -73,7 +73,7 @@ def test_names_and_messages_from_outside_stay_text(holdmark, desktop, served):
     served.web.files["/rrdp/notification.xml"] = notification.replace(b'version="1"', f'version="{escaped}"'.encode())
     holdmark.run("cache", "clear")
     window.open(holdmark.folder / "checklist.sig")
-    window.verdict("Not known")
+    window.verdict("No.")
     assert is_text("<img src=x")
 
     identity = holdmark.folder / "identity.cer"

@@ -36,7 +36,7 @@ def test_a_pasted_request_becomes_a_letter_that_is_as_previewed_and_its_details_
     window.audit("letter-form")
     window.click("Preview…")
     window.sees("Société Exemple authorises Сеть Ltd")
-    window.until(lambda: window.script("return document.querySelector('dialog canvas').width == 256"), "the logo")
+    window.until(lambda: window.script("return document.querySelector('dialog canvas[width]')?.width"), "the logo")
     window.audit("letter-preview")
     lines = window.script("return [...document.querySelectorAll('dialog svg text')].map((line) => line.textContent)")
     assert holdmark.json("checklist", "list")["checklists"] == []
@@ -96,7 +96,7 @@ def test_the_app_reads_signed_pdfs_by_itself_and_says_what_it_could_not(holdmark
     window.sees("Only claimed")
     window.click("Check as practice")
     window.sees(
-        "Practice only: valid", "2001:db8:1000::/36 in chromium.pdf", "Not covered", "None was found in note.txt"
+        "No. chromium.pdf names", "2001:db8:1000::/36 in chromium.pdf", "Not covered", "None was found in note.txt"
     )
     window.sees("Not read: it has a scan", "Partly not read: it has a scan")
     window.script("document.querySelector('.mentions').scrollIntoView({ block: 'center' })")

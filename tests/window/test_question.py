@@ -3,8 +3,9 @@
 import pytest
 
 from support import wait_for
-from support.cases import ORIGIN, PARTY, PREFIX, Cases, words
+from support.cases import ORIGIN, PARTY, PREFIX, QUESTION, Cases, words
 from support.forge import add_roa, hours, reseal
+from support.mails import Mail
 from support.pdfs import page_of
 from support.rdap import network, rdap_server
 from window.driver import Window
@@ -94,6 +95,7 @@ def test_a_valid_signature_is_not_green_where_the_answer_is_no(window, cases):
     assert window.verdict("No.") == "bad"
     assert f"names {PREFIX}, which the checklist does not cover" in window.headline()
     window.open(cases.good())
+    window.sees("good.eml")
     assert window.verdict("Not known") == "warn" and window.checks()["covers"] == "unknown"
     window.audit("question-unasked")
 
@@ -123,6 +125,15 @@ def test_the_reviewers_name_is_remembered_and_a_letter_can_be_watched(window, ca
     window.sees("Nothing has been decided", "Marks are only an aid")
     assert window.verdict("Yes") == "good" and "challenge" not in window.checks()
     window.audit("review-watched")
+    window.click("Reject…")
+    window.confirm("Reject")
+    assert window.verdict("Rejected") == "bad"
+    window.audit("review-rejected")
+    served.revoke()
+    window.click("Check now")
+    window.verdict("No.")
+    window.go("Verify")
+    assert window.verdict("No.") == "bad"
     window.close()
 
     window = Window(window.desktop, *served.flags[2:])
@@ -154,10 +165,11 @@ def test_a_hosted_customers_review_is_taken_to_a_decision(holdmark, window, serv
         window.fill("RDAP server", base)
         window.click("Look in the registry\N{RIGHT SINGLE QUOTATION MARK}s record")
         window.sees("EXAMPLE-NET")
-    window.click("Add a note…")
+    window.desktop.drop(holdmark.write("reply.eml", Mail(("loa.pdf", page_of(words()))).eml()))
+    window.click("Keep as a note…")
     window.fill("Note", "Their letter, unsigned.")
-    window.pick("Attach files…", "Attach files", holdmark.write("loa.pdf", page_of(words())))
-    window.sees("loa.pdf")
+    window.pick("Attach files…", "Attach files", holdmark.write("contract.txt", "A contract."))
+    window.sees("reply.eml, contract.txt")
     window.confirm("Add")
     window.click("Accept…")
     window.fill("Note", "The ROA and the record agree.")
@@ -191,6 +203,27 @@ def test_a_hosted_customers_review_is_taken_to_a_decision(holdmark, window, serv
     window.confirm("Import")
     window.sees("From a colleague", "Imported")
     window.audit("review-imported")
+
+
+def test_a_corrected_letter_is_green_once_the_first_is_set_aside(holdmark, window, cases):
+    challenge = holdmark.json("review", "open", "Typo", *QUESTION)["challenge"]
+    window.go("Reviews")
+    window.click("Typo")
+    for serial, party in enumerate(["Exmaple Transit", PARTY], 1):
+        window.desktop.drop(cases.mail("reply", {"loa.pdf": page_of(words(party, more=challenge))}, serial=serial))
+        assert window.verdict("No.") == "bad"
+    window.click("Set it aside…")
+    window.audit("review-corrected")
+    window.confirm("Set aside")
+    assert window.verdict("Yes") == "good"
+
+
+def test_a_yes_turns_amber_when_it_is_left_standing(window, cases):
+    ask(window, cases.good())
+    window.verdict("Yes")
+    window.script("const now = Date.now(); Date.now = () => now + 660000")
+    assert window.verdict("Not known. This was checked on") == "warn"
+    window.audit("question-stale")
 
 
 def test_looking_up_a_prefix(window, served, tmp_path):

@@ -9,7 +9,7 @@ from window.driver import Window
 
 def practice_checklist(holdmark):
     holdmark.run("practice")
-    holdmark.run("sign", holdmark.write("letter.txt", LETTER), "--resources", "AS64496")
+    holdmark.run("sign", holdmark.write("letter.txt", LETTER), "--resources", "192.0.2.0/24")
     return (holdmark.folder / "checklist.sig").read_bytes()
 
 

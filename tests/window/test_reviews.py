@@ -93,7 +93,7 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
     window.click("All reviews")
     window.fill("Search", "192.0.2.7/32")
     window.lacks("Ticket 30")
-    window.sees("Ticket 7", "<b>Soon</b> over", "Expires soon")
+    window.sees("Ticket 7", "<b>Soon</b> over", "The answer expires on")
     window.audit("reviews-list")
     window.click("New review…")
     window.fill("Name", "ticket 7")

@@ -138,7 +138,7 @@ def test_the_keyboard_alone_signs_saves_and_verifies_a_challenge(holdmark, deskt
             desktop.keys("Tab")
         raise AssertionError(f"Tab never reaches {name}")
 
-    desktop.keys("ctrl+3")
+    desktop.keys("ctrl+4")
     tab_to("Make a practice CA", "Return")
     tab_to("Challenge")
     desktop.type("7f3a")

@@ -224,7 +224,7 @@ def test_old_data_and_a_wrong_clock_are_explained_and_never_called_invalid(holdm
     reseal(newcomer, hours(2, 24))
     served.publish()
     window.click("Check again")
-    window.sees("clock seems to be wrong", "3 hours behind")
+    window.sees("clock is wrong", "3 hours behind")
     window.audit("verify-wrong-clock")
 
     served.web.date = None

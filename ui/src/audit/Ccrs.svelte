@@ -32,7 +32,7 @@
     () => files,
     async ([a, b]) => {
       summary = diff = found = undefined;
-      filter = "";
+      [filter, done] = ["", null];
       if (a && b) await differ(null);
       else if (a) summary = await task.run("open_ccr", { file: a });
     },

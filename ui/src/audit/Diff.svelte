@@ -28,7 +28,7 @@
     `AS${customer}: added ${asns(added) || "none"}; gone ${asns(gone) || "none"}`;
 
   const lost = (one: LostPayload): string =>
-    `${route(one)}, with ${one.manifest ?? "one of the lost manifests"} (${one.certified ? "its CA holds the prefix" : "nothing else has changed"})`;
+    `${route(one)}, with ${one.manifest?.replace(/^\w+:\/\/[^/]+\//, "") ?? "one of the lost manifests"} (${one.certified ? "its CA holds the prefix" : "nothing else has changed"})`;
 
   interface List {
     title: string;

@@ -3242,6 +3242,10 @@ proofs: Array<Proof>,
  */
 routes: Array<OriginRoute>,
 /**
+ * The prefixes that ROAs allowed, and no longer do. A decision empties it.
+ */
+withdrawn: Array<string>,
+/**
  * The same as one check, also while no answer has come. Null without an origin.
  */
 roas: Check | null,
@@ -3404,6 +3408,10 @@ proofs: Array<Proof>,
  * What the ROAs last said of each prefix. Empty until they have been looked up.
  */
 routes: Array<OriginRoute>,
+/**
+ * The prefixes that ROAs allowed, and no longer do. A decision empties it.
+ */
+withdrawn: Array<string>,
 /**
  * The same as one check, also while no answer has come. Null without an origin.
  */

@@ -20,7 +20,7 @@
 
   /** Green is for a yes, so it takes an origin to ask about. */
   const tone = $derived.by((): Tone => {
-    if (routes.some(({ state }) => state.startsWith("invalid"))) return "bad";
+    if (report.current && routes.some(({ state }) => state.startsWith("invalid"))) return "bad";
     if (!complete || !report.current || report.outside.length > 0 || routes.some(({ state }) => state !== "valid"))
       return "warn";
     return report.practice ? "practice" : routes.length > 0 ? "good" : "plain";

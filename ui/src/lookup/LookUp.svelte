@@ -30,6 +30,12 @@
     void look();
   }
 
+  /** No answer outlives its question. */
+  function forget(): void {
+    task.reset();
+    found = null;
+  }
+
   onShow("Look up", () => form.querySelector("input")?.focus());
 </script>
 
@@ -38,7 +44,7 @@
     {#if found}<button onclick={() => look({ fresh: !source.offline })}>Check again</button>{/if}
   {/snippet}
 
-  <form class="entry" bind:this={form} {onsubmit}>
+  <form class="entry" bind:this={form} {onsubmit} oninput={forget}>
     <Field label="Prefixes or AS numbers" placeholder="e.g. 192.0.2.0/24, AS64496" bind:value={resources} />
     <Field label="Origin AS" placeholder="Optional" bind:value={origin} />
     <button class="primary" disabled={!given(resources)}>Look up</button>

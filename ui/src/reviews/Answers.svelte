@@ -13,11 +13,12 @@
     /** The one whose files are in view. */
     shown: number | null;
     onshow: (id: number) => unknown;
+    /** The one that the user is about to set aside. */
+    leaving: AnswerRow | null;
   }
-  const { review, shown, onshow }: Props = $props();
+  let { review, shown, onshow, leaving = $bindable() }: Props = $props();
 
   const task = new Task();
-  let leaving = $state.raw<AnswerRow | null>(null);
 
   async function onsubmit(): Promise<void> {
     const changed = leaving && (await task.run("review_set_aside", { name: review.name, answer: leaving.id }));

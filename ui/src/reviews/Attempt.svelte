@@ -1,6 +1,6 @@
 <!-- @component What became of the answer that was just given, where the review itself does not show it. -->
 <script lang="ts">
-  import { count } from "../lib/format";
+  import { count, visible } from "../lib/format";
   import type { Problem } from "../lib/generated";
   import Activity from "../parts/Activity.svelte";
   import Card from "../parts/Card.svelte";
@@ -12,9 +12,14 @@
 
   const { answer, onadd }: { answer: Answering; onadd: () => unknown } = $props();
   const { request, report, task } = $derived(answer);
+  /** As a holder who cannot sign is asked to send it. */
+  const isUnsigned = $derived(
+    request.checklist ? report?.has_checklist === false && answer.path !== null : request.files.length > 0,
+  );
 
   function keepAsNote(): void {
-    note.draft = { text: "Sent without a checklist.", files: request.files };
+    const files = [...(answer.path === null ? [] : [answer.path]), ...request.files];
+    note.draft = { text: "Sent without a checklist.", files };
     answer.clear();
   }
 </script>
@@ -25,10 +30,12 @@
     ? "The answer is kept, and is checked again every hour while Holdmark or its schedule runs."
     : null}
 />
-{#if !task.busy && !request.checklist && request.files.length > 0}
+{#if !task.busy && isUnsigned}
   <div class="row">
     <p class="grow" role="status">
-      You have added {count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.
+      {request.checklist
+        ? visible(`${answer.name}: ${report?.reason ?? ""}`)
+        : `You have added ${count(request.files.length, "file")}, but no checklist. Its name usually ends in .sig.`}
     </p>
     {#if reviews.current}<button onclick={keepAsNote}>Keep as a note…</button>{/if}
     <button class="quiet" onclick={() => answer.clear()}>Dismiss</button>

@@ -1,7 +1,7 @@
 <!-- @component One review: how it stands, what it rests on, what to send, and its history. -->
 <script lang="ts">
   import { some, visible } from "../lib/format";
-  import type { LetterQuery, Problem, Review, ShownLetter } from "../lib/generated";
+  import type { AnswerRow, LetterQuery, Problem, Review, ShownLetter } from "../lib/generated";
   import { distinct } from "../lib/outcome.svelte";
   import type { Task } from "../lib/task.svelte";
   import Card from "../parts/Card.svelte";
@@ -30,6 +30,7 @@
   }
   const { review, answer, busy, onadd, onregistration }: Props = $props();
 
+  let leaving = $state.raw<AnswerRow | null>(null);
   let wanted = $state<number | null>(null);
   const event = $derived(review.answers.some(({ id }) => id === wanted) ? wanted : review.answer_event);
   const accepted = $derived(review.answers.find(({ id }) => id === event));
@@ -58,7 +59,7 @@
       {review.origin}
     </strong>{/if}{#if review.party}, to <strong>{visible(review.party)}</strong>{/if}
 </p>
-<Standing {review} unusual={answer.unusual} />
+<Standing {review} unusual={answer.unusual} onsetaside={(worse: AnswerRow) => (leaving = worse)} />
 <Decide {review} />
 {#if checks ?? report}
   <Beside
@@ -84,7 +85,12 @@
 {/if}
 {#if review.state === "waiting" && !review.decision}<Message {review} {onadd} />{/if}
 <Proofs {review} {busy} {onregistration} />
-{#if review.answers.length > 0}<Answers {review} shown={event} onshow={(id: number) => (wanted = id)} />{/if}
+{#if review.answers.length > 0}<Answers
+    {review}
+    shown={event}
+    onshow={(id: number) => (wanted = id)}
+    bind:leaving
+  />{/if}
 {#if review.state !== "closed" && (review.state !== "waiting" || review.decision)}<Message {review} {onadd} />{/if}
 {#if review.blocks.length > 4}<Card title="Must cover"><Chips items={review.blocks} /></Card>{/if}
 {#if review.routes.length > 0 && review.state !== "closed"}

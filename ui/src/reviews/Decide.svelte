@@ -7,7 +7,7 @@
   import Field from "../parts/Field.svelte";
   import Modal from "../parts/Modal.svelte";
   import { STATES } from "../verify/checks";
-  import { PROOFS } from "./proofs";
+  import { kindsOf } from "./proofs";
   import { decided, reviews } from "./reviews.svelte";
 
   const { review }: { review: Review } = $props();
@@ -16,10 +16,11 @@
   const task = new Task();
   let verdict = $state<DecisionVerdict | null>(null);
   let [note, by] = $state(["", ""]);
-  const kinds = $derived([...new Set(review.proofs.map(({ kind }) => PROOFS[kind]))]);
 
-  function begin(wanted: DecisionVerdict): void {
+  /** The command line or a check in the background may have changed it. */
+  async function begin(wanted: DecisionVerdict): Promise<void> {
     task.reset();
+    await reviews.refresh();
     [verdict, note, by] = [wanted, "", me.report?.user ?? ""];
   }
 
@@ -44,7 +45,12 @@
     {/if}
   </p>
   {#if review.state !== "closed"}
-    <button class:primary={review.outcome === "yes" && !decision} onclick={() => begin("accepted")}>Accept…</button>
+    <button
+      class:primary={review.outcome === "yes" && !review.attention && !decision}
+      onclick={() => begin("accepted")}
+    >
+      Accept…
+    </button>
     <button onclick={() => begin("rejected")}>Reject…</button>
   {/if}
 </div>
@@ -60,10 +66,13 @@
         <p class="toned {STATES[review.roas.state][1]}">{visible(review.roas.message)}</p>
       {/if}
       <p>
-        {kinds.length > 0
-          ? `The record will say that it rests on: ${kinds.join("; ")}.`
+        {review.proofs.length > 0
+          ? `The record will say that it rests on: ${kindsOf(review.proofs)}.`
           : "No proof holds at present, and the record will say so."}
       </p>
+    {/if}
+    {#if decision}
+      <p>This replaces the decision of {visible(decision.by)}, {moment(decision.at)}: {decided(decision)}.</p>
     {/if}
     {#if review.needs_attention}
       <p>This also takes note of what is known to be revoked or withdrawn, which then needs no more attention.</p>

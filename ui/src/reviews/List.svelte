@@ -6,6 +6,7 @@
   import Pager from "../parts/Pager.svelte";
   import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
+  import { brief } from "../verify/checks";
   import { decided, FILTERS, look, PAGE, reviews } from "./reviews.svelte";
 
   const NAMES = Object.keys(FILTERS) as (keyof typeof FILTERS)[];
@@ -82,7 +83,7 @@
           </td>
           <td class="wraps">
             <span class="badge {tone}">{words}</span>
-            {#if row.attention}<small class="toned warn">{visible(row.attention)}</small>{/if}
+            {#if row.attention}<small class="toned warn">{visible(brief(row.attention))}</small>{/if}
           </td>
           <td class="wraps">
             {#if row.decision}{decided(row.decision)}<small>
@@ -135,13 +136,16 @@
     color: inherit;
   }
 
-  .name,
+  .name {
+    width: 28%;
+  }
+
   .state {
-    width: 24%;
+    width: 22%;
   }
 
   .decision {
-    width: 16%;
+    width: 15%;
   }
 
   .when {

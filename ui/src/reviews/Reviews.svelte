@@ -86,7 +86,7 @@
 <Page title="Reviews">
   {#snippet actions()}
     {#if current}
-      <button class="quiet" onclick={() => turnTo(null)}>All reviews</button>
+      <button class="quiet" disabled={answer.task.busy} onclick={() => turnTo(null)}>All reviews</button>
       <Actions review={current} {task} oncheck={() => check()} ondone={tell} ondeleted={() => turnTo(null)} />
     {:else if list && list.total + list.deleted.length > 0}
       {#if list.open > 0}
@@ -121,7 +121,7 @@
         <button class="primary" onclick={() => (isOpening = true)}>New review…</button>
       </Empty>
     {:else}
-      <List {list} onchoose={(name: string) => (tell(), answer.clear(), reviews.show(name))} />
+      <List {list} onchoose={(name: string) => (tell(), answer.task.busy || answer.clear(), reviews.show(name))} />
     {/if}
     <Transfer
       {task}

@@ -29,9 +29,9 @@
   const text = $derived(
     [
       !isRecorded && report.warnings[0]?.message,
-      isRecorded && answered.length > 0 && `Checked ${count(answered.length - unchecked, "answer")}.`,
+      isRecorded && answered.length > 0 && `Checked ${count(answered.length - unchecked, "review")}.`,
       ...changes,
-      unchecked > 0 && `${count(unchecked, "answer")} could not be checked.`,
+      unchecked > 0 && `${count(unchecked, "review")} could not be checked.`,
       ...open.slice(0, 3).map(({ name, attention }) => `${name}: ${attention ?? ""}`),
       open.length > 3 && `${open.length - 3} more need attention.`,
       changes.length + unchecked + open.length === 0 && isRecorded && answered.length > 0 && "Nothing has changed.",

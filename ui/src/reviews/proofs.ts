@@ -1,4 +1,4 @@
-import type { ProofKind } from "../lib/generated";
+import type { Proof, ProofKind } from "../lib/generated";
 
 export const PROOFS: Record<ProofKind, string> = {
   checklist: "A signed checklist",
@@ -6,3 +6,8 @@ export const PROOFS: Record<ProofKind, string> = {
   roa: "ROAs",
   other: "Unsigned papers",
 };
+
+/** Each kind once, in words. */
+export function kindsOf(proofs: Proof[]): string {
+  return [...new Set(proofs.map(({ kind }) => PROOFS[kind]))].join("; ");
+}

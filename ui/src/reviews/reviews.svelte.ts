@@ -22,13 +22,14 @@ export const STATES: Record<ReviewState, [string, Tone]> = {
 };
 
 /** Only a yes is green. A practice pass never looks like a real one, nor an old pass like a current one. */
-export function look({ state, practice, overdue, outcome, decision }: ReviewRow): [string, Tone] {
+export function look({ state, practice, overdue, outcome, decision, attention }: ReviewRow): [string, Tone] {
   if (state === "waiting" && decision) return ["No checklist", "plain"];
   if (state !== "valid") return STATES[state];
-  if (outcome === "no") return ["Valid, but no", "bad"];
+  if (outcome === "no") return ["Do not act", "bad"];
   if (overdue) return ["Check overdue", "warn"];
   if (practice) return ["Practice only", "practice"];
-  return outcome === "yes" ? STATES.valid : ["Valid, not all known", "warn"];
+  if (outcome === "yes" && (attention !== null || decision?.verdict === "rejected")) return ["Valid", "plain"];
+  return outcome === "yes" ? STATES.valid : ["Not known", "warn"];
 }
 
 /** With its basis, unless that is a checklist. */

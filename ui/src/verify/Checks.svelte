@@ -35,7 +35,7 @@
       <tr>
         <td class="mark"></td>
         <th scope="row">Expires</th>
-        <td class="muted">{day(expires)}</td>
+        <td class="muted">{day(expires)}, unless the letter says sooner.</td>
       </tr>
     {/if}
   </tbody>

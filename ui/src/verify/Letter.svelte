@@ -5,8 +5,8 @@
   import { painted } from "../lib/pictures";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
-  import Activity from "../parts/Activity.svelte";
   import Pager from "../parts/Pager.svelte";
+  import Problems from "../parts/Problems.svelte";
   import type { LetterProps } from "./letter";
 
   const MARKS: Record<MarkKind, string> = {
@@ -64,7 +64,11 @@
     {/if}
     <button class="quiet" onclick={() => (isLarge = !isLarge)}>{isLarge ? "Smaller" : "Larger"}</button>
   </div>
-  <Activity {task} doing="Drawing the page" />
+  {#if task.problem}
+    <Problems problems={[task.problem]} />
+  {:else if !shown}
+    <p class="muted" role="status">Drawing the page…</p>
+  {/if}
   {#if shown}
     <!-- svelte-ignore a11y_no_noninteractive_tabindex (the keyboard must be able to scroll it) -->
     <div class="sheet" class:isLarge tabindex="0" role="document" aria-label="Page {page + 1}">

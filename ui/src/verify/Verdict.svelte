@@ -1,30 +1,35 @@
 <!-- @component The answer to the reviewer's question, in the words of the check that decides it. -->
 <script lang="ts">
   import type { Snippet } from "svelte";
-  import { some, visible } from "../lib/format";
+  import { moment, some, visible } from "../lib/format";
   import type { VerifyAnswer } from "../lib/generated";
   import type { Tone } from "../lib/look";
   import { remedy } from "../lib/remedies";
   import Banner from "../parts/Banner.svelte";
-  import { STATES } from "./checks";
+  import { brief, STATES } from "./checks";
 
   interface Props {
     report: VerifyAnswer;
     /** All that makes this another question than the usual one. */
     unusual: string[];
+    /** Whether the check is too long ago to speak for now. */
+    isStale: boolean;
     children?: Snippet;
   }
-  const { report, unusual, children }: Props = $props();
+  const { report, unusual, isStale, children }: Props = $props();
 
   const isReal = $derived(!report.practice && !report.test_bed);
   const [tone, headline, detail] = $derived.by((): [Tone, string, string] => {
-    const { outcome, verdict, reason, caveat, problems } = report;
+    const { outcome, verdict, caveat, problems } = report;
+    const reason = outcome === "unknown" ? brief(report.reason) : report.reason;
     const [word, tone] = STATES[outcome];
     const valid = `The signature is valid, for ${some(report.resources)}`;
     if (!report.has_checklist) return ["warn", report.headline, report.summary];
     if (verdict !== "valid") return [tone, `${word}. ${reason}`, problems[0] ? remedy(problems[0]) : report.summary];
     if (outcome === "no") return [tone, `${word}. ${reason}`, `${valid}, but do not act on it.`];
     if (!isReal) return ["practice", report.headline, report.summary];
+    if (isStale)
+      return ["warn", `Not known. This was checked on ${moment(report.checked_at)}.`, "Check again before you act."];
     if (caveat && outcome === "yes") return ["warn", `Not known. ${caveat}`, `${valid}.`];
     if (outcome === "unknown")
       return [tone, `${word}. ${reason}`, caveat ?? `${valid}, but that is no yes to your question.`];

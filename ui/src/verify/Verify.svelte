@@ -3,7 +3,7 @@
   import { count, fileName, given } from "../lib/format";
   import type { LetterQuery, Problem, ShownLetter } from "../lib/generated";
   import { me } from "../lib/me.svelte";
-  import { onFiles, onPaste, onShortcut, open } from "../lib/navigation.svelte";
+  import { go, onFiles, onPaste, onShortcut, onShow, open } from "../lib/navigation.svelte";
   import type { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
@@ -32,6 +32,17 @@
   const result = $derived(task.busy || check.isUnasked ? null : report);
   let done = $state<string | null>(null);
 
+  /** As long as the data of a check counts as current. */
+  const FRESH_MS = 600_000;
+  let now = $state(Date.now());
+  const isStale = $derived(result?.outcome === "yes" && now - Date.parse(result.checked_at) > FRESH_MS);
+  $effect(() => {
+    const timer = setInterval(() => (now = Date.now()), 5000);
+    return () => clearInterval(timer);
+  });
+
+  // Another screen may have seen a revocation, or removed an anchor.
+  onShow("Verify", () => result?.verdict === "valid" && check.change({}));
   onFiles("Verify", (paths) => check.add(paths));
   onPaste("Verify", (text, isInField) => {
     const isTaken = !isInField || (document.activeElement instanceof HTMLInputElement && isChecklistText(text));
@@ -87,7 +98,8 @@
   <Question {check} />
   {#if request.checklist}
     {#if result}
-      <Verdict report={result} {unusual}>
+      <Verdict report={result} {unusual} {isStale}>
+        {#if !result.has_checklist}<button onclick={() => go("Reviews")}>Review it unsigned</button>{/if}
         {#if result.problems[0]}<Fix problem={result.problems[0]} {check} onadd={chooseFiles} />{/if}
       </Verdict>
     {:else if task.busy}
@@ -98,6 +110,7 @@
       <p role="status">Cancelled, so there is no verdict.</p>
     {/if}
     <Activity {task} doing="Checking" />
+    {#if check.isUnsaved}<p role="alert">Nothing was saved, since the case changed while the dialog was open.</p>{/if}
     <Done text={done ?? (result?.evidence ? `The evidence is saved as ${result.evidence}` : null)} />
     <Beside
       letters={report?.letters ?? []}

@@ -19,6 +19,11 @@ export const STATES: Record<CheckState, [string, Tone, IconName]> = {
   unknown: ["Not known", "warn", "unknown"],
 };
 
+/** For a headline. The addresses and causes of a failed fetch stand below it. */
+export function brief(reason: string): string {
+  return reason.includes("://") ? "A repository could not be read, or its data is faulty." : reason;
+}
+
 /** A pass under a practice anchor never looks like a real one. */
 export function toneOf(state: CheckState, isPractice: boolean): Tone {
   return state === "yes" && isPractice ? "practice" : STATES[state][1];

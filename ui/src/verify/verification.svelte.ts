@@ -44,6 +44,7 @@ export class Verification {
   report = $state.raw<(VerifyAnswer & Partial<Verified>) | null>(null);
   /** Further checklists that came in the same drop, and sign other files. */
   others = $state.raw<string[]>([]);
+  isUnsaved = $state(false);
   /** Those among the files that answer together with the checklist. */
   #fellows: string[] = [];
   /** The files that came by themselves, after the checklist. */
@@ -92,6 +93,7 @@ export class Verification {
   /** Ends the case, and with it all that changed its question. */
   clear(): void {
     this.task.reset();
+    this.isUnsaved = false;
     [this.request, this.report, this.others, this.#fellows, this.#late] = [BLANK, null, [], [], []];
     this.typed = { require: "", origin: "", party: "", ...this.#usual() };
   }
@@ -175,18 +177,22 @@ export class Verification {
   }
 
   async saveEvidence(): Promise<void> {
-    const evidence = await pickTarget("Save evidence", `${this.#stem}-evidence.zip`);
+    const evidence = await this.#target("Save evidence", "evidence.zip");
     if (evidence) await this.#check({ evidence });
   }
 
   /** Gives where it was saved. */
   async saveReport(): Promise<string | null> {
-    const report = await pickTarget("Save the report", `${this.#stem}-report.pdf`);
+    const report = await this.#target("Save the report", "report.pdf");
     return report && (await this.#check({ report })) ? report : null;
   }
 
-  get #stem(): string {
-    return this.name.replace(/\.\w+$/, "");
+  /** A file manager can open another case behind the dialog, which must not be saved under this one's name. */
+  async #target(title: string, ending: string): Promise<string | null> {
+    const asked = JSON.stringify(this.request);
+    const path = await pickTarget(title, `${this.name.replace(/\.\w+$/, "")}-${ending}`);
+    this.isUnsaved = path !== null && asked !== JSON.stringify(this.request);
+    return this.isUnsaved ? null : path;
   }
 
   protected judge(request: VerifyAction): Promise<VerifyAnswer | undefined> {

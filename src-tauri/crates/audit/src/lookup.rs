@@ -86,9 +86,10 @@ impl Lookup {
         }
         let (routes, mut warnings) = (self.routes(&found), found.published.warnings.clone());
         warnings.extend(is_test_bed.then(published::test_bed_only));
+        let lead = if found.published.old.is_empty() { "" } else { "By old data: " };
         Ok(LookupReport {
             resources: self.wanted.to_strings(),
-            headline: self.headline(&found, &routes),
+            headline: format!("{lead}{}", self.headline(&found, &routes)),
             complete: found.is_whole,
             current: is_now && found.published.old.is_empty(),
             practice: is_test_bed || anchors.iter().any(NamedTal::is_practice),

@@ -6,6 +6,7 @@ use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
 use holdmark_routes::bgp::OriginRoute;
 use holdmark_validator::Lookout;
 use holdmark_validator::source::Memory;
+use ipnet::IpNet;
 use serde::{Serialize, Serializer};
 use ts_rs::TS;
 
@@ -50,6 +51,9 @@ pub struct Review {
     pub proofs: Vec<Proof>,
     /// What the ROAs last said of each prefix. Empty until they have been looked up.
     pub routes: Vec<OriginRoute>,
+    /// The prefixes that ROAs allowed, and no longer do. A decision empties it.
+    #[ts(type = "Array<string>")]
+    pub withdrawn: Vec<IpNet>,
     /// The same as one check, also while no answer has come. Null without an origin.
     pub roas: Option<Check>,
     /// What came of last looking for the challenge in the registry's records.
@@ -136,6 +140,7 @@ impl Store {
             answers,
             proofs: shown.proofs(&history, now),
             routes,
+            withdrawn: shown.roas.iter().flat_map(|roas| roas.lost.clone()).collect(),
             roas: shown.routes_check(now),
             registration: shown.registration.clone(),
             history,

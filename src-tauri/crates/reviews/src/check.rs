@@ -164,7 +164,7 @@ impl CheckReport {
         for Checked { review, findings, roas, failures, warnings, .. } in all.into_iter().filter(|it| !it.is_empty(now))
         {
             let mut then = review.clone();
-            findings.iter().for_each(|(answer, finding)| then.show_as_of(*answer, finding, at));
+            findings.iter().for_each(|(answer, finding)| then.show_as_of(*answer, finding));
             then.roas = roas.map(|found| Roas { found, at, ..Roas::default() });
             self.add(&then, review.state(now), at);
             self.failures.extend(failures);

@@ -94,6 +94,15 @@ pub struct Check {
 /// Internal: for the crate that makes the checks.
 #[doc(hidden)]
 impl Check {
+    /// Internal: old data cannot show that no ROA allows a route.
+    #[must_use]
+    pub fn by_data(self, is_current: bool) -> Self {
+        match self.state {
+            CheckState::No if !is_current => Self::new(CheckState::Unknown, format!("By old data: {}", self.message)),
+            _ => self,
+        }
+    }
+
     pub fn new(state: CheckState, message: impl Into<String>) -> Self {
         Self { state, message: message.into() }
     }
@@ -130,6 +139,13 @@ impl Check {
 pub struct Checks(BTreeMap<CheckName, Check>);
 
 impl Checks {
+    /// Internal: what a yes leaves open if `party` was to be named, and no letter is signed.
+    #[doc(hidden)]
+    pub fn lacks_letter(&self, party: Option<&str>) -> Option<String> {
+        let party = party.filter(|_| self.outcome() == CheckState::Yes && self.get(CheckName::Letter).is_none())?;
+        Some(format!("No letter is signed, so nothing names {party}."))
+    }
+
     /// The worst of them, and unknown if there is none.
     pub fn outcome(&self) -> CheckState {
         self.0.values().map(|check| check.state).max().unwrap_or(CheckState::Unknown)

@@ -6,12 +6,16 @@ use std::path::{Path, PathBuf};
 use holdmark_formats::archive::Archive;
 use holdmark_formats::packing;
 use holdmark_objects::{Fault, Problem, Result, Timestamp, parse_asn};
+use holdmark_routes::OriginState;
+use holdmark_routes::bgp::OriginRoute;
 use holdmark_system::files::{self, Output};
 use holdmark_system::job::{Job, Unit};
+use ipnet::IpNet;
 use serde::Deserialize;
 use zip::ZipWriter;
 
 use crate::export::{ANSWER, DATA};
+use crate::proofs::Roas;
 use crate::{
     Arrival, Came, Challenge, Decision, Evidence, Finding, Input, NewEvent, Record, ReviewEvent, ReviewEventKind,
     Store, Terms, Writing, parse_by,
@@ -40,6 +44,10 @@ struct Data {
     decision: Option<Decision>,
     answers: Option<Vec<Listed>>,
     history: Vec<ReviewEvent>,
+    #[serde(default)]
+    routes: Vec<OriginRoute>,
+    #[serde(default)]
+    withdrawn: Vec<IpNet>,
 }
 
 #[derive(Deserialize)]
@@ -58,8 +66,10 @@ pub struct Import {
     review: Record,
     /// Each with its evidence, once that has been copied.
     history: Vec<(ReviewEvent, Option<Evidence>)>,
-    /// The events of the answers that counted, each with the challenge that it had to sign.
+    /// The events of the accepted answers, each with the challenge that it had to sign.
     answers: Vec<(i64, Option<Challenge>)>,
+    /// Whether each of them counted.
+    counted: Vec<bool>,
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Problem {
@@ -79,12 +89,14 @@ impl Import {
         let origin = data.origin.as_deref().map(parse_asn).transpose().map_err(unreadable)?;
         let terms =
             Terms::new(&require, origin, data.party.as_deref(), challenge(&data.challenge)?).map_err(unreadable)?;
+        let has_evidence = |id| {
+            let place = data.history.iter().find(|event| event.id == id).and_then(|event| event.evidence.as_deref());
+            place.is_some_and(|place| place == ANSWER || archive.find(place).is_some())
+        };
+        let listed = data.answers.iter().flatten().filter(|it| it.counts || has_evidence(it.id));
+        let counted = listed.clone().map(|it| it.counts).collect();
         let mut answers = match &data.answers {
-            Some(all) => all
-                .iter()
-                .filter(|it| it.counts)
-                .map(|it| Ok((it.id, challenge(&it.challenge)?)))
-                .collect::<Result<_>>()?,
+            Some(_) => listed.map(|it| Ok((it.id, challenge(&it.challenge)?))).collect::<Result<_>>()?,
             None => {
                 let accepted = data.history.iter().rfind(|event| event.kind == ReviewEventKind::Accepted);
                 Vec::from_iter(accepted.filter(|_| data.expires.is_some()).map(|event| (event.id, terms.challenge)))
@@ -97,7 +109,12 @@ impl Import {
         // The original may be here too, with a folder by that challenge.
         (review.key, review.opened_at) = (Challenge::new()?, data.opened_at.min(now));
         review.decision = data.decision.map(|decision| Decision { imported: true, ..decision });
-        Ok(Self { archive, review, history: data.history.into_iter().map(|event| (event, None)).collect(), answers })
+        // Only so that their absence is told as a withdrawal.
+        let valid = data.routes.iter().filter(|route| route.state == OriginState::Valid).map(|route| route.prefix);
+        let allowed: Vec<_> = valid.chain(data.withdrawn).collect();
+        review.roas = (!allowed.is_empty()).then(|| Roas { allowed, ..Roas::default() });
+        let history = data.history.into_iter().map(|event| (event, None)).collect();
+        Ok(Self { archive, review, history, answers, counted })
     }
 
     /// As it will be stored, before its answers.
@@ -105,8 +122,8 @@ impl Import {
         &self.review
     }
 
-    /// Copies all evidence into the review's folder. Gives that of each answer, and a problem for each that has none.
-    pub fn unpack(&mut self, store: &Store, writing: &Writing, job: &Job) -> Result<Vec<Result<Exhibit>>> {
+    /// Copies all evidence into the review's folder. Gives that of each answer, and fails if one has none.
+    pub fn unpack(&mut self, store: &Store, writing: &Writing, job: &Job) -> Result<Vec<Exhibit>> {
         let task = job.task("Copying the evidence", Unit::Items, Some(self.history.len() as u64));
         let mut seen = std::collections::HashSet::new();
         for (event, copy) in &mut self.history {
@@ -124,12 +141,12 @@ impl Import {
             let copy = copy.ok_or_else(|| LOST.because("The export lacks the evidence of an answer that counted."))?;
             Ok((store.evidence_path(&self.review, &copy.name), *challenge))
         };
-        Ok(self.answers.iter().map(evidence).collect())
+        self.answers.iter().map(evidence).collect()
     }
 
     /// For inside [`Store::change`]. `answers` are those of [`Import::unpack`], verified.
     ///
-    /// Gives a problem for each that could not be taken as an answer at all.
+    /// Gives a problem for each that could not be taken as an answer at all. If others were, it fails: they would hide it.
     pub fn store(
         &self,
         store: &Store,
@@ -143,16 +160,20 @@ impl Import {
             parse_by(by)?
         );
         store.note(&review, &NewEvent::new(ReviewEventKind::Imported, line), now)?;
-        for (finding, came, challenge) in answers {
+        for (at, (finding, came, challenge)) in answers.iter().enumerate() {
+            let has_counted = self.counted.get(at).is_none_or(|counted| *counted);
             let arrival = came.arrival(|end| Arrival::Imported(end, *challenge));
             let step = store.apply(&review, Input::Answer(finding, arrival), came.kept(), now)?;
-            let why = finding.problems.first().filter(|_| !step.accepts);
+            let why = finding.problems.first().filter(|_| has_counted && !step.accepts);
             problems.extend(
                 why.map(|why| LOST.because(format!("An answer that counted in the export was refused. {why}"))),
             );
             review = step.review;
+            if let Some(ended) = review.answers.last().filter(|_| step.accepts && !has_counted).map(|it| it.id) {
+                review = store.apply(&review, Input::SetAside(ended, "The export"), None, now)?.review;
+            }
         }
-        Ok((review, problems))
+        problems.first().filter(|_| review.is_watched(now)).cloned().map_or(Ok((review, problems)), Err)
     }
 
     /// For an import that has failed: removes what [`Import::unpack`] copied.

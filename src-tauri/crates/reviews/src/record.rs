@@ -4,7 +4,7 @@ use holdmark_objects::{Fault, Problem, ProblemKind, Result, Timestamp, when};
 use holdmark_validator::{Lookout, Verdict};
 
 use crate::accepted::Standing;
-use crate::finding::CHECK_FAILED;
+use crate::finding::{CHECK_FAILED, Loss};
 use crate::proofs::{Registration, Roas};
 use crate::terms::one_line;
 use crate::{
@@ -91,7 +91,17 @@ impl Record {
         let is_displaced = !answer.was_valid
             && !answer.is_revoked()
             && (later.iter().any(|other| other.was_valid) || !may_hold(answer) && self.answers.iter().any(may_hold));
-        !answer.is_ended && !is_displaced && (now <= answer.expires_at || later.is_empty())
+        let is_over = now > answer.expires_at || answer.standing.loss == Some(Loss::Expired);
+        !answer.is_ended && !is_displaced && (!is_over || later.is_empty())
+    }
+
+    /// Those that count, and those that would if a check showed them to be valid or revoked.
+    pub fn to_check(&self, now: Timestamp) -> impl Iterator<Item = &Accepted> {
+        let is_open = move |Accepted { is_ended, expires_at, standing, .. }: &Accepted| {
+            let may_change = standing.verdict == Verdict::Undetermined || standing.loss == Some(Loss::Expired);
+            !is_ended && now <= *expires_at && may_change
+        };
+        self.answers.iter().enumerate().filter(move |(at, it)| self.counts(*at, now) || is_open(it)).map(|(_, it)| it)
     }
 
     /// The one that the review shows: the worst that counts or, with none, the last that has ended badly.
@@ -141,6 +151,10 @@ impl Record {
             return all;
         }
         all.set(CheckName::Routes, self.routes_check(now));
+        if self.counting(now).all(|answer| answer.challenge != self.terms.challenge) {
+            let unanswered = Check::new(CheckState::Unknown, "No answer has signed the new challenge yet.");
+            all.worsen(CheckName::Challenge, unanswered);
+        }
         if !self.is_open() {
             all.set(
                 CheckName::Current,
@@ -207,21 +221,24 @@ impl Record {
         }
         let lead = self.lead(now).filter(|_| self.is_watched(now));
         let failing = lead.filter(|lead| lead.state(now) != ReviewState::Valid);
-        let refuted =
-            || lead.filter(|_| !self.is_settled).map(|_| self.checks(now)).filter(|it| it.outcome() == CheckState::No);
+        let refuted = || {
+            let checks = lead.filter(|_| !self.is_settled).map(|_| self.checks(now))?;
+            let reason = (checks.outcome() == CheckState::No).then(|| checks.reason());
+            reason.or_else(|| checks.lacks_letter(self.terms.party.as_deref()))
+        };
         let failure = failing.map(|lead| self.about(lead, &lead.summary(now), CheckState::No, now));
-        failure.or_else(|| Some(self.warnings(now).into_iter().next()?.message)).or_else(|| Some(refuted()?.reason()))
+        failure.or_else(|| Some(self.warnings(now).into_iter().next()?.message)).or_else(refuted)
     }
 
     pub(crate) fn needs_attention(&self, now: Timestamp) -> bool {
         self.attention(now).is_some()
     }
 
-    /// For showing only: the answer `id` as it stood at the time `at` that `finding` is for.
-    pub(crate) fn show_as_of(&mut self, id: i64, finding: &Finding, at: Timestamp) {
+    /// For showing only: the answer `id` as it stood at the time that `finding` is for, which is no check.
+    pub(crate) fn show_as_of(&mut self, id: i64, finding: &Finding) {
         for answer in self.answers.iter_mut().filter(|answer| answer.id == id) {
             answer.show(finding);
-            answer.standing.checked_at = Some(at);
+            answer.standing.checked_at = None;
         }
     }
 

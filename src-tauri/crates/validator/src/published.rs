@@ -182,5 +182,6 @@ fn bad_roas(trees: &[Tree]) -> impl Iterator<Item = Problem> {
 
 fn old_data(trees: &[Tree], at: Timestamp) -> Option<Problem> {
     let age = at.as_second() - trees.iter().filter_map(|tree| tree.stored_since).min()?.as_second();
-    (age > OLD_AFTER_SECONDS).then(|| OLD.because(format!("The ROAs were fetched up to {} ago.", when::show_span(age))))
+    (age > OLD_AFTER_SECONDS)
+        .then(|| OLD.because(format!("What is known of the ROAs may be {} old.", when::show_span(age))))
 }

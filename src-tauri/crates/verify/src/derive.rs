@@ -150,10 +150,7 @@ pub(crate) fn of_files(checklist: &Checklist, grounds: &Grounds, judgement: &Jud
 fn with_checks(mut kept: OfFiles, grounds: &Grounds, checklist: &Checklist) -> OfFiles {
     if kept.checks == Checks::default() {
         let documents = match kept.warnings.iter().find(|warning| warning.is(files::NOT_SIGNED)) {
-            Some(warning) => Check::new(
-                CheckState::Unknown,
-                format!("{} Give the answer again to have that judged.", warning.message),
-            ),
+            Some(warning) => checks::files::unjudged(&warning.message),
             None => Check::new(CheckState::Yes, "No unsigned file came with it."),
         };
         kept.checks.set(CheckName::Documents, documents);

@@ -89,22 +89,37 @@ impl<'a> Examination<'a> {
     pub fn judge(mut self, question: Question, opened: Opened<'_>) -> Result<Examined> {
         let challenge = question.challenge().map(|challenge| self.take_as_answer(challenge));
         self.grounds.question = question;
-        let (judgement, fellows) = match self.refusal.take() {
+        let (mut judgement, mut fellows) = match self.refusal.take() {
             Some(problem) => (Judgement::refused(problem), Vec::new()),
             None => self.judge_all(challenge.as_ref(), opened)?,
         };
-        let Self { world, job, grounds, .. } = self;
-        let answer = derive::answer(&grounds, &judgement, &fellows);
-        let mut examined = Examined { answer, grounds, judgement, fellows, roas: None };
+        let (mut answer, mut warnings) = (derive::answer(&self.grounds, &judgement, &fellows), Vec::new());
         // A check of reviews looks up the ROAs of all of them together.
-        if examined.has_checklist() && examined.grounds.recalled.is_none() {
-            examined.roas = origin::look_up(world, &mut examined.answer.report, &examined.grounds, opened, job)?;
+        let roas = match answer.has_checklist && self.grounds.recalled.is_none() {
+            true => origin::look_up(self.world, (&answer.report, &self.grounds), opened, &mut warnings, self.job)?,
+            false => None,
+        };
+        // That has fetched the holder's point anew, and with it perhaps a revocation.
+        if roas.is_some() && [&judgement].into_iter().chain(&fellows).any(|judged| self.passed_on_the_cache(judged)) {
+            (judgement, fellows) = self.judge_all(challenge.as_ref(), opened)?;
+            answer = derive::answer(&self.grounds, &judgement, &fellows);
         }
+        answer.report.warnings.extend(warnings);
+        let mut examined = Examined { answer, grounds: self.grounds, judgement, fellows, roas };
         examined.answer.routes = examined.roas.iter().flat_map(|roas| roas.routes.clone()).collect();
         let checks = examined.checks(challenge.as_ref());
         let answer = &mut examined.answer;
+        answer.caveat = answer.caveat.take().or_else(|| checks.lacks_letter(examined.grounds.question.party()));
         (answer.outcome, answer.reason, answer.checks) = (checks.outcome(), checks.reason(), checks);
         Ok(examined)
+    }
+
+    /// Not after a fetch that failed, which would only be waited for once more.
+    fn passed_on_the_cache(&self, judgement: &Judgement) -> bool {
+        let points = || judgement.search.iter().flat_map(|search| &search.path).filter_map(|it| it.point.as_deref());
+        judgement.verdict() == Verdict::Valid
+            && points().all(|point| point.warning.is_none())
+            && points().filter_map(|point| point.fetched_at()).any(|fetched| fetched < self.grounds.started)
     }
 
     /// The fellows go first: what they lack is then an objection to the leading checklist, or a doubt about it.

@@ -22,6 +22,8 @@ const ALL_BYTES: usize = 64 << 20;
 const ALL_MENTIONS: usize = 100_000;
 const ALL_TIME: Duration = Duration::from_secs(10);
 
+/// A longer line says something.
+const BARE_WORDS: usize = 8;
 /// More files than this are no letter, and are not read for a proposal.
 const FEW_FILES: usize = 10;
 
@@ -40,14 +42,15 @@ pub(crate) struct Letter {
 }
 
 impl Letter {
-    /// Whether it is a challenge and no more: a nameless line, one long word, or a review's with at most a label.
+    /// Whether it is a challenge and no more: a short nameless line, one long word, or a review's with a label.
     fn is_bare(&self, is_nameless: bool) -> bool {
         let text = self.text.trim();
-        let is_token = is_nameless && !text.contains('\n') || text.len() >= 16 && !text.contains(char::is_whitespace);
-        let is_ours = || text.len() < 100 && !Challenge::all_in(text).is_empty();
-        self.gap.is_none()
-            && self.mentions.is_empty()
-            && (text.is_empty() || text.len() <= 1024 && is_token || is_ours())
+        let words = text.split_whitespace().take(BARE_WORDS + 1).count();
+        let is_line = is_nameless && words <= BARE_WORDS && !text.contains('\n');
+        let is_token = words == 1 && text.len() >= 16 && !text.contains("://");
+        let is_ours = || words <= 3 && !Challenge::all_in(text).is_empty();
+        let is_plain = self.gap.is_none() && self.mentions.is_empty() && text.is_ascii() && text.len() <= 1024;
+        is_plain && (is_line || is_token || is_ours())
     }
 }
 

@@ -3,7 +3,7 @@
 use holdmark_fetch::Memory;
 use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Opened;
-use holdmark_objects::{Action, Fault, Resources, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Problem, Resources, Result, Timestamp};
 use holdmark_reviews::{KeptAnchor, RoaFinding};
 use holdmark_routes::bgp::Published;
 use holdmark_system::job::Job;
@@ -112,19 +112,19 @@ fn prefixes_at_issue(question: &Question, report: &VerifyReport) -> Result<Vec<I
     }
 }
 
-/// `None` unless the question has an origin. Adds the warnings to `report`.
+/// `None` unless the question has an origin.
 pub(crate) fn look_up(
     world: &dyn World,
-    report: &mut VerifyReport,
-    Grounds { question, seeking, route, .. }: &Grounds,
+    (report, Grounds { question, seeking, route, .. }): (&VerifyReport, &Grounds),
     opened: Opened<'_>,
+    warnings: &mut Vec<Problem>,
     job: &Job,
 ) -> Result<Option<RoaFinding>> {
     let Some(origin) = question.origin() else { return Ok(None) };
     let prefixes = prefixes_at_issue(question, report)?;
     if prefixes.is_empty() {
         let message = format!("AS{origin} was not compared with ROAs, since no prefix is required or proved.");
-        report.warnings.push(NO_PREFIX.because(message));
+        warnings.push(NO_PREFIX.because(message));
         return Ok(None);
     }
     let kind = match (report.practice, report.test_bed) {
@@ -136,6 +136,6 @@ pub(crate) fn look_up(
     let scope = RoaScope::new(kind, route.given(), keep_anchors(route.named_anchors()), seeking.practice);
     let found = scope.find(world, (seeking, opened), (&prefixes, report.checked_at), job)?;
     let finding = scope.finding(&found, &prefixes, origin);
-    report.warnings.extend(found.warnings);
+    warnings.extend(found.warnings);
     Ok(Some(finding))
 }

@@ -112,11 +112,15 @@ impl Supplied {
         matches!(&self.origin, Origin::Member(archive, member) if archive.members()[*member].is_inline)
     }
 
-    /// Whether Finder or Explorer made it for itself. They attach nothing to a mail, and write no PDF.
+    /// Whether Finder or Explorer made it for itself. They attach nothing to a mail, and write no documents.
     pub(crate) fn is_litter(&self) -> bool {
         let is_attached = matches!(&self.origin, Origin::Member(archive, member)
             if archive.kind() == Kind::Mail && archive.containers_of(&archive.members()[*member]).next().is_none());
-        is_system_file(&self.label) && !is_attached && !document::is_pdf_or_zip(&self.head())
+        let is_document = |head: &[u8]| {
+            document::is_pdf_or_zip(head)
+                || [&b"<"[..], b"{\\rtf"].iter().any(|it| head.trim_ascii_start().starts_with(it))
+        };
+        is_system_file(&self.label) && !is_attached && !is_document(&self.head())
     }
 
     /// Enough to tell its kind. Empty if it cannot be read.

@@ -20,6 +20,8 @@ const HEADERS: [&str; 12] = [
     "dkim-signature",
     "authentication-results",
 ];
+/// What mail programs show as the text. They offer any other kind as a file.
+const TEXTS: [&str; 5] = ["text/plain", "text/html", "text/enriched", "text/watch-html", "text/x-amp-html"];
 /// A mail of the greatest size has about 3,500,000.
 const MAX_LINES: usize = 5_000_000;
 
@@ -57,7 +59,12 @@ fn add_all(part: &ParsedMail<'_>, is_related: bool, folder: &Folder, bag: &mut M
     if part.subparts.is_empty() {
         return add(part, is_related, folder, bag);
     }
-    part.subparts.iter().try_for_each(|inner| add_all(inner, part.ctype.mimetype == "multipart/related", folder, bag))
+    let is_seal = |part: &ParsedMail<'_>| part.ctype.mimetype.ends_with("-signature");
+    match (part.ctype.mimetype.as_str(), &part.subparts[..]) {
+        // The mail's own S/MIME or OpenPGP signature (RFC 1847) is nothing that the sender attached.
+        ("multipart/signed", [signed, seal]) if is_seal(seal) => add_all(signed, false, folder, bag),
+        (kind, parts) => parts.iter().try_for_each(|inner| add_all(inner, kind == "multipart/related", folder, bag)),
+    }
 }
 
 /// Gmail gives every attachment an identifier, so that alone does not put one in the text.
@@ -85,7 +92,7 @@ fn add(part: &ParsedMail<'_>, is_related: bool, folder: &Folder, bag: &mut Mailb
     bag.spend(part.raw_bytes.len() as u64)?;
     let (disposition, kind) = (part.get_content_disposition(), part.ctype.mimetype.as_str());
     let name = disposition.params.get("filename").or(part.ctype.params.get("name")).map(String::as_str);
-    let is_text = kind.starts_with("text/") || kind.starts_with("multipart/");
+    let is_text = TEXTS.contains(&kind) || kind.starts_with("multipart/");
     match name {
         // A forwarded mail is often named after its subject alone.
         _ if kind == "message/rfc822" && !name.is_some_and(|name| name.to_ascii_lowercase().ends_with(".eml")) => {

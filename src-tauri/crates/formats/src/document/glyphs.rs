@@ -46,6 +46,17 @@ impl Placed {
         self.text.chars().any(char::is_alphanumeric)
     }
 
+    /// Whether it could join or part a word or a number. An underscore may lie below its own area.
+    pub(super) fn tells(&self) -> bool {
+        self.is_word_part() || self.text.chars().any(|c| c.is_ascii_punctuation() && c != '_')
+    }
+
+    /// Whether the two are seen as parts of one number, whatever spaces were drawn between them.
+    fn runs_into(&self, next: &Self) -> bool {
+        let is_part = |glyph: &Self| glyph.text.chars().all(|c| c.is_ascii_hexdigit() || ".:/".contains(c));
+        is_part(self) && is_part(next) && self.separator(next).is_none()
+    }
+
     fn position(&self, index: usize) -> Position {
         let [a, b, _, _, x, y] = self.place.as_coeffs();
         let degrees = (b.atan2(a).to_degrees() / 5.0).round() as i32 * 5 % 360;
@@ -79,9 +90,18 @@ impl Lines {
     pub(super) fn of(glyphs: &[Placed]) -> Self {
         let (mut lines, mut chars) = (Self::default(), Vec::new());
         let mut last: Option<&Placed> = None;
+        let (mut last_inked, mut length): (Option<&Placed>, _) = (None, 0);
         for glyph in lines.order(glyphs).into_iter().map(|index| &glyphs[index]) {
+            let is_inked = !glyph.text.trim().is_empty();
+            if is_inked && last_inked.is_some_and(|inked| inked.runs_into(glyph)) {
+                chars.truncate(length);
+                last = last_inked;
+            }
             chars.extend(last.replace(glyph).and_then(|last| last.separator(glyph)).map(|c| (c, Rect::ZERO)));
             chars.extend(glyph.text.chars().map(|c| (c, glyph.area())));
+            if is_inked {
+                (last_inked, length) = (Some(glyph), chars.len());
+            }
         }
         let words: Vec<_> = chars.split(|(c, _)| *c == LEFT_OPEN).collect();
         for (at, word) in words.iter().enumerate() {

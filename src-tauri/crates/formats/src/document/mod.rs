@@ -48,9 +48,20 @@ pub fn is_pdf_or_zip(head: &[u8]) -> bool {
 /// Internal: whether a person could open and read a file that is of no [`Kind`]. Other data is no document.
 #[doc(hidden)]
 pub fn is_for_people(name: &str, head: &[u8]) -> bool {
-    const STARTS: [&[u8]; 9] =
-        [b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*", b"PK", archive::COMPOUND_FILE, b"{\\rtf", b"%!PS"];
-    const ENDINGS: &str = "pdf txt md csv htm html eml msg rtf doc docx odt xls xlsx ods pages xps png jpg jpeg gif bmp tif tiff heic webp";
+    const STARTS: [&[u8]; 11] = [
+        b"BM",
+        b"RIFF",
+        b"\x89PNG",
+        b"\xff\xd8\xff",
+        b"GIF8",
+        b"II*\0",
+        b"MM\0*",
+        b"PK",
+        archive::COMPOUND_FILE,
+        b"{\\rtf",
+        b"%!PS",
+    ];
+    const ENDINGS: &str = "pdf txt md csv htm html eml msg rtf doc docx odt xls xlsx ods pages xps png jpg jpeg gif bmp tif tiff heic heif avif jp2 jxl webp";
     let ending = name.rsplit_once('.').unwrap_or_default().1;
     STARTS.iter().any(|start| head.starts_with(start)) || ENDINGS.split(' ').any(|it| it.eq_ignore_ascii_case(ending))
 }

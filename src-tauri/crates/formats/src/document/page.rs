@@ -15,16 +15,25 @@ const PICTURE_SHARE: f64 = 0.06;
 /// A few lines of text that was turned into outlines have more curves than this.
 const OUTLINE_CURVES: usize = 2000;
 /// In points. Nobody reads smaller text.
-const LEAST_SIZE: f64 = 2.0;
+const LEAST_SIZE: f64 = 3.5;
 /// Of 255, between the lightest and the darkest pixel of a glyph.
 const LEAST_CONTRAST: u8 = 24;
+/// No glyph fills this much of its place, so there its colour is that of the paper.
+const MOST_INK: f64 = 0.7;
 const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
+
+#[derive(Clone, Copy)]
+enum Ink {
+    Colour([u8; 4]),
+    Pattern,
+    /// The glyph has a drawing of its own, whose size is not known.
+    Own,
+}
 
 /// In points from the top left corner of the page.
 #[derive(Default)]
 pub(super) struct Drawing {
-    /// Each with whether its size is known, which that of a glyph with a drawing of its own is not.
-    seen: Vec<(Placed, bool)>,
+    seen: Vec<(Placed, Ink)>,
     unseen: Vec<Placed>,
     picture_area: f64,
     curves: usize,
@@ -42,29 +51,43 @@ impl Drawing {
         is_drawn_only || self.picture_area > page.area() * PICTURE_SHARE || self.curves > OUTLINE_CURVES
     }
 
-    /// Sets aside the letters and digits that leave no mark on `pixels`, which are the page at `scale`.
+    /// Whether some text could be lost on white paper.
+    pub(super) fn has_pale_text(&self) -> bool {
+        self.seen.iter().any(|(_, ink)| matches!(ink, Ink::Colour(colour) if colour[..3].iter().all(|it| *it > 200)))
+    }
+
+    /// Sets aside the glyphs that leave no mark on `pixels`, which are the page at `scale`.
     pub(super) fn compare(&mut self, pixels: &Pixmap, scale: f64) {
         let (width, height) = (usize::from(pixels.width()), usize::from(pixels.height()));
-        let is_blank = |(glyph, is_measured): &mut (Placed, bool)| {
+        let is_blank = |(glyph, ink): &mut (Placed, Ink)| {
             let area = glyph.area().scale_from_origin(scale).round();
             let (columns, rows) =
                 (area.x0 as usize..width.min(area.x1 as usize), area.y0 as usize..height.min(area.y1 as usize));
             let (mut least, mut most) = ([u8::MAX; 3], [0; 3]);
-            let mut all = rows.flat_map(|row| columns.clone().map(move |column| pixels.data()[row * width + column]));
-            let shows = all.any(|pixel| {
+            let all = rows.flat_map(|row| columns.clone().map(move |column| pixels.data()[row * width + column]));
+            let shows = all.clone().any(|pixel| {
                 [pixel.r, pixel.g, pixel.b].into_iter().enumerate().any(|(channel, value)| {
                     (least[channel], most[channel]) = (least[channel].min(value), most[channel].max(value));
                     most[channel] - least[channel] >= LEAST_CONTRAST
                 })
             });
-            *is_measured && glyph.is_word_part() && !shows
+            let is_paper = |[r, g, b, _]: [u8; 4]| {
+                let differences = all.clone().map(|it| it.r.abs_diff(r).max(it.g.abs_diff(g)).max(it.b.abs_diff(b)));
+                differences.filter(|it| *it < LEAST_CONTRAST).count() as f64 > MOST_INK * all.clone().count() as f64
+            };
+            glyph.tells()
+                && match *ink {
+                    Ink::Colour(colour) => !shows || is_paper(colour),
+                    Ink::Pattern => !shows,
+                    Ink::Own => false,
+                }
         };
         self.unseen.extend(self.seen.extract_if(.., is_blank).map(|(glyph, _)| glyph));
     }
 
     /// Text that is not seen counts only on a scan, where it is what a program has recognised in the picture.
     pub(super) fn finish(self, page: Rect) -> (Lines, Option<Gap>) {
-        let (is_picture, has_unseen) = (self.is_picture(page), self.unseen.iter().any(Placed::is_word_part));
+        let (is_picture, has_unseen) = (self.is_picture(page), self.unseen.iter().any(Placed::tells));
         let seen = self.seen.into_iter().map(|(glyph, _)| glyph);
         let lines = Lines::of(&seen.chain(self.unseen.into_iter().filter(|_| is_picture)).collect::<Vec<_>>());
         // One unknown glyph by itself is a bullet.
@@ -78,22 +101,21 @@ impl Drawing {
         (lines, gaps.into_iter().find_map(|(holds, gap)| holds.then_some(gap)))
     }
 
-    fn add(&mut self, glyph: &Glyph<'_>, place: Affine, is_painted: bool) {
+    fn add(&mut self, glyph: &Glyph<'_>, place: Affine, paint: Option<Ink>) {
         let known = |c: char| if c.is_control() && !c.is_whitespace() || is_private(c) { UNKNOWN } else { c };
         let text = match glyph.as_unicode() {
             Some(BfString::Char(c)) => known(c).into(),
             Some(BfString::String(text)) => text.chars().map(known).collect(),
             None => UNKNOWN.into(),
         };
-        let (width, is_measured) = match glyph {
-            Glyph::Outline(glyph) => (glyph.advance_width(), true),
-            Glyph::Type3(glyph) => (glyph.advance_width(), false),
+        let (width, ink) = match glyph {
+            Glyph::Outline(glyph) => (glyph.advance_width(), paint),
+            Glyph::Type3(glyph) => (glyph.advance_width(), paint.and(Some(Ink::Own))),
         };
         let glyph = Placed { text, place, width: width.map_or(EM / 2.0, f64::from) };
-        if is_painted && (!is_measured || glyph.size() >= LEAST_SIZE) {
-            self.seen.push((glyph, is_measured));
-        } else {
-            self.unseen.push(glyph);
+        match ink.filter(|ink| matches!(ink, Ink::Own) || glyph.size() >= LEAST_SIZE) {
+            Some(ink) => self.seen.push((glyph, ink)),
+            None => self.unseen.push(glyph),
         }
     }
 
@@ -121,9 +143,10 @@ fn is_private(c: char) -> bool {
 
 impl<'a> Device<'a> for Drawing {
     fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
-        let is_clear = matches!(&props.paint, Paint::Color(colour) if colour.to_rgba().to_rgba8()[3] < LEAST_CONTRAST);
-        let is_painted = !is_clear && !matches!(mode, DrawMode::Invisible);
-        run.glyphs().iter().for_each(|glyph| self.add(glyph, props.transform * glyph.transform(), is_painted));
+        let ink = if let Paint::Color(it) = &props.paint { Ink::Colour(it.to_rgba().to_rgba8()) } else { Ink::Pattern };
+        let is_clear = matches!(ink, Ink::Colour([.., opacity]) if opacity < LEAST_CONTRAST);
+        let paint = (!is_clear && !matches!(mode, DrawMode::Invisible)).then_some(ink);
+        run.glyphs().iter().for_each(|glyph| self.add(glyph, props.transform * glyph.transform(), paint));
     }
 
     fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {

@@ -21,7 +21,7 @@ use crate::text;
 
 /// The longer side, in pixels, of the picture in which hidden text is looked for.
 const PROOF_PIXELS: f64 = 1200.0;
-/// Drawing takes far longer than reading, so of a longer document only these and those with a prefix are drawn.
+/// Drawing takes far longer than reading, so of a longer document only these and those with a prefix or pale text are drawn.
 const PROOF_PAGES: usize = 10;
 
 /// Takes any time and memory that the file asks for, and may panic: give a stranger's file a process of its own.
@@ -91,7 +91,7 @@ impl<'a> Reader<'a> {
         };
         let mut drawing = collect();
         let has_prefix = || Mentions::of(&collect().finish(area).0.text).next().is_some();
-        if !drawing.is_picture(area) && (index < PROOF_PAGES || has_prefix()) {
+        if !drawing.is_picture(area) && (index < PROOF_PAGES || drawing.has_pale_text() || has_prefix()) {
             let (pixels, scale) = self.pixels(page, PROOF_PIXELS);
             drawing.compare(&pixels, scale);
         }
@@ -138,11 +138,18 @@ fn page_gap(page: &Page<'_>, drawn: &str, is_redrawn: bool) -> Option<Gap> {
     let is_undrawn = |note: Dict<'_>| {
         let is_text = |key| matches!(note.get(key), Some(Object::String(text)) if !text.as_bytes().is_empty());
         let is = |kind: &[u8]| matches!(note.get("Subtype"), Some(Object::Name(name)) if &*name == kind);
-        let is_drawn = note.contains_key("AP");
+        let is_drawn = note.get::<Dict<'_>>("AP").is_some_and(|drawings| drawings.contains_key("N"));
+        // A comment or a button's caption, which a viewer may show.
+        let says_more = |within: Option<&Dict<'_>>, key| {
+            let found = within.and_then(|within| within.get(key));
+            matches!(found, Some(Object::String(it)) if names_more(&text::decode(it.as_bytes()), drawn))
+        };
         value_of(&note).is_some_and(|value| is_redrawn || !is_drawn || names_more(&value, drawn))
             || is(b"FreeText") && !is_drawn
             || is(b"Text") && is_text("Contents")
             || is(b"FileAttachment")
+            || says_more(Some(&note), "Contents")
+            || says_more(note.get("MK").as_ref(), "CA")
     };
     let has_undrawn = raw.get::<Array<'_>>("Annots").is_some_and(|notes| notes.iter().any(is_undrawn));
     if is_sound { has_undrawn.then_some(Gap::NotOnPages) } else { Some(Gap::Broken) }

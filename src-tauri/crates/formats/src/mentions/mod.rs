@@ -49,7 +49,7 @@ const DOUBTING_WORDS: [&str; 21] = [
     "vers",
 ];
 const NETWORK_WORDS: [&str; 8] = ["block", "cidr", "inetnum", "net", "network", "prefix", "prefixes", "route"];
-const RANGE_WORDS: [&str; 6] = ["to", "through", "thru", "until", "bis", "till"];
+const RANGE_WORDS: [&str; 10] = ["to", "through", "thru", "until", "bis", "till", "hasta", "tot", "à", "até"];
 
 /// What the text just before a number says of it.
 #[derive(Clone, Copy, PartialEq)]
@@ -131,10 +131,10 @@ impl<'a> Mentions<'a> {
         None
     }
 
-    /// Internal: whether the text names this AS, as an AS and not just as a number.
+    /// Internal: the AS numbers in the text, repeats included.
     #[doc(hidden)]
-    pub fn has_asn(&self, asn: u32) -> bool {
-        names::asns(&self.text).any(|(_, found)| found == asn)
+    pub fn asns(&self) -> Vec<u32> {
+        names::asns(&self.text).map(|(_, asn)| asn).collect()
     }
 
     /// Internal: whether the text has this name as whole words, in any case and spacing.

@@ -8,7 +8,8 @@ use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 use super::disguise::seen;
 
 /// What may stand between "AS" or "autonomous system" and its number.
-const FILLERS: [&str; 10] = ["number", "numbers", "no", "nr", "num", "n", "is", "nummer", "numero", "origin"];
+const FILLERS: [&str; 13] =
+    ["s", "and", "or", "number", "numbers", "no", "nr", "num", "n", "is", "nummer", "numero", "origin"];
 const LABELS: [&str; 8] = ["asn", "asns", "aut", "system", "origin", "originas", "asnumber", "autnum"];
 /// How far back a label is looked for.
 const REACH: usize = 48;
@@ -24,7 +25,7 @@ pub(super) fn asns(text: &str) -> impl Iterator<Item = (Range<usize>, u32)> {
         let number = text[at..at + run].trim_end_matches('.');
         let (before, after) =
             (&text[text.floor_char_boundary(at.saturating_sub(REACH))..at], &text[at + number.len()..]);
-        if after.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/') {
+        if after.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/') && !after.starts_with("/AS") {
             return None;
         }
         let is_attached = before.get(before.len().saturating_sub(2)..).is_some_and(|it| it.eq_ignore_ascii_case("as"))
@@ -41,10 +42,12 @@ fn is_label(word: &str) -> bool {
 }
 
 fn is_labelled(before: &str) -> bool {
-    let mut words = before.rsplit(|c: char| " \t\n:#.-=(|*\"°".contains(c)).filter(|word| !word.is_empty());
-    words
-        .find(|word| !FILLERS.iter().any(|filler| filler.eq_ignore_ascii_case(word)) || is_label(word))
-        .is_some_and(is_label)
+    let mut words = before.rsplit(|c: char| " \t\n:#.-=()[|*\"°,&–：".contains(c)).filter(|word| !word.is_empty());
+    let is_filler = |word: &str| FILLERS.iter().any(|filler| filler.eq_ignore_ascii_case(word));
+    let is_listed =
+        before.trim_end().ends_with([',', '&']) || words.clone().next().is_some_and(|it| ["and", "or"].contains(&it));
+    let is_passed = |word: &str| is_filler(word) || is_listed && word.bytes().all(|byte| byte.is_ascii_digit());
+    words.find(|word| !is_passed(word) || is_label(word)).is_some_and(is_label)
 }
 
 /// Alone in the cell after a prefix.

@@ -165,7 +165,10 @@ fn an_as_number_needs_its_label_and_a_name_its_whole_words() {
         ("AS645001 AS164500 AS64500x Atlas64500", false),
         ("AS64501, ticket 64500", false),
     ] {
-        assert_eq!(Mentions::of(text).has_asn(64500), expected, "{text:?}");
+        assert_eq!(Mentions::of(text).asns().contains(&64500), expected, "{text:?}");
+    }
+    for text in ["Autonomous System Number (ASN): 64500", "ASN(s): 64500", "ASNs 1, 2 and 64500", "AS64500/AS1"] {
+        assert!(Mentions::of(text).asns().contains(&64500), "{text:?}");
     }
     for (name, text, expected) in [
         ("Example Net", "We let EXAMPLE\n  net, and", true),

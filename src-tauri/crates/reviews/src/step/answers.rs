@@ -103,7 +103,7 @@ impl Step {
     }
 
     pub(super) fn check(&mut self, id: i64, finding: &Finding, now: Timestamp) {
-        let Some(at) = self.place_of(id).filter(|at| self.review.counts(*at, now)) else { return };
+        let Some(at) = self.place_of(id).filter(|_| self.review.to_check(now).any(|it| it.id == id)) else { return };
         let before = &self.review.answers[at];
         let (was, found) = (&before.standing, weigh(&self.review, Some(before), finding, now));
         // Not being able to check is no reason to take back what has been shown.
@@ -125,7 +125,9 @@ impl Step {
             (answer.changed_at, self.review.changed_at) = (now, now);
         }
         (answer.standing, self.shown) = (found, Some(Shown::Answer(at)));
-        self.note_what_looms(at, now);
+        if self.review.counts(at, now) {
+            self.note_what_looms(at, now);
+        }
     }
 
     /// The event for a verdict that differs from the last, before that is replaced.

@@ -11,8 +11,7 @@ use holdmark_validator::Verdict;
 
 use crate::finding::Loss;
 use crate::{
-    Challenge, Decision, DecisionVerdict, Evidence, Finding, Record, Registration, ReviewEventKind, ReviewState,
-    RoaFinding,
+    Challenge, Decision, DecisionVerdict, Evidence, Finding, Record, Registration, ReviewEventKind, RoaFinding,
 };
 
 /// What can happen to a review. An accepted answer is named by the event of its arrival.
@@ -172,11 +171,9 @@ impl Step {
             true => format!(" The outcome was {}: {}", checks.outcome().word(), checks.reason()),
             false => String::new(),
         };
-        let has_valid = review.counting(now).any(|answer| answer.state(now) == ReviewState::Valid);
         for answer in &mut review.answers {
-            // What has only lost its path may get it back, and is watched until another takes its place.
-            let is_revoked = matches!(answer.standing.loss, Some(Loss::Revoked | Loss::CaRevoked));
-            answer.is_ended |= is_revoked || has_valid && answer.state(now) == ReviewState::Invalid;
+            // What has only lost its path may get it back, and so stays watched.
+            answer.is_ended |= matches!(answer.standing.loss, Some(Loss::Revoked | Loss::CaRevoked));
         }
         review.roas.iter_mut().for_each(|roas| roas.lost.clear());
         (review.decision, review.is_settled) = (Some(decision.clone()), true);

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{CheckState, Currency, Terms};
+use crate::{CheckState, Currency, ReviewState, Terms};
 
 const DAY: i64 = 86_400;
 

@@ -57,8 +57,19 @@ SELECT last.event, id, 0, coalesce((SELECT at FROM event WHERE event.id = last.e
 FROM review JOIN (SELECT review, max(event) AS event FROM answer GROUP BY review) AS last ON last.review = id
 WHERE expires_at IS NOT NULL;
 
+-- The answers that it displaced count again once a check has shown how they stand. Their own ends were not kept.
+INSERT INTO standing
+SELECT answer.event, last.review, answer.event - last.answer, event.at, last.changed_at, last.expires_at, last.challenge,
+    0, 0, 0, 0, '[]', 'undetermined', NULL, 'It has not been checked since a later answer came.', '[]', '{}',
+    last.is_practice, NULL, NULL
+FROM standing AS last JOIN answer ON answer.review = last.review JOIN event ON event.id = answer.event
+WHERE last.was_valid AND answer.event < last.answer AND NOT EXISTS (
+    SELECT 1 FROM answer AS later
+    WHERE later.review = answer.review AND later.event > answer.event AND later.checklist = answer.checklist
+);
+
 UPDATE answer SET report = (SELECT json FROM report WHERE report.review = answer.review)
-WHERE event IN (SELECT answer FROM standing);
+WHERE event IN (SELECT answer FROM standing WHERE place = 0);
 DELETE FROM report WHERE review IN (SELECT review FROM standing);
 UPDATE review SET asked = challenge, verdict = iif(expires_at IS NULL, verdict, NULL);
 

@@ -60,7 +60,10 @@ impl Service {
         let store = store.ok_or_else(|| unknown(review.name()))?;
 
         let earlier = store.accepted_like(&review, &examination.ders());
-        let challenge = earlier.as_ref().map_or(review.terms().challenge, |(answer, _)| answer.challenge());
+        // One that no longer counts comes as a new answer would.
+        let standing =
+            earlier.as_ref().filter(|(answer, _)| review.to_check(clock::now()).any(|it| it.id() == answer.id()));
+        let challenge = standing.map_or(review.terms().challenge, |(answer, _)| answer.challenge());
         let is_fit = challenge.as_ref().is_none_or(signs);
         let other = if is_fit { None } else { store.cases(&signs)?.first().map(|other| other.name().to_owned()) };
         examination.in_review(other.filter(|other| other != review.name()), earlier.as_ref().map(|(_, kept)| kept));

@@ -134,7 +134,7 @@ impl Checker<'_> {
     /// Fails only if the job is cancelled. Any other trouble is that answer's alone.
     fn check(&self, review: &Record, opened: Result<Opened<'_>, &Problem>) -> Result<Checked> {
         let mut checked = Checked::new(review);
-        for answer in review.counting(clock::now()).filter(|answer| !answer.is_revoked() || self.writing.is_none()) {
+        for answer in review.to_check(clock::now()).filter(|answer| !answer.is_revoked() || self.writing.is_none()) {
             if let Err(problem) = self.fill_in((review, answer), &mut checked, opened) {
                 self.job.check()?;
                 checked.fail(answer, problem, clock::now());

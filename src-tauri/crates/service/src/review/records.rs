@@ -128,10 +128,9 @@ impl Service {
 
     fn take_import(&self, store: &Store, import: &mut Import, seeking: &Seeking, job: &Job) -> Result<ImportReport> {
         let (writing, world, memory) = (store.writing()?, &self.world(), &self.memory_for_reviews(&seeking.source));
-        let (mut judged, mut lost, mut seeking) = (Vec::new(), Vec::new(), seeking.clone());
+        let (mut judged, mut seeking) = (Vec::new(), seeking.clone());
         seeking.fresh = true;
-        for answer in import.unpack(store, &writing, job)? {
-            let Ok((zip, challenge)) = answer.map_err(|problem| lost.push(problem)) else { continue };
+        for (zip, challenge) in import.unpack(store, &writing, job)? {
             let examination =
                 Examination::read(world, &Given::new(Content::Path(zip)), seeking.clone(), Reading::Twice, job)?;
             let is_fit = challenge.is_none_or(|challenge| examination.signed().has(&challenge));
@@ -142,8 +141,8 @@ impl Service {
         let answers: Vec<_> =
             judged.iter().map(|(judged, challenge)| (&judged.finding, judged.came(), *challenge)).collect();
         store.change(|| {
-            let (review, refused) = import.store(store, &answers, (&self.user(), clock::now()))?;
-            Ok(ImportReport { review: self.describe(store, &review)?, lost: [lost, refused].concat() })
+            let (review, lost) = import.store(store, &answers, (&self.user(), clock::now()))?;
+            Ok(ImportReport { review: self.describe(store, &review)?, lost })
         })
     }
 }

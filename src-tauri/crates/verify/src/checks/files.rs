@@ -1,7 +1,8 @@
 //! The two checks that come from the files alone: is all of it signed, and does the letter say what was asked?
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
+use holdmark_formats::document::is_for_people;
 use holdmark_formats::mentions::Mentions;
 use holdmark_objects::text::some_of;
 use holdmark_objects::{Checklist, Resources, sha256};
@@ -30,15 +31,25 @@ pub(crate) fn documents(grounds: &Grounds, gathered: &Gathered, matches: &[FileM
     let changed: Vec<_> =
         pairs.filter(|(_, found)| found.status == FileStatus::Changed).map(|(it, _)| &it.label).collect();
     let has_pictures = gathered.unsigned.iter().any(|object| object.is_inline());
+    let evidence = grounds.received.as_ref().filter(|received| received.is_evidence);
+    let noted = evidence.and_then(|evidence| evidence.recorded.noted.as_deref());
+    let by = if grounds.fellows.is_empty() { "" } else { " by every checklist" };
     match not_signed(grounds, gathered, matches).as_slice() {
         [] if !changed.is_empty() => {
             Check::new(No, format!("{} came with it, but not as it was signed.", some_of(changed)))
         }
+        [] if noted.is_some() => unjudged(noted.unwrap_or_default()),
+        [] if evidence.is_some() => Check::new(Yes, "No unsigned file came with it, but the evidence's own report."),
         [] if has_pictures => Check::new(Yes, "Every attachment is signed. The mail's text and its pictures are not."),
         [] => Check::new(Yes, "No unsigned file came with it."),
-        [only] => Check::new(No, format!("{only} came with it, and is not signed.")),
-        several => Check::new(No, format!("{} came with it, and are not signed.", some_of(several))),
+        [only] => Check::new(No, format!("{only} came with it, and is not signed{by}.")),
+        several => Check::new(No, format!("{} came with it, and are not signed{by}.", some_of(several))),
     }
+}
+
+/// An earlier release warned of logos in the same words as of letters.
+pub(crate) fn unjudged(warning: &str) -> Check {
+    Check::new(Unknown, format!("{warning:.300} Give the original mail or zip again to have that judged."))
 }
 
 /// `None` if nothing that is signed is a document.
@@ -56,7 +67,7 @@ pub(crate) fn letter(grounds: &Grounds, checklist: &Checklist) -> Option<Check> 
     let (names, does) = if documents.len() == 1 { ("names", "does") } else { ("name", "do") };
     let not_found = if lacking.is_empty() { String::new() } else { format!(" Not found: {}.", lacking.join("; ")) };
     let unread = documents.iter().find_map(|letter| Some((letter, letter.gap?)));
-    Some(match (unread, absent(grounds, checklist).filter(|_| documents.is_empty() || !lacking.is_empty())) {
+    Some(match (unread, absent(grounds, checklist).find(|name| !lacking.is_empty() || is_for_people(name, &[]))) {
         (Some((Letter { file, text, .. }, gap)), _) => {
             let how = if text.is_empty() { "was not read" } else { "was read only in part" };
             Check::new(Unknown, format!("{file} {how}: {gap}.{}", if text.is_empty() { "" } else { &not_found }))
@@ -68,9 +79,23 @@ pub(crate) fn letter(grounds: &Grounds, checklist: &Checklist) -> Option<Check> 
         }
         (None, None) if named.is_empty() => Check::new(Yes, format!("{files} {names} no prefix beyond the checklist.")),
         (None, None) => {
-            Check::new(Yes, format!("{files} {names} {}, and no prefix beyond the checklist.", named.join(", ")))
+            let (named, aside) = (named.join(", "), aside(grounds, &documents));
+            Check::new(Yes, format!("{files} {names} {named}, and no prefix beyond the checklist.{aside}"))
         }
     })
+}
+
+/// A letter can name the reviewer and authorise someone else, which only a person can tell.
+fn aside(Grounds { question, .. }: &Grounds, documents: &[&Letter]) -> String {
+    let asns = documents.iter().flat_map(|letter| Mentions::of(&letter.text).asns());
+    let others: BTreeSet<_> = asns.filter(|asn| Some(*asn) != question.origin()).collect();
+    match (question.origin(), question.party()) {
+        (None, None) => " Whom it authorises was not asked.".into(),
+        (Some(_), _) if !others.is_empty() => {
+            format!(" See what it says of {}.", some_of(others.iter().map(|asn| format!("AS{asn}"))))
+        }
+        _ => String::new(),
+    }
 }
 
 /// What the question wants a letter to name, in words: first what `documents` have, then what they lack.
@@ -87,7 +112,7 @@ fn sought(grounds: &Grounds, documents: &[&Letter]) -> (Vec<String>, Vec<String>
         question
             .origin()
             .into_iter()
-            .for_each(|asn| note(texts.iter().any(|text| text.has_asn(asn)), format!("AS{asn}")));
+            .for_each(|asn| note(texts.iter().any(|text| text.asns().contains(&asn)), format!("AS{asn}")));
         question
             .party()
             .into_iter()
@@ -96,8 +121,8 @@ fn sought(grounds: &Grounds, documents: &[&Letter]) -> (Vec<String>, Vec<String>
     (named, lacking)
 }
 
-/// A listed name whose content nothing that was given has.
-fn absent<'a>(grounds: &Grounds, checklist: &'a Checklist) -> Option<&'a str> {
+/// Each listed name whose content nothing that was given has.
+fn absent<'a>(grounds: &Grounds, checklist: &'a Checklist) -> impl Iterator<Item = &'a str> {
     let challenges = grounds.question.challenge().into_iter().flat_map(Challenge::contents);
     let read = grounds.letters.iter().map(|letter| letter.digest);
     let given: HashSet<_> = read.chain(challenges.map(|content| sha256(content.as_bytes()))).collect();
@@ -105,6 +130,6 @@ fn absent<'a>(grounds: &Grounds, checklist: &'a Checklist) -> Option<&'a str> {
         .claims
         .entries
         .iter()
-        .filter(|entry| !given.contains(&entry.digest))
-        .find_map(|entry| entry.name.as_deref())
+        .filter(move |entry| !given.contains(&entry.digest))
+        .filter_map(|entry| entry.name.as_deref())
 }

@@ -26,7 +26,8 @@ impl Examined {
         checks.set(CheckName::Current, self.current());
         checks.set(CheckName::Covers, self.covers());
         let origin = self.grounds.question.origin().filter(|_| self.grounds.recalled.is_none());
-        checks.set(CheckName::Routes, origin.map(|asn| Check::of_routes(&self.answer.routes, asn)));
+        let is_current = self.roas.as_ref().is_none_or(|roas| roas.is_current);
+        checks.set(CheckName::Routes, origin.map(|asn| Check::of_routes(&self.answer.routes, asn).by_data(is_current)));
         checks
     }
 
@@ -79,6 +80,8 @@ impl Examined {
             _ if source.at.is_some() => {
                 Check::new(Unknown, format!("This is as of {}, and says nothing of now.", when::show(self.grounds.at)))
             }
+            // The warning has the addresses and the causes.
+            Currency::Old(why) if why.contains("://") => unknown("A repository failed, and an earlier copy stood in."),
             Currency::Old(why) => unknown(&why),
             Currency::Overtaken => unknown("The mirror is older than what has been seen before."),
             _ if self.roas.as_ref().is_some_and(|roas| !roas.is_current) => unknown("The ROAs are from older data."),
@@ -143,7 +146,7 @@ pub(crate) fn is_proved(judgement: &holdmark_validator::Judgement) -> bool {
 
 fn of_challenge(search: &Search) -> Check {
     match search {
-        Search::Found => Check::new(Yes, "It signs the challenge, so it was made after that was."),
+        Search::Found => Check::new(Yes, "It signs the challenge, so it is newer than your request."),
         Search::Absent(problem) => Check::new(No, &problem.message),
         Search::Unsearched(problem) => Check::new(Unknown, &problem.message),
     }

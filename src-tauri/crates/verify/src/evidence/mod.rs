@@ -6,7 +6,7 @@ mod write;
 use std::sync::Arc;
 
 use holdmark_fetch::Files;
-use holdmark_formats::archive::Archive;
+use holdmark_formats::archive::{Archive, Kind};
 use holdmark_objects::{Fault, MAX_OBJECT_BYTES, Manifest, Problem, Result, Tal};
 use holdmark_validator::{Completeness, is_lapse};
 use serde::{Deserialize, Serialize};
@@ -42,8 +42,11 @@ struct Index {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     verdict: Option<Verdict>,
     /// The first names of the files that came with the checklist and were not signed, which are not packed.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    unsigned: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unsigned: Option<Vec<String>>,
+    /// What a release before that key said of such files.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    noted: Option<String>,
 }
 
 /// What an evidence zip says was asked and answered. Anyone can write that, so it is shown and never applied.
@@ -53,6 +56,7 @@ pub(crate) struct Recorded {
     pub(crate) verdict: Option<Verdict>,
     /// These do count, since they can only make a check worse.
     pub(crate) unsigned: Vec<String>,
+    pub(crate) noted: Option<String>,
 }
 
 /// What a member of an evidence zip is.
@@ -83,9 +87,11 @@ impl Part {
 
 /// The checklist's place and the recorded question, if this is an evidence zip, perhaps packed again inside a folder.
 pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Recorded)>> {
-    let indexes = archive.members().iter().enumerate().filter(|(_, member)| member.split().1 == INDEX);
+    // A mail may bring such a zip, but its own attachments are no parts of one.
+    let is_zipped = |member| archive.kind() != Kind::Mail || archive.containers_of(member).next().is_some();
+    let indexes = archive.members().iter().enumerate().filter(|(_, it)| it.split().1 == INDEX && is_zipped(it));
     let Some((index, member)) = indexes.min_by_key(|(_, member)| member.path.len()) else { return Ok(None) };
-    let Index { version, question, verdict, unsigned } =
+    let Index { version, question, verdict, unsigned, noted } =
         serde_json::from_slice(&archive.read_head(index, MAX_INDEX_BYTES)?)
             .map_err(|_| DAMAGED.because(format!("{INDEX} does not give the version of the evidence.")))?;
     if version > FORMAT {
@@ -95,7 +101,15 @@ pub(crate) fn checklist_in(archive: &Archive) -> Result<Option<(usize, Recorded)
     let checklist = checklist.ok_or_else(|| DAMAGED.because(format!("The evidence has no {CHECKLIST}.")))?;
     let question = question.unwrap_or_default().parse();
     let question = question.map_err(|_| DAMAGED.because(format!("The question in {INDEX} cannot be read.")))?;
-    Ok(Some((checklist, Recorded { question, verdict, unsigned })))
+    let noted = noted.or_else(|| unsigned.is_none().then(|| warning_of_unsigned(archive, member.split().0))?);
+    Ok(Some((checklist, Recorded { question, verdict, unsigned: unsigned.unwrap_or_default(), noted })))
+}
+
+fn warning_of_unsigned(archive: &Archive, home: &str) -> Option<String> {
+    let report = archive.read_head(archive.find(&[home, REPORT_DATA].concat())?, MAX_INDEX_BYTES).ok()?;
+    let report: serde_json::Value = serde_json::from_slice(&report).ok()?;
+    let warning = report["warnings"].as_array()?.iter().find(|warning| warning["code"] == "file.not-signed")?;
+    warning["message"].as_str().map(str::to_owned)
 }
 
 /// The name of the checklist that answers with the leading one, counted from zero.

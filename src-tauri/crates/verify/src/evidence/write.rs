@@ -36,8 +36,10 @@ pub(crate) fn write(mut output: Output, checklist: &[u8], examined: &Examined, j
     let question = grounds.question.text();
     let left_out = grounds.gathered.iter().flat_map(unsigned).map(str::to_owned);
     let earlier = grounds.received.iter().flat_map(|received| received.recorded.unsigned.clone());
-    let unsigned = left_out.chain(earlier).take(100).collect();
-    let index = Index { version: FORMAT, verdict: question.is_some().then_some(report.verdict), question, unsigned };
+    let unsigned = Some(left_out.chain(earlier).take(100).collect());
+    let noted = grounds.received.as_ref().and_then(|received| received.recorded.noted.clone());
+    let index =
+        Index { version: FORMAT, verdict: question.is_some().then_some(report.verdict), question, unsigned, noted };
     packer.add(INDEX, &serde_json::to_vec(&index).map_err(unwritable)?)?;
     packer.add(REPORT_PAGE, html::page(answer, &grounds.question).as_bytes())?;
     packer.add(REPORT_DATA, &serde_json::to_vec_pretty(&shareable(answer)).map_err(unwritable)?)?;
