@@ -123,6 +123,26 @@ def test_a_withdrawn_roa_needs_attention_and_another_time_records_nothing(desk, 
     shown = desk.show("case")
     assert (not_yes(shown), codes(shown, "warnings")) == ({"routes": "unknown"}, ["review.roa-withdrawn"])
     assert needing_attention(desk) == ["case"] and len(desk.owed()) == 1
+    review(desk, "export", "case", "case.zip")
+    assert review(desk, "import", "case.zip", "--name", "copy", *desk.flags)["withdrawn"] == [PREFIX]
+
+
+def test_an_import_never_looks_better_than_its_original(desk, challenge):
+    first, _ = letter(desk, challenge), letter(desk, challenge, "again")
+    review(desk, "export", "case", "whole.zip")
+    folder = desk.holdmark.folder
+    with zipfile.ZipFile(folder / "whole.zip") as whole, zipfile.ZipFile(folder / "part.zip", "w") as part:
+        for name in (name for name in whole.namelist() if not name.startswith("evidence/")):
+            part.writestr(name, whole.read(name))
+    refusal = review(desk, "import", "part.zip", "--name", "a", *desk.flags, exit=1)
+    assert (codes(refusal), review(desk, "list")["total"]) == (["review.answer-not-imported"], 1)
+
+    desk.revoke(first)
+    desk.check(exit=1)
+    review(desk, "decide", "case", "accept")
+    review(desk, "export", "case", "ended.zip")
+    answers = review(desk, "import", "ended.zip", "--name", "b", *desk.flags)["answers"]
+    assert [(it["state"], it["counts"]) for it in answers] == [("invalid", False), ("valid", True)]
 
 
 def test_a_letter_that_was_not_asked_for_can_be_watched(desk):

@@ -44,6 +44,8 @@ LETTERS = {
     "digits.txt": f"{OURS} and \uff11\uff10.0.12.0/24",
     "letter-o.txt": f"{OURS} and 1\u041e.0.12.0/24",
     "dots.txt": f"{OURS} and 10\u20240\u202412\u20240\u221524",
+    "spaced.txt": f"{OURS} and 10. 0. 12. 0/24",
+    "defanged.txt": f"{OURS} and 10[.]0[.]12[.]0/24",
     "french.txt": f"{OURS}, et le trafic vers 10.0.12.0/24.",
     "tags.html": f"<html><p>{OURS} and 10.0.<b>12</b>&#46;0/24</p></html>",
     "mail.txt": f"Subject: {OURS}\r\nMIME-Version: 1.0\r\nContent-Transfer-Encoding: base64\r\n\r\n"

@@ -31,7 +31,7 @@ pub(super) fn seen(c: char) -> Option<char> {
 
 /// Whether `text` may show an address that [`super::Mentions`] does not find as it is shown.
 pub(crate) fn is_disguised(text: &str) -> bool {
-    if is_reordered(text) {
+    if is_reordered(text) || text.match_indices("0/").any(|(at, _)| is_parted(text, at)) {
         return true;
     }
     let word = |word: &str| {
@@ -43,6 +43,22 @@ pub(crate) fn is_disguised(text: &str) -> bool {
         })
     };
     text.split_whitespace().filter(|word| word.contains('/') || !word.is_ascii()).any(word)
+}
+
+/// A network whose last number is the zero `at`, with other signs than dots between its four, as in `10[.]0[.]1[.]0/24`.
+fn is_parted(text: &str, at: usize) -> bool {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let length = text[at + 2..].split(|c| !is_digit(c)).next().and_then(|length| length.parse::<u8>().ok());
+    let (mut rest, mut is_odd) = (&text[text.floor_char_boundary(at.saturating_sub(REACH))..at], false);
+    for _ in 0..3 {
+        let bare = rest.trim_end_matches(|c: char| " .,-*_[]()".contains(c));
+        let (signs, earlier) = (&rest[bare.len()..], bare.trim_end_matches(is_digit));
+        if !(1..=4).contains(&signs.len()) || bare[earlier.len()..].parse::<u8>().is_err() {
+            return false;
+        }
+        (rest, is_odd) = (earlier, is_odd || signs != ".");
+    }
+    is_odd && !rest.ends_with('/') && length.is_some_and(|length| (8..=32).contains(&length))
 }
 
 /// An override turns any text round, and a mark within a number its parts. A terminal lets text be overwritten.
