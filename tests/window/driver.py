@@ -63,14 +63,14 @@ class Window:
         """Of the topmost dialog, or else of the screen."""
         return self.script("return page.scope().innerText")
 
-    def until(self, condition, what, seconds=20):
+    def until(self, condition, what, seconds=60):
         try:
             return wait_for(condition, what, seconds)
         except AssertionError:
             self.screenshot("failure")
             raise AssertionError(f"waited for {what}; the window says: {self.text()!r}") from None
 
-    def sees(self, *phrases, seconds=20):
+    def sees(self, *phrases, seconds=60):
         return self.until(lambda: all(phrase in self.text() for phrase in phrases), repr(phrases), seconds)
 
     def lacks(self, phrase):

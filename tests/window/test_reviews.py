@@ -133,6 +133,7 @@ def test_one_review_from_a_refused_name_to_its_deletion(served, bare_desktop):
     window.sees("3 evidence zips")
     window.audit("review-delete")
     window.confirm("Delete")
+    window.click("All")
     window.sees("Ticket 7, for 192.0.2.7/32: deleted by")
     assert holdmark.json("review", "list")["total"] == 31
 

@@ -74,7 +74,8 @@
     {#if report && report.files.length > 0}<Card title="Files"><FileRows {report} /></Card>{/if}
   </Beside>
 {/if}
-{#if review.state !== "closed"}
+<!-- While it waits, the banner has the one warning that there can be. -->
+{#if review.state !== "closed" && review.state !== "waiting"}
   <Problems
     problems={review.problems}
     warnings={distinct([...review.warnings, ...(stands ? (report?.warnings ?? []) : [])], review.problems)}

@@ -127,7 +127,8 @@
       {task}
       seeking={request}
       ondone={tell}
-      onimported={(review: Review, lost: Problem[]) => (turnTo(review), tell(null, lost))}
+      onimported={(review: Review, lost: Problem[]) =>
+        review.state === "waiting" && lost.length === 0 ? begin(review) : (turnTo(review), tell(null, lost))}
     />
   {/if}
 

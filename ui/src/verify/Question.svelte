@@ -27,7 +27,7 @@
 
 <form aria-label="Your question" bind:this={form} {onsubmit} onchange={onsubmit}>
   <Field label="Must cover" placeholder="The prefixes or AS numbers at issue" bind:value={typed.require} />
-  <Field label="Origin AS" placeholder="Who announces" bind:value={typed.origin} />
+  <Field label="Origin AS" placeholder="AS…" bind:value={typed.origin} />
   <Field label="Letter must name" placeholder="Your organisation" bind:value={typed.party} />
   {#if isNew && !check.isUnasked}
     <button

@@ -131,11 +131,15 @@ impl Accepted {
             checks.set(CheckName::Letter, Check::new(CheckState::Unknown, unread));
         }
         checks.set(CheckName::Routes, None);
-        match (self.state(now), self.overdue(now), checked_at) {
+        let state = self.state(now);
+        let was_current = state == ReviewState::Valid
+            || checks.get(CheckName::Current).is_some_and(|check| check.state == CheckState::Yes);
+        if let Some(at) = checked_at.filter(|_| was_current) {
+            checks.set(CheckName::Current, Check::new(CheckState::Yes, format!("Checked on {}.", when::show(at))));
+        }
+        match (state, self.overdue(now), checked_at) {
             (_, Some(overdue), _) => checks.set(CheckName::Current, Check::new(CheckState::Unknown, overdue.message)),
-            (ReviewState::Valid, None, Some(at)) => {
-                checks.set(CheckName::Current, Check::new(CheckState::Yes, format!("Checked on {}.", when::show(*at))));
-            }
+            (ReviewState::Valid, None, Some(_)) => {}
             (ReviewState::Invalid, ..) => checks.worsen(CheckName::Signature, Check::new(CheckState::No, summary)),
             _ => checks.worsen(CheckName::Current, Check::new(CheckState::Unknown, summary)),
         }

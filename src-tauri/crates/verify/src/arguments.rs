@@ -35,13 +35,18 @@ pub fn sort_dropped(paths: &[PathBuf]) -> Dropped {
         }
     }
     let mut inside = if let [folder] = paths { input::files_in(folder).unwrap_or_default() } else { Vec::new() };
-    inside.retain(|path| is_named_sig(path) && is_checklist(path));
+    inside.retain(|path| can_join(path));
     Dropped { checklists: inside, files: paths.to_vec() }
 }
 
 /// Whether it is a zip or a saved mail with a checklist in it.
 pub fn holds_checklist(path: &Path) -> bool {
     is_archive(path) && Received::read(path).is_ok()
+}
+
+/// Whether it is taken for a further checklist when it stands among the files of one.
+pub(crate) fn can_join(path: &Path) -> bool {
+    is_named_sig(path) && is_checklist(path)
 }
 
 /// What was given, with the checklist in its place wherever among the arguments it stood, and those that answer with it.
@@ -58,7 +63,7 @@ pub(crate) fn arranged(given: &Given) -> Result<(Cow<'_, Given>, Vec<PathBuf>)> 
     let mut found = if is_checklist(first) || holds_checklist(first) {
         // The others are not all opened, since there may be a hundred thousand.
         let could_be_listed = |path: &PathBuf| given.nameless || given.checked_as.contains_key(path);
-        let is_rival = |path: &&PathBuf| is_named_sig(path) && !could_be_listed(path) && is_checklist(path);
+        let is_rival = |path: &&PathBuf| !could_be_listed(path) && can_join(path);
         [first].into_iter().chain(given.files.iter().filter(is_rival)).cloned().collect()
     } else {
         let found = sort_dropped(&all).checklists;

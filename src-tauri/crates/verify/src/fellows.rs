@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use holdmark_objects::{Checklist, Problem, Result};
 use holdmark_validator::{Judgement, Path, Verdict};
 
+use crate::arguments::can_join;
 use crate::read_checklist;
 use crate::route::Route;
 
@@ -50,7 +51,8 @@ pub fn adds_up(paths: &[PathBuf]) -> bool {
     let claims = |path: &PathBuf| Some(Checklist::decode(&read_checklist(path).ok()?).ok()?.claims.resources);
     let Some(all) = paths.iter().map(claims).collect::<Option<Vec<_>>>() else { return false };
     let Some((new, earlier)) = all.split_last() else { return false };
-    earlier.iter().all(|other| !other.contains(new) && !new.contains(other))
+    paths[1..].iter().all(|path| can_join(path))
+        && earlier.iter().all(|other| !other.contains(new) && !new.contains(other))
         && leader(paths.len(), |index| read_checklist(&paths[index])).is_some()
 }
 
