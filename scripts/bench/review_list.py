@@ -46,7 +46,7 @@ def multiply(path: Path, count: int) -> None:
             db.execute(f"INSERT INTO review SELECT {values} FROM review WHERE id = 1", own)
         for _ in range(5):
             db.execute(
-                "INSERT INTO event SELECT NULL, review.id, at, kind, state, message, NULL, NULL, NULL"
+                "INSERT INTO event SELECT NULL, review.id, at, kind, state, message, NULL, NULL, NULL, 0"
                 " FROM review, event WHERE review.id > 1 AND event.review = 1"
             )
         others = "FROM review, {0} WHERE review.id > 1 AND {0}.review = 1"

@@ -42,8 +42,8 @@ def look_ups() -> list[bool]:
     with staged(WIDTH) as stage, tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as peer:
         where = ["--tal", stage.world / "test.tal", "--home", home, "--allow-local", "--json"]
 
-        def look_up(resources: str) -> Traffic:
-            return stage.run([HOLDMARK, "lookup", resources, "--origin", "AS64500", *where], '"complete": true')
+        def look_up(*question: str) -> Traffic:
+            return stage.run([HOLDMARK, "lookup", *question, *where], '"complete": true')
 
         print(f"  first: {look_up('192.0.2.0/24')}")
         forty = " ".join(f"192.0.2.{4 * number}/30" for number in range(40))
@@ -51,6 +51,7 @@ def look_ups() -> list[bool]:
             name: sorted((look_up(resources) for _ in range(ROUNDS)), key=lambda run: run.seconds)[ROUNDS // 2]
             for name, resources in [("one prefix", "192.0.2.0/24"), ("40 prefixes", forty)]
         }
+        print(f"  an origin without a ROA, which is fetched anew: {look_up('192.0.2.0/24', '--origin', 'AS64500')}")
         Path(peer).chmod(0o755)
         stage.rpki_client(Path(peer))
         theirs = stage.rpki_client(Path(peer))
