@@ -79,6 +79,7 @@ def sign_a_letter(window, letter, checklist):
 
 
 def check_a_letter(window, letter, checklist):
+    window.go("Verify")
     for field, text in (("Must cover", "192.0.2.0/24"), ("Origin AS", "AS64511"), ("Letter must name", PARTY)):
         window.fill(field, text)
     window.open(checklist, letter)
