@@ -25,6 +25,7 @@ const GOOD: &str = "cases/as-and-addresses/checklist.sig";
 /// `scripts/check-api` reads these lines.
 const _: () = {
     const fn has_auto_traits<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+    has_auto_traits::<holdmark_service::ccr::CcrDiffRequest>();
     has_auto_traits::<AnswerRequest>();
     has_auto_traits::<GuidedImportReport>();
     has_auto_traits::<GuidedImportRequest>();
