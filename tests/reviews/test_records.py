@@ -148,8 +148,9 @@ def test_deleting_must_be_confirmed_and_leaves_only_a_line(desk):
         return run.returncode
 
     holdmark = desk.holdmark
-    desk.answered("confidential"), desk.answered("kept")
+    desk.answered("confidential")
     holdmark.run("review", "note", "confidential", "A secret.", "--attach", holdmark.write("scan.txt", "A scan."))
+    desk.answered("kept")
     assert codes(holdmark.json("review", "delete", "confidential", exit=2)) == ["review.unconfirmed"]
     assert at_terminal(b"\n") == 1 and names(holdmark) == ["kept", "confidential"]
     assert at_terminal(b"y\n") == 0 and names(holdmark) == ["kept"]
