@@ -10,6 +10,7 @@
   import Page from "../parts/Page.svelte";
   import SourceFields from "../parts/SourceFields.svelte";
   import Found from "./Found.svelte";
+  import RdapServer from "./RdapServer.svelte";
 
   const task = new Task();
   let form: HTMLFormElement;
@@ -64,11 +65,7 @@
     <summary>Options{departures(source).length > 0 ? `: ${departures(source).join(", ")}` : ""}</summary>
     <div class="card stack">
       <SourceFields {source} onchange={(changed: SourceOptions) => ([source, found] = [changed, null])} />
-      <Field
-        label="RDAP server"
-        hint="For the registry's record. Else the one that IANA's tables give."
-        bind:value={rdap}
-      />
+      <RdapServer bind:value={rdap} />
     </div>
   </details>
 </Page>

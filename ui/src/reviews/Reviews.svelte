@@ -4,10 +4,10 @@
   import type { CheckReport, Problem, Review } from "../lib/generated";
   import { onFiles, onPaste, onShow } from "../lib/navigation.svelte";
   import { Task } from "../lib/task.svelte";
+  import RdapServer from "../lookup/RdapServer.svelte";
   import Activity from "../parts/Activity.svelte";
   import Done from "../parts/Done.svelte";
   import Empty from "../parts/Empty.svelte";
-  import Field from "../parts/Field.svelte";
   import Page from "../parts/Page.svelte";
   import Problems from "../parts/Problems.svelte";
   import Choices from "../verify/Choices.svelte";
@@ -136,11 +136,7 @@
     <summary>Options{unusual.length > 0 ? `: ${unusual.join(", ")}` : ""}</summary>
     <div class="card stack">
       <Choices check={answer} />
-      <Field
-        label="RDAP server"
-        hint="For the registry's record. Else the one that IANA's tables give."
-        bind:value={rdap}
-      />
+      <RdapServer bind:value={rdap} />
     </div>
   </details>
 </Page>

@@ -107,16 +107,11 @@ impl Lookup {
     }
 
     fn routes(&self, found: &Found) -> Vec<OriginRoute> {
-        let route =
-            |asn| move |prefix: &IpNet| OriginRoute::new(&found.published.roas, *prefix, Some(asn), format!("AS{asn}"));
-        self.origin.into_iter().flat_map(|asn| self.prefixes.iter().map(route(asn))).collect()
+        self.origin.map(|asn| OriginRoute::each(&found.published.roas, &self.prefixes, asn)).unwrap_or_default()
     }
 
     fn headline(&self, found: &Found, routes: &[OriginRoute]) -> String {
-        let having = |is: fn(OriginState) -> bool| {
-            Some(some_of(routes.iter().filter(|route| is(route.state)).map(|route| route.prefix)))
-                .filter(|all| !all.is_empty())
-        };
+        let having = |is| OriginRoute::prefixes_that(routes, is);
         let (asked, origin) = (self.wanted.summary(), self.origin.unwrap_or_default());
         match (having(OriginState::is_invalid), having(|state| state == OriginState::NotFound)) {
             (Some(invalid), _) => format!("ROAs do not let AS{origin} announce {invalid}."),

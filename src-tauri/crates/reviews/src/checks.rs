@@ -114,10 +114,7 @@ impl Check {
 
     /// An invalid route is a no, whatever else could not be looked up.
     pub fn of_routes(routes: &[OriginRoute], origin: u32) -> Self {
-        let having = |is: fn(OriginState) -> bool| {
-            let found = some_of(routes.iter().filter(|route| is(route.state)).map(|route| route.prefix));
-            Some(found).filter(|found| !found.is_empty())
-        };
+        let having = |is| OriginRoute::prefixes_that(routes, is);
         if let Some(invalid) = having(OriginState::is_invalid) {
             let allowed = routes.iter().find(|route| route.state.is_invalid()).map(|route| some_of(&route.roas));
             let allowed = allowed.unwrap_or_default();

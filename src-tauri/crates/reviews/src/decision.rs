@@ -65,6 +65,12 @@ pub struct Decision {
 }
 
 impl Decision {
+    /// For a cell of a table.
+    #[doc(hidden)]
+    pub fn label(&self) -> String {
+        [self.verdict.word(), if self.imported { " (imported)" } else { "" }].concat()
+    }
+
     /// All of it, for people.
     pub fn sentence(&self) -> String {
         let Self { verdict, by, at, note, imported, .. } = self;

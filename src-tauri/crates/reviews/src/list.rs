@@ -181,8 +181,7 @@ impl ReviewList {
         let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
         let cells = |first: [String; 10], decision: &Option<Decision>| -> [String; 15] {
             let of = |it: &Decision| {
-                let verdict = [it.verdict.word(), if it.imported { " (imported)" } else { "" }].concat();
-                [verdict, it.by.clone(), it.at.to_string(), it.grounds(), it.note.clone().unwrap_or_default()]
+                [it.label(), it.by.clone(), it.at.to_string(), it.grounds(), it.note.clone().unwrap_or_default()]
             };
             let mut all = first.into_iter().chain(decision.iter().flat_map(of));
             std::array::from_fn(|_| all.next().unwrap_or_default())

@@ -81,9 +81,8 @@ pub struct RoaFinding {
 impl RoaFinding {
     /// `published` may have been looked up for other prefixes too.
     pub fn new(published: &Published, prefixes: &[IpNet], origin: u32) -> Self {
-        let route = |prefix: &IpNet| OriginRoute::new(&published.roas, *prefix, Some(origin), format!("AS{origin}"));
         Self {
-            routes: prefixes.iter().map(route).collect(),
+            routes: OriginRoute::each(&published.roas, prefixes, origin),
             is_current: !published.old.iter().any(|held| prefixes.iter().any(|prefix| held.contains_prefix(*prefix))),
             is_outside: prefixes.iter().any(|prefix| published.outside.overlaps_prefix(*prefix)),
             ..Self::default()

@@ -8,7 +8,8 @@ use ipnet::IpNet;
 
 use crate::{FindingKind, Freshness, Sources, Tree, blames_clock};
 
-pub(crate) const OLD_AFTER_SECONDS: i64 = 600;
+/// Data that was fetched longer ago than this is not current.
+pub const OLD_AFTER_SECONDS: i64 = 600;
 const BAD_ROAS_NAMED: usize = 5;
 
 const FAILED: Fault = Fault::unreachable(

@@ -8,6 +8,7 @@ use holdmark_objects::text::some_of;
 use holdmark_objects::{Action, Checklist, Fault, Problem, Resources, Timestamp, when};
 use holdmark_reviews::{Check, CheckName, CheckState, Checks};
 use holdmark_system::clock;
+use holdmark_validator::published::OLD_AFTER_SECONDS;
 use holdmark_validator::{Judgement, Link, Outcome, Ruling, Search, blames_clock, is_revoked_later};
 
 use crate::grounds::OfFiles;
@@ -17,8 +18,6 @@ use crate::{
     Grounds, LinkKind, OtherChecklist, PathLink, PointSummary, Question, Requirement, Said, Verdict, VerifyAnswer,
     VerifyReport, checks, evidence, files,
 };
-
-pub(crate) const OLD_AFTER_SECONDS: i64 = 600;
 
 const OWN_PARTS: Fault =
     Fault::refused("evidence.not-signed", "Rely on this verdict, not on the report inside the zip.");

@@ -82,8 +82,7 @@ fn table(list: &ReviewList, page: &mut Page) {
         let [opened, checked, expires] =
             [Some(row.opened_at), row.checked_at, row.expires].map(|time| time.map(dates::show).unwrap_or_default());
         let state = [describe::state(row).1, if row.needs_attention { " (!)" } else { "" }].concat();
-        let decision =
-            row.decision.as_ref().map(|it| [it.verdict.word(), if it.imported { " (imported)" } else { "" }].concat());
+        let decision = row.decision.as_ref().map(|decision| decision.label());
         [row.name.clone(), state, decision.unwrap_or_default(), required, opened, checked, expires]
     };
     let header = ["Name", "State", "Decision", "Must cover", "Opened", "Last checked", "Expires"];

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use holdmark_objects::text::some_of;
 use holdmark_objects::{Payload, names_no_paths};
 use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
@@ -56,7 +57,7 @@ pub struct OriginRoute {
 impl OriginRoute {
     /// `asn` is `None` for a set, which `origin` spells out.
     ///
-    /// Internal: `verify` asks this of routes that are not announced.
+    /// Internal: the routes need not be announced.
     #[doc(hidden)]
     pub fn new(index: &RoaIndex, prefix: IpNet, asn: Option<u32>, origin: String) -> Self {
         let state = index.state(prefix, asn);
@@ -68,6 +69,19 @@ impl OriginRoute {
             OriginState::NotFound | OriginState::Undetermined => Vec::new(),
         };
         Self { prefix, origin, state, roas }
+    }
+
+    /// Internal: one for each of `prefixes`, from the one AS.
+    #[doc(hidden)]
+    pub fn each(index: &RoaIndex, prefixes: &[IpNet], asn: u32) -> Vec<Self> {
+        prefixes.iter().map(|prefix| Self::new(index, *prefix, Some(asn), format!("AS{asn}"))).collect()
+    }
+
+    /// Internal: the first prefixes whose state `is` such, in words. `None` if there is none.
+    #[doc(hidden)]
+    pub fn prefixes_that(routes: &[Self], is: fn(OriginState) -> bool) -> Option<String> {
+        let prefixes = routes.iter().filter(|route| is(route.state)).map(|route| route.prefix);
+        Some(some_of(prefixes)).filter(|words| !words.is_empty())
     }
 }
 

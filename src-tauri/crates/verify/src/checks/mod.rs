@@ -6,10 +6,11 @@ use holdmark_formats::dates;
 use holdmark_objects::{Timestamp, when};
 use holdmark_reviews::CheckState::{No, Unknown, Yes};
 use holdmark_reviews::{Check, CheckName, Checks, Currency};
+use holdmark_validator::published::OLD_AFTER_SECONDS;
 use holdmark_validator::{Outcome, Ruling};
 
 use crate::Examined;
-use crate::derive::{OLD_AFTER_SECONDS, of_files, reaches_issuer};
+use crate::derive::{of_files, reaches_issuer};
 use crate::signed::Search;
 
 impl Examined {
