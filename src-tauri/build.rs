@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tauri_build::{AppManifest, Attributes};
 
-const COMMANDS: &[&str] = &["subscribe", "run", "cancel", "answer", "pick", "zoom"];
+const COMMANDS: &[&str] = &["subscribe", "run", "cancel", "answer", "pick", "hold", "zoom"];
 const INPUTS: &[&str] =
     &["ui/src", "ui/index.html", "ui/package-lock.json", "ui/vite.config.ts", "icons", "src-tauri/capabilities"];
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -45,6 +46,8 @@ pub(crate) enum Notice {
     },
     /// Reviews or announcements may have been checked in the background.
     Watched,
+    /// The user wants to quit, and there are edits that this would lose.
+    Quitting,
 }
 
 struct Running {
@@ -63,6 +66,8 @@ pub(crate) struct App {
     grants: Mutex<Grants>,
     jobs: Mutex<HashMap<u32, Running>>,
     listener: Mutex<Listener>,
+    /// The page has edits that are stored nowhere else.
+    pub(crate) has_edits: AtomicBool,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -76,6 +81,7 @@ impl App {
             grants: Mutex::default(),
             jobs: Mutex::default(),
             listener: Mutex::new(Listener::Early(Vec::new())),
+            has_edits: AtomicBool::new(false),
         })
     }
 
@@ -119,6 +125,15 @@ impl App {
         channel.send(notice).ok();
     }
 
+    /// If not, the page has been told to ask.
+    pub(crate) fn may_quit(&self) -> bool {
+        let has_edits = self.has_edits.load(Ordering::Relaxed);
+        if has_edits {
+            self.notify(Notice::Quitting);
+        }
+        !has_edits
+    }
+
     pub(crate) fn open(&self, files: impl IntoIterator<Item = PathBuf>) {
         let paths = self.grants().allow_reading(files.into_iter().filter_map(|file| std::path::absolute(file).ok()));
         if !paths.is_empty() {
@@ -136,15 +151,15 @@ impl App {
         let reply = action.perform(self, &service, &job);
         lock(&self.jobs).remove(&id);
         // So that what was just signed can be checked as its recipient would, and shown in its folder.
-        let written = match &reply {
-            Ok(Reply::ChecklistSave(answer)) => Some((&answer.saved, None)),
-            Ok(Reply::Letter(report)) => report.signed.as_ref().map(|signed| (&signed.saved, Some(&report.letter))),
-            _ => None,
+        let (saved, more): (Vec<_>, Vec<_>) = match &reply {
+            Ok(Reply::ChecklistSave(answer)) => {
+                (vec![&answer.saved], answer.letter.iter().chain(&answer.more).collect())
+            }
+            Ok(Reply::Letter(report)) => (report.checklists.iter().map(|it| &it.saved).collect(), vec![&report.letter]),
+            _ => return reply,
         };
-        if let Some((saved, letter)) = written {
-            let paths = saved.out.iter().chain(&saved.zip).chain(&saved.copies).chain(letter);
-            self.grants().allow_reading(paths.map(PathBuf::from));
-        }
+        let paths = saved.into_iter().flat_map(|saved| saved.out.iter().chain(&saved.zip).chain(&saved.copies));
+        self.grants().allow_reading(paths.chain(more).map(PathBuf::from));
         reply
     }
 

@@ -90,7 +90,7 @@ fn sync(app: &App, occasion: Occasion) -> bool {
 
 /// `Err` means that the CAs could not even be listed.
 fn urgent_problems(app: &App) -> Result<Vec<(String, Problem)>> {
-    let cas = app.service().ca_list(&Job::default())?.cas.into_iter();
+    let cas = app.service().ca_entries(None, &Job::default())?.cas.into_iter().map(|ca| ca.status);
     let urgent = |ca: CaStatus| {
         Some((ca.name, ca.problems.into_iter().find(|problem| is_urgent(problem) || is_stopped(problem))?))
     };

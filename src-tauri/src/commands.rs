@@ -1,10 +1,11 @@
 //! All that the web view can call.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use holdmark_service::{Fault, Result};
 use tauri::ipc::Channel;
-use tauri::{State, WebviewWindow, Window};
+use tauri::{AppHandle, State, WebviewWindow, Window};
 use zeroize::Zeroizing;
 
 use crate::actions::{Action, Reply};
@@ -34,6 +35,15 @@ pub(crate) fn cancel(app: State<'_, Arc<App>>, job: u32) {
 #[tauri::command]
 pub(crate) fn answer(app: State<'_, Arc<App>>, job: u32, passphrase: String) {
     app.answer(job, Zeroizing::new(passphrase));
+}
+
+/// Says whether quitting would lose edits. With `quit` the user has been asked, and agrees.
+#[tauri::command]
+pub(crate) fn hold(app: State<'_, Arc<App>>, shell: AppHandle, edits: bool, quit: bool) {
+    app.has_edits.store(edits && !quit, Ordering::Relaxed);
+    if quit {
+        shell.exit(0);
+    }
 }
 
 /// The web view's own shortcuts would need a wider capability, and do not know a Mac's keys.

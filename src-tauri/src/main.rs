@@ -113,6 +113,7 @@ fn run(Arguments { files, home, allow_local, https_root }: Arguments) -> Result<
             commands::cancel,
             commands::answer,
             commands::pick,
+            commands::hold,
             commands::zoom
         ])
         .on_window_event(window::on_event)

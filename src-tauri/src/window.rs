@@ -37,6 +37,7 @@ pub(crate) fn on_event(window: &Window, event: &WindowEvent) {
         WindowEvent::CloseRequested { api, .. } if outlives_window(&app) && window.hide().is_ok() => {
             api.prevent_close();
         }
+        WindowEvent::CloseRequested { api, .. } if !app.may_quit() => api.prevent_close(),
         _ => {}
     }
 }
@@ -46,18 +47,20 @@ fn outlives_window(app: &App) -> bool {
     cfg!(target_os = "macos") || app.settings().stay_in_tray
 }
 
-/// macOS opens files, and an app that is running, by event.
-#[cfg(target_os = "macos")]
+/// Quitting from the tray ends here. macOS also opens files, and an app that is running, by event.
 pub(crate) fn on_run_event(shell: &AppHandle, event: RunEvent) {
     match event {
+        RunEvent::ExitRequested { api, code: Some(_), .. } if !shell.state::<Arc<App>>().may_quit() => {
+            api.prevent_exit();
+            show(shell);
+        }
+        #[cfg(target_os = "macos")]
         RunEvent::Opened { urls } => {
             shell.state::<Arc<App>>().open(urls.iter().filter_map(|url| url.to_file_path().ok()));
             show(shell);
         }
+        #[cfg(target_os = "macos")]
         RunEvent::Reopen { .. } => show(shell),
         _ => {}
     }
 }
-
-#[cfg(not(target_os = "macos"))]
-pub(crate) fn on_run_event(_: &AppHandle, _: RunEvent) {}

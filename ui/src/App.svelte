@@ -15,29 +15,34 @@
   import { running } from "./lib/task.svelte";
   import { watch } from "./lib/watch.svelte";
   import LookUp from "./lookup/LookUp.svelte";
+  import Overview from "./overview/Overview.svelte";
+  import { status } from "./overview/status.svelte";
   import Passphrase from "./parts/Passphrase.svelte";
   import Reviews from "./reviews/Reviews.svelte";
   import { reviews } from "./reviews/reviews.svelte";
   import { dump } from "./routes/dump.svelte";
+  import Quit from "./routes/Quit.svelte";
   import Routes from "./routes/Routes.svelte";
   import Settings from "./settings/Settings.svelte";
   import Sidebar from "./Sidebar.svelte";
   import Sign from "./sign/Sign.svelte";
   import Verify from "./verify/Verify.svelte";
 
-  const SCREENS: Record<Screen, Component> = {
+  const COMPONENTS: Record<Screen, Component> = {
     Verify,
     Reviews,
     "Look up": LookUp,
+    Overview,
     Sign,
     Checklists,
-    Authority,
     Routes,
+    Authority,
     Audit,
     Inspect,
     Settings,
   };
 
+  let isQuitting = $state(false);
   const asking = $derived([...running.values()].find((task) => task.question));
 
   function hear(notice: Notice): void {
@@ -65,6 +70,9 @@
         cas.failure = notice.failure;
         void cas.refresh();
         break;
+      case "quitting":
+        isQuitting = true;
+        break;
       case "watched":
         void reviews.refresh();
         void dump.read();
@@ -86,6 +94,10 @@
     () => cas.list,
     () => register.refresh(),
   );
+  watch(
+    () => [cas.list, cas.task.problem, dump.status, reviews.list?.attention],
+    () => status.refresh(),
+  );
   setInterval(() => register.list?.some((one) => one.outlook.accepted === "yes") && register.refresh(), 60_000);
 </script>
 
@@ -95,12 +107,13 @@
   <Sidebar />
   <main class:dragging={view.dragging}>
     {#each visited as name (name)}
-      {@const Shown = SCREENS[name]}
+      {@const Shown = COMPONENTS[name]}
       <div class="screen" hidden={view.screen !== name}><Shown /></div>
     {/each}
   </main>
 </div>
 <Help />
+<Quit bind:isAsked={isQuitting} />
 {#if asking?.question}
   <Passphrase task={asking} prompt={asking.question.prompt} isNew={asking.question.isNew} />
 {/if}

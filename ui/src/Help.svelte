@@ -10,8 +10,11 @@
     Reviews:
       "A review asks a holder for proof with a fresh challenge, keeps every answer and goes on checking it. A holder who cannot sign can make ROAs and put the challenge in the registry's record. You decide; Holdmark never does.",
     "Look up": "Which CA holds a prefix or an AS number, until when, and which ROAs and ASPAs are published for it.",
+    Overview:
+      "Whether your network is all right: CAs, announcements, letters, reviews and the schedule, the worst first. Acknowledge what is meant, and it stays quiet until its facts change.",
     Sign: "Sign files, a letter of authority or a challenge with the resources of one of your CAs.",
-    Checklists: "All that you have signed, whether recipients will accept it, and revoking it.",
+    Checklists:
+      "Every letter and checklist from here: to whom, for what and until when. Save one again, renew it or revoke it.",
     Authority: "Your CAs: enrol one with a registry or import a key, keep it in sync, and back it up.",
     Routes: "Your ROAs and ASPAs, and what they do to your announcements in BGP.",
     Audit: "Validate the whole RPKI, and read or compare records of what other validators saw (CCRs).",

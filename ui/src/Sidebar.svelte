@@ -1,34 +1,37 @@
 <script lang="ts">
   import { cas } from "./lib/cas.svelte";
   import type { IconName } from "./lib/look";
-  import { go, view, type Screen } from "./lib/navigation.svelte";
+  import { go, SCREENS, view, type Screen } from "./lib/navigation.svelte";
+  import { status } from "./overview/status.svelte";
   import Icon from "./parts/Icon.svelte";
   import { reviews } from "./reviews/reviews.svelte";
 
-  const ENTRIES: [Screen, IconName][] = [
-    ["Verify", "shield"],
-    ["Reviews", "review"],
-    ["Look up", "search"],
-    ["Sign", "pen"],
-    ["Checklists", "list"],
-    ["Authority", "key"],
-    ["Routes", "route"],
-    ["Audit", "database"],
-    ["Inspect", "inspect"],
-    ["Settings", "settings"],
-  ];
+  const ICONS: Record<Screen, IconName> = {
+    Verify: "shield",
+    Reviews: "review",
+    "Look up": "search",
+    Overview: "pulse",
+    Sign: "pen",
+    Checklists: "list",
+    Routes: "route",
+    Authority: "key",
+    Audit: "database",
+    Inspect: "inspect",
+    Settings: "settings",
+  };
 
   const calling = $derived<Partial<Record<Screen, boolean>>>({
     Reviews: !!reviews.list?.attention,
+    Overview: !!status.report?.findings.length,
     Authority: cas.all.some((ca) => ca.needs_attention || ca.backup_needed),
   });
 
   function onkeydown(event: KeyboardEvent): void {
     // A comma opens the settings of every Mac app.
-    const entry = event.key === "," ? ENTRIES.at(-1) : ENTRIES[Number(event.key) - 1];
+    const entry = event.key === "," ? SCREENS.at(-1) : SCREENS[Number(event.key) - 1];
     if (entry && (event.ctrlKey || event.metaKey) && !event.altKey && !document.querySelector("dialog[open]")) {
       event.preventDefault();
-      go(entry[0]);
+      go(entry);
     }
   }
 </script>
@@ -36,13 +39,13 @@
 <svelte:window {onkeydown} />
 
 <nav aria-label="Screens">
-  {#each ENTRIES as [screen, icon], index (screen)}
+  {#each SCREENS as screen, index (screen)}
     <button
       aria-current={view.screen === screen ? "page" : undefined}
-      aria-keyshortcuts="Control+{index < 9 ? index + 1 : ','}"
+      aria-keyshortcuts={index < 9 ? `Control+${index + 1}` : screen === "Settings" ? "Control+," : undefined}
       onclick={() => go(screen)}
     >
-      <Icon name={icon} />
+      <Icon name={ICONS[screen]} />
       {screen}
       {#if calling[screen]}
         <span class="dot" role="img" aria-label="needs attention"></span>
@@ -73,7 +76,7 @@
   }
 
   button:nth-child(4),
-  button:nth-child(8) {
+  button:nth-child(9) {
     margin-top: 14px;
   }
 

@@ -9,7 +9,7 @@ async function staged(ca: string, ...edits: Partial<EditText>[]): Promise<Stagin
   const staging = Staging.of(ca);
   for (const [index, edit] of edits.entries()) {
     void staging.stage(edit);
-    await last("route_change").reply(`preview ${index + 1}`);
+    await last("route_change").reply({ fingerprint: `preview ${index + 1}` });
   }
   return staging;
 }
@@ -23,7 +23,7 @@ test("edits are sent apart and in order, and what is published is what was previ
   ];
   expect(previewed).toMatchObject({ ca: "order", dry_run: true, edits });
   const report = staging.publish();
-  expect(last("route_change").request).toEqual({ ...previewed, dry_run: false });
+  expect(last("route_change").request).toEqual({ ...previewed, previewed: "preview 2", dry_run: false });
   await last("route_change").reply("published");
   expect([await report, staging.edits, staging.preview]).toEqual(["published", [], null]);
 });
@@ -32,7 +32,7 @@ test("an edit that is refused is not staged, and the others stay", async () => {
   const staging = await staged("refusal", { add: [ROA] });
   const isStaged = staging.stage({ remove_aspas: ["1"] });
   await last("route_change").fail(problem("route.absent"));
-  expect([await isStaged, staging.edits.length, staging.preview]).toEqual([false, 1, "preview 1"]);
+  expect([await isStaged, staging.edits.length, staging.preview?.fingerprint]).toEqual([false, 1, "preview 1"]);
 });
 
 test("a publish that fails loses no edit", async () => {
@@ -84,7 +84,10 @@ test("a suggestion replaces nothing unnamed, and counts as staged only while the
 });
 
 test("a preview that has shifted since it was shown is told from one that has not", async () => {
-  const outcome = (removed: object[], harm: object): object => ({ removed, bgp: { harms: [{ ...ROA, ...harm }] } });
+  const outcome = (removed: object[], harm: object): object => ({
+    fingerprint: removed.length,
+    bgp: { harms: [{ ...ROA, ...harm }] },
+  });
   for (const [now, isAsShown] of [
     [outcome([], { becomes: "not-found", peers: 2 }), true],
     [outcome([ROA], { becomes: "not-found", peers: 1 }), false],

@@ -57,6 +57,8 @@ impl Action {
             | Self::ReviewDelete(request)
             | Self::ReadReviewRequest(request)
             | Self::ChecklistText(request)
+            | Self::ChecklistSearch(request)
+            | Self::LetterAgain(request)
             | Self::ChecklistCheck(request)
             | Self::AnchorRemove(request) => request.add_paths(paths),
             Self::ReviewAnswer(request) => request.add_paths(paths),
@@ -72,6 +74,7 @@ impl Action {
             | Self::ReviewLetter { name: _, event: _, query: _ } => {}
             Self::LookUp(request) => request.add_paths(paths),
             Self::PrepareSigning(request)
+            | Self::Status(request)
             | Self::LastLetter(request)
             | Self::ChecklistList(request)
             | Self::CaList(request)
@@ -111,6 +114,8 @@ impl Action {
             Self::CaRemoveParent(request) => request.add_paths(paths),
             Self::Schedule(request) => request.add_paths(paths),
             Self::RouteList(request) => request.add_paths(paths),
+            Self::Acknowledge(request) => request.add_paths(paths),
+            Self::RouteFields(request) => request.add_paths(paths),
             Self::RouteChange(request) => request.add_paths(paths),
             Self::RouteImport(request) => request.add_paths(paths),
             Self::RouteCopy(request) => request.add_paths(paths),

@@ -8,7 +8,8 @@ mod perform;
 use std::path::PathBuf;
 
 use holdmark_service::{
-    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, lookup, review, validate, verify,
+    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, lookup, review, status, validate,
+    verify,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -68,6 +69,9 @@ pub(crate) enum Action {
     ReviewImport(review::ImportRequest),
     ReadReviewRequest(String),
 
+    Status(()),
+    Acknowledge(status::AcknowledgeRequest),
+
     PrepareSigning(()),
     SignChoices(ca::CaRequest),
     SignPlan(ca::SignOrder),
@@ -75,6 +79,8 @@ pub(crate) enum Action {
     LastLetter(()),
     LetterPreview(ca::LetterRequest),
     Letter(ca::LetterRequest),
+    LetterAgain(String),
+    ChecklistSearch(String),
     ChecklistSave(ca::SaveRequest),
     ChecklistText(String),
     ChecklistCheck(String),
@@ -114,6 +120,7 @@ pub(crate) enum Action {
     KeysProtect(keys::KeyProtection),
 
     RouteList(ca::RouteListRequest),
+    RouteFields(ca::EditText),
     RouteChange(ca::RouteChangeRequest),
     RouteImport(ca::RouteImportRequest),
     RouteCopy(ca::RoaCopyRequest),
@@ -176,6 +183,9 @@ pub(crate) enum Reply {
     ReviewImport(review::ImportReport),
     ReadReviewRequest(Option<review::ReviewRequest>),
 
+    Status(status::Status),
+    Acknowledge(status::Status),
+
     PrepareSigning(()),
     SignChoices(ca::Choices),
     SignPlan(ca::SignPlan),
@@ -183,6 +193,8 @@ pub(crate) enum Reply {
     LastLetter(ca::LastLetter),
     LetterPreview(ca::LetterPreview),
     Letter(ca::LetterReport),
+    LetterAgain(ca::LetterText),
+    ChecklistSearch(Vec<String>),
     ChecklistSave(ca::SaveAnswer),
     ChecklistText(String),
     ChecklistCheck(()),
@@ -195,7 +207,7 @@ pub(crate) enum Reply {
     CaImportOffer(ca::ImportOffer),
     CaImport(ca::ImportAnswer),
     CaImportAgain(ca::ImportAnswer),
-    CaList(ca::CaList),
+    CaList(ca::CaEntries),
     CaLog(ca::History),
     CaFiles(ca::FileList),
     EnrolmentWarning(Problem),
@@ -221,7 +233,8 @@ pub(crate) enum Reply {
     KeysStatus(keys::KeysReport),
     KeysProtect(keys::KeysReport),
 
-    RouteList(ca::RouteList),
+    RouteList(ca::RouteTable),
+    RouteFields(ca::FieldCheck),
     RouteChange(ca::RouteOutcome),
     RouteImport(ca::RouteImportReport),
     RouteCopy(ca::RouteOutcome),

@@ -52,6 +52,9 @@ impl Action {
             Self::ReviewImport(request) => Reply::ReviewImport(service.review_import(&request, job)?),
             Self::ReadReviewRequest(text) => Reply::ReadReviewRequest(review::read_review_request(&text)),
 
+            Self::Status(()) => Reply::Status(service.status(job)?),
+            Self::Acknowledge(request) => Reply::Acknowledge(service.acknowledge(&request, job)?),
+
             Self::PrepareSigning(()) => {
                 service.prepare_signing();
                 Reply::PrepareSigning(())
@@ -62,6 +65,8 @@ impl Action {
             Self::LastLetter(()) => Reply::LastLetter(service.last_letter()?),
             Self::LetterPreview(request) => Reply::LetterPreview(service.letter_preview(&request, job)?),
             Self::Letter(request) => Reply::Letter(service.write_letter(&request, Precheck::None, job)?),
+            Self::LetterAgain(serial) => Reply::LetterAgain(service.letter_again(&serial, job)?),
+            Self::ChecklistSearch(wanted) => Reply::ChecklistSearch(service.checklist_search(&wanted, job)?),
             Self::ChecklistSave(request) => Reply::ChecklistSave(service.checklist_hand_over(&request, job)?),
             Self::ChecklistText(serial) => Reply::ChecklistText(service.checklist_text(&serial, job)?),
             Self::ChecklistCheck(serial) => Reply::ChecklistCheck(service.checklist_check(&serial, job)?),
@@ -76,7 +81,7 @@ impl Action {
             Self::CaImportOffer(paths) => Reply::CaImportOffer(service.ca_import_offer(&paths)?),
             Self::CaImport(request) => Reply::CaImport(service.ca_import_key(&request, job)?),
             Self::CaImportAgain(request) => Reply::CaImportAgain(service.ca_import_again(&request, job)?),
-            Self::CaList(()) => Reply::CaList(service.ca_list(job)?),
+            Self::CaList(()) => Reply::CaList(service.ca_entries(None, job)?),
             Self::CaLog(request) => Reply::CaLog(service.ca_log(&request, job)?),
             Self::CaFiles(request) => Reply::CaFiles(service.ca_files(&request, job)?),
             Self::EnrolmentWarning(()) => Reply::EnrolmentWarning(service.enrolment_warning()),
@@ -104,12 +109,13 @@ impl Action {
             Self::KeysStatus(()) => Reply::KeysStatus(service.keys_status(job)?),
             Self::KeysProtect(under) => Reply::KeysProtect(service.keys_protect(under, job)?),
 
-            Self::RouteList(request) => Reply::RouteList(service.route_list(&request, job)?),
+            Self::RouteList(request) => Reply::RouteList(service.route_table(&request, job)?),
+            Self::RouteFields(edit) => Reply::RouteFields(service.route_fields(&edit)),
             Self::RouteChange(request) => Reply::RouteChange(service.route_change(&request, job)?),
             Self::RouteImport(request) => Reply::RouteImport(service.route_import(&request, job)?),
             Self::RouteCopy(request) => Reply::RouteCopy(service.route_copy(&request, job)?),
             Self::ExportRoas { ca, out } => {
-                let routes = service.route_list(&RouteListRequest { ca: Some(ca) }, job)?;
+                let routes = service.route_table(&RouteListRequest { ca: Some(ca) }, job)?;
                 Reply::ExportRoas(write_whole(&out, routes.roas_as_csv().as_bytes())?)
             }
 

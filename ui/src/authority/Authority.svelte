@@ -2,7 +2,7 @@
   import { cas } from "../lib/cas.svelte";
   import { moment } from "../lib/format";
   import type { CaReport, CaStatus, Forgetting, Problem, RestoreAnswer } from "../lib/generated";
-  import { onShow } from "../lib/navigation.svelte";
+  import { onLed, onShow } from "../lib/navigation.svelte";
   import { asksFor } from "../lib/remedies";
   import CaChoice from "../parts/CaChoice.svelte";
   import Done from "../parts/Done.svelte";
@@ -17,6 +17,7 @@
 
   const ca = $derived(cas.among(cas.all));
   let isAdding = $state(false);
+  let way = $state<"create" | "import" | null>(null);
   /** What adding a CA had to say. A later status may have mended it. */
   let added = $state.raw<(CaReport & { about: CaStatus[] | null }) | null>(null);
   let done = $state.raw<{ text: string; about: CaStatus[] | null } | null>(null);
@@ -26,7 +27,7 @@
 
   async function onadded(report: CaReport): Promise<void> {
     await cas.refresh(report.ca.name);
-    [added, isAdding, done] = [{ ...report, about: cas.list }, false, null];
+    [added, isAdding, done, way] = [{ ...report, about: cas.list }, false, null, null];
   }
 
   async function onrestored(answer: RestoreAnswer): Promise<void> {
@@ -42,6 +43,7 @@
     done = { text: `The CA ${name} is no longer on this computer.`, about: cas.list };
   }
 
+  onLed("Authority", (place) => ([isAdding, way] = [cas.all.length > 0, place]));
   onShow("Authority", () => cas.refresh());
   onShow("Authority", () => (following.answer = null));
 </script>
@@ -66,7 +68,7 @@
   {#if ca && !isAdding}
     {#key `${ca.name} ${restores}`}<Ca {ca} {remarks} />{/key}
   {:else if cas.list}
-    <Start {onadded} />
+    <Start {onadded} bind:dialog={way} />
   {/if}
 </Page>
 

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
   import { count, moment } from "../lib/format";
-  import type { CaStatus, Problem, Remedy, SyncRequest } from "../lib/generated";
+  import type { CaEntry, Problem, Remedy, SyncRequest } from "../lib/generated";
   import { onShow } from "../lib/navigation.svelte";
   import { asksFor, buttonFor, isLike, type FixButton } from "../lib/remedies";
   import { PLAIN_SYNC } from "../lib/requests";
@@ -43,7 +43,7 @@
     "withdraw-unknown-files",
   ];
 
-  const { ca, remarks }: { ca: CaStatus; remarks: Problem[] } = $props();
+  const { ca, remarks }: { ca: CaEntry; remarks: Problem[] } = $props();
 
   const [task, trying] = [new Task(), new Task()];
   const outcome = new Outcome("Authority");
@@ -66,6 +66,7 @@
     return distinct([...failure, ...ca.warnings, ...outcome.warnings, ...remarks], problems).filter(isNews);
   });
   const tone = $derived.by(() => {
+    if (ca.alarm) return "bad";
     if (lost) return "warn";
     if (ca.kind === "practice") return "practice";
     if (isHandedOver && problems.length === 0) return "plain";
@@ -73,6 +74,10 @@
     return ca.kind === "delegated" && !ca.retired && !isEnrolling ? "good" : "plain";
   });
 
+  const runsOut = $derived.by(() => {
+    if (!ca.deadline || ca.kind === "imported" || Date.parse(ca.deadline) < Date.now()) return null;
+    return `${tone === "good" ? "Without another sync, what" : "What"} it has published runs out on ${moment(ca.deadline)}.`;
+  });
   const hasSteps = $derived(ca.steps.some((step) => !step.done) || (ca.steps.length > 0 && schedule.isOffered));
 
   void schedule.refresh();
@@ -119,11 +124,7 @@
 <Banner
   {tone}
   headline={tone === "warn" ? "This CA needs attention" : ca.headline}
-  detail={(tone === "warn" || isHandedOver) && ca.deadline && ca.kind !== "imported"
-    ? `What it has published runs out on ${moment(ca.deadline)}.`
-    : ca.synced_at
-      ? `Last synced ${moment(ca.synced_at)}.`
-      : undefined}
+  detail={[ca.synced_at && `Last synced ${moment(ca.synced_at)}.`, runsOut].filter(Boolean).join(" ") || undefined}
 >
   {#if canSync && !isHandedOver}<button class:primary={ca.needs_attention} disabled={task.busy} onclick={sync}>
       Sync now

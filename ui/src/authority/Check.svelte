@@ -1,7 +1,7 @@
 <!-- @component Checks a CA as a recipient would. -->
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
-  import type { CaCheck, CaStatus } from "../lib/generated";
+  import type { CaCheck, CaEntry } from "../lib/generated";
   import { departures, USUAL_SOURCE } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
@@ -11,7 +11,7 @@
   import Problems from "../parts/Problems.svelte";
   import SourceFields from "../parts/SourceFields.svelte";
 
-  const { ca }: { ca: CaStatus } = $props();
+  const { ca }: { ca: CaEntry } = $props();
 
   const task = new Task();
   let source = $state.raw(USUAL_SOURCE);
@@ -43,7 +43,7 @@
   {#if seen?.visible && seen.verdict === "valid" && seen.warnings.length === 0}
     <Done text={seen.summary} />
   {:else if seen}
-    {@const isRefused = seen.verdict === "invalid"}
+    {@const isRefused = seen.verdict === "invalid" || ca.alarm}
     <p class="toned {isRefused ? 'bad' : 'warn'}" role="status">{seen.summary}</p>
     <Problems problems={seen.problems} warnings={seen.warnings} isProof={isRefused} />
   {/if}

@@ -9,6 +9,9 @@
   import Done from "../parts/Done.svelte";
   import Table from "../parts/Table.svelte";
 
+  /** A bulk change names every ROA, and is folded. */
+  const LONG = 400;
+
   const { ca }: { ca: CaStatus } = $props();
 
   const [loading, saving] = [new Task(), new Task()];
@@ -45,7 +48,14 @@
       <td class="whole muted">{moment(at)}</td>
       <td class="wraps">
         <div class="row unbroken">
-          <span class="grow bad" class:toned={kind === "problem"}>{visible(message)}</span>
+          {#if message.length > LONG}
+            <details class="grow">
+              <summary>{visible(message.slice(0, LONG / 2))}…</summary>
+              <p class="long">{visible(message.replaceAll("; ", ";\n"))}</p>
+            </details>
+          {:else}
+            <span class="grow bad" class:toned={kind === "problem"}>{visible(message)}</span>
+          {/if}
           {#if has_messages}<button class="quiet" onclick={() => save(id)}>Save…</button>{/if}
         </div>
       </td>
@@ -54,6 +64,10 @@
 </Card>
 
 <style>
+  .long {
+    white-space: pre-line;
+  }
+
   .wraps {
     width: 100%;
   }

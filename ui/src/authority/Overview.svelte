@@ -1,11 +1,11 @@
 <script lang="ts">
   import { count, day, moment, visible } from "../lib/format";
-  import type { CaStatus, KeyStage } from "../lib/generated";
+  import type { CaEntry, KeyStage } from "../lib/generated";
   import Chips from "../parts/Chips.svelte";
 
   const STAGES: Record<KeyStage, string> = { current: "Key", new: "New key", old: "Old key" };
 
-  const { ca }: { ca: CaStatus } = $props();
+  const { ca }: { ca: CaEntry } = $props();
 </script>
 
 <dl class="facts card">
@@ -13,6 +13,10 @@
   <dd>
     {#if ca.resources.length > 0}<Chips items={ca.resources} />{:else}<span class="muted">None certified</span>{/if}
   </dd>
+  {#if ca.lost.length > 0}
+    <dt>Taken away</dt>
+    <dd><Chips items={ca.lost} /></dd>
+  {/if}
   {#each ca.parents as parent, index (index)}
     <dt>Parent</dt>
     <dd>{visible(parent.name)}<br /><small>{visible(parent.service_uri)}</small></dd>
@@ -33,7 +37,12 @@
   {/each}
   {#if ca.kind === "delegated"}
     <dt>Last backup</dt>
-    <dd>{ca.backed_up_at ? moment(ca.backed_up_at) : "Never"}</dd>
+    <dd>
+      {ca.backed_up_at ? moment(ca.backed_up_at) : "Never"}
+      {#if ca.backed_up_at && ca.backup_outdated}
+        <br /><small class="warn toned">Out of date: it lacks {ca.backup_lacks.join(", ")}.</small>
+      {/if}
+    </dd>
   {/if}
 </dl>
 

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { day, fileName, visible } from "../lib/format";
-  import type { CaStatus, PublishedFile } from "../lib/generated";
+  import type { CaEntry, PublishedFile } from "../lib/generated";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
@@ -8,7 +8,7 @@
   import Table from "../parts/Table.svelte";
   import Check from "./Check.svelte";
 
-  const { ca, onpreview }: { ca: CaStatus; onpreview: (() => unknown) | null } = $props();
+  const { ca, onpreview }: { ca: CaEntry; onpreview: (() => unknown) | null } = $props();
 
   const loading = new Task();
   let files = $state.raw<PublishedFile[]>([]);

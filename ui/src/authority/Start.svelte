@@ -5,16 +5,19 @@
   import type { IconName } from "../lib/look";
   import { Task } from "../lib/task.svelte";
   import Activity from "../parts/Activity.svelte";
-  import Icon from "../parts/Icon.svelte";
+  import Way from "../parts/Way.svelte";
   import Create from "./Create.svelte";
   import { following } from "./following.svelte";
   import Import from "./Import.svelte";
   import { recovery } from "./recovery.svelte";
 
-  const { onadded }: { onadded: (report: CaReport) => unknown } = $props();
+  interface Props {
+    onadded: (report: CaReport) => unknown;
+    dialog: "create" | "import" | null;
+  }
+  let { onadded, dialog = $bindable() }: Props = $props();
 
   const task = new Task();
-  let dialog = $state<"create" | "import" | null>(null);
   const onclose = (): void => void (dialog = null);
 
   function onimported(answer: ImportAnswer): void {
@@ -29,14 +32,7 @@
 </script>
 
 {#snippet way(icon: IconName, title: string, detail: string, verb: string, onclick: () => unknown)}
-  <li class="row unbroken">
-    <span class="mark"><Icon name={icon} size={22} /></span>
-    <div class="grow">
-      <h2>{title}</h2>
-      <p class="muted">{detail}</p>
-    </div>
-    <button disabled={task.busy} {onclick}>{verb}</button>
-  </li>
+  <Way {icon} {title} {detail} {verb} disabled={task.busy} {onclick} />
 {/snippet}
 
 <p class="muted">A CA (certificate authority) holds the key that signs for your IP addresses and AS numbers.</p>
@@ -78,22 +74,3 @@
     onadded={onimported}
     {onclose}
   />{/if}
-
-<style>
-  li {
-    gap: 14px;
-    padding-bottom: 4px;
-  }
-
-  .mark {
-    display: flex;
-    padding: 10px;
-    border-radius: 50%;
-    background: var(--accent-soft);
-    color: var(--accent-text);
-  }
-
-  button {
-    min-width: 100px;
-  }
-</style>

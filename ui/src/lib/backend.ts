@@ -19,6 +19,11 @@ export function answer(job: number, passphrase: string): void {
   void invoke("answer", { job, passphrase });
 }
 
+/** Whether quitting would lose edits. With `quit` the user has agreed to that. */
+export function hold(edits: boolean, quit = false): void {
+  void invoke("hold", { edits, quit });
+}
+
 export function zoom(factor: number): void {
   void invoke("zoom", { factor });
 }

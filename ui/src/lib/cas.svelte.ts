@@ -1,21 +1,21 @@
-import type { CaStatus, Problem } from "./generated";
+import type { CaEntry, Problem } from "./generated";
 import { Task } from "./task.svelte";
 
 /** The CAs, which several screens show, and the one that they are about. */
 class Cas {
   readonly task = new Task();
   /** `null` until first read. */
-  list = $state.raw<CaStatus[] | null>(null);
+  list = $state.raw<CaEntry[] | null>(null);
   chosen = $state<string | null>(null);
   /** Why the last sync in the background could not run. */
   failure = $state.raw<Problem | null>(null);
 
-  get all(): CaStatus[] {
+  get all(): CaEntry[] {
     return this.list ?? [];
   }
 
   /** The chosen one if it is among these, or else a real one. */
-  among(cas: CaStatus[]): CaStatus | undefined {
+  among(cas: CaEntry[]): CaEntry | undefined {
     return (
       cas.find((ca) => ca.name === this.chosen) ?? cas.find((ca) => ca.kind !== "practice" && !ca.retired) ?? cas[0]
     );

@@ -2,7 +2,67 @@
 
 export type Acceptance = "yes" | "no" | "unknown";
 
-export type Action = { "action": "sort_dropped", "request": Array<string> } | { "action": "adds_up", "request": Array<string> } | { "action": "holds_checklist", "request": string } | { "action": "verify", "request": VerifyAction } | { "action": "show_letter", "request": { given: Given, query: LetterQuery, } } | { "action": "look_up", "request": LookupRequest } | { "action": "inspect", "request": string } | { "action": "review_list", "request": ReviewQuery } | { "action": "review_open", "request": OpenRequest } | { "action": "review_show", "request": string } | { "action": "review_answer", "request": Submission } | { "action": "review_check", "request": CheckRequest } | { "action": "review_decide", "request": DecideRequest } | { "action": "review_note", "request": NoteRequest } | { "action": "review_ask_again", "request": string } | { "action": "review_reword", "request": { name: string, text: string, } } | { "action": "review_set_aside", "request": { name: string, answer: number, } } | { "action": "review_letter", "request": { name: string, event: number, query: LetterQuery, } } | { "action": "review_close", "request": string } | { "action": "review_reopen", "request": string } | { "action": "review_delete", "request": string } | { "action": "review_export", "request": ExportRequest } | { "action": "review_export_all", "request": ExportAllRequest } | { "action": "review_export_csv", "request": ExportAllRequest } | { "action": "review_evidence", "request": EvidenceRequest } | { "action": "review_import", "request": ReviewImportRequest } | { "action": "read_review_request", "request": string } | { "action": "prepare_signing", "request": null } | { "action": "sign_choices", "request": CaRequest } | { "action": "sign_plan", "request": SignOrder } | { "action": "sign", "request": SignOrder } | { "action": "last_letter", "request": null } | { "action": "letter_preview", "request": LetterRequest } | { "action": "letter", "request": LetterRequest } | { "action": "checklist_save", "request": SaveRequest } | { "action": "checklist_text", "request": string } | { "action": "checklist_check", "request": string } | { "action": "show_in_folder", "request": string } | { "action": "checklist_list", "request": null } | { "action": "checklist_revoke", "request": RevokeRequest } | { "action": "export_checklists", "request": string } | { "action": "practice", "request": PracticeRequest } | { "action": "ca_import_offer", "request": Array<string> } | { "action": "ca_import", "request": ImportRequest } | { "action": "ca_import_again", "request": CaRequest } | { "action": "ca_list", "request": null } | { "action": "ca_log", "request": CaRequest } | { "action": "ca_files", "request": CaRequest } | { "action": "enrolment_warning", "request": null } | { "action": "ca_create", "request": CreateRequest } | { "action": "ca_configure", "request": CreateRequest } | { "action": "ca_child_request", "request": CaRequest } | { "action": "ca_publisher_request", "request": CaRequest } | { "action": "ca_save_request", "request": SaveXmlRequest } | { "action": "ca_add_parent", "request": ResponseRequest } | { "action": "ca_set_repository", "request": ResponseRequest } | { "action": "ca_sync", "request": SyncRequest } | { "action": "ca_check", "request": CaCheckRequest } | { "action": "ca_messages", "request": MessagesRequest } | { "action": "ca_backup", "request": BackupRequest } | { "action": "ca_hand_over", "request": BackupRequest } | { "action": "ca_restore", "request": Restoration } | { "action": "ca_forget", "request": ForgetRequest } | { "action": "ca_move", "request": { name: string, action: MoveAction, } } | { "action": "ca_roll", "request": RollRequest } | { "action": "ca_retire", "request": RetireRequest } | { "action": "ca_remove_parent", "request": RemoveParentRequest } | { "action": "schedule", "request": ScheduleRequest } | { "action": "keys_status", "request": null } | { "action": "keys_protect", "request": KeyProtection } | { "action": "route_list", "request": RouteListRequest } | { "action": "route_change", "request": RouteChangeRequest } | { "action": "route_import", "request": RouteImportRequest } | { "action": "route_copy", "request": RoaCopyRequest } | { "action": "export_roas", "request": { ca: string, out: string, } } | { "action": "bgp", "request": BgpRequest } | { "action": "bgp_status", "request": null } | { "action": "bgp_refresh", "request": DumpRequest } | { "action": "bgp_watch", "request": WatchRequest } | { "action": "bgp_forget", "request": null } | { "action": "export_suggestions", "request": { roas: Array<NamedRoa>, out: string, } } | { "action": "validate", "request": ValidateRequest } | { "action": "save_validation", "request": SaveValidation } | { "action": "search_payloads", "request": PayloadQuery } | { "action": "open_ccr", "request": CcrRequest } | { "action": "search_ccr", "request": CcrSearch } | { "action": "diff_ccrs", "request": CcrComparing } | { "action": "find_in_ccr", "request": CcrFindRequest } | { "action": "anchor_list", "request": null } | { "action": "anchor_add", "request": AddAnchorRequest } | { "action": "anchor_remove", "request": string } | { "action": "cache_status", "request": null } | { "action": "cache_clear", "request": null } | { "action": "cache_forget", "request": null } | { "action": "settings", "request": null } | { "action": "change_settings", "request": Settings };
+export type AcknowledgeRequest = {
+/**
+ * As the status has it.
+ */
+id: string,
+/**
+ * Why, for whoever looks later.
+ */
+note: string,
+/**
+ * Bring an acknowledged one back instead.
+ */
+undo: boolean, };
+
+export type Acknowledged = {
+/**
+ * It follows from the facts, so it stays while they do and changes when they change.
+ */
+id: string,
+/**
+ * Red or amber.
+ */
+severity: Severity,
+/**
+ * What it is about.
+ */
+subject: Subject,
+/**
+ * It is about the practice CA, and says nothing of a real network.
+ */
+practice: boolean,
+/**
+ * Stable, such as `crl.stale`: the only part that a program may rely on.
+ */
+code: string,
+/**
+ * Whole sentences with the facts. It may quote foreign text, so escape it for wherever it is shown.
+ */
+message: string,
+/**
+ * The document and section that demand this, where one does.
+ */
+rule: string | null,
+/**
+ * What the reader can do next.
+ */
+remedy: string,
+/**
+ * The user's name. Nothing checks it.
+ */
+by: string,
+/**
+ * By this computer's clock.
+ */
+at: string,
+/**
+ * Foreign text.
+ */
+note: string | null, };
+
+export type Action = { "action": "sort_dropped", "request": Array<string> } | { "action": "adds_up", "request": Array<string> } | { "action": "holds_checklist", "request": string } | { "action": "verify", "request": VerifyAction } | { "action": "show_letter", "request": { given: Given, query: LetterQuery, } } | { "action": "look_up", "request": LookupRequest } | { "action": "inspect", "request": string } | { "action": "review_list", "request": ReviewQuery } | { "action": "review_open", "request": OpenRequest } | { "action": "review_show", "request": string } | { "action": "review_answer", "request": Submission } | { "action": "review_check", "request": CheckRequest } | { "action": "review_decide", "request": DecideRequest } | { "action": "review_note", "request": NoteRequest } | { "action": "review_ask_again", "request": string } | { "action": "review_reword", "request": { name: string, text: string, } } | { "action": "review_set_aside", "request": { name: string, answer: number, } } | { "action": "review_letter", "request": { name: string, event: number, query: LetterQuery, } } | { "action": "review_close", "request": string } | { "action": "review_reopen", "request": string } | { "action": "review_delete", "request": string } | { "action": "review_export", "request": ExportRequest } | { "action": "review_export_all", "request": ExportAllRequest } | { "action": "review_export_csv", "request": ExportAllRequest } | { "action": "review_evidence", "request": EvidenceRequest } | { "action": "review_import", "request": ReviewImportRequest } | { "action": "read_review_request", "request": string } | { "action": "status", "request": null } | { "action": "acknowledge", "request": AcknowledgeRequest } | { "action": "prepare_signing", "request": null } | { "action": "sign_choices", "request": CaRequest } | { "action": "sign_plan", "request": SignOrder } | { "action": "sign", "request": SignOrder } | { "action": "last_letter", "request": null } | { "action": "letter_preview", "request": LetterRequest } | { "action": "letter", "request": LetterRequest } | { "action": "letter_again", "request": string } | { "action": "checklist_search", "request": string } | { "action": "checklist_save", "request": SaveRequest } | { "action": "checklist_text", "request": string } | { "action": "checklist_check", "request": string } | { "action": "show_in_folder", "request": string } | { "action": "checklist_list", "request": null } | { "action": "checklist_revoke", "request": RevokeRequest } | { "action": "export_checklists", "request": string } | { "action": "practice", "request": PracticeRequest } | { "action": "ca_import_offer", "request": Array<string> } | { "action": "ca_import", "request": ImportRequest } | { "action": "ca_import_again", "request": CaRequest } | { "action": "ca_list", "request": null } | { "action": "ca_log", "request": CaRequest } | { "action": "ca_files", "request": CaRequest } | { "action": "enrolment_warning", "request": null } | { "action": "ca_create", "request": CreateRequest } | { "action": "ca_configure", "request": CreateRequest } | { "action": "ca_child_request", "request": CaRequest } | { "action": "ca_publisher_request", "request": CaRequest } | { "action": "ca_save_request", "request": SaveXmlRequest } | { "action": "ca_add_parent", "request": ResponseRequest } | { "action": "ca_set_repository", "request": ResponseRequest } | { "action": "ca_sync", "request": SyncRequest } | { "action": "ca_check", "request": CaCheckRequest } | { "action": "ca_messages", "request": MessagesRequest } | { "action": "ca_backup", "request": BackupRequest } | { "action": "ca_hand_over", "request": BackupRequest } | { "action": "ca_restore", "request": Restoration } | { "action": "ca_forget", "request": ForgetRequest } | { "action": "ca_move", "request": { name: string, action: MoveAction, } } | { "action": "ca_roll", "request": RollRequest } | { "action": "ca_retire", "request": RetireRequest } | { "action": "ca_remove_parent", "request": RemoveParentRequest } | { "action": "schedule", "request": ScheduleRequest } | { "action": "keys_status", "request": null } | { "action": "keys_protect", "request": KeyProtection } | { "action": "route_list", "request": RouteListRequest } | { "action": "route_fields", "request": EditText } | { "action": "route_change", "request": RouteChangeRequest } | { "action": "route_import", "request": RouteImportRequest } | { "action": "route_copy", "request": RoaCopyRequest } | { "action": "export_roas", "request": { ca: string, out: string, } } | { "action": "bgp", "request": BgpRequest } | { "action": "bgp_status", "request": null } | { "action": "bgp_refresh", "request": DumpRequest } | { "action": "bgp_watch", "request": WatchRequest } | { "action": "bgp_forget", "request": null } | { "action": "export_suggestions", "request": { roas: Array<NamedRoa>, out: string, } } | { "action": "validate", "request": ValidateRequest } | { "action": "save_validation", "request": SaveValidation } | { "action": "search_payloads", "request": PayloadQuery } | { "action": "open_ccr", "request": CcrRequest } | { "action": "search_ccr", "request": CcrSearch } | { "action": "diff_ccrs", "request": CcrComparing } | { "action": "find_in_ccr", "request": CcrFindRequest } | { "action": "anchor_list", "request": null } | { "action": "anchor_add", "request": AddAnchorRequest } | { "action": "anchor_remove", "request": string } | { "action": "cache_status", "request": null } | { "action": "cache_clear", "request": null } | { "action": "cache_forget", "request": null } | { "action": "settings", "request": null } | { "action": "change_settings", "request": Settings };
 
 export type AddAnchorRequest = {
 /**
@@ -103,6 +163,28 @@ state: OriginState,
  * The ROAs that make it valid or invalid: the most specific first, and at most ten.
  */
 roas: Array<NamedRoa>, };
+
+export type AnnouncementTally = {
+/**
+ * A ROA allows them.
+ */
+valid: number,
+/**
+ * For their origin or their length.
+ */
+invalid: number,
+/**
+ * No ROA covers them.
+ */
+not_found: number,
+/**
+ * The world may not see their ROAs.
+ */
+undetermined: number,
+/**
+ * When the dump was made, or else when it was taken in.
+ */
+as_of: string | null, };
 
 export type AnswerReport = {
 /**
@@ -390,7 +472,7 @@ roas: Array<BgpRoaRow>,
  */
 suggestions: Array<Suggestion>,
 /**
- * Changes that only the holder can judge. They are never saved with the suggestions.
+ * Changes that only the holder can judge, or that would break a route. They are never saved with the suggestions.
  */
 questions: Array<Suggestion>,
 /**
@@ -409,6 +491,10 @@ dumps: Array<DumpInfo>,
  * None of them changes the exit code.
  */
 warnings: Array<Problem>,
+/**
+ * False if the world is not known to see the CA's ROAs as they are here. The first warnings say why.
+ */
+in_effect: boolean,
 /**
  * Where the suggested additions were written.
  */
@@ -431,6 +517,11 @@ dumps: Array<string>,
  * First bring the dump at hand up to date, unless it came from files or `source` forbids the network.
  */
 download: boolean,
+/**
+ * First check the CA from its trust anchor down, if `source` names anchors or a mirror, if a dump may be
+ * downloaded, or if the CA has a problem. Otherwise what is known here says whether the world sees its ROAs.
+ */
+check: boolean,
 /**
  * Announcements that fewer peers see are only counted. By default 5.
  */
@@ -572,13 +663,11 @@ wait_seconds: number,
  */
 source: SourceOptions, };
 
-export type CaKind = "practice" | "imported" | "delegated";
-
-export type CaList = {
+export type CaEntries = {
 /**
  * Of every kind, retired ones too.
  */
-cas: Array<CaStatus>,
+cas: Array<CaEntry>,
 /**
  * Exactly if there are `problems`. Warnings alone do not set it.
  */
@@ -591,6 +680,152 @@ problems: Array<Problem>,
  * `None` until a key has been stored.
  */
 key_protection: KeyProtection | null, };
+
+export type CaEntry = {
+/**
+ * One of its problems means that something is wrong now, as opposed to not known or ahead.
+ */
+alarm: boolean,
+/**
+ * Something here is in no backup: a key, a change of routes, a checklist, a letter or the letterhead.
+ */
+backup_outdated: boolean,
+/**
+ * What that is, each in a few words.
+ */
+backup_lacks: Array<string>,
+/**
+ * What parents have taken away, acknowledged or not.
+ */
+lost: Array<string>,
+/**
+ * When its keys were last looked for in the public RPKI, from a trust anchor down.
+ */
+checked_at: string | null,
+/**
+ * Unique in the data folder, whatever its case.
+ */
+name: string,
+/**
+ * Only a delegated CA has servers, steps and files to publish.
+ */
+kind: CaKind,
+/**
+ * Decided, and perhaps not yet carried out: see `pending`.
+ */
+retired: boolean,
+/**
+ * The first problem, or else a state such as "Up to date: 40 ROAs are published."
+ */
+headline: string,
+/**
+ * Whether there are `problems`.
+ */
+needs_attention: boolean,
+/**
+ * When something published first runs out, unless a sync comes before.
+ */
+deadline: string | null,
+/**
+ * All that it can sign with now, though one checklist must stay within one key's.
+ */
+resources: Array<string>,
+/**
+ * Enrolment, for a delegated CA.
+ */
+steps: Array<Step>,
+/**
+ * With any that it is still leaving.
+ */
+parents: Array<ServerInfo>,
+/**
+ * Where new keys publish. During a move, old keys still use another.
+ */
+repository: ServerInfo | null,
+/**
+ * One for each resource class, and two or more during a roll.
+ */
+keys: Array<KeyInfo>,
+/**
+ * Something has been decided that is not in the repository yet.
+ */
+pending: boolean,
+/**
+ * Files in our part of the repository that this CA did not publish. A sync withdraws them only if told to.
+ */
+unknown_files: Array<string>,
+/**
+ * Keys that a parent has certified for us but that we do not have. A sync revokes them only if told to.
+ */
+unknown_keys: Array<string>,
+/**
+ * No backup has this CA's present keys.
+ */
+backup_needed: boolean,
+/**
+ * The last backup, even if it lacks the present keys.
+ */
+backed_up_at: string | null,
+/**
+ * The last sync that had no problem at all.
+ */
+synced_at: string | null,
+/**
+ * Before this, a routine sync does nothing.
+ */
+next_sync_at: string | null,
+/**
+ * How long a manifest lasts, and so how long the CA may be offline.
+ */
+manifest_days: number,
+/**
+ * What somebody must act on, the most urgent first.
+ */
+problems: Array<Problem>,
+/**
+ * What they should merely know.
+ */
+warnings: Array<Problem>, };
+
+export type CaKind = "practice" | "imported" | "delegated";
+
+export type CaLine = {
+/**
+ * As it is stored.
+ */
+name: string,
+/**
+ * Only a delegated one has the times of syncs.
+ */
+kind: CaKind,
+/**
+ * As `ca status` has it.
+ */
+headline: string,
+/**
+ * Whether `ca status` has a problem, acknowledged or not.
+ */
+needs_attention: boolean,
+/**
+ * How many of its ROAs it has the resources for.
+ */
+roas: number,
+/**
+ * When something published first runs out, unless a sync comes before.
+ */
+deadline: string | null,
+/**
+ * The last sync that had no problem.
+ */
+synced_at: string | null,
+/**
+ * The last check from a trust anchor down.
+ */
+checked_at: string | null,
+/**
+ * As `ca status` has it.
+ */
+backup_outdated: boolean, };
 
 export type CaReport = {
 /**
@@ -622,7 +857,7 @@ kind: CaKind,
  */
 retired: boolean,
 /**
- * Such as "Be online before Friday 25 December, 14:00."
+ * The first problem, or else a state such as "Up to date: 40 ROAs are published."
  */
 headline: string,
 /**
@@ -1345,7 +1580,15 @@ set_aspas: Array<AspaInput>,
 /**
  * The customers, each of which must have one.
  */
-remove_aspas: Array<string>, };
+remove_aspas: Array<string>,
+/**
+ * For the ROAs that it adds. Null keeps the note that one has, and empty text takes it away.
+ */
+note: string | null,
+/**
+ * The same for their end: a span such as `7d`, a date, or `never`.
+ */
+until: string | null, };
 
 export type Effects = {
 /**
@@ -1462,6 +1705,16 @@ out: string,
  * Replace it if it exists.
  */
 force: boolean, };
+
+export type FieldCheck = {
+/**
+ * The first field that cannot be read, and why.
+ */
+flaw: [RouteField, Problem] | null,
+/**
+ * The end as a time, so that a span does not move between the preview and the change.
+ */
+until: string | null, };
 
 export type FileList = {
 /**
@@ -2007,6 +2260,14 @@ logo: string | null,
  */
 fonts: [string, string],
 /**
+ * For each checklist, the CA and the resources that it signs with.
+ */
+signers: Array<[string, Array<string>]>,
+/**
+ * Those without which the holder's own ROAs contradict it.
+ */
+needed_roas: Array<NeededRoa>,
+/**
  * Those that writing it would give.
  */
 warnings: Array<Problem>, };
@@ -2043,19 +2304,35 @@ pages: number,
  */
 prefixes: Array<string>,
 /**
- * Such as `AS64500`.
+ * The first of `origins`.
  */
 origin: string,
+/**
+ * Such as `AS64500`.
+ */
+origins: Array<string>,
+/**
+ * What the register lists it under, also if it is unsigned.
+ */
+serial: string,
 /**
  * The end of the authority, and of the checklist.
  */
 expires_at: string,
 /**
- * Null if it is unsigned. Its warnings are among the letter's.
+ * The first of `checklists`. Null if it is unsigned.
  */
 signed: SignReport | null,
 /**
- * Whether a recipient will accept its checklist. Null if it is unsigned.
+ * One for each certificate that its prefixes lie under. Their warnings are among the letter's.
+ */
+checklists: Array<SignReport>,
+/**
+ * Those without which the holder's own ROAs contradict it.
+ */
+needed_roas: Array<NeededRoa>,
+/**
+ * Whether a recipient will accept its checklists: the worst of them. Null if it is unsigned.
  */
 outlook: Outlook | null,
 /**
@@ -2099,7 +2376,7 @@ remembered_logo: boolean,
  */
 authorise: string,
 /**
- * The AS that they may be announced from. It is not signed for.
+ * The AS numbers that they may be announced from. They are not signed for.
  */
 origin: string,
 /**
@@ -2121,7 +2398,23 @@ expires: string | null,
 /**
  * Write the PDF alone, with no CA.
  */
-unsigned: boolean, };
+unsigned: boolean,
+/**
+ * The longest prefixes that may be announced, such as `24` or `24,48`. Empty for the listed ones alone.
+ */
+up_to: string,
+/**
+ * The holder's or the provider's, such as a ticket's number.
+ */
+reference: string,
+/**
+ * If `ca` does not hold all of the resources, choose as if none were named.
+ */
+may_use_others: boolean,
+/**
+ * The serial number of the letter whose place it takes. The letterhead is then not remembered.
+ */
+renews: string | null, };
 
 export type Letterhead = {
 /**
@@ -2157,7 +2450,7 @@ number: number | null,
  */
 heading: string,
 /**
- * One that can be assigned, or `end-address`, `status`, `announcement`, `remark`, `unrelated` or `unknown`.
+ * One that can be assigned, or `end-address`, `status`, `announcement`, `remark`, `until`, `unrelated` or `unknown`.
  */
 meaning: string,
 /**
@@ -2183,6 +2476,14 @@ ends_at: string,
  * As of the last check. Nothing is fetched for it.
  */
 outlook: Outlook,
+/**
+ * The name of the user who signed it. Earlier releases did not say.
+ */
+by: string | null,
+/**
+ * It is a letter without a checklist: it has no CA, and its serial number only names it here.
+ */
+unsigned: boolean,
 /**
  * Of its one-time certificate, in hexadecimal: how commands name it.
  */
@@ -2226,7 +2527,69 @@ expires_at: string,
 /**
  * When it was decided, which may be before it was published.
  */
-revoked_at: string | null, };
+revoked_at: string | null,
+/**
+ * Who may announce the prefixes.
+ */
+authorised: string | null,
+/**
+ * Such as `AS64500`.
+ */
+origins: Array<string>,
+/**
+ * As the letter lists them, with any "up to". They may lie under several checklists.
+ */
+prefixes: Array<string>,
+/**
+ * The holder's or the provider's.
+ */
+reference: string | null,
+/**
+ * The serial number of the letter's first checklist, which all of them share here.
+ */
+letter: string | null,
+/**
+ * How many checklists the letter has.
+ */
+parts: number,
+/**
+ * A letter that is not revoked has taken its place.
+ */
+renewed: boolean,
+/**
+ * It ends within 14 days or has lately ended, and is not renewed.
+ */
+needs_renewal: boolean, };
+
+export type ListedRoa = {
+/**
+ * The name of the CA that it is kept for.
+ */
+ca: string,
+/**
+ * From the stored state: no server is asked.
+ */
+state: RouteState,
+/**
+ * The origin. AS0 authorises nobody (RFC 6483 section 4).
+ */
+asn: number,
+/**
+ * Without host bits.
+ */
+prefix: string,
+/**
+ * From the prefix's own length to the width of its family.
+ */
+max_length: number,
+/**
+ * On one line. It is never published.
+ */
+note: string | null,
+/**
+ * The ROA's own certificate ends then, so nobody has to withdraw it.
+ */
+until: string | null, };
 
 export type LookupReport = {
 /**
@@ -2536,6 +2899,24 @@ max_length: number,
  */
 asn: string, };
 
+export type NeededRoa = {
+/**
+ * The CA that can publish it.
+ */
+ca: string,
+/**
+ * Without host bits.
+ */
+prefix: string,
+/**
+ * The longest prefix within it that may be announced.
+ */
+max_length: number,
+/**
+ * Such as `AS64496`.
+ */
+asn: string, };
+
 export type NotRead = {
 /**
  * As among the report's files.
@@ -2568,7 +2949,7 @@ text: string,
  */
 files: Array<string>, };
 
-export type Notice = { "notice": "progress", job: number, progress: Progress, } | { "notice": "passphrase", job: number, prompt: string, is_new: boolean, } | { "notice": "dragging", over: boolean, } | { "notice": "dropped", paths: Array<string>, } | { "notice": "opened", paths: Array<string>, } | { "notice": "synced", failure: Problem | null, } | { "notice": "watched" };
+export type Notice = { "notice": "progress", job: number, progress: Progress, } | { "notice": "passphrase", job: number, prompt: string, is_new: boolean, } | { "notice": "dragging", over: boolean, } | { "notice": "dropped", paths: Array<string>, } | { "notice": "opened", paths: Array<string>, } | { "notice": "synced", failure: Problem | null, } | { "notice": "watched" } | { "notice": "quitting" };
 
 export type OpenRequest = {
 /**
@@ -2994,7 +3375,7 @@ remarks: Array<string>,
  */
 server: string, };
 
-export type Remedy = "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-krill" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "hand-over-copy" | "import-again" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-rdap-server" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-reviews" | "see-routes" | "see-status" | "sign-for-held" | "sign-only" | "sign-short" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "take-renamed" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
+export type Remedy = "accept-harm" | "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-letter-roas" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "await-watch" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-ca" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "copy-roas" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-krill" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "fix-route" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "hand-over-copy" | "import-again" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-rdap-server" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "renew-letter" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-announcements" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-overview" | "see-review" | "see-reviews" | "see-routes" | "see-status" | "settle-loss" | "sign-for-held" | "sign-only" | "sign-short" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "take-renamed" | "start-schedule" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
 
 export type RemoveParentRequest = {
 /**
@@ -3024,7 +3405,7 @@ source: string,
  */
 name: string, };
 
-export type Reply = { "action": "sort_dropped", "report": Dropped } | { "action": "adds_up", "report": boolean } | { "action": "holds_checklist", "report": boolean } | { "action": "verify", "report": Verified } | { "action": "show_letter", "report": ShownLetter } | { "action": "look_up", "report": LookupReport } | { "action": "inspect", "report": Inspection } | { "action": "review_list", "report": ReviewList } | { "action": "review_open", "report": Review } | { "action": "review_show", "report": Review } | { "action": "review_answer", "report": AnswerReport } | { "action": "review_check", "report": CheckReport } | { "action": "review_decide", "report": Review } | { "action": "review_note", "report": Review } | { "action": "review_ask_again", "report": Review } | { "action": "review_reword", "report": Review } | { "action": "review_set_aside", "report": Review } | { "action": "review_letter", "report": ShownLetter } | { "action": "review_close", "report": Review } | { "action": "review_reopen", "report": Review } | { "action": "review_delete", "report": ReviewRow } | { "action": "review_export", "report": ExportReport } | { "action": "review_export_all", "report": ExportReport } | { "action": "review_export_csv", "report": null } | { "action": "review_evidence", "report": null } | { "action": "review_import", "report": ReviewImportReport } | { "action": "read_review_request", "report": ReviewRequest | null } | { "action": "prepare_signing", "report": null } | { "action": "sign_choices", "report": Choices } | { "action": "sign_plan", "report": SignPlan } | { "action": "sign", "report": SignAnswer } | { "action": "last_letter", "report": LastLetter } | { "action": "letter_preview", "report": LetterPreview } | { "action": "letter", "report": LetterReport } | { "action": "checklist_save", "report": SaveAnswer } | { "action": "checklist_text", "report": string } | { "action": "checklist_check", "report": null } | { "action": "show_in_folder", "report": null } | { "action": "checklist_list", "report": Register } | { "action": "checklist_revoke", "report": RevokeReport } | { "action": "export_checklists", "report": null } | { "action": "practice", "report": PracticeReport } | { "action": "ca_import_offer", "report": ImportOffer } | { "action": "ca_import", "report": ImportAnswer } | { "action": "ca_import_again", "report": ImportAnswer } | { "action": "ca_list", "report": CaList } | { "action": "ca_log", "report": History } | { "action": "ca_files", "report": FileList } | { "action": "enrolment_warning", "report": Problem } | { "action": "ca_create", "report": CaReport } | { "action": "ca_configure", "report": CaReport } | { "action": "ca_child_request", "report": SetupXml } | { "action": "ca_publisher_request", "report": SetupXml } | { "action": "ca_save_request", "report": SetupXml } | { "action": "ca_add_parent", "report": ResponseReport } | { "action": "ca_set_repository", "report": ResponseReport } | { "action": "ca_sync", "report": SyncReport } | { "action": "ca_check", "report": CaCheck } | { "action": "ca_messages", "report": MessagesSaved } | { "action": "ca_backup", "report": CaReport } | { "action": "ca_hand_over", "report": CaReport } | { "action": "ca_restore", "report": RestoreAnswer } | { "action": "ca_forget", "report": Forgetting } | { "action": "ca_move", "report": MoveReport } | { "action": "ca_roll", "report": EndingReport } | { "action": "ca_retire", "report": EndingReport } | { "action": "ca_remove_parent", "report": EndingReport } | { "action": "schedule", "report": ScheduleReport } | { "action": "keys_status", "report": KeysReport } | { "action": "keys_protect", "report": KeysReport } | { "action": "route_list", "report": RouteList } | { "action": "route_change", "report": RouteOutcome } | { "action": "route_import", "report": RouteImportReport } | { "action": "route_copy", "report": RouteOutcome } | { "action": "export_roas", "report": null } | { "action": "bgp", "report": BgpPicture } | { "action": "bgp_status", "report": BgpStatus } | { "action": "bgp_refresh", "report": BgpStatus } | { "action": "bgp_watch", "report": BgpStatus } | { "action": "bgp_forget", "report": BgpStatus } | { "action": "export_suggestions", "report": null } | { "action": "validate", "report": ValidateAnswer } | { "action": "save_validation", "report": null } | { "action": "search_payloads", "report": PayloadPage } | { "action": "open_ccr", "report": CcrSummary } | { "action": "search_ccr", "report": CcrMatches } | { "action": "diff_ccrs", "report": CcrComparison } | { "action": "find_in_ccr", "report": CcrFindReport } | { "action": "anchor_list", "report": AnchorList } | { "action": "anchor_add", "report": AnchorList } | { "action": "anchor_remove", "report": AnchorList } | { "action": "cache_status", "report": CacheStatus } | { "action": "cache_clear", "report": CacheStatus } | { "action": "cache_forget", "report": CacheStatus } | { "action": "settings", "report": SettingsReport } | { "action": "change_settings", "report": SettingsReport };
+export type Reply = { "action": "sort_dropped", "report": Dropped } | { "action": "adds_up", "report": boolean } | { "action": "holds_checklist", "report": boolean } | { "action": "verify", "report": Verified } | { "action": "show_letter", "report": ShownLetter } | { "action": "look_up", "report": LookupReport } | { "action": "inspect", "report": Inspection } | { "action": "review_list", "report": ReviewList } | { "action": "review_open", "report": Review } | { "action": "review_show", "report": Review } | { "action": "review_answer", "report": AnswerReport } | { "action": "review_check", "report": CheckReport } | { "action": "review_decide", "report": Review } | { "action": "review_note", "report": Review } | { "action": "review_ask_again", "report": Review } | { "action": "review_reword", "report": Review } | { "action": "review_set_aside", "report": Review } | { "action": "review_letter", "report": ShownLetter } | { "action": "review_close", "report": Review } | { "action": "review_reopen", "report": Review } | { "action": "review_delete", "report": ReviewRow } | { "action": "review_export", "report": ExportReport } | { "action": "review_export_all", "report": ExportReport } | { "action": "review_export_csv", "report": null } | { "action": "review_evidence", "report": null } | { "action": "review_import", "report": ReviewImportReport } | { "action": "read_review_request", "report": ReviewRequest | null } | { "action": "status", "report": Status } | { "action": "acknowledge", "report": Status } | { "action": "prepare_signing", "report": null } | { "action": "sign_choices", "report": Choices } | { "action": "sign_plan", "report": SignPlan } | { "action": "sign", "report": SignAnswer } | { "action": "last_letter", "report": LastLetter } | { "action": "letter_preview", "report": LetterPreview } | { "action": "letter", "report": LetterReport } | { "action": "letter_again", "report": LetterText } | { "action": "checklist_search", "report": Array<string> } | { "action": "checklist_save", "report": SaveAnswer } | { "action": "checklist_text", "report": string } | { "action": "checklist_check", "report": null } | { "action": "show_in_folder", "report": null } | { "action": "checklist_list", "report": Register } | { "action": "checklist_revoke", "report": RevokeReport } | { "action": "export_checklists", "report": null } | { "action": "practice", "report": PracticeReport } | { "action": "ca_import_offer", "report": ImportOffer } | { "action": "ca_import", "report": ImportAnswer } | { "action": "ca_import_again", "report": ImportAnswer } | { "action": "ca_list", "report": CaEntries } | { "action": "ca_log", "report": History } | { "action": "ca_files", "report": FileList } | { "action": "enrolment_warning", "report": Problem } | { "action": "ca_create", "report": CaReport } | { "action": "ca_configure", "report": CaReport } | { "action": "ca_child_request", "report": SetupXml } | { "action": "ca_publisher_request", "report": SetupXml } | { "action": "ca_save_request", "report": SetupXml } | { "action": "ca_add_parent", "report": ResponseReport } | { "action": "ca_set_repository", "report": ResponseReport } | { "action": "ca_sync", "report": SyncReport } | { "action": "ca_check", "report": CaCheck } | { "action": "ca_messages", "report": MessagesSaved } | { "action": "ca_backup", "report": CaReport } | { "action": "ca_hand_over", "report": CaReport } | { "action": "ca_restore", "report": RestoreAnswer } | { "action": "ca_forget", "report": Forgetting } | { "action": "ca_move", "report": MoveReport } | { "action": "ca_roll", "report": EndingReport } | { "action": "ca_retire", "report": EndingReport } | { "action": "ca_remove_parent", "report": EndingReport } | { "action": "schedule", "report": ScheduleReport } | { "action": "keys_status", "report": KeysReport } | { "action": "keys_protect", "report": KeysReport } | { "action": "route_list", "report": RouteTable } | { "action": "route_fields", "report": FieldCheck } | { "action": "route_change", "report": RouteOutcome } | { "action": "route_import", "report": RouteImportReport } | { "action": "route_copy", "report": RouteOutcome } | { "action": "export_roas", "report": null } | { "action": "bgp", "report": BgpPicture } | { "action": "bgp_status", "report": BgpStatus } | { "action": "bgp_refresh", "report": BgpStatus } | { "action": "bgp_watch", "report": BgpStatus } | { "action": "bgp_forget", "report": BgpStatus } | { "action": "export_suggestions", "report": null } | { "action": "validate", "report": ValidateAnswer } | { "action": "save_validation", "report": null } | { "action": "search_payloads", "report": PayloadPage } | { "action": "open_ccr", "report": CcrSummary } | { "action": "search_ccr", "report": CcrMatches } | { "action": "diff_ccrs", "report": CcrComparison } | { "action": "find_in_ccr", "report": CcrFindReport } | { "action": "anchor_list", "report": AnchorList } | { "action": "anchor_add", "report": AnchorList } | { "action": "anchor_remove", "report": AnchorList } | { "action": "cache_status", "report": CacheStatus } | { "action": "cache_clear", "report": CacheStatus } | { "action": "cache_forget", "report": CacheStatus } | { "action": "settings", "report": SettingsReport } | { "action": "change_settings", "report": SettingsReport };
 
 export type RepositoryChanges = {
 /**
@@ -3729,7 +4110,7 @@ export type RoaCopyRequest = {
  */
 ca: string | null,
 /**
- * If empty, what the CA holds.
+ * If empty, what the CA holds. AS numbers alone stand for the ROAs of the CAs that hold them.
  */
 resources: string,
 /**
@@ -3740,28 +4121,6 @@ source: SourceOptions,
  * Only say what would happen; nothing is stored or sent.
  */
 dry_run: boolean, };
-
-export type RoaInfo = {
-/**
- * The name of the CA that it is kept for.
- */
-ca: string,
-/**
- * From the stored state: no server is asked.
- */
-state: RouteState,
-/**
- * The origin. AS0 authorises nobody (RFC 6483 section 4).
- */
-asn: number,
-/**
- * Without host bits.
- */
-prefix: string,
-/**
- * From the prefix's own length to the width of its family.
- */
-max_length: number, };
 
 export type RoaInput = {
 /**
@@ -3821,9 +4180,15 @@ ca: string | null,
  */
 edits: Array<EditText>,
 /**
+ * The fingerprint of a dry run. Nothing is stored unless the edits still make that very change.
+ */
+previewed: string | null,
+/**
  * Only say what would happen; nothing is stored or sent.
  */
 dry_run: boolean, };
+
+export type RouteField = "prefix" | "asn" | "max-length" | "note" | "until" | "customer" | "providers";
 
 export type RouteImportReport = {
 /**
@@ -3862,6 +4227,14 @@ columns: Array<ListColumn>,
  * It is stored. That does not yet mean that it is published.
  */
 applied: boolean,
+/**
+ * The notes and ends that are new, of ROAs that are added or that stay.
+ */
+terms: Array<TermsChange>,
+/**
+ * Equal for two that make the same change.
+ */
+fingerprint: string,
 /**
  * What it does to the announcements in the dump at hand.
  */
@@ -3925,19 +4298,21 @@ sheet: string | null,
  */
 skip_unusable: boolean,
 /**
+ * Make the ROAs exactly those of the list, and the ASPAs too if it has a section of them. No row is skipped then.
+ */
+whole: boolean,
+/**
+ * Without this, a whole list that harms an announcement in the dump at hand changes nothing.
+ */
+accept_harm: boolean,
+/**
+ * The fingerprint of a dry run. Nothing is stored unless the list still makes that very change.
+ */
+previewed: string | null,
+/**
  * Only say what would happen; nothing is stored or sent.
  */
 dry_run: boolean, };
-
-export type RouteList = {
-/**
- * One for each prefix, origin and maximum length.
- */
-roas: Array<RoaInfo>,
-/**
- * One for each customer.
- */
-aspas: Array<AspaInfo>, };
 
 export type RouteListRequest = {
 /**
@@ -3950,6 +4325,14 @@ export type RouteOutcome = {
  * It is stored. That does not yet mean that it is published.
  */
 applied: boolean,
+/**
+ * The notes and ends that are new, of ROAs that are added or that stay.
+ */
+terms: Array<TermsChange>,
+/**
+ * Equal for two that make the same change.
+ */
+fingerprint: string,
 /**
  * What it does to the announcements in the dump at hand.
  */
@@ -3989,6 +4372,16 @@ warnings: Array<Problem>, };
 
 export type RouteState = "published" | "pending" | "waiting";
 
+export type RouteTable = {
+/**
+ * One for each prefix, origin and maximum length.
+ */
+roas: Array<ListedRoa>,
+/**
+ * One for each customer.
+ */
+aspas: Array<AspaInfo>, };
+
 export type RouterKeyInfo = {
 /**
  * The AS that it may sign for.
@@ -4004,6 +4397,14 @@ key_id: string,
 key: string, };
 
 export type SaveAnswer = {
+/**
+ * The path of a letter's PDF.
+ */
+letter: string | null,
+/**
+ * The paths of a letter's checklists beside the first.
+ */
+more: Array<string>,
 /**
  * Why it may not do for a recipient, such as a renamed copy that could not be put beside it.
  */
@@ -4223,6 +4624,8 @@ file_name: string,
  * Worth telling the user, but none of them failed the action.
  */
 warnings: Array<Problem>, };
+
+export type Severity = "alarm" | "attention";
 
 export type ShownLetter = {
 /**
@@ -4525,6 +4928,90 @@ changed: number,
  */
 same: number, };
 
+export type Status = {
+/**
+ * The worst finding in its own words, or else a state.
+ */
+headline: string,
+/**
+ * The worst first. The answer is yes only if there is none.
+ */
+findings: Array<StatusFinding>,
+/**
+ * Those that are quiet until their facts change.
+ */
+acknowledged: Array<Acknowledged>,
+/**
+ * What is worth knowing, and what nothing here looks at.
+ */
+warnings: Array<Problem>,
+/**
+ * There is a CA, a letter or a watched resource.
+ */
+set_up: boolean,
+/**
+ * All that is set up is practice.
+ */
+practice: boolean,
+/**
+ * By name.
+ */
+cas: Array<CaLine>,
+/**
+ * Of the CAs that publish from here. Null without a dump.
+ */
+announcements: AnnouncementTally | null,
+/**
+ * The resources that are watched in the validated RPKI.
+ */
+watched: Array<string>,
+/**
+ * How many letters are in force.
+ */
+letters: number,
+/**
+ * How many reviews are not closed.
+ */
+reviews: number,
+/**
+ * Whether it is turned on.
+ */
+schedule: boolean, };
+
+export type StatusFinding = {
+/**
+ * It follows from the facts, so it stays while they do and changes when they change.
+ */
+id: string,
+/**
+ * Red or amber.
+ */
+severity: Severity,
+/**
+ * What it is about.
+ */
+subject: Subject,
+/**
+ * It is about the practice CA, and says nothing of a real network.
+ */
+practice: boolean,
+/**
+ * Stable, such as `crl.stale`: the only part that a program may rely on.
+ */
+code: string,
+/**
+ * Whole sentences with the facts. It may quote foreign text, so escape it for wherever it is shown.
+ */
+message: string,
+/**
+ * The document and section that demand this, where one does.
+ */
+rule: string | null,
+/**
+ * What the reader can do next.
+ */
+remedy: string, };
+
 export type Step = {
 /**
  * Tells a front end which controls to show.
@@ -4562,6 +5049,18 @@ mark: MarkKind | null,
  * Where a mark lies on the picture, line by line: left, top, right and bottom, each from 0 to 1.
  */
 areas: Array<[number, number, number, number]>, };
+
+export type Subject = {
+/**
+ * Says what the name is.
+ */
+kind: SubjectKind,
+/**
+ * Empty for some kinds.
+ */
+name: string, };
+
+export type SubjectKind = "store" | "ca" | "announcements" | "letter" | "review" | "schedule";
 
 export type Submission = {
 /**
@@ -4671,6 +5170,46 @@ take_over: boolean,
  * With `take_over`: even if that cannot be read, which may lose its revocations.
  */
 force: boolean, };
+
+export type Terms = {
+/**
+ * On one line. It is never published.
+ */
+note: string | null,
+/**
+ * The ROA's own certificate ends then, so nobody has to withdraw it.
+ */
+until: string | null, };
+
+export type TermsChange = {
+/**
+ * Null for a ROA that is added.
+ */
+was: Terms | null,
+/**
+ * What changes, to follow the ROA: `until 2027-03-31 12:00 UTC, with the note "standby"`.
+ */
+words: string,
+/**
+ * The origin. AS0 authorises nobody (RFC 6483 section 4).
+ */
+asn: number,
+/**
+ * Without host bits.
+ */
+prefix: string,
+/**
+ * From the prefix's own length to the width of its family.
+ */
+max_length: number,
+/**
+ * On one line. It is never published.
+ */
+note: string | null,
+/**
+ * The ROA's own certificate ends then, so nobody has to withdraw it.
+ */
+until: string | null, };
 
 export type Unit = "bytes" | "items";
 
@@ -5137,12 +5676,17 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "anchor.unknown": "see-anchors",
   "backup.unreadable": "choose-backup",
   "backup.wrong-passphrase": "retype-passphrase",
+  "bgp.check-overdue": "await-watch",
+  "bgp.invalid": "fix-route",
   "bgp.no-dump": "get-dump",
   "bgp.no-resources": "name-network",
+  "bgp.no-roa": "see-announcements",
   "bgp.not-compared": "get-dump",
+  "bgp.not-looked-at": "get-dump",
   "bgp.old-dump": "refresh-dump",
   "bgp.state-damaged": "forget-dump",
   "ca.another-copy": "take-over",
+  "ca.backup-outdated": "back-up",
   "ca.certificate-revoked": "import-again",
   "ca.deadline-near": "sync",
   "ca.exists": "rename-ca",
@@ -5153,13 +5697,19 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "ca.no-backup": "back-up",
   "ca.no-certificate": "finish-enrolment",
   "ca.no-such-move": "see-status",
+  "ca.not-checked": "check-ca",
   "ca.not-delegated": "enrol-own-ca",
   "ca.not-enrolled": "enrol",
+  "ca.not-seen": "check-ca",
+  "ca.not-synced": "sync",
   "ca.old-key-kept": "await-sync",
   "ca.only-copy": "back-up",
   "ca.pending": "sync",
+  "ca.resources-gone": "settle-loss",
   "ca.restored": "sync",
   "ca.retired": "enrol-own-ca",
+  "ca.roas-left-behind": "copy-roas",
+  "ca.roas-not-listed": "copy-roas",
   "ca.sign-only": "sign-only",
   "ca.stale": "sync",
   "ca.unknown": "see-cas",
@@ -5198,6 +5748,9 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "krill.recertified": "follow-krill",
   "krill.rolled": "follow-krill",
   "krill.unread": "import-again",
+  "letter.contradicts-roas": "add-letter-roas",
+  "letter.cut-short": "renew-letter",
+  "letter.ending": "renew-letter",
   "letter.no-holder": "name-holder",
   "lookup.nothing": "name-resources",
   "memory.damaged": "forget-revocations",
@@ -5222,9 +5775,11 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "restore.not-read": "take-over-unread",
   "restore.nothing-published": "acknowledge",
   "review.check-failed": "mend-and-check",
+  "review.needs-attention": "see-review",
   "review.unknown": "see-reviews",
   "roa-list.unusable-rows": "mend-rows",
   "roa-list.which-sheet": "choose-sheet",
+  "roa.harmful": "accept-harm",
   "roa.no-resources": "name-resources",
   "route.absent": "see-routes",
   "route.no-ca": "get-ca",
@@ -5234,6 +5789,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "schedule.broke-off": "sync-and-see",
   "schedule.checks-failed": "check-reviews",
   "schedule.failed": "turn-schedule-on",
+  "schedule.off": "start-schedule",
   "schedule.stopped": "turn-schedule-on",
   "sign.irrevocable": "sign-short",
   "sign.no-ca": "get-signing-ca",
@@ -5244,5 +5800,6 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "sign.same-output": "rename-zip",
   "sign.which-ca": "choose-ca",
   "state.damaged": "restore-backup",
+  "status.unknown-finding": "see-overview",
   "sync.not-unknown": "see-status",
 };

@@ -1,3 +1,4 @@
+import Activity from "@lucide/svelte/icons/activity";
 import ArchiveRestore from "@lucide/svelte/icons/archive-restore";
 import Check from "@lucide/svelte/icons/check";
 import CircleAlert from "@lucide/svelte/icons/circle-alert";
@@ -43,6 +44,7 @@ export const ICONS = {
   missing: CircleDashed,
   pen: PenLine,
   practice: FlaskConical,
+  pulse: Activity,
   restore: ArchiveRestore,
   review: Inbox,
   route: Route,

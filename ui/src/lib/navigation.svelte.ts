@@ -2,9 +2,29 @@
 
 import { onDestroy, tick, untrack } from "svelte";
 import { SvelteSet } from "svelte/reactivity";
+import type { LetterText } from "./generated";
 
-export type Screen =
-  "Verify" | "Reviews" | "Look up" | "Sign" | "Checklists" | "Authority" | "Routes" | "Audit" | "Inspect" | "Settings";
+export const SCREENS = [
+  "Verify",
+  "Reviews",
+  "Look up",
+  "Overview",
+  "Sign",
+  "Checklists",
+  "Routes",
+  "Authority",
+  "Audit",
+  "Inspect",
+  "Settings",
+] as const;
+export type Screen = (typeof SCREENS)[number];
+
+/** Where on a screen another can lead. */
+interface Places {
+  Routes: "ROAs and ASPAs" | "In BGP" | "Other resources" | "copy";
+  Authority: "create" | "import";
+  Sign: LetterText;
+}
 /** `afresh` files come from outside the screen, and replace what it has. */
 type Receiver = (paths: string[], afresh: boolean) => unknown;
 
@@ -21,6 +41,19 @@ function receiverOf(screen: Screen): Receiver | undefined {
 export function go(screen: Screen): void {
   visited.add(screen);
   view.screen = screen;
+}
+
+const guides: { [Name in keyof Places]?: (place: Places[Name]) => unknown } = {};
+
+export async function lead<Name extends keyof Places>(screen: Name, place: Places[Name]): Promise<void> {
+  go(screen);
+  await tick();
+  guides[screen]?.(place);
+}
+
+/** For a screen itself, which lasts as long as the window. */
+export function onLed<Name extends keyof Places>(screen: Name, guide: (typeof guides)[Name]): void {
+  guides[screen] = guide;
 }
 
 export async function open(screen: Screen, paths: string[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { cas } from "./cas.svelte";
 import { day, visible } from "./format";
-import type { ChecklistInfo, ListedChecklist } from "./generated";
+import type { CaEntry, ChecklistInfo, ListedChecklist } from "./generated";
+import { lead } from "./navigation.svelte";
 import { USUAL_SOURCE } from "./requests";
 import { Task } from "./task.svelte";
 
@@ -40,12 +41,23 @@ class Register {
     return (this.#latest = reading);
   }
 
-  /** Checks each CA whose checklists may still verify. Unless `again`, one that was checked just now is passed over. */
-  async check(again = false): Promise<void> {
-    if (this.checking.busy) return;
+  /** Opens a letter on Sign, to be written again. */
+  async renew(serial: string, task: Task): Promise<void> {
+    const text = await task.run("letter_again", serial);
+    if (text) await lead("Sign", text);
+  }
+
+  /** The CAs whose checklists may still verify. */
+  #signers(): CaEntry[] {
     const isLive = ({ status }: ListedChecklist): boolean => !["expired", "revoked", "ended"].includes(status);
     const names = (this.list ?? []).filter(isLive).map((one) => one.ca);
-    for (const { name } of cas.all.filter((ca) => ca.kind !== "practice" && !ca.retired && names.includes(ca.name))) {
+    return cas.all.filter((ca) => ca.kind !== "practice" && !ca.retired && names.includes(ca.name));
+  }
+
+  /** Checks each of these CAs. Unless `again`, one that was checked just now is passed over. */
+  async check(again = false, all = this.#signers()): Promise<void> {
+    if (this.checking.busy && !again) return;
+    for (const { name } of all) {
       if (!again && Math.abs(Date.now() - (this.#checkedAt[name] ?? 0)) < RECHECK_MS) continue;
       this.#checkedAt[name] = Date.now();
       if (!(await this.checking.run("ca_check", { name, wait_seconds: 0, source: USUAL_SOURCE }))) return;

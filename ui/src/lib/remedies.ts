@@ -11,6 +11,7 @@ export interface FixButton {
 
 /** Without `words`, the problem's own are as good here. */
 export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
+  "accept-harm": { words: "Look at the change again." },
   acknowledge: {
     words: "Check the routes, and revoke again what was revoked on another computer. This stays until you clear it.",
     button: "Clear it…",
@@ -18,6 +19,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "add-anchor": { words: "Add one under Settings." },
   "add-files": { words: "Add the signed files, or type the challenge.", button: "Add files…" },
   "add-its-anchor": { words: "Add its trust anchor under Settings." },
+  "add-letter-roas": { words: "Add the ROAs that it needs, before the provider announces." },
   "add-root-certificate": {
     words: "If the server has a private root certificate, add it under Settings. Otherwise tell its operator.",
   },
@@ -27,6 +29,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   },
   "ask-the-same": { button: "Ask the same" },
   "await-sync": { words: "A later sync revokes it. A roll for a stolen key does not wait." },
+  "await-watch": { words: "Leave Holdmark open while you are online, or turn on the schedule." },
   "back-up": { words: "Make a backup, and keep the file elsewhere." },
   "bring-roas": { words: "Bring them along first: once the CA is made, copy or import them under Routes." },
   "check-again": { button: "Check again" },
@@ -34,6 +37,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
     words: "Ask the sender to sign with their real CA, unless it is an exercise of your own.",
     button: "Check as practice",
   },
+  "check-ca": { words: "Check it as validators would. If that keeps failing, tell the repository's operator." },
   "check-fully": { words: "Turn off “Quick check” under Options for the full one.", button: "Do the full check" },
   "check-nameless": { words: "Check it without its name." },
   "check-online": { words: "Turn off “Work offline” and check again.", button: "Check online" },
@@ -56,6 +60,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "clear-cache": {
     words: "Check the free space and permissions of the data folder, or clear the cache under Settings.",
   },
+  "copy-roas": { words: "They end with the CA that publishes them. Copy or add them under Routes." },
   "drop-old-repository": {
     words: "It is asked for 30 days to withdraw the CA's files. If it is gone for good, drop it under Authority.",
   },
@@ -63,6 +68,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "enrol-own-ca": { words: "Enrol a CA of your own under Authority." },
   "finish-enrolment": { words: "Finish enrolment under Authority." },
   "finish-hand-over": { words: "Restore the backup on the other computer, or keep the CA here under Authority." },
+  "fix-route": {},
   "follow-krill": { words: "Import what Krill has now.", button: "Import from Krill" },
   "follow-move": {
     words:
@@ -105,6 +111,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "rename-entry": { words: "Rename one of the files, or sign them without their names." },
   "rename-output": { words: "Choose another name or folder." },
   "rename-zip": { words: "Give the two files different names." },
+  "renew-letter": { words: "Renew it, or acknowledge this if it is to end." },
   "restore-backup": {
     words:
       "If the keyring is only not running, log in again. If it was reset or the state is damaged, restore a backup. With no backup, forget or delete the CA under Authority, and make a new one.",
@@ -117,17 +124,25 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "retype-passphrase": {},
   "revoke-unknown-key": { words: "If no other program of yours uses it, revoke it.", button: "Revoke it…" },
   "see-anchors": { words: "Settings shows the anchors there are." },
+  "see-announcements": { words: "Routes suggests ROAs for those that are yours." },
   "see-cas": { words: "Authority shows the CAs there are." },
   "see-checklists": { words: "Checklists shows which." },
   "see-needs": { words: "Authority shows what the CA still needs." },
+  "see-overview": { words: "Overview shows the findings as they are now." },
   "see-resources": { words: "Authority shows what the CA holds." },
+  "see-review": { words: "The review says more." },
   "see-reviews": { words: "It may have been deleted from the command line." },
   "see-routes": { words: "The lists above show what there is." },
   "see-status": { words: "Authority shows the CA's parents and keys as they are now." },
+  "settle-loss": {
+    words:
+      "Ask the registry why: the routes are kept, and published again when the resources return. If they are gone for good, remove their ROAs and acknowledge this under Overview.",
+  },
   "sign-for-held": { words: "Sign with resources that the CA holds." },
   "sign-only": {},
   "sign-short": { words: "Give it no longer than the recipient needs." },
   "start-again": { words: "Check the routes, then take over to start again under a new key.", button: "Take over…" },
+  "start-schedule": { words: "With the schedule, the system syncs every 15 minutes." },
   "stop-other-copy": {
     words: "Check that no other copy of this CA is running. If it was restored from a backup, sync it.",
   },

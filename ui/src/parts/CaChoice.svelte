@@ -1,8 +1,8 @@
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
-  import type { CaStatus } from "../lib/generated";
+  import type { CaEntry } from "../lib/generated";
 
-  const { among }: { among: CaStatus[] } = $props();
+  const { among }: { among: CaEntry[] } = $props();
 </script>
 
 {#if among.length > 1}

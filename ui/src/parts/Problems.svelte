@@ -1,24 +1,25 @@
-<script lang="ts">
+<script lang="ts" generics="Item extends Problem">
   import type { Snippet } from "svelte";
   import { number, visible } from "../lib/format";
   import type { Problem } from "../lib/generated";
   import { remedy } from "../lib/remedies";
   import Icon from "./Icon.svelte";
 
-  const SHOWN = 5;
-
   interface Props {
-    problems?: Problem[];
-    warnings?: Problem[];
+    problems?: Item[];
+    warnings?: Item[];
+    /** How many, before the rest are asked for. */
+    shown?: number;
     /** Off where the problems show nothing to be wrong, only that it could not be checked. */
     isProof?: boolean;
     /** A button that applies the remedy. */
-    fix?: Snippet<[Problem]>;
+    fix?: Snippet<[Item]>;
   }
-  const { problems = [], warnings = [], isProof = true, fix }: Props = $props();
+  const { problems = [], warnings = [], shown = 5, isProof = true, fix }: Props = $props();
 
   const all = $derived([...problems, ...warnings]);
-  let limit = $state(SHOWN);
+  let more = $state(0);
+  const limit = $derived(shown + more);
 </script>
 
 {#if all.length > 0}
@@ -41,7 +42,7 @@
     {/each}
     {#if all.length > limit}
       <li>
-        <button type="button" class="quiet" onclick={() => (limit += 200)}>
+        <button type="button" class="quiet" onclick={() => (more += 200)}>
           Show more ({number(all.length - limit)})
         </button>
       </li>

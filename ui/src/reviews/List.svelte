@@ -4,6 +4,7 @@
   import { watch } from "../lib/watch.svelte";
   import Lines from "../parts/Lines.svelte";
   import Pager from "../parts/Pager.svelte";
+  import SortHead from "../parts/SortHead.svelte";
   import Problems from "../parts/Problems.svelte";
   import Tabs from "../parts/Tabs.svelte";
   import { brief } from "../verify/checks";
@@ -25,6 +26,8 @@
   const query = (): string => JSON.stringify(reviews.query);
   let shown = query();
   watch(query, (asked) => asked !== shown && ((shown = asked), reviews.turnTo(0)));
+
+  const WIDTHS: Partial<Record<ReviewOrder, string>> = { name: "28%", state: "22%", decision: "15%" };
 
   function sortBy(sort: ReviewOrder): void {
     reviews.order = { sort, reverse: order.sort === sort && !order.reverse };
@@ -64,12 +67,12 @@
     <thead>
       <tr>
         {#each COLUMNS as [label, sort] (sort)}
-          {@const isSorted = order.sort === sort}
-          <th class={sort} aria-sort={isSorted ? (isDescending ? "descending" : "ascending") : undefined}>
-            <button class="quiet" aria-label="Sort by {label.toLowerCase()}" onclick={() => sortBy(sort)}>
-              {label}{isSorted ? (isDescending ? " ↓" : " ↑") : ""}
-            </button>
-          </th>
+          <SortHead
+            {label}
+            width={WIDTHS[sort]}
+            direction={order.sort !== sort ? undefined : isDescending ? "descending" : "ascending"}
+            onsort={() => sortBy(sort)}
+          />
         {/each}
       </tr>
     </thead>
@@ -126,26 +129,8 @@
     table-layout: fixed;
   }
 
-  th,
   td {
     padding-right: 8px;
-  }
-
-  th button {
-    margin-left: -8px;
-    color: inherit;
-  }
-
-  .name {
-    width: 28%;
-  }
-
-  .state {
-    width: 22%;
-  }
-
-  .decision {
-    width: 15%;
   }
 
   .when {

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { aspa, route } from "../lib/format";
-  import type { HarmKind, RouteOutcome } from "../lib/generated";
+  import type { HarmKind, Payload, RouteOutcome } from "../lib/generated";
   import Lines from "../parts/Lines.svelte";
   import Problems from "../parts/Problems.svelte";
   import { size } from "./staging.svelte";
@@ -9,13 +9,16 @@
 
   const { compared, harms, doubts } = $derived(report.bgp);
   const said = (kind: HarmKind): string[] => harms.filter((harm) => harm.kind === kind).map((harm) => harm.message);
+  const terms = $derived(new Map(report.terms.map((change) => [route(change), `, ${change.words}`])));
+  const withTerms = (roa: Payload): string => route(roa) + (terms.get(route(roa)) ?? "");
   const isQuiet = $derived(harms.length + doubts.length === 0);
 </script>
 
 <Lines title="Announcements that turn invalid" tone="bad" lines={said("turns-invalid")} />
 <Lines title="Announcements that lose their ROA" tone="warn" lines={said("loses-roa")} />
 <Problems problems={report.problems} warnings={[...doubts, ...report.warnings]} />
-<Lines title="Add" tone="good" lines={[...report.added.map(route), ...report.aspas_set.map(aspa)]} />
+<Lines title="Add" tone="good" lines={[...report.added.map(withTerms), ...report.aspas_set.map(aspa)]} />
+<Lines title="Keep" lines={report.terms.filter(({ was }) => was).map(withTerms)} />
 <Lines title="Remove" tone="bad" lines={[...report.removed.map(route), ...report.aspas_removed.map(aspa)]} />
 {#if size(report) === 0}
   <p class="muted">This changes nothing.</p>

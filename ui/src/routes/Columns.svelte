@@ -23,7 +23,8 @@
     "end-address": "Last address",
     status: "Status",
     announcement: "Seen in BGP",
-    remark: "Remark",
+    remark: "Note",
+    until: "End",
     unrelated: "Not needed",
     unknown: "Not known",
   };

@@ -23,11 +23,13 @@
     subject: { ca?: string; resources?: string } | null;
     /** Where a CA's suggestions go. */
     staging?: Staging;
+    /** Given, only the banner shows, with a button that calls this. */
+    onmore?: (() => unknown) | undefined;
+    report?: BgpPicture | undefined;
   }
-  const { subject, staging }: Props = $props();
+  let { subject, staging, onmore, report = $bindable() }: Props = $props();
 
   const task = new Task();
-  let report = $state.raw<BgpPicture | undefined>();
   let source = $state.raw(USUAL_SOURCE);
   let floor = $state("");
   let min_peers = $state<number | null>(null);
@@ -40,7 +42,7 @@
     if (!subject?.ca || !dump.isAtHand) report = undefined;
     if (!subject || !dump.isAtHand) return task.reset();
     const { ca = null, resources = null } = subject;
-    const rest = { dumps: [], download: false, suggest: null, force: false };
+    const rest = { dumps: [], download: false, check: false, suggest: null, force: false };
     const found = await task.run("bgp", { ca, resources, min_peers, source, ...rest });
     if (found || !task.busy) report = found;
   }
@@ -50,10 +52,10 @@
     floor = String(min_peers ?? "");
   }
 
-  function tone({ announcements, practice }: BgpPicture): Tone {
+  function tone({ announcements, practice, in_effect }: BgpPicture): Tone {
     const states = new Set(announcements.map(({ state }) => state));
     if (states.has("invalid-origin") || states.has("invalid-length")) return "bad";
-    if (states.has("undetermined") || states.has("not-found")) return "warn";
+    if (states.has("undetermined") || states.has("not-found") || !in_effect) return "warn";
     return states.size === 0 ? "plain" : practice ? "practice" : "good";
   }
 
@@ -67,32 +69,38 @@
 <Activity {task} doing="Comparing" />
 {#if report}
   <Banner tone={tone(report)} headline={report.headline} detail={detail(report)}>
-    {#if !report.ca}
+    {#if onmore}
+      <button class="whole" onclick={onmore}>See BGP</button>
+    {:else if !report.ca}
       {@const resources = isWatched ? "" : report.resources.join("\n")}
       <button disabled={dump.task.busy} onclick={() => dump.watch(true, resources)}>
         {isWatched ? "Stop watching these" : "Watch daily"}
       </button>
     {/if}
   </Banner>
-  <Problems warnings={report.warnings} />
-  {#if report.blocks.length > 0}<Bars {report} />{/if}
-  <Suggestions {report} {staging} />
-  <Findings {report} />
 {/if}
-<Dump />
-<details>
-  <summary>Options</summary>
-  <div class="card stack">
-    <div class="columns">
-      <Field
-        label="Fewest peers"
-        hint="What fewer of RIS's peers see is left out."
-        placeholder="5"
-        inputmode="numeric"
-        bind:value={floor}
-        onchange={setFloor}
-      />
+{#if !onmore}
+  {#if report}
+    <Problems warnings={report.warnings} />
+    <Suggestions {report} {staging} />
+    <Findings {report} />
+    {#if report.blocks.length > 0}<Bars {report} />{/if}
+  {/if}
+  <Dump />
+  <details>
+    <summary>Options</summary>
+    <div class="card stack">
+      <div class="columns">
+        <Field
+          label="Fewest peers"
+          hint="What fewer of RIS's peers see is left out."
+          placeholder="5"
+          inputmode="numeric"
+          bind:value={floor}
+          onchange={setFloor}
+        />
+      </div>
+      {#if !staging}<SourceFields {source} onchange={(chosen: SourceOptions) => (source = chosen)} />{/if}
     </div>
-    {#if !staging}<SourceFields {source} onchange={(chosen: SourceOptions) => (source = chosen)} />{/if}
-  </div>
-</details>
+  </details>
+{/if}

@@ -52,6 +52,7 @@
     <Field
       label="Your prefixes and AS numbers"
       placeholder={ca.resources.length > 0 ? "All that the CA holds" : "AS64496, 192.0.2.0/24"}
+      hint="Name every prefix. An AS number alone finds only the ROAs of a CA that holds it."
       bind:value={resources}
     />
   </Modal>

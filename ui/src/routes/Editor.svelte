@@ -1,13 +1,14 @@
 <script lang="ts">
   import { pickTarget } from "../lib/backend";
   import { count } from "../lib/format";
-  import type { CaStatus, RouteList, RouteOutcome } from "../lib/generated";
+  import type { BgpPicture, CaEntry, RouteOutcome, RouteTable } from "../lib/generated";
   import { onFiles, onPaste } from "../lib/navigation.svelte";
   import { Outcome } from "../lib/outcome.svelte";
   import type { Document } from "../lib/requests";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
+  import Banner from "../parts/Banner.svelte";
   import Card from "../parts/Card.svelte";
   import Done from "../parts/Done.svelte";
   import Modal from "../parts/Modal.svelte";
@@ -22,7 +23,13 @@
   import Roas from "./Roas.svelte";
   import { size, Staging } from "./staging.svelte";
 
-  const { ca, showsBgp }: { ca: CaStatus; showsBgp: boolean } = $props();
+  interface Props {
+    ca: CaEntry;
+    showsBgp: boolean;
+    isCopying: boolean;
+    onbgp: () => unknown;
+  }
+  let { ca, showsBgp, isCopying = $bindable(), onbgp }: Props = $props();
 
   const [loading, saving] = [new Task(), new Task()];
   const staging = $derived(Staging.of(ca.name));
@@ -30,8 +37,9 @@
   const subject = $derived({ ca: ca.name });
   const harms = $derived(staging.preview?.bgp.harms.length ?? 0);
   const outcome = new Outcome("Routes");
-  let list = $state.raw<RouteList>({ roas: [], aspas: [] });
-  let dialog = $state.raw<"copy" | "import" | "publish" | Document | null>(null);
+  let list = $state.raw<RouteTable>({ roas: [], aspas: [] });
+  let bgp = $state.raw<BgpPicture | undefined>();
+  let dialog = $state.raw<"import" | "publish" | Document | null>(null);
   const onclose = (): void => void (dialog = null);
 
   watch(
@@ -41,6 +49,11 @@
   watch(
     () => dump.version,
     () => staging.renew(),
+  );
+  // What went wrong on one tab says nothing of the next.
+  watch(
+    () => showsBgp,
+    () => (staging.task.problem = saving.problem = outcome.done = null),
   );
   onFiles("Routes", ([file = null]) => (dialog = { file, text: "" }));
 
@@ -54,7 +67,8 @@
   async function ondone(report: RouteOutcome | undefined): Promise<void> {
     if (!report) return;
     const isOut = !report.pending && ca.resources.length > 0;
-    await outcome.show(`${count(size(report), "change")} ${isOut ? "published" : "stored, to be published"}.`, report);
+    const state = isOut ? "published" : "queued: stored, and to be published";
+    await outcome.show(`${count(size(report), "change")} ${state}.`, report);
     // An import or a copy changes what the staged edits would do.
     await staging.renew();
   }
@@ -97,16 +111,18 @@
   <Problems problems={outcome.problems} warnings={outcome.warnings} />
 {/if}
 
-{#if showsBgp}
-  <Comparison {subject} {staging} />
-{:else}
+{#if ca.alarm && !showsBgp}<Banner tone="bad" headline={ca.headline} />{/if}
+<Comparison {subject} {staging} onmore={showsBgp ? undefined : onbgp} bind:report={bgp} />
+{#if !showsBgp}
   <Card title="Who may announce your prefixes (ROAs)">
     {#snippet actions()}
-      {#if ca.kind === "delegated"}<button class="quiet" onclick={() => (dialog = "copy")}>Copy published…</button>{/if}
+      {#if ca.kind === "delegated"}<button class="quiet" onclick={() => (isCopying = true)}>
+          Copy published…
+        </button>{/if}
       <button class="quiet" onclick={() => (dialog = "import")}>Import…</button>
       {#if list.roas.length > 0}<button class="quiet" onclick={exportRoas}>Export…</button>{/if}
     {/snippet}
-    <Roas roas={list.roas} {staging} />
+    <Roas roas={list.roas} {bgp} {staging} />
   </Card>
   <Card title="Who your providers are (ASPAs)"><Aspas aspas={list.aspas} {staging} /></Card>
 {/if}
@@ -128,8 +144,8 @@
   {/if}
 </div>
 
-{#if dialog === "copy"}
-  <Copy {ca} {ondone} {onclose} />
+{#if isCopying}
+  <Copy {ca} {ondone} onclose={() => (isCopying = false)} />
 {:else if dialog === "publish"}
   <Modal
     title="This harms {count(harms, 'real announcement')}"

@@ -27,12 +27,7 @@
 {/snippet}
 
 {#if filter || report.announcements.length + report.roas.length > 20}
-  <input
-    type="search"
-    aria-label="Filter both tables"
-    placeholder="Filter by prefix, AS or state"
-    bind:value={filter}
-  />
+  <input type="search" aria-label="Filter" placeholder="Filter by prefix, AS or state" bind:value={filter} />
 {/if}
 {#if announcements.length > 0}
   <Card title="Announcements">
@@ -49,7 +44,8 @@
     </Table>
   </Card>
 {/if}
-{#if roas.length > 0}
+<!-- A CA's own are in its table of ROAs. -->
+{#if roas.length > 0 && !report.ca}
   <Card title="ROAs">
     <Table
       columns={["Prefix", "Origin AS", "Max length", "State", "Makes valid"]}

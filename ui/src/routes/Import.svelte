@@ -18,6 +18,7 @@
   const { ca, given, ondone, onclose }: Props = $props();
 
   let skipsUnusable = $state(false);
+  let whole = $state(false);
   let sheet = $state<string | null>(null);
   let assigned = $state.raw<Record<number, string>>({});
   /** Outlives the preview, so that the control in use keeps the focus while the next one is made. */
@@ -28,21 +29,23 @@
 
   async function act(task: Task, dry_run: boolean): Promise<RouteImportReport | undefined> {
     const skip_unusable = dry_run || skipsUnusable;
-    const report = await task.run("route_import", { ca: ca.name, ...given, columns, sheet, skip_unusable, dry_run });
+    const agreed = { accept_harm: isHarmful, previewed: dry_run ? null : (reading?.fingerprint ?? null) };
+    const request = { ca: ca.name, ...given, columns, sheet, skip_unusable, whole, dry_run, ...agreed };
+    const report = await task.run("route_import", request);
     reading = report ?? reading;
     return report;
   }
 
   function allows(preview: RouteImportReport): boolean {
-    return size(preview) > 0 && (skipsUnusable || preview.unusable.length === 0);
+    return size(preview) > 0 && ((skipsUnusable && !whole) || preview.unusable.length === 0);
   }
 </script>
 
 <Confirm
-  title="Import these ROAs?"
-  verb={isHarmful ? "Import and publish anyway" : "Import and publish"}
+  title={whole ? "Make these all your ROAs?" : "Import these ROAs?"}
+  verb={`${whole ? "Apply" : "Import"} and publish${isHarmful ? " anyway" : ""}`}
   danger={isHarmful}
-  variant={[given, columns, sheet]}
+  variant={[given, columns, sheet, whole]}
   {act}
   {allows}
   {ondone}
@@ -57,6 +60,14 @@
         onassign={(chosen: Record<number, string>) => (assigned = chosen)}
         onsheet={(chosen: string) => ([sheet, assigned] = [chosen, {}])}
       />
+      <label class="check">
+        <input type="checkbox" bind:checked={whole} />
+        <span>
+          This is the whole list <small>
+            Every other ROA is removed. So is every other ASPA, if the list has ASPAs.
+          </small>
+        </span>
+      </label>
     {/if}
   {/snippet}
   {#snippet effect(preview: RouteImportReport)}
@@ -72,7 +83,7 @@
       lines={preview.unusable.map(({ row, problem }) => `Row ${row}: ${problem.message}`)}
     />
     <Lines title="Passed over" lines={preview.skipped} />
-    {#if preview.unusable.length > 0 && preview.rows.length > 0}
+    {#if preview.unusable.length > 0 && preview.rows.length > 0 && !whole}
       <label class="check">
         <input type="checkbox" bind:checked={skipsUnusable} />Leave out the rows that cannot be used
       </label>

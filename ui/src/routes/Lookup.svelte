@@ -1,6 +1,7 @@
 <!-- @component Compares any resources with BGP by the validated RPKI, for those whose CA is at their registry. -->
 <script lang="ts">
   import { given } from "../lib/format";
+  import type { BgpPicture } from "../lib/generated";
   import Field from "../parts/Field.svelte";
   import Comparison from "./Comparison.svelte";
   import { dump } from "./dump.svelte";
@@ -8,6 +9,7 @@
   let typed = $state<string | null>(null);
   /** A new object each time, so that asking again looks again. */
   let subject = $state.raw<{ resources: string } | null>(null);
+  let report = $state.raw<BgpPicture | undefined>();
   const text = $derived(typed ?? dump.status?.watched.join(", ") ?? "");
 
   function onsubmit(event: Event): void {
@@ -32,7 +34,7 @@
     originates; name the prefixes too, to see who else announces them.
   </small>
 </form>
-<Comparison {subject} />
+<Comparison {subject} bind:report />
 
 <style>
   .entry {

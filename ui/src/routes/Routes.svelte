@@ -1,6 +1,6 @@
 <script lang="ts">
   import { cas } from "../lib/cas.svelte";
-  import { go, onShow } from "../lib/navigation.svelte";
+  import { go, onLed, onShow } from "../lib/navigation.svelte";
   import Activity from "../parts/Activity.svelte";
   import CaChoice from "../parts/CaChoice.svelte";
   import Option from "../parts/Option.svelte";
@@ -18,6 +18,9 @@
   let tab = $state<(typeof TABS)[number]>("ROAs and ASPAs");
   const isOwn = $derived(ca !== undefined && tab !== "Other resources");
 
+  let isCopying = $state(false);
+
+  onLed("Routes", (place) => ([tab, isCopying] = place === "copy" ? ["ROAs and ASPAs", true] : [place, false]));
   onShow("Routes", () => Promise.all([cas.refresh(), dump.read()]));
 </script>
 
@@ -31,7 +34,7 @@
 
   {#if ca}<Tabs label="View" names={TABS} bind:value={tab} />{/if}
   {#if ca && isOwn}
-    {#key ca.name}<Editor {ca} showsBgp={tab === "In BGP"} />{/key}
+    {#key ca.name}<Editor {ca} showsBgp={tab === "In BGP"} onbgp={() => (tab = "In BGP")} bind:isCopying />{/key}
   {/if}
   {#if cas.list}
     <div class="stack" hidden={isOwn}><Lookup /></div>

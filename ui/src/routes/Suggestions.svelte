@@ -52,7 +52,13 @@
           {#if isStaged(row)}
             <span class="badge plain">Staged</span>
           {:else}
-            {@const verb = !isQuestion ? "Stage" : row.add.length > 0 ? "Authorise" : "Remove"}
+            {@const verb = !isQuestion
+              ? "Stage"
+              : row.kind === "unknown-origin"
+                ? "Authorise"
+                : row.kind === "unused"
+                  ? "Remove"
+                  : "Stage anyway"}
             <button
               class="quiet"
               aria-label="{verb}: {summary(row)}"

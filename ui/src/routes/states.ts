@@ -1,4 +1,4 @@
-import type { NamedRoa, OriginRoute, OriginState, RoaState } from "../lib/generated";
+import type { NamedRoa, OriginRoute, OriginState, RoaState, RouteState } from "../lib/generated";
 import type { Tone } from "../lib/look";
 
 export const ORIGIN_STATES: Record<OriginState, [string, Tone]> = {
@@ -25,4 +25,10 @@ export const ROA_STATES: Record<RoaState, [string, Tone]> = {
   "too-broad": ["Too broad", "warn"],
   unused: ["Unused", "plain"],
   redundant: ["Redundant", "plain"],
+};
+
+export const ROUTE_STATES: Record<RouteState, [string, Tone]> = {
+  published: ["Published", "plain"],
+  pending: ["Queued", "warn"],
+  waiting: ["Resources not held", "bad"],
 };

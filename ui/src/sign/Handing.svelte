@@ -13,9 +13,11 @@
     signed: SignReport;
     /** The path of a letter that was saved together with its checklist. */
     letter: string | undefined;
+    /** The paths of its other checklists. */
+    more: string[];
     isRefused: boolean;
   }
-  const { signed, letter, isRefused }: Props = $props();
+  const { signed, letter, more, isRefused }: Props = $props();
 
   const task = new Task();
   const stem = $derived((signed.entries === 1 && signed.names[0]) || "checklist");
@@ -42,11 +44,13 @@
     const asNamed = signed.files.flatMap(({ name, source }) =>
       source && (!name || name === fileName(source)) ? source : [],
     );
-    return open("Verify", out ? [out, ...asNamed, ...copies] : [zip ?? ""]);
+    return open("Verify", out ? [out, ...more, ...asNamed, ...copies] : [zip ?? ""]);
   }
 
   function describe(sent: Saved): string {
-    return letter && sent.out ? `Saved as ${letter} and ${fileName(sent.out)}` : describeSaved(sent);
+    return letter && sent.out
+      ? `Saved as ${letter} and ${[sent.out, ...more].map(fileName).join(" and ")}`
+      : describeSaved(sent);
   }
 
   function onkeydown(event: KeyboardEvent): void {
@@ -73,7 +77,7 @@
     {hasFiles ? "Save as a zip with the files…" : "Save as .sig…"}
   </button>
   {#if hasFiles && !letter}<button onclick={() => save(false)}>Save as .sig…</button>{/if}
-  <button disabled={!text} onclick={copy}>Copy as text</button>
+  {#if more.length === 0}<button disabled={!text} onclick={copy}>Copy as text</button>{/if}
   {#if saved}
     {@const sent = saved}
     <button onclick={() => task.run("show_in_folder", sent.out ?? sent.zip ?? "")}>Show in folder</button>

@@ -1,19 +1,21 @@
 <!-- @component Ticks write into the field, and the field alone says what is signed. -->
 <script lang="ts">
-  import { number } from "../lib/format";
+  import { number, visible } from "../lib/format";
   import type { CaStatus } from "../lib/generated";
   import Card from "../parts/Card.svelte";
   import Field from "../parts/Field.svelte";
 
   interface Props {
     ca: CaStatus;
+    /** Further CAs whose resources can be ticked, as for a letter. */
+    others?: CaStatus[];
     resources: string;
     /** What the files name, as far as the CA holds it. */
     named?: string[] | undefined;
     /** They are the last signature's, and the files gave no hint. */
     isLeftOver?: boolean;
   }
-  let { ca, resources = $bindable(), named = [], isLeftOver = false }: Props = $props();
+  let { ca, others = [], resources = $bindable(), named = [], isLeftOver = false }: Props = $props();
 
   const parts = $derived(
     resources
@@ -23,9 +25,17 @@
   );
   const isAsNamed = $derived(named.length > 0 && resources === named.join(", "));
   let shown = $state(24);
-  const listed = $derived(
-    ca.resources.filter((held, index) => index < shown || (parts.length < 200 && parts.includes(held))),
+  /** One for each certificate, since a checklist stays within one. */
+  const groups = $derived(
+    [ca, ...others].flatMap(({ name, keys, resources: held }) => {
+      const signing = keys.filter((key) => key.stage === "current" && key.resources.length > 0);
+      const each = signing.length > 1 ? signing : [{ parent: signing[0]?.parent, resources: held }];
+      const title = (parent = ""): string => (parent ? `Certified by ${parent}, for the CA ${name}` : `The CA ${name}`);
+      return each.filter(() => held.length > 0).map((key) => ({ title: title(key.parent), all: key.resources }));
+    }),
   );
+  const listed = (all: string[]): string[] =>
+    all.filter((held, index) => index < shown || (parts.length < 200 && parts.includes(held)));
 
   function toggle(held: string): void {
     resources = (parts.includes(held) ? parts.filter((part) => part !== held) : [...parts, held]).join(", ");
@@ -46,21 +56,25 @@
       <button type="button" class="quiet" onclick={() => (resources = named.join(", "))}>Use these</button>
     </div>
   {/if}
-  <div class="held">
-    {#each listed as held (held)}
-      <label class="check">
-        <input type="checkbox" checked={parts.includes(held)} onchange={() => toggle(held)} />
-        <span class="mono">{held}</span>
-      </label>
-    {/each}
-  </div>
-  {#if ca.resources.length > listed.length}
-    <div>
-      <button type="button" class="quiet" onclick={() => (shown += 500)}>
-        {number(ca.resources.length - listed.length)} more
-      </button>
+  {#each groups as { title, all }, index (index)}
+    {@const some = listed(all)}
+    {#if groups.length > 1}<h3 class="muted">{visible(title)}</h3>{/if}
+    <div class="held">
+      {#each some as held (held)}
+        <label class="check">
+          <input type="checkbox" checked={parts.includes(held)} onchange={() => toggle(held)} />
+          <span class="mono">{held}</span>
+        </label>
+      {/each}
     </div>
-  {/if}
+    {#if all.length > some.length}
+      <div>
+        <button type="button" class="quiet" onclick={() => (shown += 500)}>
+          {number(all.length - some.length)} more
+        </button>
+      </div>
+    {/if}
+  {/each}
   <Field
     label="Sign with"
     placeholder="Tick above, or type prefixes and AS numbers"

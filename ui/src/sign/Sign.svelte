@@ -3,8 +3,9 @@
   import { following } from "../authority/following.svelte";
   import { cas } from "../lib/cas.svelte";
   import { union } from "../lib/format";
-  import type { LetterReport, Outlook, ReviewRequest, SignAnswer, SignReport } from "../lib/generated";
-  import { go, onFiles, onShow } from "../lib/navigation.svelte";
+  import type { LetterReport, Outlook, Problem, ReviewRequest, SignAnswer, SignReport } from "../lib/generated";
+  import { go, onFiles, onLed, onShow } from "../lib/navigation.svelte";
+  import { asksFor } from "../lib/remedies";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
@@ -18,6 +19,7 @@
   import Files from "./Files.svelte";
   import { SignForm } from "./form.svelte";
   import Letter from "./Letter.svelte";
+  import NeededRoas from "./NeededRoas.svelte";
   import Request from "./Request.svelte";
   import Signed from "./Signed.svelte";
   import Trouble from "./Trouble.svelte";
@@ -61,7 +63,8 @@
   }
 
   function showLetter(report: LetterReport): void {
-    letter = report;
+    [letter, form.renews] = [report, null];
+    void cas.refresh();
     show(report.signed && { ...report.signed, warnings: report.warnings }, report.outlook);
   }
 
@@ -69,6 +72,14 @@
     if (await task.run("practice", { resources: null, export: null, force: false })) await cas.refresh();
   }
 
+  onLed("Sign", (text) => {
+    backToForm();
+    [tab, cas.chosen] = [
+      "Letter of authority",
+      text.ca ?? cas.among(signers.filter((one) => one.kind !== "practice"))?.name ?? null,
+    ];
+    form.renew(text);
+  });
   onShow("Sign", () => {
     prepare();
     following.answer = null;
@@ -104,10 +115,15 @@
 
   {#if signed}
     <Activity task={following.task} doing="Importing" />
-    <Signed signed={signed.report} unchecked={signed.outlook} letter={letter?.letter} onagain={backToForm} />
+    <Signed signed={signed.report} unchecked={signed.outlook} {letter} to={form.authorise} onagain={backToForm} />
   {:else if letter}
     <Banner tone="plain" headline="Written, but not signed" detail="The letter is saved as {letter.letter}" />
-    <Problems warnings={letter.warnings} />
+    {@const { needed_roas } = letter}
+    <Problems warnings={letter.warnings}>
+      {#snippet fix(problem: Problem)}
+        {#if asksFor(problem, "add-letter-roas")}<NeededRoas roas={needed_roas} to={form.authorise} />{/if}
+      {/snippet}
+    </Problems>
   {:else if tab === "Letter of authority"}
     <Letter bind:form {ca} onwritten={showLetter} />
   {:else if ca}

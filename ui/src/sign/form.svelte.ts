@@ -3,6 +3,7 @@ import type {
   CaStatus,
   Letterhead,
   LetterRequest,
+  LetterText,
   Renaming,
   ReviewRequest,
   SignOrder,
@@ -37,7 +38,11 @@ export class SignForm {
   keepsLogo = $state(false);
   authorise = $state("");
   origin = $state("");
+  upTo = $state("");
+  reference = $state("");
   unsigned = $state(false);
+  /** The letter whose place this one takes. */
+  renews = $state<string | null>(null);
 
   /** Takes the holder's details from the last letter, unless some have been typed. */
   async recall(): Promise<void> {
@@ -84,6 +89,7 @@ export class SignForm {
   /** What was chosen for the last signature is only a proposal for the next. */
   clear(): void {
     [this.files, this.names, this.challenge, this.sums, this.label, this.#named] = [[], {}, "", null, "", null];
+    [this.reference, this.renews] = ["", null];
     this.#proposed = { resources: this.resources, expires: this.expires, nameless: this.nameless };
   }
 
@@ -99,8 +105,20 @@ export class SignForm {
 
   answer({ challenge, resources, origin, party }: ReviewRequest): void {
     [this.challenge, this.resources, this.origin] = [challenge, resources.join(", "), origin ?? ""];
-    this.authorise = party ?? this.authorise;
+    [this.authorise, this.renews] = [party ?? this.authorise, null];
     this.#proposed.resources = "";
+  }
+
+  /** Takes all of a letter that is to be written again. */
+  renew(text: LetterText): void {
+    [this.letterhead, this.keepsLogo, this.logo] = [text.letterhead, text.remembered_logo, null];
+    [this.authorise, this.origin, this.resources] = [
+      text.authorise,
+      text.origin,
+      text.resources.replaceAll("\n", ", "),
+    ];
+    [this.upTo, this.reference, this.unsigned, this.renews] = [text.up_to, text.reference, text.unsigned, text.renews];
+    this.challenge = this.expires = this.#proposed.resources = "";
   }
 
   /** For the CA of that name, or unsigned. It has no path to be saved at yet. */
@@ -108,6 +126,7 @@ export class SignForm {
     const { authorise, origin, resources, challenge, logo } = this;
     const head = { letterhead: $state.snapshot(this.letterhead), remembered_logo: this.keepsLogo };
     const terms = { authorise, origin, resources, challenge, expires: given(this.expires), ca, unsigned: ca === null };
-    return { text: { ...head, ...terms }, logo, out: "", zip: null, force: false };
+    const more = { up_to: this.upTo, reference: this.reference, renews: this.renews, may_use_others: true };
+    return { text: { ...head, ...terms, ...more }, logo, out: "", zip: null, force: false };
   }
 }

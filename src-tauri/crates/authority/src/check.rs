@@ -3,23 +3,31 @@
 
 use std::collections::BTreeMap;
 
-use holdmark_objects::{Certificate, Checklist, Fault, KeyId, Problem, Result, Timestamp};
+use holdmark_objects::{Action, Certificate, Checklist, Fault, KeyId, Problem, Result, Timestamp};
 use holdmark_validator::{FoundKey, OwnKey, Verdict};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::model::key::UNCERTIFIED;
-use crate::model::{Ca, CaKind, Finding, Findings, Flaws, Key, Look, Record};
+use crate::model::{Ca, CaKind, Entry, Finding, Findings, Flaws, Key, Look, Record};
 use crate::outlook::{FAILED_BEFORE, Fate, gist};
 use crate::status::attention::{self, PENDING};
+use crate::status::loss;
+use crate::time::shown;
 use crate::{ChecklistStatus, PointVisibility, Session, Signer, Visibility};
 
 const WOULD_FAIL: Fault = Fault::refused("sign.would-be-invalid", "`holdmark ca check` says more.");
 
+pub(crate) const NOT_SEEN: Fault = Fault::unreachable(
+    "ca.not-seen",
+    "Sync, then run `holdmark ca check`. If it lasts, tell the repository's operator.",
+)
+.action(Action::CheckCa);
+
 /// Internal: looks for a key in the RPKI, on fresh data.
 pub trait Recipient {
-    /// `Err` means that the check could not run.
-    fn look(&self, key: OwnKey<'_>) -> Result<(Look, Option<FoundKey>)>;
+    /// `anchor` names the one under which it was last found. `Err` means that the check could not run.
+    fn look(&self, key: OwnKey<'_>, anchor: Option<&str>) -> Result<(Look, Option<FoundKey>)>;
 }
 
 /// Whether the world sees a CA as its owner does.
@@ -43,7 +51,7 @@ impl CaCheck {
     pub fn may_pass_later(&self) -> bool {
         !self.visibility.visible
             && self.verdict != Verdict::Invalid
-            && !self.problems.iter().any(|problem| problem.is(PENDING))
+            && !self.problems.iter().any(|problem| problem.is_any(&[PENDING, attention::STALE, loss::GONE]))
     }
 }
 
@@ -101,9 +109,14 @@ impl Session<'_> {
         let mut visibility = Visibility::of(if is_imported { Vec::new() } else { points()? });
         let at = if verdict == Verdict::Invalid { problems.len() } else { 0 };
         problems.splice(at..at, self.unsent(self.load(name)?)?);
+        // The public copy can match ours, and yet be of no use to anyone.
+        let stale = ca.stale_since(self.now()).filter(|_| ca.stopped().is_none()).map(attention::stale);
+        let known: Vec<_> = self.open_losses(&ca).into_iter().map(|loss| loss.problem).chain(stale).collect();
+        problems.splice(0..0, known.iter().cloned());
         problems.extend(visibility.points.iter().filter_map(|point| point.problem.clone()));
         visibility.visible = (visibility.visible || is_imported) && problems.is_empty();
         match (problems.first(), verdict, looks.first()) {
+            (Some(first), ..) if !known.is_empty() => visibility.summary = format!("No. {}", gist(first)),
             (Some(first), Verdict::Invalid, _) => visibility.summary = format!("Recipients refuse it. {}", gist(first)),
             (Some(first), ..) if first.is(PENDING) => visibility.summary = format!("Not yet. {first}"),
             (Some(first), ..) => visibility.summary = format!("Not known. {}", gist(first)),
@@ -119,6 +132,11 @@ impl Session<'_> {
         Ok(CaCheck { visibility, verdict, problems, warnings })
     }
 
+    /// Only the paths of the CA's keys, for its status to tell.
+    pub fn check_keys(&self, name: &str, recipient: &dyn Recipient) -> Result<()> {
+        self.look_at_all(&self.load(name)?, &self.store.findings(), recipient).map(drop)
+    }
+
     /// Checks the key that signed one checklist, for [`Session::listed_checklists`] to tell. Practice is not checked.
     pub fn check_checklist(&self, serial: &str, recipient: &dyn Recipient) -> Result<()> {
         let (records, findings) = (self.store.sound_checklists()?, self.store.findings());
@@ -126,6 +144,18 @@ impl Session<'_> {
         let Some(record) = records.iter().find(wanted) else { return Ok(()) };
         let ca = self.load(&record.ca)?;
         ca.key(record.key).map_or(Ok(()), |key| self.look_at(&ca, key, &findings, recipient).map(drop))
+    }
+}
+
+impl Findings {
+    /// For a delegated CA whose last check found no valid path. It lasts until a check does.
+    pub(crate) fn failed_check(&self, ca: &Ca, now: Timestamp) -> Option<Problem> {
+        let mut signers = ca.signers(now).filter(|_| ca.kind == CaKind::Delegated && ca.stopped().is_none());
+        let outage = signers.find_map(|(key, _)| self.of_key(ca, key.id)?.open_outage(ca))?;
+        let since = shown(outage.since);
+        Some(
+            NOT_SEEN.because(format!("Since {since}, checks cannot see this CA as validators would. {}", outage.cause)),
+        )
     }
 }
 
@@ -189,9 +219,9 @@ impl Session<'_> {
             resources: &held.resources,
             awaited_since: known.holds.is_none().then_some(issued),
         };
-        let (look, found) = recipient.look(key)?;
+        let (look, found) = recipient.look(key, known.anchor.as_deref())?;
         let flaws = found.map(|found| self.hold_against(id, &found)).transpose()?;
-        let now = self.now();
+        let (now, mut news) = (self.now(), None);
         self.store.change_finding(id, |stored| {
             let is_same = |stored: &Finding| stored.certified.der == known.certified.der;
             // An import, or a check that began later, may have finished meanwhile.
@@ -206,10 +236,20 @@ impl Session<'_> {
             }
             let mut finding = stored.filter(is_same).unwrap_or_else(|| known.clone());
             (finding.certified, finding.crl_uri) = (known.certified.clone(), known.crl_uri.clone());
+            let before = finding.outage.clone();
             finding.learn(look.clone());
+            news = match (before, &finding.outage) {
+                (None, Some(outage)) => Some(format!("A check found no valid path. {}", outage.cause)),
+                (Some(outage), None) if look.standing.has_path() => Some(format!(
+                    "An outage has ended: checks found no valid path from {} until now.",
+                    shown(outage.since)
+                )),
+                _ => None,
+            };
             finding.flaws = flaws.unwrap_or(finding.flaws);
             Some(finding)
         })?;
+        news.into_iter().for_each(|message| self.store.note(&known.ca, Entry::event(now, message)));
         Ok(look)
     }
 

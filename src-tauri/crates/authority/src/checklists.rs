@@ -5,7 +5,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::Session;
-use crate::model::{Ca, CaKind, Findings, Key, Record};
+use crate::model::{Ca, CaKind, Entry, Findings, Key, Record};
 use crate::outlook::{Fate, ListedChecklist};
 
 pub(crate) const UNKNOWN: Fault = Fault::refused(
@@ -13,6 +13,7 @@ pub(crate) const UNKNOWN: Fault = Fault::refused(
     "Give a serial number from `holdmark checklist list`, or the checklist's file.",
 )
 .action(Action::ChooseOwnChecklist);
+const UNSIGNED: Fault = Fault::refused("checklist.unsigned-letter", "To withdraw it, tell its recipient.");
 const NOT_OURS: Fault =
     Fault::refused("checklist.not-ours", "Revoke it where its CA runs, or restore that CA's backup.");
 
@@ -109,6 +110,7 @@ impl Record {
             is_seen_revoked: false,
             label: None,
             bytes: der.len(),
+            by: None,
             choices: None,
         }
     }
@@ -129,17 +131,27 @@ pub(crate) fn owner(cas: &[Ca], key: KeyId) -> Option<&Ca> {
 impl Session<'_> {
     /// Those of every CA, the newest first, each with its status as of now.
     pub fn checklists(&self) -> Result<Vec<ChecklistInfo>> {
-        Ok(self.listed_checklists()?.into_iter().map(|listed| listed.checklist).collect())
+        Ok(self
+            .listed_checklists()?
+            .into_iter()
+            .filter(|listed| !listed.unsigned)
+            .map(|listed| listed.checklist)
+            .collect())
     }
 
-    /// As [`Session::checklists`], each with what a recipient would make of it.
+    /// As [`Session::checklists`], each with what a recipient would make of it, and with the unsigned letters.
     pub fn listed_checklists(&self) -> Result<Vec<ListedChecklist>> {
+        self.listed_among(self.store.each_ca()?)
+    }
+
+    pub(crate) fn listed_among(&self, cas: Vec<(String, Result<Ca>)>) -> Result<Vec<ListedChecklist>> {
         let (records, findings, now) = (self.store.checklists()?, self.store.findings(), self.now());
         // A damaged CA that has signed none is no obstacle.
         let has_signed = |name: &str| records.iter().any(|record| record.ca.eq_ignore_ascii_case(name));
-        let cas = self.store.each_ca()?.into_iter().filter(|(name, ca)| ca.is_ok() || has_signed(name));
+        let cas = cas.into_iter().filter(|(name, ca)| ca.is_ok() || has_signed(name));
         let cas = cas.map(|(_, ca)| ca).collect::<Result<Vec<_>>>()?;
-        Ok(records.iter().map(|record| Fate::new(record, owner(&cas, record.key), &findings, now).listed()).collect())
+        let listed = records.iter().map(|record| Fate::new(record, owner(&cas, record.key), &findings, now).listed());
+        Ok(crate::letters::join(listed.collect(), &self.store.letters()?, now))
     }
 
     pub(crate) fn checklists_of(&self, ca: &Ca) -> Result<Vec<ChecklistInfo>> {
@@ -173,7 +185,10 @@ impl Session<'_> {
         self.unlock_to_decide(ca)?;
         // Also if it seems to have expired: the clock may be fast.
         if record.revoked_at.is_none() {
+            let decided =
+                format!("Decided by {}: to revoke the checklist {}.", self.host.user(), record.serial.to_hex());
             self.store.add_checklist(&Record { revoked_at: Some(self.now()), ..record }, &der)?;
+            self.store.note(&ca.name, Entry::event(self.now(), decided));
         }
         Ok(Some(ca.name.clone()))
     }
@@ -194,8 +209,10 @@ impl Session<'_> {
         let mut records = self.store.sound_checklists()?.into_iter();
         match which {
             ChecklistRef::Serial(serial) => {
-                let unknown =
-                    || UNKNOWN.because(format!("No checklist here has the serial number {}.", serial.to_hex()));
+                let unknown = || match self.letter(&serial.to_hex()) {
+                    Ok(Some(_)) => UNSIGNED.because("That letter was never signed here, so it has no checklist."),
+                    _ => UNKNOWN.because(format!("No checklist here has the serial number {}.", serial.to_hex())),
+                };
                 let record = records.find(|record| record.serial == serial).ok_or_else(unknown)?;
                 self.store.checklist_der(&record).map(|der| (record, der))
             }

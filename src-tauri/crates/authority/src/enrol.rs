@@ -140,6 +140,7 @@ impl Session<'_> {
                 pending: false,
                 unknown: Vec::new(),
                 has_trace: false,
+                batch_size: None,
             },
         };
         // The key that each class will end up with: its new one, or else its current one.

@@ -66,7 +66,7 @@ impl Session<'_> {
     }
 
     fn forgetting(&self, ca: &Ca) -> Result<Forgetting> {
-        let (status, is_stopped) = (self.status_of(ca.clone())?, ca.is_stopped_whole());
+        let (status, is_stopped) = (self.status_of(ca)?, ca.is_stopped_whole());
         let is_decided_since = ca.backup.as_ref().and_then(|backup| backup.decisions) != Some(self.decisions(ca)?);
         let routes =
             if is_decided_since && ca.retired.is_none() { ca.unpublished_routes(self.now()) } else { Vec::new() };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use holdmark_objects::{Certificate, Result, Timestamp};
+use holdmark_objects::{Certificate, Problem, Result, Timestamp};
 use holdmark_vault::Purpose;
 use zeroize::Zeroizing;
 
@@ -34,6 +34,18 @@ pub trait Host: Sync {
     /// Whether somebody is there to answer a dialog of the keyring. If not, a locked keyring fails at once.
     fn is_attended(&self) -> bool {
         true
+    }
+
+    /// Internal: whom the history names for what is decided.
+    #[doc(hidden)]
+    fn user(&self) -> String {
+        holdmark_system::programs::user_name()
+    }
+
+    /// Internal: whether the user has put this problem of the CA to rest.
+    #[doc(hidden)]
+    fn is_acknowledged(&self, _ca: &str, _problem: &Problem) -> bool {
+        false
     }
 }
 

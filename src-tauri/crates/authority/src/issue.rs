@@ -8,10 +8,9 @@ use holdmark_objects::{Digest, Number, Period, PrivateKey, Result, Revocation, T
 use rayon::prelude::*;
 
 use crate::Session;
+use crate::model::key::ROUTE_LIFETIME;
 use crate::model::{Ca, Content, Key, Plan, Product, Revoked, Unsaved};
-use crate::time::{BACKDATE, DAY, MINUTE, plus, starting};
-
-const ROUTE_LIFETIME: i64 = 365 * DAY;
+use crate::time::{BACKDATE, MINUTE, plus, starting};
 
 impl Ca {
     fn manifest_ee(&self, issuer: &Key, key: PrivateKey, now: Timestamp) -> Result<EndEntity> {
@@ -68,7 +67,8 @@ impl Session<'_> {
             let (spare, host, now, total) = (&self.authority.spare_key, self.host, self.now(), plan.issue.len() as u64);
             let done = AtomicU64::new(0);
             let sign = |(name, content): (String, Content)| {
-                let (serial, validity) = (Number::random()?, starting(now, ROUTE_LIFETIME));
+                let (serial, mut validity) = (Number::random()?, starting(now, ROUTE_LIFETIME));
+                validity.end = ca.end_of(&content).map_or(validity.end, |end| end.min(validity.end));
                 let ee = EndEntity { key: spare.take()?, serial, validity, signing_time: now };
                 let der = sign_route(&issuer, ee, &key, &name, &content)?;
                 host.progress("Signing routes", done.fetch_add(1, Ordering::Relaxed) + 1, total)?;
@@ -96,11 +96,11 @@ impl Session<'_> {
     /// Issues a manifest and CRL for a point that is only partly published, and leaves the full ones due.
     ///
     /// Some of `routes` may be files that the key has since revoked, so new revocations wait for the full CRL. Those
-    /// of checklists never wait.
+    /// of checklists never wait, nor do those of the manifests that this one replaces (RFC 9286 section 5.1).
     pub(crate) fn issue_interim(&self, ca: &mut Ca, mut key: Key, routes: BTreeMap<String, Digest>) -> Result<()> {
         let (private, now) = (self.private_key(ca, key.id)?, self.now());
         let checklists: HashSet<Number> = self.store.revoked_checklists(key.id)?.iter().map(|one| one.serial).collect();
-        let is_listed = |entry: &Revoked| entry.published || checklists.contains(&entry.serial);
+        let is_listed = |entry: &Revoked| entry.published || entry.was_manifest || checklists.contains(&entry.serial);
         let ee = ca.manifest_ee(&key, self.authority.spare_key.take()?, now)?;
         self.authority.prepare_key();
         sign_manifest(&key.issuer(&private)?, ee, &mut key, routes, is_listed, &mut ca.unsaved)?;

@@ -56,6 +56,7 @@ mod host;
 mod import;
 mod issue;
 mod keys;
+mod letters;
 mod model;
 mod moving;
 mod one_time;
@@ -85,32 +86,36 @@ pub use compat::lists;
 pub use enrol::{HOSTED_ROAS, SetupPreview};
 pub use forget::Forgetting;
 pub use history::Messages;
-pub use holdmark_routes::{Keeper, Kept, Plan, RoaMatch, Route, RouteChanges, RouteEdit, Routes};
+pub use holdmark_routes::{Edit, Keeper, Kept, Plan, RoaMatch, Route, RouteChanges, RouteEdit, Routes};
 pub use holdmark_vault::{KeyProtection, Purpose};
 pub use host::{Host, PointFiles, Transport};
 pub use import::ImportedKey;
 pub use keys::report::{KeyOwner, KeysReport};
+pub use letters::LetterInfo;
 pub use model::{CaKind, Choices, HistoryItem, HistoryKind};
 pub use moving::{Move, MoveStep};
 pub use outlook::{Acceptance, ListedChecklist, Outlook};
 pub use practice::PracticeWorld;
 pub use register::{ChecklistList, Register};
 pub use roll::Ending;
-pub use routes::{AspaInfo, CaRoutes, Issued, RoaInfo, RouteList, RouteState};
+pub use routes::{AspaInfo, CaRoutes, Issued, ListedRoa, RoaInfo, RouteList, RouteState, RouteTable};
 pub use session::{Authority, Session};
 pub use sign::{Signed, Signer, expiry_or_default};
-pub use status::list::CaList;
+pub use status::entry::CaEntry;
+pub use status::list::{CaEntries, CaList};
 pub use status::{CaStatus, KeyInfo, KeyStage, PublishedFile, ServerInfo, Step, StepKind};
 pub use sync::reports::{Publication, SyncReport, Visibility};
 pub use sync::{Change, ChangeKind, PointVisibility, SyncOptions, SyncOutcome};
 #[doc(hidden)]
 pub use {
+    backup::LETTERHEAD_FILE,
     backup::file::BackupKey,
     check::Recipient,
     export::export_practice,
     follow::{KrillKey, KrillRole},
     keys::protect::OtherKey,
-    model::{KrillSource, Look},
+    model::{KrillSource, LetterRecord, Look},
+    register::Holdings,
     renamed::Renamed,
     reply::read_reply,
     status::attention::is_urgent,
@@ -121,6 +126,7 @@ pub use {
 pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     backup::file::NOT_A_BACKUP,
     backup::file::WRONG_PASSPHRASE,
+    check::NOT_SEEN,
     checklists::UNKNOWN,
     enrol::HOSTED_ROAS.0,
     follow::BARRED,
@@ -129,6 +135,8 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     follow::UNREAD,
     forget::ONLY_COPY,
     history::GONE,
+    letters::CUT_SHORT,
+    letters::ENDING,
     model::NOT_DELEGATED,
     model::RETIRED,
     model::SIGN_ONLY,
@@ -147,6 +155,7 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     sign::NO_CA,
     sign::PRACTICE,
     status::attention::DEADLINE,
+    status::attention::LEFT_BEHIND,
     status::attention::LOST,
     status::attention::NO_BACKUP,
     status::attention::PENDING,
@@ -155,6 +164,9 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     status::attention::UNENROLLED,
     status::attention::UNKNOWN_FILES,
     status::attention::UNKNOWN_KEY,
+    status::entry::NOT_SYNCED,
+    status::entry::OUTDATED,
+    status::loss::GONE,
     store::DAMAGED,
     sync::UNENROLLED,
     sync::catch_up::UNREAD,

@@ -8,7 +8,7 @@ use ts_rs::TS;
 
 use crate::model::{Ca, CaKind, Finding, Findings, Key, Look, News, Record, Stage};
 use crate::time::{BACKDATE, DAY, MINUTE, between, plus, shown};
-use crate::{ChecklistInfo, ChecklistStatus};
+use crate::{ChecklistInfo, ChecklistStatus, LetterInfo};
 
 /// For how long a check says what a recipient would find now.
 const RECENT: i64 = 10 * MINUTE;
@@ -73,6 +73,13 @@ pub struct ListedChecklist {
     pub ends_at: Timestamp,
     /// As of the last check. Nothing is fetched for it.
     pub outlook: Outlook,
+    /// The name of the user who signed it. Earlier releases did not say.
+    pub by: Option<String>,
+    /// Its keys stand beside the others in JSON. They are empty unless it is a letter's.
+    #[serde(flatten)]
+    pub letter: LetterInfo,
+    /// It is a letter without a checklist: it has no CA, and its serial number only names it here.
+    pub unsigned: bool,
 }
 
 /// A record, with all that is known of the key that signed it.
@@ -199,6 +206,9 @@ impl<'a> Fate<'a> {
             label,
             ends_at,
             outlook,
+            by: self.record.by.clone(),
+            letter: LetterInfo::default(),
+            unsigned: false,
         }
     }
 

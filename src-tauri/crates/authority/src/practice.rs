@@ -68,6 +68,7 @@ impl Session<'_> {
     pub(crate) fn renew_practice(&self, ca: &mut Ca, resources: Option<&Resources>) -> Result<bool> {
         let now = self.now();
         self.collect_revocations(ca)?;
+        ca.drop_ended_roas(now);
         let mut anchor = ca.anchor.clone().ok_or_else(no_anchor)?;
         let mut child = ca.classes.first().and_then(Class::current).ok_or_else(no_anchor)?.clone();
         let held = child.certified.as_ref().map(|certified| &certified.resources);

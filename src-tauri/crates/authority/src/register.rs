@@ -1,11 +1,12 @@
 //! The checklists signed here, in words and as a table.
 
 use holdmark_formats::csv;
+use holdmark_objects::{Problem, Result};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::time::shown;
-use crate::{ChecklistInfo, ChecklistStatus, ListedChecklist};
+use crate::{CaEntry, ChecklistInfo, ChecklistStatus, ListedChecklist, Session};
 
 /// What all CAs in this data folder have signed.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -32,15 +33,42 @@ impl ChecklistList {
 }
 
 impl Register {
-    /// As [`ChecklistList::as_csv`], with two more columns.
+    /// As [`ChecklistList::as_csv`], with more columns.
     pub fn as_csv(&self) -> String {
-        fn longer<T>([a, b, c, d, e, f, g, h]: [T; 8], label: T, end: T) -> [T; 10] {
-            [a, b, c, d, e, f, g, h, label, end]
+        fn longer<T>([a, b, c, d, e, f, g, h]: [T; 8], [i, j, k, l, m]: [T; 5]) -> [T; 13] {
+            [a, b, c, d, e, f, g, h, i, j, k, l, m]
         }
-        let row = |one: &ListedChecklist| {
-            longer(one.checklist.cells(), one.label.clone().unwrap_or_default(), one.ends_at.to_string())
+        let row = |one @ ListedChecklist { letter, .. }: &ListedChecklist| {
+            let [label, to, reference] =
+                [&one.label, &letter.authorised, &letter.reference].map(|it| it.clone().unwrap_or_default());
+            longer(one.checklist.cells(), [label, one.ends_at.to_string(), to, letter.origins.join(" "), reference])
         };
-        csv::table(longer(COLUMNS, "Label", "Ends"), self.checklists.iter().map(row))
+        csv::table(
+            longer(COLUMNS, ["Label", "Ends", "Authorised", "Origins", "Reference"]),
+            self.checklists.iter().map(row),
+        )
+    }
+}
+
+/// Internal: all that the stored state says of the holder's network, read once.
+#[derive(Default)]
+pub struct Holdings {
+    /// By name.
+    pub cas: Vec<CaEntry>,
+    /// The newest first.
+    pub checklists: Vec<ListedChecklist>,
+    /// Why `checklists` may not be all.
+    pub damage: Option<Problem>,
+}
+
+impl Session<'_> {
+    /// Internal: it unlocks no key and asks no server.
+    #[doc(hidden)]
+    pub fn holdings(&self) -> Result<Holdings> {
+        let cas = self.store.each_ca()?;
+        let (entries, listed) = (self.entries_of(&cas)?, self.listed_among(cas));
+        let damage = listed.as_ref().err().cloned().or_else(|| self.check_letters().err());
+        Ok(Holdings { cas: entries, checklists: listed.unwrap_or_default(), damage })
     }
 }
 

@@ -4,6 +4,10 @@ use holdmark_objects::{Fault, Result, text};
 
 const BUSY: Fault =
     Fault::unreachable("server.unavailable", "Try again later. What has been decided waits for the next sync.");
+pub(crate) const TIMED_OUT: Fault = Fault::unreachable(
+    "server.timed-out",
+    "Try again on a faster line. What has been decided waits for the next sync, which sends it in smaller parts.",
+);
 pub(crate) const TOO_LARGE: Fault = Fault::refused(
     "server.too-large",
     "Not even the smallest batch fits. Ask the operator of the server, or of the proxy before it, to take larger requests.",
@@ -25,7 +29,8 @@ pub fn read_reply(uri: &str, status: u16, body: Vec<u8>) -> Result<Vec<u8>> {
         413 => (TOO_LARGE, "finds the request too large"),
         400 if String::from_utf8_lossy(&body).contains(KRILL_TOO_LARGE) => (TOO_LARGE, "finds the request too large"),
         429 => (BUSY, "asks for fewer requests"),
-        408 | 500.. => (BUSY, "is not working at the moment"),
+        408 => (TIMED_OUT, "gave up waiting for the request"),
+        500.. => (BUSY, "is not working at the moment"),
         _ => (REFUSED, "refused the request"),
     };
     Err(fault.because(format!("{uri} {meaning} (HTTP {}).{}", status, gist(&body))))

@@ -8,7 +8,7 @@ use holdmark_objects::{
 
 use crate::Session;
 use crate::checklists::ChecklistInfo;
-use crate::model::{Ca, CaKind, Choices, Record};
+use crate::model::{Ca, CaKind, Choices, Entry, Record};
 use crate::outlook::{Fate, IRREVOCABLE, ListedChecklist};
 use crate::time::{BACKDATE, DAY, plus, shown};
 
@@ -69,11 +69,21 @@ impl Signer {
         &self.warnings
     }
 
+    /// What it signs with.
+    pub fn resources(&self) -> &Resources {
+        &self.resources
+    }
+
+    /// The name of its CA.
+    pub fn ca(&self) -> &str {
+        &self.ca.name
+    }
+
     /// Internal: what is recorded with the checklist, and is not in it.
     #[doc(hidden)]
     #[must_use]
-    pub fn noting(self, label: Option<String>, choices: Choices) -> Self {
-        Self { label, choices: Some(choices), ..self }
+    pub fn noting(self, label: Option<String>, choices: impl Into<Option<Choices>>) -> Self {
+        Self { label, choices: choices.into(), ..self }
     }
 }
 
@@ -184,6 +194,34 @@ impl Session<'_> {
         Ok(Signer { ca: ca.clone(), key, resources, expires, warnings, is_checked: false, label: None, choices: None })
     }
 
+    /// Internal: as [`Session::choose_signer`], but with one for each certificate if no real one holds all of
+    /// `resources`. They end together.
+    #[doc(hidden)]
+    pub fn choose_signers(
+        &self,
+        name: Option<&str>,
+        resources: &Resources,
+        expires: Option<Timestamp>,
+    ) -> Result<Vec<Signer>> {
+        let whole = self.choose_signer(name, resources, expires);
+        if !whole.as_ref().map_or_else(|problem| problem.is_any(&[SPLIT, NOT_HELD]), Signer::is_practice) {
+            return whole.map(|signer| vec![signer]);
+        }
+        let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let (mut left, mut parts) = (resources.clone(), Vec::new());
+        let real = cas.iter().filter(|ca| ca.kind != CaKind::Practice);
+        for (_, held) in real.flat_map(|ca| ca.signers(self.now())) {
+            parts.extend(Some(held.resources.intersection(&left)).filter(|part| !part.is_empty()));
+            left = left.difference(&held.resources);
+        }
+        if !left.is_empty() {
+            return whole.map(|signer| vec![signer]);
+        }
+        let signers = parts.iter().map(|part| self.choose_signer(name, part, expires)).collect::<Result<Vec<_>>>()?;
+        let expires = signers.iter().map(Signer::expires).min().unwrap_or_default();
+        Ok(signers.into_iter().map(|signer| Signer { expires, ..signer }).collect())
+    }
+
     /// The checklist is checked against the CA's certificate, and recorded, before anyone gets it.
     pub fn sign(&self, signer: Signer, entries: Vec<ChecklistEntry>) -> Result<Signed> {
         let (der, listed, warnings) = self.sign_listed(signer, entries)?;
@@ -216,11 +254,15 @@ impl Session<'_> {
         let checklist = Checklist::decode(&der)?;
         let is_sound = checklist.claims == claims && key.issued(&checklist.envelope.certificate);
         SELF_CHECK.unless(is_sound, "The new checklist does not verify under the CA's certificate.")?;
-        let record =
-            Record { label: signer.label, choices: signer.choices, ..Record::new(&ca, key.id, &checklist, &der) };
+        let (label, choices, by) = (signer.label, signer.choices, self.host.user());
+        let record = Record { label, choices, by: Some(by.clone()), ..Record::new(&ca, key.id, &checklist, &der) };
         self.store.add_checklist(&record, &der)?;
-        let fate = Fate::new(&record, Some(&ca), &findings, now).just_signed(signer.is_checked);
-        Ok((der, fate.listed(), signer.warnings.into_iter().chain(record.too_large()).collect()))
+        let fate = Fate::new(&record, Some(&ca), &findings, now).just_signed(signer.is_checked).listed();
+        let (title, held, end) = (&fate.title, &record.resources, shown(record.expires_at));
+        let signed =
+            format!("Signed by {by}: \"{title}\", for {held}, until {end} (serial {}).", record.serial.to_hex());
+        self.store.note(&ca.name, Entry::event(now, signed));
+        Ok((der, fate, signer.warnings.into_iter().chain(record.too_large()).collect()))
     }
 }
 

@@ -13,6 +13,7 @@ mod page;
 mod review;
 mod server;
 mod settings;
+mod status;
 mod terminal;
 mod validate;
 mod verify;
@@ -73,6 +74,8 @@ enum Command {
     Review(review::Arguments),
     /// Show which CA holds a prefix or an AS number, and its ROAs and ASPAs
     Lookup(lookup::Arguments),
+    /// Say whether your network is all right: CAs, announcements, letters, reviews and the schedule
+    Status(status::Arguments),
     #[command(flatten)]
     Ca(ca::Command),
     /// Show or change what guards the keys: the system's keyring, or a passphrase
@@ -137,6 +140,7 @@ fn run(arguments: Arguments) -> Result<Exit> {
         Command::Verify(arguments) => verify::run(arguments, &context),
         Command::Review(arguments) => review::run(arguments, &context),
         Command::Lookup(arguments) => lookup::run(arguments, &context),
+        Command::Status(arguments) => status::run(arguments, &context),
         Command::Keys(command) => keys::run(&command, &context),
         Command::Bgp(arguments) => bgp::run(arguments, &context),
         Command::Inspect(arguments) => inspect::run(&arguments, &context),

@@ -103,7 +103,7 @@ impl Page {
         warnings.iter().for_each(|warning| self.warning(warning));
     }
 
-    fn explain(&mut self, tone: Tone, label: &str, problem: &Problem) {
+    pub(crate) fn explain(&mut self, tone: Tone, label: &str, problem: &Problem) {
         self.gap();
         self.push(&format!("{} {}", tone.paint(label), safe(&problem.message)));
         self.line(format_args!("  {}", problem.remedy));

@@ -1,6 +1,6 @@
-//! Internal: when a checklist ends: a span from now, or a date.
+//! Internal: when a checklist or a ROA ends: a span from now, or a date.
 
-use holdmark_objects::{Fault, Result, Timestamp, text};
+use holdmark_objects::{Fault, Result, Timestamp, text, when};
 use jiff::Span;
 use jiff::tz::TimeZone;
 
@@ -8,6 +8,7 @@ use crate::dates;
 
 const REMEDY: &str = "Write a span such as 12h, 30d, 6mo or 1y, or a date such as 2027-03-31.";
 const UNCLEAR: Fault = Fault::local("input.expiry", REMEDY);
+const PAST: Fault = Fault::local("input.end-past", "Give a time in the future, or a span such as 7d.");
 
 /// A date alone is the last second of that day. A bare `m` is refused, since it could be minutes or months.
 pub fn parse(input: &str, now: Timestamp) -> Result<Timestamp> {
@@ -19,6 +20,12 @@ pub fn parse(input: &str, now: Timestamp) -> Result<Timestamp> {
     };
     let end = now.to_zoned(TimeZone::UTC).checked_add(span);
     Ok(end.map_err(|_| UNCLEAR.because(format!("{plain} is too far away.")))?.timestamp())
+}
+
+/// As [`parse`], for an end that must lie in the future. It is in whole seconds, as certificates have it.
+pub fn parse_future(input: &str, now: Timestamp) -> Result<Timestamp> {
+    let end = dates::whole_seconds(parse(input, now)?);
+    PAST.unless(end > now, &format!("It would have ended on {}.", when::show(end))).map(|()| end)
 }
 
 #[cfg(test)]

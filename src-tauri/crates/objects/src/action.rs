@@ -9,6 +9,8 @@ use ts_rs::TS;
 #[ts(rename = "Remedy")]
 #[non_exhaustive]
 pub enum Action {
+    /// Make the change in spite of what it does to announcements.
+    AcceptHarm,
     /// Check the routes and revocations that may have been lost, and say so.
     Acknowledge,
     /// Add a trust anchor.
@@ -17,6 +19,8 @@ pub enum Action {
     AddFiles,
     /// Make the CA's trust anchor known.
     AddItsAnchor,
+    /// Add the ROAs that a letter needs.
+    AddLetterRoas,
     /// Trust a private root for HTTPS.
     AddRootCertificate,
     /// Allow servers at local addresses, or mend a VPN client that makes every server seem to be at one.
@@ -25,6 +29,8 @@ pub enum Action {
     AskTheSame,
     /// Leave it to a later sync, or roll at once.
     AwaitSync,
+    /// Let the app or the schedule run, which looks at BGP.
+    AwaitWatch,
     /// Make a backup of the CA.
     BackUp,
     /// Copy or import the hosted ROAs before enrolling.
@@ -33,6 +39,8 @@ pub enum Action {
     CheckAgain,
     /// Let the practice anchor count for this checklist.
     CheckAsPractice,
+    /// Validate the CA from its trust anchor down.
+    CheckCa,
     /// Check again without the short cut.
     CheckFully,
     /// Check the file by its content alone.
@@ -63,6 +71,8 @@ pub enum Action {
     ChooseSheet,
     /// Make room, or empty the cache.
     ClearCache,
+    /// Copy or add the ROAs that a hosted CA still publishes.
+    CopyRoas,
     /// Stop asking a repository that the CA has left.
     DropOldRepository,
     /// Go on with the steps of enrolment.
@@ -83,6 +93,8 @@ pub enum Action {
     ForgetDump,
     /// Restore the memory of revocations, or drop it.
     ForgetRevocations,
+    /// Give an announcement its ROA, or acknowledge that it is rightly blocked.
+    FixRoute,
     /// Make a CA, or a practice one.
     GetCa,
     /// Download the routing table.
@@ -131,6 +143,8 @@ pub enum Action {
     RenameOutput,
     /// Give the checklist and the zip a name each.
     RenameZip,
+    /// Write a letter again, or let it end.
+    RenewLetter,
     /// Restore a backup in the CA's place.
     RestoreBackup,
     /// Give the keys' passphrase again or, if it is forgotten, restore a backup.
@@ -141,6 +155,8 @@ pub enum Action {
     RevokeUnknownKey,
     /// Look at the list of anchors.
     SeeAnchors,
+    /// Look at the announcements, and the ROAs that are suggested for them.
+    SeeAnnouncements,
     /// Look at the list of CAs.
     SeeCas,
     /// Look at the list of checklists.
@@ -149,12 +165,18 @@ pub enum Action {
     SeeNeeds,
     /// Look at what the CA holds.
     SeeResources,
+    /// Look at what is wrong, as it is now.
+    SeeOverview,
+    /// Open a review that needs attention.
+    SeeReview,
     /// Look at the list of reviews.
     SeeReviews,
     /// Look at the CA's ROAs and ASPAs.
     SeeRoutes,
     /// Look at the CA's parents and keys.
     SeeStatus,
+    /// Ask the registry about lost resources, or acknowledge that they are gone.
+    SettleLoss,
     /// Sign with resources that the CA holds.
     SignForHeld,
     /// Leave all but signing to the program that runs the CA.
@@ -177,6 +199,8 @@ pub enum Action {
     TakeOverUnread,
     /// Check a renamed file under its listed name.
     TakeRenamed,
+    /// Have the system sync while the app is closed.
+    StartSchedule,
     /// Turn a schedule on again that has stopped or fails.
     TurnScheduleOn,
     /// Use a practice anchor for one check, and never by default.

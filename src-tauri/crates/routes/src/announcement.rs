@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
 
 use crate::OriginState;
 
@@ -11,7 +12,7 @@ use crate::OriginState;
 pub const USUAL_MIN_PEERS: u16 = 5;
 
 /// The end of an AS path.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Origin {
     /// The only kind that a ROA can name.
     As(u32),
@@ -41,7 +42,7 @@ impl fmt::Display for Origin {
 }
 
 /// A prefix that was seen from an origin.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Announcement {
     /// Without host bits.
@@ -69,4 +70,11 @@ impl Announcement {
 pub trait Announcements {
     /// Those that `keep` accepts by prefix and [`Origin::asn`]: sorted, and each once.
     fn select(&self, keep: impl Fn(IpNet, Option<u32>) -> bool) -> Vec<Announcement>;
+}
+
+/// An excerpt of a table, which [`Announcements::select`] has made.
+impl Announcements for Vec<Announcement> {
+    fn select(&self, keep: impl Fn(IpNet, Option<u32>) -> bool) -> Vec<Announcement> {
+        self.iter().filter(|it| keep(it.prefix, it.origin.asn())).cloned().collect()
+    }
 }

@@ -1,11 +1,9 @@
 //! One change to a list of routes, and what each may ask.
 
-use std::collections::HashSet;
-
 use holdmark_objects::{Action, Fault, Payload, Providers, Result};
 use ipnet::IpNet;
 
-use crate::{Kept, Route, Routes};
+use crate::{Kept, Route, Routes, StatedTerms, Terms};
 
 /// A route for resources that its keeper does not hold.
 pub const NOT_HELD: Fault =
@@ -40,11 +38,47 @@ pub struct RouteEdit {
     pub remove_aspas: Vec<u32>,
 }
 
+/// A [`RouteEdit`], with what has been added since that was released.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Edit {
+    /// What is added and removed.
+    pub routes: RouteEdit,
+    /// Of ROAs that it adds, or that are there. One that replaces another starts with that one's.
+    pub terms: Vec<(Payload, StatedTerms)>,
+    /// Every ROA that it does not add goes.
+    pub has_all_roas: bool,
+    /// Every ASPA that it does not set goes.
+    pub has_all_aspas: bool,
+}
+
+impl From<RouteEdit> for Edit {
+    fn from(routes: RouteEdit) -> Self {
+        Self { routes, ..Self::default() }
+    }
+}
+
 impl Kept {
     /// Brings in routes that someone else publishes. Providers that the user has already chosen here are not overruled.
-    pub fn adoption(&self, roas: Vec<Payload>, mut aspas: Vec<Providers>) -> RouteEdit {
+    pub fn adoption(&self, roas: Vec<Payload>, mut aspas: Vec<Providers>) -> Edit {
         aspas.retain(|aspa| !self.routes.aspas.contains_key(&aspa.customer));
-        RouteEdit { add: roas, keep_others: true, set_aspas: aspas, ..RouteEdit::default() }
+        RouteEdit { add: roas, keep_others: true, set_aspas: aspas, ..RouteEdit::default() }.into()
+    }
+}
+
+impl Edit {
+    /// Changes `routes`, which earlier edits have made from those of `kept`. After an `Err` they must not be used.
+    pub(crate) fn apply(&self, kept: &Kept, routes: &mut Routes) -> Result<()> {
+        self.routes.apply(kept, routes)?;
+        if self.has_all_roas {
+            routes.roas = self.routes.add.iter().copied().collect();
+            routes.terms.retain(|roa, _| routes.roas.contains(roa));
+        }
+        if self.has_all_aspas {
+            routes.aspas.retain(|customer, _| self.routes.set_aspas.iter().any(|aspa| aspa.customer == *customer));
+        }
+        self.terms.iter().for_each(|(roa, stated)| routes.set_terms(*roa, routes.terms(roa).amended(stated)));
+        Ok(())
     }
 }
 
@@ -56,19 +90,22 @@ impl RoaMatch {
 }
 
 impl RouteEdit {
-    /// Changes `routes`, which earlier edits have made from those of `kept`. After an `Err` they must not be used.
-    pub(crate) fn apply(&self, kept: &Kept, routes: &mut Routes) -> Result<()> {
+    fn apply(&self, kept: &Kept, routes: &mut Routes) -> Result<()> {
         self.take_away(kept, routes)?;
         let new = || self.add.iter().copied().map(Route::Roa).chain(self.set_aspas.iter().cloned().map(Route::Aspa));
-        if let Some(route) = new().find(|route| !kept.may_state(route) && !routes.contains(route)) {
+        if let Some(route) = new().find(|route| !kept.may_have(route) && !routes.contains(route)) {
             let held = kept.held.summary();
             return Err(NOT_HELD.because(format!("{} cannot issue the {route}; it holds {held}.", kept.subject())));
         }
-        if !self.keep_others {
-            let replaced: HashSet<_> = self.add.iter().map(|roa| (roa.asn, roa.prefix)).collect();
-            routes.roas.retain(|roa| !replaced.contains(&(roa.asn, roa.prefix)));
+        let mut inherited: Vec<(Payload, Terms)> = Vec::new();
+        for roa in self.add.iter().filter(|_| !self.keep_others) {
+            let replaced = RoaMatch { asn: roa.asn, prefix: roa.prefix, max_length: None }.picked(routes);
+            let heir_of = replaced.iter().find(|old| *old == roa).or(replaced.first());
+            inherited.extend(heir_of.map(|old| (*roa, routes.terms(old))));
+            replaced.into_iter().for_each(|old| _ = routes.remove(&Route::Roa(old)));
         }
         new().for_each(|route| routes.insert(route));
+        inherited.into_iter().for_each(|(roa, terms)| routes.set_terms(roa, terms));
         Ok(())
     }
 
@@ -81,7 +118,7 @@ impl RouteEdit {
             if picked.is_empty() {
                 return Err(absent(format!("ROA for {} and AS{}", roa.prefix, roa.asn)));
             }
-            picked.iter().for_each(|roa| _ = routes.roas.remove(roa));
+            picked.into_iter().for_each(|roa| _ = routes.remove(&Route::Roa(roa)));
         }
         let is_left = |asn: &&u32| routes.aspas.contains_key(asn) || !kept.routes.aspas.contains_key(asn);
         for customer in self.remove_aspas.iter().filter(is_left).collect::<Vec<_>>() {

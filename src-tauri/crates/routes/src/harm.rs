@@ -1,6 +1,6 @@
-//! What a plan does to real announcements. It is only ever shown, and stops no change.
+//! What a plan does to real announcements. It stops only a change that nobody looks at first.
 
-use holdmark_objects::{Action, Fault, Problem, Resources, Timestamp};
+use holdmark_objects::{Action, Fault, Problem, Resources, Timestamp, text};
 use ipnet::IpNet;
 use serde::Serialize;
 use ts_rs::TS;
@@ -16,7 +16,10 @@ const UNCOVERED: Fault = Fault::refused(
     "Any AS can then announce the prefix. Keep a ROA for it, unless that is meant.",
 );
 pub(crate) const UNCHECKED: Fault =
-    Fault::refused("bgp.not-compared", "`holdmark bgp download` fetches the dump again.").action(Action::GetDump);
+    Fault::refused("bgp.not-compared", "`holdmark bgp download` fetches the dump.").action(Action::GetDump);
+
+pub(crate) const HARMFUL: Fault =
+    Fault::refused("roa.harmful", "Correct the list. If that is meant, add --accept-harm.").action(Action::AcceptHarm);
 
 /// How an announcement comes off worse. The graver comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
@@ -61,7 +64,7 @@ pub struct Harm {
 }
 
 impl Harm {
-    fn of(announcement: &Announcement, before: &RoaIndex, after: &RoaIndex) -> Option<Self> {
+    fn of(announcement: &Announcement, before: &RoaIndex, after: &RoaIndex, held: &Resources) -> Option<Self> {
         use HarmKind::{LosesRoa, TurnsInvalid};
         use OriginState::{InvalidLength, InvalidOrigin, NotFound, Valid};
 
@@ -72,6 +75,8 @@ impl Harm {
             InvalidLength if !was.is_invalid() => (TurnsInvalid, "turns invalid: it is longer than its ROAs allow"),
             InvalidOrigin if !was.is_invalid() => (TurnsInvalid, "turns invalid: its ROAs name another origin"),
             NotFound if was == Valid => (LosesRoa, "is left without a ROA"),
+            // The holder's own route is better off for that.
+            NotFound if origin.asn().is_some_and(|asn| held.contains_asn(asn)) => return None,
             NotFound if was.is_invalid() => (LosesRoa, "is left without a ROA, and so no longer dropped"),
             _ => return None,
         };
@@ -94,12 +99,17 @@ pub struct Effects {
 
 impl Effects {
     /// ROAs that wait for resources count neither before nor after.
-    pub fn of(Plan { before: kept, after, changes }: &Plan, seen: &Seen<impl Announcements>, now: Timestamp) -> Self {
+    pub fn of(
+        Plan { before: kept, after, changes, .. }: &Plan,
+        seen: &Seen<impl Announcements>,
+        now: Timestamp,
+    ) -> Self {
         let [before, after] = [&kept.routes, after].map(|routes| kept.in_force(&routes.roas).collect::<RoaIndex>());
         let changed = kept.in_force(changes.added.iter().chain(&changes.removed));
         let touched = Resources::from_prefixes(changed.map(|roa| roa.prefix));
         let announcements = seen.table.select(|prefix, _| touched.contains_prefix(prefix));
-        let mut harms: Vec<_> = announcements.iter().filter_map(|it| Harm::of(it, &before, &after)).collect();
+        let mut harms: Vec<_> =
+            announcements.iter().filter_map(|it| Harm::of(it, &before, &after, &kept.held)).collect();
         harms.sort_by_key(|harm| harm.kind);
         Self { compared: true, harms, doubts: seen.warnings(&touched.prefixes(), now) }
     }
@@ -108,6 +118,17 @@ impl Effects {
     pub fn unknown(cause: &Problem) -> Self {
         let doubt = UNCHECKED.because(format!("The change was not compared with BGP. {cause}"));
         Self { doubts: vec![doubt], ..Self::default() }
+    }
+
+    /// Why the change is not made unless its harm is accepted.
+    pub fn refusal(&self) -> Option<Problem> {
+        let routes = text::some_of(self.harms.iter().map(|harm| format!("{} from {}", harm.prefix, harm.origin)));
+        (!routes.is_empty()).then(|| HARMFUL.because(format!("Nothing was changed, since that would harm {routes}.")))
+    }
+
+    /// For a change that would have been stopped by its harm, had there been a routing table.
+    pub fn no_dump() -> Problem {
+        UNCHECKED.because("What this does to your announcements was not checked: there is no BGP dump at hand.")
     }
 
     /// One for each harm, then the doubts.

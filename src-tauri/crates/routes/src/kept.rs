@@ -2,7 +2,7 @@
 
 use holdmark_objects::{Payload, Resources};
 
-use crate::{Route, Routes};
+use crate::{RoaIndex, Route, Routes};
 
 /// What a [`Keeper`](crate::Keeper) had at one moment.
 #[derive(Clone, Debug)]
@@ -28,9 +28,19 @@ impl Kept {
         self.held.is_empty() || route.is_within(&self.held)
     }
 
+    /// Also what it has already, which waits there for its resources to return.
+    pub fn may_have(&self, route: &Route) -> bool {
+        self.may_state(route) || self.routes.contains(route)
+    }
+
     /// The start of a sentence about it: "The CA mine".
     pub fn subject(&self) -> String {
         format!("The {} {}", self.noun, self.name)
+    }
+
+    /// The ROAs that it publishes.
+    pub fn index(&self) -> RoaIndex {
+        self.in_force(&self.routes.roas).collect()
     }
 
     /// Those of `roas` that it would publish.

@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use holdmark_objects::{Payload, Providers, Resources};
+use holdmark_objects::{Payload, Providers, Resources, Timestamp};
 use serde::{Deserialize, Serialize};
+
+use crate::Terms;
 
 /// One thing that a holder states about routing. It is exhaustive, so that no keeper can pass over a new kind.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,12 +32,13 @@ impl fmt::Display for Route {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Roa(payload) => write!(f, "ROA {payload}"),
-            Self::Aspa(aspa) => {
-                let providers: Vec<String> = aspa.providers.iter().map(|asn| format!("AS{asn}")).collect();
-                write!(f, "ASPA AS{} => {}", aspa.customer, providers.join(", "))
-            }
+            Self::Aspa(aspa) => write!(f, "ASPA AS{} => {}", aspa.customer, asns(&aspa.providers)),
         }
     }
+}
+
+pub(crate) fn asns<'a>(all: impl IntoIterator<Item = &'a u32>) -> String {
+    all.into_iter().map(|asn| format!("AS{asn}")).collect::<Vec<_>>().join(", ")
 }
 
 /// All that is wanted, whether or not the resources are held today. Its JSON is part of a CA's stored state.
@@ -46,9 +49,43 @@ pub struct Routes {
     pub roas: BTreeSet<Payload>,
     /// The sorted providers of each customer.
     pub aspas: BTreeMap<u32, Vec<u32>>,
+    /// Only of ROAs that are here, and never the default.
+    #[serde(default, with = "crate::terms::pairs")]
+    pub(crate) terms: BTreeMap<Payload, Terms>,
 }
 
 impl Routes {
+    /// The default for a ROA that has none, or is not here.
+    pub fn terms(&self, roa: &Payload) -> Terms {
+        self.terms.get(roa).cloned().unwrap_or_default()
+    }
+
+    /// When the ROA ends, if it does.
+    pub fn until(&self, roa: &Payload) -> Option<Timestamp> {
+        self.terms.get(roa)?.until
+    }
+
+    /// Keeps its note. It does nothing for a ROA that is not here.
+    pub fn set_until(&mut self, roa: Payload, until: Option<Timestamp>) {
+        self.set_terms(roa, Terms { until, ..self.terms(&roa) });
+    }
+
+    pub(crate) fn set_terms(&mut self, roa: Payload, terms: Terms) {
+        if terms != Terms::default() && self.roas.contains(&roa) {
+            self.terms.insert(roa, terms);
+        } else {
+            self.terms.remove(&roa);
+        }
+    }
+
+    /// Takes out the ROAs that have ended, and gives each with its end.
+    pub fn drop_ended(&mut self, now: Timestamp) -> Vec<(Payload, Timestamp)> {
+        let ended = self.terms.iter().filter(|(_, terms)| terms.has_ended(now));
+        let ended: Vec<_> = ended.filter_map(|(roa, terms)| Some((*roa, terms.until?))).collect();
+        ended.iter().for_each(|(roa, _)| _ = self.remove(&Route::Roa(*roa)));
+        ended
+    }
+
     /// An ASPA counts only with exactly these providers.
     pub fn contains(&self, route: &Route) -> bool {
         match route {
@@ -68,7 +105,10 @@ impl Routes {
     /// Returns whether it was there.
     pub fn remove(&mut self, route: &Route) -> bool {
         match route {
-            Route::Roa(payload) => self.roas.remove(payload),
+            Route::Roa(payload) => {
+                self.terms.remove(payload);
+                self.roas.remove(payload)
+            }
             Route::Aspa(aspa) => self.contains(route) && self.aspas.remove(&aspa.customer).is_some(),
         }
     }

@@ -1,14 +1,14 @@
 //! The way from one list of routes to another.
 
-use holdmark_objects::{Payload, Problem, Providers, Result};
+use std::collections::HashMap;
+
+use holdmark_objects::{Fault, Payload, Problem, Providers, Result, sha256};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::warnings::warnings;
-use crate::{Kept, RouteEdit, Routes};
+use crate::{Edit, Kept, Route, Routes, TermsChange};
 
-/// Of a change that is told in one line.
-const ROUTES_TOLD: usize = 20;
+const SHIFTED: Fault = Fault::refused("route.not-as-previewed", "Look at the change again before you make it.");
 
 /// The net effect of an edit: what was already so is left out.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -33,13 +33,15 @@ pub struct Plan {
     pub before: Kept,
     /// The whole list that it leads to.
     pub after: Routes,
-    /// Empty exactly if the two lists are equal.
+    /// Empty, with `terms`, exactly if the two lists are equal.
     pub changes: RouteChanges,
+    /// The notes and ends that are new.
+    pub terms: Vec<TermsChange>,
 }
 
 impl Kept {
     /// What the edits would make of it, each applied to the result of the one before. One that fails refuses them all.
-    pub fn plan(&self, edits: &[RouteEdit]) -> Result<Plan> {
+    pub fn plan(&self, edits: &[Edit]) -> Result<Plan> {
         let mut after = self.routes.clone();
         edits.iter().try_for_each(|edit| edit.apply(self, &mut after))?;
         Ok(Plan::between(self.clone(), after))
@@ -57,7 +59,11 @@ impl Plan {
             aspas_set: after.providers().filter(|new| old.aspas.get(&new.customer) != Some(&new.providers)).collect(),
             aspas_removed: old.providers().filter(|gone| !after.aspas.contains_key(&gone.customer)).collect(),
         };
-        Self { before, after, changes }
+        let change = |roa: &Payload| {
+            TermsChange::between(*roa, old.roas.contains(roa).then(|| old.terms(roa)), after.terms(roa))
+        };
+        let terms = after.roas.iter().filter_map(change).collect();
+        Self { before, after, changes, terms }
     }
 
     /// Whether there is nothing to store.
@@ -70,19 +76,34 @@ impl Plan {
         !self.changes.added.is_empty() || !self.changes.removed.is_empty()
     }
 
-    /// What the ROAs themselves give reason to warn of, without a look at BGP.
+    /// What the routes themselves give reason to warn of, without a look at BGP.
     pub fn warnings(&self) -> Vec<Problem> {
-        warnings(&self.changes.added, &self.changes.removed, &self.after.roas.iter().map(|roa| roa.prefix).collect())
+        crate::warnings::of(self)
     }
 
-    /// One sentence for a history. It names the first few routes, and counts the rest.
+    /// Names every route that changes, for a history: "removed the ROA …; added the ROA …".
     pub fn summary(&self) -> String {
         let (before, after) = (&self.before.routes, &self.after);
-        let added = after.iter().filter(|route| !before.contains(route)).map(|route| format!("added the {route}"));
+        let words: HashMap<_, _> = self.terms.iter().map(|it| (it.payload, format!(", {}", it.words))).collect();
+        let tell = |route: Route| {
+            let terms = if let Route::Roa(roa) = &route { words.get(roa) } else { None };
+            match before.contains(&route) {
+                true => terms.map(|terms| format!("kept the {route}{terms}")),
+                false => Some(format!("added the {route}{}", terms.map_or("", |terms| terms))),
+            }
+        };
         let removed = before.iter().filter(|route| !after.contains(route)).map(|route| format!("removed the {route}"));
-        let all: Vec<String> = removed.chain(added).collect();
-        let (told, rest) = all.split_at(all.len().min(ROUTES_TOLD));
-        let more = (!rest.is_empty()).then(|| format!(" and {} more", rest.len()));
-        format!("Routes: {}{}.", told.join("; "), more.unwrap_or_default())
+        removed.chain(after.iter().filter_map(tell)).collect::<Vec<_>>().join("; ")
+    }
+
+    /// Equal for two plans exactly if they make the same change.
+    pub fn fingerprint(&self) -> String {
+        sha256(self.summary().as_bytes()).iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    /// Fails unless it makes the change that had this fingerprint, if any was previewed.
+    pub fn check_previewed(&self, fingerprint: Option<&str>) -> Result<()> {
+        let is_same = fingerprint.is_none_or(|previewed| previewed == self.fingerprint());
+        SHIFTED.unless(is_same, "Nothing was changed: the routes or the list have changed since the preview.")
     }
 }

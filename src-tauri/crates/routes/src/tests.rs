@@ -1,22 +1,15 @@
 use holdmark_objects::{Payload, Providers, Result, Timestamp};
-use ipnet::IpNet;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::bgp::{Seen, Source};
 use crate::{
-    Announcement, Announcements, AspaInput, EditText, Effects, HarmKind, Kept, Origin, OriginState, Plan, RoaInput,
-    RoaMatch, Route, RouteEdit, Routes,
+    Announcement, AspaInput, Edit, EditText, Effects, HarmKind, Kept, Origin, OriginState, Plan, RoaInput, RoaMatch,
+    Route, RouteEdit, Routes,
 };
 
-impl Announcements for Vec<Announcement> {
-    fn select(&self, keep: impl Fn(IpNet, Option<u32>) -> bool) -> Vec<Announcement> {
-        self.iter().filter(|it| keep(it.prefix, it.origin.asn())).cloned().collect()
-    }
-}
-
 /// `+` adds, `&` adds beside others and `-` removes; with no prefix in it, it is an ASPA.
-fn edit(line: &str) -> RouteEdit {
+fn edit(line: &str) -> Edit {
     let ((verb, rest), mut text) = (line.split_at(1), EditText::default());
     let roa = RoaInput { asn: rest.into(), ..RoaInput::default() };
     match (verb, rest.contains('/')) {
@@ -25,7 +18,7 @@ fn edit(line: &str) -> RouteEdit {
         ("-", false) => text.remove_aspas.push(rest.into()),
         (_, false) => text.set_aspas.push(AspaInput { customer: rest.into(), providers: String::new() }),
     }
-    text.parse().unwrap()
+    text.parse(&|_| unreachable!()).unwrap()
 }
 
 fn kept(routes: Routes) -> Kept {
@@ -95,7 +88,7 @@ fn many_warnings_of_one_kind_hide_none_of_another() {
     assert!(warnings[9].message.ends_with("The same goes for 2 more."));
 }
 
-fn any_edit() -> impl Strategy<Value = RouteEdit> {
+fn any_edit() -> impl Strategy<Value = Edit> {
     (0..6, 1..3_u32, 0..2_u8, 24..26_u8).prop_map(|(verb, asn, third, max_length)| {
         let (prefix, mut edit) = (format!("10.0.{third}.0/24").parse().unwrap(), RouteEdit::default());
         match verb {
@@ -104,7 +97,7 @@ fn any_edit() -> impl Strategy<Value = RouteEdit> {
             4 => edit.set_aspas.push(Providers { customer: 1, providers: vec![asn + 1] }),
             _ => edit.remove_aspas.push(1),
         }
-        edit
+        edit.into()
     })
 }
 

@@ -5,16 +5,24 @@ use std::collections::{BTreeSet, HashSet};
 use holdmark_objects::{Fault, Payload, Problem};
 use ipnet::IpNet;
 
+use crate::Plan;
+use crate::list::asns;
+
 const LOOSE: Fault =
     Fault::refused("roa.loose-max-length", "Unless you announce them all, add a ROA for each that you do.")
         .rule("RFC 9319 section 5");
 const AS0: Fault =
     Fault::refused("roa.as0", "Keep it only for addresses that nobody should announce.").rule("RFC 6483 section 4");
 const LAST: Fault = Fault::refused("roa.last-for-prefix", "If the prefix is still announced, add a ROA for it.");
+const PROVIDER: Fault =
+    Fault::refused("aspa.loses-provider", "An ASPA names all the providers. Name each one that you still use.");
 const WARNINGS_SHOWN: usize = 10;
 
-pub(crate) fn warnings(added: &[Payload], removed: &[Payload], remaining: &HashSet<IpNet>) -> Vec<Problem> {
-    let added = added.iter().filter_map(|&Payload { asn, prefix, max_length }| match asn {
+/// Only for what is new, and for what is published: a ROA that waits for its resources protects nothing.
+pub(crate) fn of(plan: &Plan) -> Vec<Problem> {
+    let Plan { before, after, changes, .. } = plan;
+    let remaining: HashSet<IpNet> = before.in_force(&after.roas).map(|roa| roa.prefix).collect();
+    let added = changes.added.iter().filter_map(|&Payload { asn, prefix, max_length }| match asn {
         0 => Some(
             AS0.because(format!("A ROA for AS0 makes every route in {prefix} invalid, unless another ROA allows it.")),
         ),
@@ -23,7 +31,7 @@ pub(crate) fn warnings(added: &[Payload], removed: &[Payload], remaining: &HashS
         ))),
         _ => None,
     });
-    let orphans: BTreeSet<IpNet> = removed.iter().map(|roa| roa.prefix).collect();
+    let orphans: BTreeSet<IpNet> = before.in_force(&changes.removed).map(|roa| roa.prefix).collect();
     let removed = orphans.into_iter().filter(|prefix| !remaining.contains(prefix)).map(|prefix| {
         let cover = std::iter::successors(prefix.supernet(), IpNet::supernet).find(|wider| remaining.contains(wider));
         LAST.because(match cover {
@@ -34,9 +42,18 @@ pub(crate) fn warnings(added: &[Payload], removed: &[Payload], remaining: &HashS
         })
     });
     // A long import would bury one kind of warning under another.
-    let mut shown: Vec<Problem> = added.chain(removed).collect();
+    let mut shown: Vec<Problem> = lost_providers(plan).chain(added).chain(removed).collect();
     [LOOSE, AS0, LAST].into_iter().for_each(|fault| shorten(&mut shown, fault));
     shown
+}
+
+fn lost_providers(Plan { before, changes, .. }: &Plan) -> impl Iterator<Item = Problem> {
+    changes.aspas_set.iter().filter_map(|new| {
+        let old = before.routes.aspas.get(&new.customer)?;
+        let lost = asns(old.iter().filter(|asn| **asn != 0 && !new.providers.contains(asn)));
+        let message = format!("The ASPA of AS{} loses {lost}: routes that way then look like leaks.", new.customer);
+        (!lost.is_empty()).then(|| PROVIDER.because(message))
+    })
 }
 
 /// Keeps the first few of one kind, of which the last counts the rest.

@@ -84,7 +84,7 @@ impl Watch {
     }
 
     /// All that speaks against relying on it.
-    pub(crate) fn troubles(&self) -> Vec<Problem> {
+    pub fn troubles(&self) -> Vec<Problem> {
         let failures = self.last.iter().flat_map(|run| &run.failures).map(Failure::explain);
         let general = self.unreadable.clone().into_iter().chain(self.last_sign_of_life().and_then(silence));
         general.chain(failures).chain(self.last.as_ref().and_then(Run::check_trouble)).collect()

@@ -2,7 +2,8 @@
 
 use holdmark_objects::{Action, Fault};
 
-const OWN: &[Fault] = &[crate::bgp::WHOSE, crate::ca::host::NEEDED, crate::ca::routes::copy::WHICH];
+const OWN: &[Fault] =
+    &[crate::bgp::WHOSE, crate::ca::host::NEEDED, crate::ca::routes::copy::UNSEEN, crate::ca::routes::copy::WHICH];
 
 /// Internal: every code that has an action, for a front end that words remedies for itself. A code may come twice.
 pub fn actions() -> impl Iterator<Item = (&'static str, Action)> {
@@ -13,6 +14,7 @@ pub fn actions() -> impl Iterator<Item = (&'static str, Action)> {
         holdmark_fetch::ACTIONABLE,
         holdmark_formats::ACTIONABLE,
         holdmark_objects::ACTIONABLE,
+        holdmark_overview::ACTIONABLE,
         holdmark_registries::ACTIONABLE,
         holdmark_reviews::ACTIONABLE,
         holdmark_routes::ACTIONABLE,

@@ -33,6 +33,7 @@ mod paths;
 pub mod review;
 pub mod server;
 mod service;
+pub mod status;
 pub mod validate;
 pub mod verify;
 pub mod watch;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use holdmark_objects::names_paths;
 
-use crate::{AddAnchorRequest, NamesPaths, Paths, bgp, ca, ccr, lookup, review, validate};
+use crate::{AddAnchorRequest, NamesPaths, Paths, bgp, ca, ccr, lookup, review, status, validate};
 
 impl NamesPaths for ca::RevokeRequest {
     /// What is not a serial number is a file.
@@ -44,14 +44,16 @@ names_paths! {
     ca::RetireRequest { name, dry_run }
     ca::RoaCopyRequest { ca, resources, source, dry_run }
     ca::RollRequest { name, now, dry_run }
-    ca::RouteChangeRequest { ca, edits, dry_run }
-    ca::RouteImportRequest { ca, file, text, columns, sheet, skip_unusable, dry_run }
+    ca::RouteChangeRequest { ca, edits, previewed, dry_run }
+    ca::RouteImportRequest { ca, file, text, columns, sheet, skip_unusable, whole, accept_harm, previewed, dry_run }
     ca::RouteListRequest { ca }
     ca::SaveXmlRequest { name, for_parent; writes out if force }
     ca::ScheduleRequest { action }
     ca::SyncRequest { name, options }
 
-    bgp::BgpRequest { ca, resources, dumps, download, min_peers, source; writes suggest if force }
+    status::AcknowledgeRequest { id, note, undo }
+
+    bgp::BgpRequest { ca, resources, dumps, download, check, min_peers, source; writes suggest if force }
     bgp::WatchRequest { on, resources }
 
     ccr::CcrComparing { a, b, limit, filter, source; writes save if force }

@@ -43,6 +43,7 @@ impl Service {
     ///
     /// Returns what could not be watched, and why.
     pub fn watch(&self, tell: impl Fn(&Alert) -> bool, job: &Job) -> Vec<Problem> {
-        [self.watch_reviews(&tell, job), self.watch_bgp(&tell, job)].into_iter().filter_map(Result::err).collect()
+        let all = [self.watch_holdings(&tell, job), self.watch_reviews(&tell, job), self.watch_bgp(&tell, job)];
+        all.into_iter().filter_map(Result::err).collect()
     }
 }

@@ -26,6 +26,8 @@ const LEFT_OUT: Fault = Fault::refused("sign.not-in-zip", "Send that content sep
 
 pub(crate) struct Delivery {
     out: Option<Output>,
+    /// For the further checklists of the same file.
+    fellows: Vec<Output>,
     zip: Option<Archive>,
     /// Closed, since there may be more than can be open.
     copies: Vec<(PathBuf, Written)>,
@@ -69,6 +71,7 @@ impl Delivery {
         let out = out.map(|path| Output::create(path, force)).transpose()?;
         Ok(Self {
             out,
+            fellows: Vec::new(),
             zip: zip.map(|path| Archive::create(path, force)).transpose()?,
             copies: Vec::new(),
             renamed: Vec::new(),
@@ -76,6 +79,13 @@ impl Delivery {
             new_file: None,
             force,
         })
+    }
+
+    /// Makes room for `count` checklists: `loa.pdf.sig`, `loa.pdf.2.sig` and so on.
+    pub(crate) fn expect(&mut self, count: usize) -> Result<()> {
+        let paths = self.out.iter().flat_map(|out| (2..=count).map(|number| fellow_of(out.path(), number)));
+        self.fellows = paths.map(|path| Output::create(&path, self.force)).collect::<Result<_>>()?;
+        Ok(())
     }
 
     /// `renamed` are those of the checklist, among `files` or not.
@@ -143,10 +153,11 @@ impl Delivery {
         Ok(())
     }
 
-    /// A file that is written together with its checklist, and is the only one `listed`.
+    /// A file that is written together with its checklist, and is the only one `listed`. Without `output` it goes
+    /// only into the zip.
     pub(crate) fn add_new_file(
         &mut self,
-        mut output: Output,
+        mut output: Option<Output>,
         listed: &Listed,
         content: &[u8],
         cas: &Session<'_>,
@@ -155,11 +166,10 @@ impl Delivery {
         let fill = |target: &mut dyn Write, shown: &Path| {
             target.write_all(content).map_err(|error| files::unwritable(shown, &error))
         };
-        let path = output.path().to_owned();
         if let Some((archive, name)) = self.zip.as_mut().zip(listed.entries.first().and_then(|only| only.name.as_ref()))
         {
             SAME_PATH.unless(
-                folded(&path) != folded(archive.output.path()),
+                output.as_ref().is_none_or(|output| folded(output.path()) != folded(archive.output.path())),
                 "The letter and the zip would be the same file.",
             )?;
             archive.names.reserve(name);
@@ -169,8 +179,11 @@ impl Delivery {
         for file in &listed.renamed {
             self.write_copy(file.clone(), cas, job, |copy, shown| fill(copy, shown))?;
         }
-        fill(output.file(), &path)?;
-        self.new_file = Some(output);
+        if let Some(output) = &mut output {
+            let path = output.path().to_owned();
+            fill(output.file(), &path)?;
+        }
+        self.new_file = output;
         Ok(())
     }
 
@@ -181,19 +194,30 @@ impl Delivery {
     }
 
     pub(crate) fn finish(self, checklist: &[u8], serial: &str, cas: &Session<'_>) -> Result<Saved> {
-        cas.keep_renamed(serial, &self.renamed)?;
+        Ok(self.finish_all(&[(checklist, serial)], cas)?.swap_remove(0))
+    }
+
+    /// For as many checklists as were expected, each with its serial number. Gives what was written of each.
+    pub(crate) fn finish_all(self, checklists: &[(&[u8], &str)], cas: &Session<'_>) -> Result<Vec<Saved>> {
+        checklists.iter().try_for_each(|(_, serial)| cas.keep_renamed(serial, &self.renamed))?;
         let shown = |output: &Output| output.path().display().to_string();
-        let saved = Saved {
-            out: self.out.as_ref().map(shown),
+        let outs: Vec<_> = self.out.into_iter().chain(self.fellows).collect();
+        let saved = |index: usize| Saved {
+            out: outs.get(index).map(shown),
             zip: self.zip.as_ref().map(|archive| shown(&archive.output)),
             copies: self.copies.iter().map(|(path, _)| path.display().to_string()).collect(),
         };
+        let saved = (0..checklists.len()).map(saved).collect();
         self.new_file.map(Output::finish).transpose()?;
         self.copies.into_iter().try_for_each(|(_, copy)| copy.place())?;
-        self.zip.map(|archive| archive.finish(checklist)).transpose()?;
-        self.out.map(|out| out.write(checklist)).transpose()?;
-        Ok(saved)
+        self.zip.map(|archive| archive.finish(checklists)).transpose()?;
+        outs.into_iter().zip(checklists).try_for_each(|(out, (der, _))| out.write(der)).map(|()| saved)
     }
+}
+
+/// The path of the checklist with that number, from 2, beside the first.
+pub(crate) fn fellow_of(first: &Path, number: usize) -> PathBuf {
+    first.with_extension(format!("{number}.sig"))
 }
 
 impl Archive {
@@ -219,10 +243,13 @@ impl Archive {
         self.writer.start_file(name, options).map_err(|error| files::unwritable(self.output.path(), &error.into()))
     }
 
-    fn finish(mut self, checklist: &[u8]) -> Result<()> {
-        let name = self.claim("checklist.sig");
-        self.start(&name, 0)?;
-        let written = self.writer.write_all(checklist).and_then(|()| Ok(self.writer.finish()?));
+    fn finish(mut self, checklists: &[(&[u8], &str)]) -> Result<()> {
+        for (der, _) in checklists {
+            let name = self.claim("checklist.sig");
+            self.start(&name, 0)?;
+            self.writer.write_all(der).map_err(|error| files::unwritable(self.output.path(), &error))?;
+        }
+        let written = self.writer.finish().map_err(std::io::Error::from);
         // Windows cannot rename a file that is still open twice.
         drop(written.map_err(|error| files::unwritable(self.output.path(), &error))?);
         self.output.finish()

@@ -1,8 +1,8 @@
 //! Signs files: choose the CA, hash while the one-time key is made, sign, record, and only then hand over.
 
-use holdmark_authority::{ChecklistRef, ChecklistStatus, Choices, Recipient, Renamed, Session, Signer};
+use holdmark_authority::{ChecklistInfo, ChecklistRef, ChecklistStatus, Choices, Recipient, Renamed, Session, Signer};
 use holdmark_formats::{expiry, input};
-use holdmark_objects::{Checklist, ChecklistEntry, Fault, Number, Resources, Result, Timestamp};
+use holdmark_objects::{Checklist, ChecklistEntry, Fault, Number, Problem, Resources, Result, Timestamp};
 use holdmark_system::clock;
 use holdmark_system::job::Job;
 
@@ -15,6 +15,7 @@ const FIRST_WORDS_CHARS: usize = 48;
 const MAX_LABEL_CHARS: usize = 200;
 
 const NOT_ACTIVE: Fault = Fault::refused("save.not-active", "Keep it as a record. For a recipient, sign again.");
+const NO_PDF: Fault = Fault::refused("save.not-a-letter", "Give it a name that ends in .sig.");
 const NO_ZIP: Fault = Fault::refused("save.not-a-zip", "Give it a name that ends in .sig, and send its files with it.");
 
 /// A request that has been checked, with its outputs open. Nothing has been read or signed.
@@ -95,11 +96,25 @@ fn first_words(text: &str, limit: usize) -> Option<String> {
     Some(cut.unwrap_or(line)).filter(|line| !line.is_empty())
 }
 
+pub(crate) fn not_active(checklist: &ChecklistInfo) -> Option<Problem> {
+    let message = format!("The status of this checklist is \"{}\".", checklist.status.name());
+    (checklist.status != ChecklistStatus::Active).then(|| NOT_ACTIVE.because(message))
+}
+
 impl SaveRequest {
     /// Internal: writes out the checklist of its serial number. Every file must be on it, and unchanged. Given none,
-    /// it hands over those that were renamed, as far as they can still be found.
+    /// it hands over those that were renamed, as far as they can still be found. A letter comes with its PDF, in a zip or
+    /// if `out` ends in `.pdf`.
     #[doc(hidden)]
     pub fn save(&self, cas: &Session<'_>, job: &Job) -> Result<SaveAnswer> {
+        let is_pdf =
+            self.out.as_ref().and_then(|out| out.extension()).is_some_and(|end| end.eq_ignore_ascii_case("pdf"));
+        match cas.letter(&self.serial)? {
+            Some(letter) if is_pdf || self.out.is_none() || letter.serials.is_empty() => {
+                return self.save_letter(&letter, cas, job);
+            }
+            _ => {}
+        }
         let (info, der) = cas.checklist(ChecklistRef::Serial(Number::from_hex(&self.serial)?))?;
         entries::check_listed(&self.files, &Checklist::decode(&der)?.claims.entries)?;
         let mut delivery = Delivery::new(self.out.as_deref(), self.zip.as_deref(), self.force)?;
@@ -115,15 +130,14 @@ impl SaveRequest {
             delivery.add_files(&self.files, renamed, cas, job)?;
         }
         let mut warnings = first_few(warnings);
-        if info.status != ChecklistStatus::Active {
-            warnings
-                .insert(0, NOT_ACTIVE.because(format!("The status of this checklist is \"{}\".", info.status.name())));
-        }
+        warnings.splice(0..0, not_active(&info));
+        warnings
+            .extend(is_pdf.then(|| NO_PDF.because("Only the checklist is kept here, so that is what the file holds.")));
         if let Some(out) =
             self.out.as_ref().filter(|out| out.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip")))
         {
             warnings.push(NO_ZIP.because(format!("{} is the checklist alone, and no zip.", out.display())));
         }
-        Ok(SaveAnswer { saved: delivery.finish(&der, &info.serial, cas)?, warnings })
+        Ok(SaveAnswer { saved: delivery.finish(&der, &info.serial, cas)?, letter: None, more: Vec::new(), warnings })
     }
 }

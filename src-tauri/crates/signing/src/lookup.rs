@@ -6,9 +6,9 @@ use holdmark_authority::{Look, Recipient};
 use holdmark_fetch::anchors::{self, NamedTal};
 use holdmark_fetch::stock::{SourceOptions, Stock};
 use holdmark_fetch::{Histories, Purpose};
-use holdmark_objects::{Action, Certificate, Fault, ProblemKind, Result, Tal};
+use holdmark_objects::{Action, Certificate, Fault, ProblemKind, Resources, Result, Tal};
 use holdmark_system::job::Job;
-use holdmark_validator::{FoundKey, OwnKey, OwnPath, Sources, Standing};
+use holdmark_validator::{FoundKey, OwnKey, OwnPath, Sources, Standing, published};
 
 /// Reserved names, under which nothing public can be (RFC 2606).
 const TEST_HOSTS: [&str; 7] = ["localhost", "test", "invalid", "example", "example.com", "example.net", "example.org"];
@@ -60,8 +60,21 @@ impl<'a> Lookup<'a> {
             PRIVATE.unless(!anchors.is_empty(), &message)?;
         }
         anchors::check_any(&anchors).map_err(|problem| problem.with_kind(ProblemKind::Refused))?;
-        anchors::sort_by_likeness(&mut anchors, ca.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri));
+        anchors::sort_by_likeness(&mut anchors, hint(ca));
         Ok(anchors)
+    }
+
+    /// The ROAs that are published for `resources`, under the anchor that this CA seems to be under. `None` if no
+    /// anchor of it is known.
+    pub fn roas_near(&self, ca: &Certificate, resources: &Resources) -> Result<Option<published::Found>> {
+        let mut anchors = match self.anchors_for(ca) {
+            Err(why) if why.kind == ProblemKind::Refused => return Ok(None),
+            anchors => anchors?,
+        };
+        anchors.truncate(if anchors::is_first_clear(&anchors, hint(ca)) { 1 } else { anchors.len() });
+        // Its own point is new, and may not be public yet.
+        let (at, own) = (self.options.time()?, ca.ca_access().map(|access| access.repository.as_str()));
+        self.search(&anchors, |sources, tals| published::routes(sources, tals, at, resources, own)).map(Some)
     }
 
     /// Whatever the cache has, everything is fetched again.
@@ -74,17 +87,25 @@ impl<'a> Lookup<'a> {
     }
 }
 
+/// Where its issuer is said to be.
+fn hint(ca: &Certificate) -> &str {
+    ca.issuer.as_ref().map_or("", |issuer| &issuer.certificate_uri)
+}
+
 impl Recipient for Lookup<'_> {
-    fn look(&self, key: OwnKey<'_>) -> Result<(Look, Option<FoundKey>)> {
+    fn look(&self, key: OwnKey<'_>, known: Option<&str>) -> Result<(Look, Option<FoundKey>)> {
         let (at, is_mirror) = (self.options.time()?, self.options.mirror.is_some());
-        let anchors = match self.anchors_for(key.certificate) {
+        let mut anchors = match self.anchors_for(key.certificate) {
             Err(why) if why.kind == ProblemKind::Refused => {
                 return Ok((Look { at, standing: Standing::unknown(why), anchor: None, is_mirror }, None));
             }
             anchors => anchors?,
         };
+        let is_known = |anchor: &NamedTal| Some(&*anchor.name) == known;
+        let is_clear = anchors.iter().any(is_known) || anchors::is_first_clear(&anchors, hint(key.certificate));
+        anchors.sort_by_key(|anchor| !is_known(anchor));
         let OwnPath { mut standing, anchor, found } =
-            self.search(&anchors, |sources, tals| sources.find_own(key, tals, at))?;
+            self.search(&anchors, |sources, tals| sources.find_own(key, (tals, is_clear), at))?;
         let anchor = anchors.get(anchor.unwrap_or_default());
         let test_bed = anchor.filter(|anchor| anchor.is_test_bed() && standing.has_path());
         standing.reservations.extend(test_bed.map(|NamedTal { name, .. }| {

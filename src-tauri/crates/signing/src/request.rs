@@ -143,6 +143,10 @@ pub struct SaveAnswer {
     /// Its keys stand beside the others in JSON.
     #[serde(flatten)]
     pub saved: Saved,
+    /// The path of a letter's PDF.
+    pub letter: Option<String>,
+    /// The paths of a letter's checklists beside the first.
+    pub more: Vec<String>,
     /// Why it may not do for a recipient, such as a renamed copy that could not be put beside it.
     pub warnings: Vec<Problem>,
 }

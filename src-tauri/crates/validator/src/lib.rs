@@ -54,7 +54,7 @@ pub use {
     clock::is_lapse,
     history::{Lookout, Marks},
     search::is_revoked_later,
-    search::own::{FoundKey, OwnKey, OwnPath, Standing, key_revoked, no_longer_holds},
+    search::own::{FoundKey, OwnKey, OwnPath, Standing, is_taken_away, key_revoked, no_longer_holds},
 };
 
 /// Internal: each of this crate's faults that has an action.

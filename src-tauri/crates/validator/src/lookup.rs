@@ -61,8 +61,11 @@ pub fn find(
 ) -> Result<Found> {
     let overlaps = |held: &Resources| !held.intersection(wanted).is_empty();
     let trees = sources.validate_narrowly(&tals(anchors), (at, freshness), &overlaps, progress)?;
-    let mut lowest: Vec<_> =
-        anchors.iter().zip(&trees).flat_map(|(anchor, tree)| lowest(anchor, tree, wanted)).collect();
+    let mut lowest: Vec<_> = anchors
+        .iter()
+        .zip(&trees)
+        .flat_map(|(anchor, tree)| lowest(tree, wanted).into_iter().map(move |ca| (anchor, ca)))
+        .collect();
     lowest.sort_by_key(|(_, ca)| (std::cmp::Reverse(ca.depth()), ca.uri()));
     let roas = trees.iter().flat_map(|tree| &tree.payloads).filter(|roa| wanted.overlaps_prefix(roa.prefix));
     let aspas = trees.iter().flat_map(|tree| &tree.aspas).filter(|aspa| wanted.contains_asn(aspa.customer));
@@ -78,7 +81,7 @@ pub fn find(
 }
 
 /// The top of every registry holds everything, which says nothing of these resources.
-fn lowest<'a>(anchor: &'a Voucher, tree: &'a Tree, wanted: &Resources) -> Vec<(&'a Voucher, &'a ValidCa)> {
+pub(crate) fn lowest<'a>(tree: &'a Tree, wanted: &Resources) -> Vec<&'a ValidCa> {
     let all = || tree.entered.iter().map(|Entered(ca)| ca);
     let mut passed_on = std::collections::HashMap::<_, Resources>::new();
     for ca in all() {
@@ -90,7 +93,7 @@ fn lowest<'a>(anchor: &'a Voucher, tree: &'a Tree, wanted: &Resources) -> Vec<(&
         !ca.resources().contains(&Resources::everything().addresses())
             && passed_on.get(&Some(ca.key().id())).is_none_or(|passed| !passed.contains(&own))
     };
-    all().filter(keeps_some).map(|ca| (anchor, ca)).collect()
+    all().filter(keeps_some).collect()
 }
 
 fn holder(anchor: &Voucher, ca: &ValidCa, wanted: &Resources) -> Holder {

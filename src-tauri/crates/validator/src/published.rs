@@ -3,10 +3,10 @@
 use holdmark_objects::constraints::Constraints;
 use holdmark_objects::{Fault, Payload, Problem, ProblemKind, Providers, Resources, Result, Tal, Timestamp, when};
 use holdmark_routes::bgp::{BgpReport, Published};
-use holdmark_routes::{OriginState, RoaIndex};
+use holdmark_routes::{Edit, Kept, OriginState, RoaIndex, Route};
 use ipnet::IpNet;
 
-use crate::{FindingKind, Freshness, Sources, Tree, blames_clock};
+use crate::{FindingKind, Freshness, Sources, Tree, blames_clock, lookup};
 
 /// Data that was fetched longer ago than this is not current.
 pub const OLD_AFTER_SECONDS: i64 = 600;
@@ -20,6 +20,12 @@ const FAILED: Fault = Fault::unreachable(
 const BAD_ROA: Fault =
     Fault::refused("roas.bad-roa", "If it is for one of these prefixes, have its CA issue it again.");
 const NONE: Fault = Fault::refused("roa.none-published", "Export them from your registry's portal, and import that.");
+const BY_ASN: Fault = Fault::refused(
+    "roa.copied-by-asn",
+    "Name your prefixes too, and compare with your registry's portal before you go on.",
+);
+const LEFT_OUT: Fault =
+    Fault::refused("roa.not-copied", "If they are yours, name their prefixes too, in a CA that holds them.");
 const TEST_BED: Fault = Fault::refused("origin.test-bed", "Look at the real RPKI's ROAs before you act on it.");
 const OLD: Fault = Fault::refused("roas.old-data", "Try again online: a newer ROA would not have been seen.");
 
@@ -134,31 +140,81 @@ pub fn failed_point(report: &BgpReport) -> Option<&Problem> {
     report.warnings.iter().find(|warning| is_open && warning.is(FAILED))
 }
 
-/// The valid payloads and ASPAs within `resources`, whoever published them, and the points that may hide more.
-///
-/// Fails if there are none: with such a point if there is one.
+/// What is published for some resources, whoever published it.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Found {
+    /// The valid payloads within the addresses. If AS numbers alone were named: those of the CAs that hold them.
+    pub roas: Vec<Payload>,
+    /// Of the AS numbers.
+    pub aspas: Vec<Providers>,
+    /// The points that may hide more.
+    pub failures: Vec<Problem>,
+    /// Those of the CAs that hold the AS numbers, outside the addresses that were named.
+    beside: Vec<Payload>,
+}
+
+/// For copying. That the point at `own` has failed hides nothing. `Err` means that the user cancelled.
 pub fn routes(
     sources: Sources<'_>,
     tals: &[Tal],
     at: Timestamp,
     resources: &Resources,
-) -> Result<(Vec<Payload>, Vec<Providers>, Vec<Problem>)> {
+    own: Option<&str>,
+) -> Result<Found> {
     let enters = |held: &Resources| !held.intersection(resources).is_empty();
-    let (mut payloads, mut aspas, mut failures) = (Vec::new(), Vec::new(), Vec::new());
-    for tree in sources.validate_branches(tals, at, &enters, &drop)? {
-        payloads.extend(tree.payloads.into_iter().filter(|payload| resources.contains_prefix(payload.prefix)));
-        aspas.extend(tree.aspas.into_iter().filter(|aspa| resources.contains_asn(aspa.customer)));
-        let failed = tree.findings.into_iter().filter(|finding| finding.kind != FindingKind::BadObject);
-        failures.extend(tree.failure.into_iter().chain(failed.map(|finding| finding.problem)));
+    let (mut found, asns) = (Found::default(), resources.asns());
+    for tree in sources.validate_narrowly(tals, (at, Freshness::Now), &enters, &drop)? {
+        let of_holders =
+            lookup::lowest(&tree, &asns).into_iter().filter(|ca| !ca.resources().intersection(&asns).is_empty());
+        let theirs = of_holders.fold(Resources::default(), |all, ca| all.union(ca.resources()));
+        for roa in tree.payloads {
+            if resources.contains_prefix(roa.prefix) {
+                found.roas.push(roa);
+            } else if theirs.contains_prefix(roa.prefix) || asns.contains_asn(roa.asn) {
+                found.beside.push(roa);
+            }
+        }
+        found.aspas.extend(tree.aspas.into_iter().filter(|aspa| resources.contains_asn(aspa.customer)));
+        let is_own = |uri: &str| own.is_some_and(|own| uri.starts_with(own));
+        let failed = tree.findings.into_iter().filter(|it| it.kind != FindingKind::BadObject && !is_own(&it.uri));
+        found.failures.extend(tree.failure.into_iter().chain(failed.map(|finding| finding.problem)));
     }
-    payloads.sort_unstable();
-    payloads.dedup();
-    failures.dedup();
-    if payloads.is_empty() && aspas.is_empty() {
-        let none = || NONE.because(format!("No ROA or ASPA is published for {}.", resources.summary()));
-        return Err(failures.into_iter().next().unwrap_or_else(none));
+    if !resources.has_addresses() {
+        found.roas.append(&mut found.beside);
     }
-    Ok((payloads, aspas, failures))
+    found.roas.sort_unstable();
+    found.roas.dedup();
+    found.failures.dedup();
+    Ok(found)
+}
+
+impl Found {
+    /// The edit that brings it into `kept`, and a warning for all that this leaves behind.
+    ///
+    /// Fails if there is nothing: with a failed point if there is one.
+    pub fn into_edit(self, kept: &Kept, asked: &Resources) -> Result<(Edit, Vec<Problem>)> {
+        let Self { mut roas, aspas, mut failures, mut beside } = self;
+        if roas.is_empty() && aspas.is_empty() {
+            let hint = if asked.has_addresses() {
+                ""
+            } else {
+                " AS numbers alone find only the ROAs of a CA that holds them."
+            };
+            let none = || NONE.because(format!("No ROA or ASPA is published for {}.{hint}", asked.summary()));
+            return Err(failures.into_iter().next().unwrap_or_else(none));
+        }
+        if !asked.has_addresses() {
+            let found = if roas.is_empty() { "No ROA is copied." } else { "There may be more ROAs." };
+            failures.push(BY_ASN.because(format!("{found} AS numbers alone find only those of a CA that holds them.")));
+            beside.extend(roas.extract_if(.., |roa| !kept.may_have(&Route::Roa(*roa))));
+        }
+        let left: Vec<_> =
+            beside.iter().filter(|roa| !kept.routes.roas.contains(roa)).map(Payload::to_string).collect();
+        let message = format!("These ROAs are published too, and are not copied: {}.", left.join("; "));
+        failures.extend((!left.is_empty()).then(|| LEFT_OUT.because(message)));
+        Ok((kept.adoption(roas, aspas), failures))
+    }
 }
 
 fn failures(tree: &Tree) -> impl Iterator<Item = Problem> {

@@ -8,10 +8,11 @@ use holdmark_vault::{SecretKey, Stretching};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use crate::model::{Ca, HistoryKind, Record, encoding};
+use crate::model::{Ca, HistoryKind, LetterRecord, Record, encoding};
 
 const MAGIC: &str = "holdmark-backup ";
-const VERSION: u32 = 1;
+/// An earlier release would restore one of version 2 without its letters, and without the ends of its ROAs.
+const VERSION: u32 = 2;
 
 pub(crate) const NOT_A_BACKUP: Fault =
     Fault::refused("backup.unreadable", "Give a file made by `holdmark ca backup`, unchanged.")
@@ -33,6 +34,12 @@ pub(crate) struct Contents {
     /// Without the signed messages. Older backups have none.
     #[serde(default)]
     pub history: Vec<(Timestamp, HistoryKind, String)>,
+    /// With their PDF. Version 1 has none.
+    #[serde(default)]
+    pub letters: Vec<(LetterRecord, Blob)>,
+    /// The file as it was. Version 1 has none.
+    #[serde(default)]
+    pub letterhead: Option<Blob>,
 }
 
 /// Internal: what a passphrase gives for one backup. It can be kept between a preview and the restore.

@@ -1,6 +1,7 @@
 //! Backups: making one, also to move the CA to another computer.
 
 pub(crate) mod file;
+mod parts;
 pub(crate) mod plan;
 pub(crate) mod restore;
 
@@ -8,6 +9,7 @@ use holdmark_objects::{Digest, KeyId, Problem, Result, sha256};
 use zeroize::Zeroizing;
 
 use self::file::{BackupKey, Blob, Contents};
+pub use self::parts::LETTERHEAD_FILE;
 use crate::Session;
 use crate::model::{BackupNote, Ca, HistoryKind, Stop};
 
@@ -52,14 +54,22 @@ impl Session<'_> {
     /// Notes the backup in `ca`, which the caller then saves.
     fn seal_backup(&self, ca: &mut Ca, key: &BackupKey) -> Result<Vec<u8>> {
         let (now, ids, decisions) = (self.now(), ca.key_ids(), Some(self.decisions(ca)?));
-        ca.backup = Some(BackupNote { at: now, keys: ids.iter().map(KeyId::to_string).collect(), decisions });
+        let (register, letterhead) = (self.register_of(ca)?, self.letterhead());
+        let parts = parts::digests(ca, &register, letterhead.as_deref());
+        ca.backup = Some(BackupNote { at: now, keys: ids.iter().map(KeyId::to_string).collect(), decisions, parts });
         let files = ca.keys().flat_map(|key| key.files.values());
         let objects = files.map(|file| self.store.object(&ca.name, &file.digest).map(Blob)).collect::<Result<_>>()?;
         if let Err(problem) = self.store.check_checklists(&ca.name) {
             self.warn(Problem { message: format!("{problem} That record is not in the backup."), ..problem });
         }
-        let records = self.store.sound_checklists()?.into_iter().rev();
-        let records = records.filter(|record| record.ca == ca.name || ids.contains(&record.key));
+        let (records, letters) = (register.0.into_iter().rev(), register.1.into_iter().rev());
+        let with_pdf = |letter| match self.store.letter_pdf(&letter) {
+            Ok(pdf) => Some((letter, Blob(pdf))),
+            Err(problem) => {
+                self.warn(Problem { message: format!("{problem} That letter is not in the backup."), ..problem });
+                None
+            }
+        };
         let checklists = records.map(|record| self.store.checklist_der(&record).map(|der| (record, Blob(der))));
         let lines = self.store.history(&ca.name).unwrap_or_default().into_iter();
         let lines = lines.filter(|line| matches!(line.kind, HistoryKind::Event | HistoryKind::Problem));
@@ -69,6 +79,8 @@ impl Session<'_> {
             objects,
             checklists: checklists.collect::<Result<_>>()?,
             history: lines.map(|line| (line.at, line.kind, line.message)).collect(),
+            letters: letters.filter_map(with_pdf).collect(),
+            letterhead: letterhead.map(Blob),
         };
         key.seal(&ids.iter().map(|id| self.private_key(ca, *id)).collect::<Result<Vec<_>>>()?, &contents)
     }

@@ -82,7 +82,7 @@ impl Authority {
             needs_passphrase: here.is_some_and(|here| here.key_protection() == Ok(Some(KeyProtection::Passphrase))),
             obstacle,
         };
-        Ok((self.session(host, Store::in_memory()?).status_of(ca)?, plan))
+        Ok((self.session(host, Store::in_memory()?).status_of(&ca)?, plan))
     }
 }
 

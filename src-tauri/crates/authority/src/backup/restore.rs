@@ -4,9 +4,11 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use holdmark_objects::{KeyId, Number, PrivateKey, Result, names_no_paths};
+use holdmark_system::files::{Existing, Output};
 use serde::Deserialize;
 use ts_rs::TS;
 
+use super::LETTERHEAD_FILE;
 use super::file::{Backup, BackupKey, Blob, Contents, damaged};
 use crate::keys::Usual;
 use crate::model::{Ca, CaKind, Entry, Key, Schedule};
@@ -71,7 +73,7 @@ impl Session<'_> {
         options: RestoreOptions,
         is_set_aside: bool,
     ) -> Result<(String, Option<PathBuf>)> {
-        let Contents { made_at, mut ca, objects, checklists, history } = contents;
+        let Contents { made_at, mut ca, objects, checklists, history, letters, letterhead } = contents;
         Ca::new(&ca.name, ca.kind)?;
         let claim = |name| if options.replace { self.lock(name) } else { self.claim(name) };
         let (name, lenient) = (ca.name.clone(), if options.forgotten { Usual::Forgotten } else { Usual::Dispensable });
@@ -113,6 +115,11 @@ impl Session<'_> {
             aside.as_ref().map(|folder| format!(" What it replaced is in {}.", folder.display())).unwrap_or_default();
         ca.note(self.now(), format!("Restored from a backup of {}.{place}", shown(made_at)));
         let checklists: Vec<_> = checklists.into_iter().map(|(record, Blob(der))| (record, der)).collect();
+        // First, so that a restore which is cut off can be repeated.
+        letters.iter().try_for_each(|(letter, Blob(pdf))| self.store.add_letter(letter, pdf))?;
+        if let Some(Blob(file)) = letterhead.filter(|_| self.letterhead().is_none()) {
+            Output::create_private(&self.authority.home.join(LETTERHEAD_FILE), Existing::Keep)?.write(&file)?;
+        }
         self.store.save_brought(&mut ca, &checklists, &left, aside.is_some() || is_set_aside)?;
         Ok((name, aside))
     }

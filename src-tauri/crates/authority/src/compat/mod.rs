@@ -7,13 +7,13 @@ pub mod lists;
 use holdmark_objects::{Problem, Resources, Result};
 use holdmark_routes::{Keeper, Kept, RouteChanges, RouteEdit};
 
-use crate::{Backup, CaStatus, RestoreOptions, Session};
+use crate::{AspaInfo, Backup, CaStatus, RestoreOptions, RoaInfo, RouteList, Session};
 
 impl Session<'_> {
     #[deprecated(note = "use `Service::ca_bring_back` with a dry run")]
     #[doc(hidden)]
     pub fn examine_backup(&self, backup: &Backup<'_>, passphrase: &str) -> Result<CaStatus> {
-        self.status_of(backup.open(&backup.key(passphrase)?)?.1.ca)
+        self.status_of(&backup.open(&backup.key(passphrase)?)?.1.ca)
     }
 
     #[deprecated(note = "use `Service::ca_bring_back`")]
@@ -22,18 +22,24 @@ impl Session<'_> {
         Ok(self.restore_opened(backup.open(&backup.key(passphrase)?)?, RestoreOptions::default(), false)?.0)
     }
 
+    #[deprecated(note = "use `Session::route_table`")]
+    #[doc(hidden)]
+    pub fn routes(&self, name: Option<&str>) -> Result<(Vec<RoaInfo>, Vec<AspaInfo>)> {
+        self.route_table(name).map(RouteList::from).map(|list| (list.roas, list.aspas))
+    }
+
     #[deprecated(note = "use `Session::keeper`")]
     #[doc(hidden)]
     pub fn route_ca(&self, name: Option<&str>, edit: &RouteEdit) -> Result<(String, Resources)> {
-        self.keeper(name, std::slice::from_ref(edit))?.read().map(|Kept { name, held, .. }| (name, held))
+        self.keeper(name, &[edit.clone().into()])?.read().map(|Kept { name, held, .. }| (name, held))
     }
 
     #[deprecated(note = "use `Session::keeper`")]
     #[doc(hidden)]
     pub fn edit_routes(&self, name: &str, edit: &RouteEdit, dry_run: bool) -> Result<(RouteChanges, Vec<Problem>)> {
-        let edits = std::slice::from_ref(edit);
+        let edits = &[edit.clone().into()];
         let keeper = self.keeper(Some(name), edits)?;
-        let plan = if dry_run { keeper.read()?.plan(edits) } else { keeper.change(edits) }?;
+        let plan = if dry_run { keeper.read()?.plan(edits) } else { keeper.change(edits, &|_| Ok(())) }?;
         let warnings = plan.warnings();
         Ok((plan.changes, warnings))
     }

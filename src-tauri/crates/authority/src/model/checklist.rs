@@ -31,6 +31,9 @@ pub(crate) struct Record {
     /// Of its DER. Zero in a record of an earlier release, until a check fills it in.
     #[serde(default)]
     pub bytes: usize,
+    /// Who signed it. Earlier releases did not say.
+    #[serde(default)]
+    pub by: Option<String>,
     /// None for a letter.
     #[serde(default)]
     pub choices: Option<Choices>,

@@ -26,6 +26,19 @@ pub(crate) struct Finding {
     pub followed: Option<Followed>,
     /// Of single checklists, by serial number, as of the last check that found the key.
     pub flaws: BTreeMap<String, Flaws>,
+    /// The name of the anchor under which it was last found.
+    #[serde(default)]
+    pub anchor: Option<String>,
+    /// While checks of the public RPKI find no valid path.
+    #[serde(default)]
+    pub outage: Option<Outage>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outage {
+    pub since: Timestamp,
+    pub last: Timestamp,
+    pub cause: Problem,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -107,6 +120,8 @@ impl Finding {
             is_barred: false,
             followed: None,
             flaws: BTreeMap::new(),
+            anchor: None,
+            outage: None,
         })
     }
 
@@ -122,7 +137,17 @@ impl Finding {
             self.revoked_at = look.standing.revoked_at();
             self.is_barred = self.revoked_at.is_some();
         }
+        if look.anchor.is_some() && !look.is_mirror {
+            let since = self.outage.as_ref().map_or(look.at, |outage| outage.since);
+            self.outage = look.standing.failure().map(|cause| Outage { since, last: look.at, cause: cause.clone() });
+            self.anchor = look.anchor.clone().filter(|_| look.standing.has_path()).or(self.anchor.take());
+        }
         self.last = Some(look);
+    }
+
+    /// Unless the CA has since got over an outage of its own, which explains it.
+    pub(crate) fn open_outage(&self, ca: &Ca) -> Option<&Outage> {
+        self.outage.as_ref().filter(|outage| ca.schedule.recovered.is_none_or(|recovered| recovered < outage.last))
     }
 
     /// What Krill's folder says of the key, unless a later check has found it valid. A mirror may be of any age.

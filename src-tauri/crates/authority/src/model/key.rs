@@ -12,6 +12,10 @@ use holdmark_routes::Route;
 use serde::{Deserialize, Serialize};
 
 use super::{Custody, encoding};
+use crate::time::{DAY, between};
+
+/// Of a ROA or an ASPA that has no end of its own.
+pub(crate) const ROUTE_LIFETIME: i64 = 365 * DAY;
 
 pub(crate) const UNCERTIFIED: Fault =
     Fault::refused("ca.no-certificate", "Finish enrolment, then run `holdmark ca sync`.")
@@ -113,6 +117,9 @@ pub(crate) struct Revoked {
     /// The thisUpdate of the last CRL, if that lists it.
     pub listed: Option<Timestamp>,
     pub published: bool,
+    /// It was a manifest's, which no later manifest can list.
+    #[serde(default)]
+    pub was_manifest: bool,
 }
 
 impl Key {
@@ -188,16 +195,22 @@ impl Key {
 
     /// The caller knows that `serial` is not listed yet.
     pub(crate) fn revoke(&mut self, serial: Number, at: Timestamp, expires: Timestamp) {
-        self.revoked.push(Revoked { serial, at, expires, listed: None, published: false });
+        self.revoked.push(Revoked { serial, at, expires, listed: None, published: false, was_manifest: false });
     }
 
     /// Takes a file off the point and revokes its certificate.
     pub(crate) fn discard(&mut self, name: &str, now: Timestamp) {
-        if let Some(Product { serial: Some(serial), expires, .. }) = self.files.remove(name)
+        if let Some(Product { serial: Some(serial), expires, content, .. }) = self.files.remove(name)
             && expires >= now
         {
-            self.revoke(serial, now, expires);
+            let was_manifest = content == Content::Manifest;
+            self.revoked.push(Revoked { serial, at: now, expires, listed: None, published: false, was_manifest });
         }
+    }
+
+    /// When the manifest that the repository has went stale.
+    pub(crate) fn stale_since(&self, now: Timestamp) -> Option<Timestamp> {
+        self.published_until.filter(|until| *until < now && !self.custody.ended)
     }
 
     pub(crate) fn has_routes(&self) -> bool {
@@ -227,6 +240,18 @@ impl Key {
         for entry in &mut self.revoked {
             entry.published = entry.listed.is_some();
         }
+    }
+}
+
+impl Product {
+    /// The end that a route was issued with, told by a life shorter than the usual.
+    pub(crate) fn own_end(&self) -> Option<Timestamp> {
+        Some(self.expires).filter(|end| between(self.issued, *end) < ROUTE_LIFETIME - DAY)
+    }
+
+    /// Whether it is what a route with this end is issued as. An end that is far off is met by a later renewal.
+    pub(crate) fn fits(&self, until: Option<Timestamp>) -> bool {
+        until == Some(self.expires) || self.own_end().is_none() && until.is_none_or(|until| self.expires < until)
     }
 }
 

@@ -9,9 +9,10 @@ pub(crate) mod encoding;
 mod entry;
 mod finding;
 pub(crate) mod key;
+mod letter;
 mod peers;
 
-use holdmark_objects::{Action, Digest, Fault, KeyId, Problem, Resources, Result, Timestamp, sha256};
+use holdmark_objects::{Action, Digest, Fault, KeyId, Payload, Problem, Resources, Result, Timestamp, sha256};
 use holdmark_routes::Routes;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -28,6 +29,7 @@ pub use entry::{HistoryItem, HistoryKind};
 pub(crate) use finding::{Finding, Findings, Flaws, Followed, News};
 pub use finding::{KrillSource, Look};
 pub(crate) use key::{Certified, Content, Key, Product, Revoked, Stage};
+pub use letter::LetterRecord;
 pub(crate) use peers::{Identity, Parent, Peer, Repository};
 
 /// No other kind of CA may take it, in any case.
@@ -79,6 +81,9 @@ pub(crate) struct Ca {
     pub stop: Option<Stop>,
     #[serde(default)]
     pub doubt: Option<Doubt>,
+    /// The ROAs that others published for resources when this CA got them, and that it has not had since.
+    #[serde(default)]
+    pub left_behind: Vec<Payload>,
     #[serde(skip)]
     pub unsaved: Unsaved,
 }
@@ -98,6 +103,9 @@ pub(crate) struct Class {
     pub rivals: Vec<String>,
     #[serde(default)]
     pub halt: Option<Halt>,
+    /// All that its certificates have ever lost, and when they last lost some.
+    #[serde(default)]
+    pub taken: Option<(Resources, Timestamp)>,
     /// For this sync only: another key seems to have its directory, and the parent does not say.
     #[serde(skip)]
     pub is_paused: bool,
@@ -110,6 +118,19 @@ pub(crate) struct BackupNote {
     /// A digest of what the user had decided by then.
     #[serde(default, with = "encoding")]
     pub decisions: Option<Digest>,
+    /// A digest of each part that it holds. Earlier releases kept none.
+    #[serde(default)]
+    pub parts: std::collections::BTreeMap<Part, String>,
+}
+
+/// What a backup holds beside the keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Part {
+    Servers,
+    Routes,
+    Register,
+    Letterhead,
 }
 
 /// How the last sync went.
@@ -120,6 +141,12 @@ pub(crate) struct Schedule {
     pub failures: u32,
     pub problems: Vec<Problem>,
     pub warnings: Vec<Problem>,
+    /// The first of the syncs that have failed in a row.
+    #[serde(default)]
+    pub failing_since: Option<Timestamp>,
+    /// When a sync last ended an outage.
+    #[serde(default)]
+    pub recovered: Option<Timestamp>,
 }
 
 /// What goes into other tables with the next commit.
@@ -167,6 +194,7 @@ impl Ca {
             called_off: None,
             stop: None,
             doubt: None,
+            left_behind: Vec::new(),
             unsaved: Unsaved::default(),
         })
     }

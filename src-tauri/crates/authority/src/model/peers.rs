@@ -59,6 +59,9 @@ pub(crate) struct Repository {
     /// It may still have another copy's manifest for a key that we have had revoked.
     #[serde(default)]
     pub has_trace: bool,
+    /// The most changes to try in one query, while a larger one has failed and the rest is not through.
+    #[serde(default)]
+    pub batch_size: Option<usize>,
 }
 
 impl Repository {

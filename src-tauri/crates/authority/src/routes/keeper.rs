@@ -1,7 +1,7 @@
 //! A CA as the keeper of its routes.
 
-use holdmark_objects::{Action, Fault, Result, Timestamp};
-use holdmark_routes::{Keeper, Kept, Plan, RouteEdit};
+use holdmark_objects::{Action, Certificate, Fault, Payload, Problem, Resources, Result, Timestamp};
+use holdmark_routes::{Edit, Keeper, Kept, Plan};
 
 use crate::Session;
 use crate::model::{Ca, CaKind};
@@ -20,7 +20,7 @@ pub struct CaRoutes<'a> {
 impl Session<'_> {
     /// The CA that some edits are for. Without a name: the only delegated CA, or else the one that can take them; the
     /// practice CA only when there is no other.
-    pub fn keeper(&self, name: Option<&str>, edits: &[RouteEdit]) -> Result<CaRoutes<'_>> {
+    pub fn keeper(&self, name: Option<&str>, edits: &[Edit]) -> Result<CaRoutes<'_>> {
         let mut cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
         let refusal = cas.iter().find_map(|ca| ca.check_ours().err());
         cas.retain(|ca| ca.check_ours().is_ok());
@@ -42,6 +42,29 @@ impl Session<'_> {
 }
 
 impl CaRoutes<'_> {
+    /// Internal: the certificate of each key that signs, with what it holds beyond `before`, if that is any address.
+    #[doc(hidden)]
+    pub fn gains(&self, before: &Resources) -> Result<Vec<(Certificate, Resources)>> {
+        let ca = self.session.load(&self.name)?;
+        let all =
+            ca.signers(self.session.now()).map(|(key, held)| (key, held.resources.difference(before).addresses()));
+        all.filter(|(_, gained)| !gained.is_empty()).map(|(key, gained)| Ok((key.certificate()?, gained))).collect()
+    }
+
+    /// Internal: remembers those of `published`, which others publish for its new resources, that it does not have.
+    #[doc(hidden)]
+    pub fn leave_behind(&self, mut published: Vec<Payload>) -> Result<Option<Problem>> {
+        let (_lock, mut ca) = self.session.edit(&self.name)?;
+        published.retain(|roa| !ca.routes.roas.contains(roa) && !ca.left_behind.contains(roa));
+        if published.is_empty() {
+            return Ok(None);
+        }
+        ca.left_behind.append(&mut published);
+        let warning = ca.left_behind_warning();
+        warning.iter().for_each(|warning| ca.note(self.session.now(), &warning.message));
+        self.session.store.save(&mut ca).map(|()| warning)
+    }
+
     /// As it is stored, whatever case it was asked for in.
     pub fn name(&self) -> &str {
         &self.name
@@ -54,16 +77,19 @@ impl Keeper for CaRoutes<'_> {
         ca.check_ours().map(|()| ca.kept(self.session.now()))
     }
 
-    fn change(&self, edits: &[RouteEdit]) -> Result<Plan> {
+    fn change(&self, edits: &[Edit], approve: &dyn Fn(&Plan) -> Result<()>) -> Result<Plan> {
         let (session, (_lock, mut ca)) = (self.session, self.session.edit(&self.name)?);
         ca.check_ours()?;
         let now = session.now();
         let plan = ca.kept(now).plan(edits)?;
+        approve(&plan)?;
         if !plan.is_empty() {
             session.authority.prepare_key();
             session.unlock_to_decide(&ca)?;
+            ca.drop_ended_roas(now);
             ca.routes = plan.after.clone();
-            ca.note(now, plan.summary());
+            ca.left_behind.retain(|roa| !plan.after.roas.contains(roa));
+            ca.note(now, format!("Routes, by {}: {}.", session.host.user(), plan.summary()));
             session.store.save(&mut ca)?;
         }
         Ok(plan)
@@ -71,7 +97,10 @@ impl Keeper for CaRoutes<'_> {
 }
 
 impl Ca {
-    fn kept(&self, now: Timestamp) -> Kept {
-        Kept::new("CA", self.name.clone(), self.entitlement(now), self.routes.clone())
+    /// A ROA that has ended is gone, whether or not a sync has noticed.
+    pub(crate) fn kept(&self, now: Timestamp) -> Kept {
+        let mut routes = self.routes.clone();
+        routes.drop_ended(now);
+        Kept::new("CA", self.name.clone(), self.entitlement(now), routes)
     }
 }

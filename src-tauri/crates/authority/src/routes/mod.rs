@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use holdmark_formats::csv;
 use holdmark_objects::{Payload, Providers, Resources, Result, RsyncUri, Timestamp};
-use holdmark_routes::Route;
+use holdmark_routes::{Route, Terms};
 pub use keeper::CaRoutes;
 use serde::Serialize;
 use ts_rs::TS;
@@ -61,7 +61,7 @@ pub struct AspaInfo {
     pub state: RouteState,
 }
 
-/// What the user intends, which outlasts a loss of resources. Each item says whether it is published.
+/// A [`RouteTable`] without notes and ends.
 #[derive(Clone, Debug, Default, Serialize, TS)]
 pub struct RouteList {
     /// One for each prefix, origin and maximum length.
@@ -70,20 +70,65 @@ pub struct RouteList {
     pub aspas: Vec<AspaInfo>,
 }
 
+/// A [`RoaInfo`], with its note and its end.
+#[derive(Clone, Debug, Serialize, TS)]
+#[non_exhaustive]
+pub struct ListedRoa {
+    /// Its keys stand beside the others in JSON.
+    #[serde(flatten)]
+    pub roa: RoaInfo,
+    /// So do these.
+    #[serde(flatten)]
+    pub terms: Terms,
+}
+
+/// What the user intends, which outlasts a loss of resources. ROAs that have ended are left out.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+#[non_exhaustive]
+pub struct RouteTable {
+    /// One for each prefix, origin and maximum length.
+    pub roas: Vec<ListedRoa>,
+    /// One for each customer.
+    pub aspas: Vec<AspaInfo>,
+}
+
+impl RoaInfo {
+    fn cells(&self) -> [String; 5] {
+        let Self { ca, payload: Payload { asn, prefix, max_length }, state } = self;
+        [format!("AS{asn}"), prefix.to_string(), max_length.to_string(), ca.clone(), state.name().into()]
+    }
+}
+
 impl RouteList {
     /// In the columns that validators write, which `roa import` reads again.
     pub fn roas_as_csv(&self) -> String {
-        let row = |RoaInfo { ca, payload, state }: &RoaInfo| {
-            let Payload { asn, prefix, max_length } = payload;
-            [
-                format!("AS{asn}"),
-                prefix.to_string(),
-                max_length.to_string(),
-                ca.clone(),
-                RouteState::name(*state).into(),
-            ]
+        csv::table(["ASN", "IP Prefix", "Max Length", "CA", "State"], self.roas.iter().map(RoaInfo::cells))
+    }
+}
+
+impl RouteTable {
+    /// Whether any ROA has a note or an end. Lists have columns for them only then.
+    pub fn has_terms(&self) -> bool {
+        self.roas.iter().any(|roa| roa.terms != Terms::default())
+    }
+
+    /// As [`RouteList::roas_as_csv`], with two more columns if they are needed.
+    pub fn roas_as_csv(&self) -> String {
+        if !self.has_terms() {
+            return RouteList::from(self.clone()).roas_as_csv();
+        }
+        let row = |ListedRoa { roa, terms }: &ListedRoa| {
+            let [asn, prefix, max_length, ca, state] = roa.cells();
+            let until = terms.until.map(|end| end.to_string());
+            [asn, prefix, max_length, ca, state, until.unwrap_or_default(), terms.note.clone().unwrap_or_default()]
         };
-        csv::table(["ASN", "IP Prefix", "Max Length", "CA", "State"], self.roas.iter().map(row))
+        csv::table(["ASN", "IP Prefix", "Max Length", "CA", "State", "Until", "Note"], self.roas.iter().map(row))
+    }
+}
+
+impl From<RouteTable> for RouteList {
+    fn from(RouteTable { roas, aspas }: RouteTable) -> Self {
+        Self { roas: roas.into_iter().map(|listed| listed.roa).collect(), aspas }
     }
 }
 
@@ -100,20 +145,22 @@ pub struct Issued {
 
 impl Session<'_> {
     /// Those of one CA, or of all.
-    pub fn routes(&self, name: Option<&str>) -> Result<(Vec<RoaInfo>, Vec<AspaInfo>)> {
-        let (mut roas, mut aspas) = (Vec::new(), Vec::new());
+    pub fn route_table(&self, name: Option<&str>) -> Result<RouteTable> {
+        let mut table = RouteTable::default();
         let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
         for ca in cas.iter().filter(|ca| name.is_some() || ca.retired.is_none()) {
-            let held = ca.entitlement(self.now());
-            for route in ca.routes.iter() {
-                let (state, ca) = (ca.route_state(&route, &held), ca.name.clone());
+            let kept = ca.kept(self.now());
+            for route in kept.routes.iter() {
+                let (state, ca) = (ca.route_state(&route, &kept.held), ca.name.clone());
                 match route {
-                    Route::Roa(payload) => roas.push(RoaInfo { ca, payload, state }),
-                    Route::Aspa(content) => aspas.push(AspaInfo { ca, content, state }),
+                    Route::Roa(payload) => table
+                        .roas
+                        .push(ListedRoa { roa: RoaInfo { ca, payload, state }, terms: kept.routes.terms(&payload) }),
+                    Route::Aspa(content) => table.aspas.push(AspaInfo { ca, content, state }),
                 }
             }
         }
-        Ok((roas, aspas))
+        Ok(table)
     }
 
     /// One consistent view, even while another process syncs. Fails for a sign-only or retired CA.
@@ -167,13 +214,18 @@ impl Ca {
             .collect()
     }
 
+    /// Whether the repository is known to have this file of the key.
+    pub(crate) fn is_sent(&self, key: &Key, file: &Product) -> bool {
+        !self.repositories.iter().any(|repository| repository.pending && repository.hosts(key))
+            || key.confirmed_at.is_some_and(|confirmed| file.issued < confirmed)
+    }
+
     fn route_state(&self, route: &Route, held: &Resources) -> RouteState {
         let content = Content::from(route.clone());
         let name = content.route_name().unwrap_or_default();
         let is_out = |key: &Key| {
-            let is_sent = !self.repositories.iter().any(|repository| repository.pending && repository.hosts(key));
-            let is_old = |file: &Product| key.confirmed_at.is_some_and(|confirmed| file.issued < confirmed);
-            key.files.get(&name).is_some_and(|file| file.content == content && (is_sent || is_old(file)))
+            let is_it = |file: &&Product| file.content == content && file.fits(self.end_of(&content));
+            key.files.get(&name).filter(is_it).is_some_and(|file| self.is_sent(key, file))
         };
         match route.is_within(held) {
             false => RouteState::Waiting,

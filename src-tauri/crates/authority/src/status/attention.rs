@@ -1,10 +1,11 @@
 //! What about a CA needs someone's attention (problems), and what they should merely know (warnings).
 
-use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp};
+use holdmark_objects::{Action, Fault, KeyId, Problem, Resources, Timestamp, text};
+use holdmark_routes::Route;
 use holdmark_system::keyring;
 
 use super::{StepKind, local_time};
-use crate::model::{Ca, CaKind, Class, Doubt, Key, Plan, Stage};
+use crate::model::{Ca, CaKind, Class, Content, Doubt, Key, Plan, Product, Stage};
 use crate::store;
 use crate::sync::catch_up::moved::MOVED;
 use crate::sync::standing::{REVOKED, REVOKED_SINCE_BACKUP};
@@ -19,15 +20,17 @@ pub(crate) const DEADLINE: Fault = Fault::refused("ca.deadline-near", SYNC).acti
 pub(crate) const PENDING: Fault = Fault::refused("ca.pending", SYNC).action(Action::Sync);
 pub(crate) const RESTORED: Fault = Fault::refused("ca.restored", SYNC).action(Action::Sync);
 pub(crate) const UNENROLLED: Fault = Fault::refused("ca.not-enrolled", "Finish enrolment.").action(Action::Enrol);
-const EXPIRING: Fault =
+pub(crate) const EXPIRING: Fault =
     Fault::refused("ca.certificate-expiring", "Ask the registry to extend it, then sync, or import the new one.");
-const NO_CLASS: Fault = Fault::refused(
-    "ca.resources-gone",
-    "Ask the registry why. Keys and routes are kept, and are published again when the resources return.",
-);
 pub(crate) const NO_BACKUP: Fault =
     Fault::refused("ca.no-backup", "Run `holdmark ca backup`, and keep the file elsewhere.").action(Action::BackUp);
-const WAITING: Fault = Fault::refused("ca.routes-waiting", "They are published once the registry certifies them.");
+pub(crate) const WAITING: Fault =
+    Fault::refused("ca.routes-waiting", "They are published once the registry certifies them.");
+pub(crate) const LEFT_BEHIND: Fault = Fault::refused(
+    "ca.roas-left-behind",
+    "They end with the CA that publishes them. Bring them along with `holdmark roa copy`, or add them by hand.",
+)
+.action(Action::CopyRoas);
 pub(crate) const LOST: Fault =
     Fault::refused("checklist.resources-lost", "`holdmark checklist list` shows which.").action(Action::SeeChecklists);
 const ROLLING: Fault = Fault::refused("ca.rolling", "Sign again after the roll what must stay valid.");
@@ -53,7 +56,6 @@ pub fn is_urgent(problem: &Problem) -> bool {
         DEADLINE,
         STALE,
         EXPIRING,
-        NO_CLASS,
         TWIN,
         REVOKED,
         REVOKED_SINCE_BACKUP,
@@ -65,7 +67,7 @@ pub fn is_urgent(problem: &Problem) -> bool {
 
 impl Ca {
     /// The most urgent first.
-    pub(super) fn problems(&self, now: Timestamp) -> Vec<Problem> {
+    pub(super) fn problems(&self, is_pending: bool, now: Timestamp) -> Vec<Problem> {
         let mut problems = Vec::new();
         if self.kind == CaKind::Practice {
             return problems;
@@ -80,7 +82,7 @@ impl Ca {
             return [stop.problem()].into_iter().chain(stale).chain(unlearnt).collect();
         }
         problems.extend(self.classes.iter().filter_map(Class::halt_problem));
-        problems.extend(until.filter(|until| *until < now && self.restored.is_none()).map(stale));
+        problems.extend(self.stale_since(now).map(stale));
         let is_new = |problem: &&Problem| !problems.contains(problem);
         let last_sync: Vec<Problem> = self.schedule.problems.iter().filter(is_new).cloned().collect();
         problems.extend(last_sync);
@@ -103,13 +105,6 @@ impl Ca {
             let verb = if end < now { "expired" } else { "expires" };
             problems.push(EXPIRING.because(format!("The CA's certificate {verb} on {}.", shown(end))));
         }
-        let is_news =
-            |class: &&Class| class.missing_since.is_some() && (!class.is_gone(now) || live().next().is_none());
-        for class in self.classes.iter().filter(is_news).filter(|_| self.retired.is_none()) {
-            let held = class.current().and_then(|key| key.certified.as_ref());
-            let what = held.map_or_else(|| format!("the class {}", class.name), |held| held.resources.summary());
-            problems.push(NO_CLASS.because(format!("The parent {} no longer lists {what}.", class.parent)));
-        }
         let unfinished = self.steps().into_iter().find(|step| !step.done && step.kind != StepKind::Backup);
         if let Some(step) = unfinished {
             let next = UNENROLLED.because(format!("Enrolment is not finished. Next: {}.", step.title.to_lowercase()));
@@ -119,7 +114,7 @@ impl Ca {
             problems.extend(Some(waits).filter(|_| !self.schedule.problems.iter().any(|problem| problem.is(MOVED))));
         } else if self.retired.is_some() && !self.is_finished() {
             problems.push(PENDING.because("The CA is being retired, and a sync has yet to finish that."));
-        } else if self.is_pending(now) {
+        } else if is_pending {
             problems.push(PENDING.because("Changes are waiting to be published."));
         } else if self.has_key_work() {
             problems.push(PENDING.because("A change of keys has been decided, and is waiting for a sync."));
@@ -135,16 +130,36 @@ impl Ca {
         let mut warnings = self.schedule.warnings.clone();
         warnings.extend(refilled);
         warnings.extend(self.strangers());
-        let held = self.entitlement(now);
-        let waiting = self.routes.iter().filter(|route| !route.is_within(&held)).count();
-        if waiting > 0 && self.retired.is_none() {
-            let why = "are not published, because the CA does not hold their resources";
-            warnings.push(WAITING.because(format!("{waiting} of the ROAs and ASPAs {why}.")));
-        }
+        warnings.extend(self.waiting_warning(&self.entitlement(now), now));
+        warnings.extend(self.left_behind_warning());
         if self.needs_backup() && self.keys().next().is_some() {
             warnings.push(NO_BACKUP.because("No backup has this CA's present keys."));
         }
         warnings
+    }
+
+    /// When the first manifest went stale. A restored CA does not know yet.
+    pub(crate) fn stale_since(&self, now: Timestamp) -> Option<Timestamp> {
+        let live = self.classes.iter().filter(|class| !class.is_gone(now)).filter_map(Class::current);
+        live.filter_map(|key| key.stale_since(now)).min().filter(|_| self.restored.is_none())
+    }
+
+    /// For the routes outside `accounted`, which is at least all that the CA holds.
+    pub(super) fn waiting_warning(&self, accounted: &Resources, now: Timestamp) -> Option<Problem> {
+        let lasts = |route: &Route| self.end_of(&route.clone().into()).is_none_or(|end| now < end);
+        let waiting: Vec<_> = self.routes.iter().filter(|route| !route.is_within(accounted) && lasts(route)).collect();
+        let why = "are not published, because the CA does not hold their resources";
+        let message = format!("{} of the ROAs and ASPAs {why}: {}.", waiting.len(), text::some_of(&waiting));
+        (!waiting.is_empty() && self.retired.is_none()).then(|| WAITING.because(message))
+    }
+
+    /// It names them all, since the list may soon be found nowhere else.
+    pub(crate) fn left_behind_warning(&self) -> Option<Problem> {
+        let lacking = self.left_behind.iter().filter(|roa| !self.routes.roas.contains(roa) && self.retired.is_none());
+        let all = lacking.map(ToString::to_string).collect::<Vec<_>>().join("; ");
+        let message =
+            format!("Another CA published these ROAs when this one got the resources, and this one lacks them: {all}.");
+        (!all.is_empty()).then(|| LEFT_BEHIND.because(message))
     }
 
     /// Files and keys that exist in our name but are not ours.
@@ -163,8 +178,12 @@ impl Ca {
     pub(crate) fn is_pending(&self, now: Timestamp) -> bool {
         let is_behind = |class: &Class, key: &Key| {
             let changes_routes = |plan: Plan| {
-                let is_new = |(name, content): &_| key.files.get(name).is_none_or(|file| file.content != *content);
-                !plan.discard.is_empty() || plan.issue.iter().any(is_new)
+                let is_same =
+                    |file: &Product, content: &Content| file.content == *content && file.fits(self.end_of(content));
+                let is_new = |(name, content): &_| !key.files.get(name).is_some_and(|file| is_same(file, content));
+                // One that has ended needs no withdrawing to be gone.
+                let counts = |name: &String| key.files.get(name).is_some_and(|file| now < file.expires);
+                plan.discard.iter().any(counts) || plan.issue.iter().any(is_new)
             };
             let plan = self.plan(class, key, now);
             plan.is_some_and(|plan| key.revoked.iter().any(|entry| !entry.published) || changes_routes(plan))
@@ -207,7 +226,7 @@ impl Ca {
     }
 }
 
-fn stale(since: Timestamp) -> Problem {
+pub(crate) fn stale(since: Timestamp) -> Problem {
     STALE.because(format!("The manifest went stale on {}: validators ignore this CA until it syncs.", shown(since)))
 }
 

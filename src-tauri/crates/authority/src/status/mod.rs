@@ -1,7 +1,9 @@
 //! How a CA stands, read from the state alone: no key is unlocked and no server is asked.
 
 pub(crate) mod attention;
+pub(crate) mod entry;
 pub(crate) mod list;
+pub(crate) mod loss;
 mod steps;
 
 use holdmark_objects::{Problem, Resources, Result, Timestamp};
@@ -23,7 +25,7 @@ pub struct CaStatus {
     pub kind: CaKind,
     /// Decided, and perhaps not yet carried out: see `pending`.
     pub retired: bool,
-    /// Such as "Be online before Friday 25 December, 14:00."
+    /// The first problem, or else a state such as "Up to date: 40 ROAs are published."
     pub headline: String,
     /// Whether there are `problems`.
     pub needs_attention: bool,
@@ -136,22 +138,21 @@ pub struct PublishedFile {
 impl Session<'_> {
     /// Fails if there is no such CA. Case does not count in a name.
     pub fn status(&self, name: &str) -> Result<CaStatus> {
-        self.status_of(self.load(name)?)
+        self.status_of(&self.load(name)?)
     }
 
     /// By name, retired ones included. Of one that is damaged, only the name and that problem are known.
     pub fn statuses(&self) -> Result<Vec<CaStatus>> {
         let status = |(name, ca): (String, Result<Ca>)| match ca {
-            Ok(ca) => self.status_of(ca),
-            Err(problem) => self.status_of(Ca::new("-", CaKind::Delegated)?).map(|blank| CaStatus {
-                name,
-                headline: problem.message.clone(),
-                steps: Vec::new(),
-                problems: vec![problem],
-                ..blank
-            }),
+            Ok(ca) => self.status_of(&ca),
+            Err(problem) => self.status_of_damaged(&name, &problem),
         };
         self.store.each_ca()?.into_iter().map(status).collect()
+    }
+
+    fn status_of_damaged(&self, name: &str, problem: &Problem) -> Result<CaStatus> {
+        let (blank, problems) = (self.status_of(&Ca::new("-", CaKind::Delegated)?)?, vec![problem.clone()]);
+        Ok(CaStatus { name: name.into(), headline: problem.message.clone(), steps: Vec::new(), problems, ..blank })
     }
 
     /// What the CA has issued for its repository.
@@ -163,12 +164,19 @@ impl Session<'_> {
             .collect())
     }
 
-    pub(crate) fn status_of(&self, mut ca: Ca) -> Result<CaStatus> {
-        let now = self.now();
+    pub(crate) fn status_of(&self, ca: &Ca) -> Result<CaStatus> {
+        let (mut ca, now) = (ca.clone(), self.now());
         let damage = self.collect_revocations(&mut ca).and_then(|()| self.store.check_checklists(&ca.name)).err();
-        let findings = self.store.findings();
+        let (findings, is_pending) = (self.store.findings(), ca.is_pending(now));
         let (mut problems, mut warnings) = findings.of_signers(&ca, now);
-        problems = damage.into_iter().chain(problems).chain(ca.problems(now)).collect();
+        let losses = ca.losses().into_iter().map(|loss| loss.problem);
+        let (settled, lost): (Vec<_>, Vec<_>) = losses.partition(|loss| self.host.is_acknowledged(&ca.name, loss));
+        problems = damage.into_iter().chain(lost).chain(problems).chain(ca.problems(is_pending, now)).collect();
+        if problems.iter().all(|problem| !attention::is_urgent(problem) && !holdmark_validator::is_taken_away(problem))
+        {
+            problems.extend(findings.failed_check(&ca, now));
+        }
+        warnings.extend(settled);
         let fates = self.fates_of(&ca, &findings, |fate| fate.listed())?;
         if let Some(pending) = problems.iter_mut().find(|problem| problem.is(attention::PENDING)) {
             *pending = attention::unpublished(&fates).unwrap_or_else(|| pending.clone());
@@ -193,7 +201,7 @@ impl Session<'_> {
                 .last()
                 .map(|repository| server_info(repository.base.as_str(), &repository.peer)),
             keys: keys.collect(),
-            pending: ca.is_pending(now),
+            pending: is_pending,
             unknown_files: ca.repositories.iter().flat_map(|repository| repository.unknown.clone()).collect(),
             unknown_keys: ca.classes.iter().flat_map(|class| class.unknown_keys.clone()).collect(),
             backup_needed: ca.needs_backup(),
@@ -215,7 +223,18 @@ impl Ca {
                 "Sign-only, and not followed in a folder of Krill's: only a check notices a new key.".into()
             }
             (CaKind::Imported, _) => "Sign-only: another program publishes and revokes for this CA.".into(),
-            (CaKind::Delegated, Some(deadline)) => format!("Be online before {}.", local_time(deadline)),
+            (CaKind::Delegated, Some(_)) => {
+                let held = self.entitlement(now);
+                let roas = self.routes.roas.iter().filter(|roa| held.contains_prefix(roa.prefix));
+                match roas.filter(|roa| self.routes.until(roa).is_none_or(|end| now < end)).count() {
+                    0 => "Up to date: certified and published, with no ROA yet.".into(),
+                    1 => "Up to date: 1 ROA is published.".into(),
+                    count => format!("Up to date: {count} ROAs are published."),
+                }
+            }
+            (CaKind::Delegated, None) if self.retired.is_none() => {
+                "It holds no resources, and publishes nothing.".into()
+            }
             (CaKind::Delegated, None) => "Retired: its keys are revoked and nothing is published.".into(),
         }
     }
@@ -229,7 +248,7 @@ impl Ca {
             .filter(|_| self.kind != CaKind::Practice && !self.is_overtaken() && self.restored.is_none())
     }
 
-    fn needs_backup(&self) -> bool {
+    pub(crate) fn needs_backup(&self) -> bool {
         let is_live = self.kind == CaKind::Delegated && self.retired.is_none();
         is_live && !self.key_ids().into_iter().all(|id| self.is_in_backup(id))
     }

@@ -9,7 +9,7 @@ use crate::model::{Entry, HistoryItem, HistoryKind};
 
 /// Per CA: the kind, its stored name, and how many are kept.
 const KINDS: [(HistoryKind, &str, u32); 4] = [
-    (HistoryKind::Event, "event", 2000),
+    (HistoryKind::Event, "event", 20_000),
     (HistoryKind::Problem, "problem", 100),
     (HistoryKind::Exchange, "exchange", 100),
     (HistoryKind::Check, "check", 10),
@@ -44,6 +44,14 @@ impl Store {
                 "Part of the history was damaged, and some of its lines may be lost. Check this computer's disk.";
             Ok(db.execute(note, params![now.as_second(), message]).map(drop)?)
         })
+    }
+
+    /// For what happens without the CA's lock. The line is lost rather than the action failed.
+    pub(crate) fn note(&self, ca: &str, entry: Entry) {
+        let add = || self.write(|db| append(db, ca, std::slice::from_ref(&entry)));
+        if add().is_err_and(|problem| problem.is(DAMAGED)) {
+            self.mend_history().and_then(|()| add()).ok();
+        }
     }
 
     /// Lines that cannot be deleted are damaged, and do no harm.
@@ -81,11 +89,13 @@ impl Store {
 
 pub(super) fn append(db: &Connection, ca: &str, entries: &[Entry]) -> Result<(), Failure> {
     for entry in entries {
-        let (_, kind, kept) = KINDS.into_iter().find(|known| known.0 == entry.kind).unwrap_or(KINDS[0]);
+        let (_, kind, _) = KINDS.into_iter().find(|known| known.0 == entry.kind).unwrap_or(KINDS[0]);
         db.execute(
             "INSERT INTO history (ca, at, kind, message, request, reply) VALUES (?, ?, ?, ?, ?, ?)",
             params![ca, entry.at.as_second(), kind, entry.message, entry.request, entry.reply],
         )?;
+    }
+    for (_, kind, kept) in KINDS.into_iter().filter(|known| entries.iter().any(|entry| entry.kind == known.0)) {
         db.execute(
             "DELETE FROM history WHERE ca = ?1 AND kind = ?2
              AND id <= (SELECT id FROM history WHERE ca = ?1 AND kind = ?2 ORDER BY id DESC LIMIT 1 OFFSET ?3)",

@@ -4,6 +4,7 @@ mod cas;
 mod checklists;
 mod findings;
 mod history;
+mod letters;
 mod lock;
 mod renamed;
 mod salvage;
@@ -21,7 +22,7 @@ pub(crate) use secrets::{ProtectionId, SealedKey};
 const FILE: &str = "state.sqlite";
 const SCHEMA: Schema = Schema {
     storage: "PRAGMA journal_mode = WAL",
-    migrations: &[include_str!("001.sql"), include_str!("002.sql"), include_str!("003.sql")],
+    migrations: &[include_str!("001.sql"), include_str!("002.sql"), include_str!("003.sql"), include_str!("004.sql")],
 };
 
 const NEWER: Fault = Fault::refused("state.newer", "Upgrade Holdmark. The file has not been changed.");

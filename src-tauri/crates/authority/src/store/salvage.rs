@@ -14,8 +14,8 @@ use super::{DAMAGED, FILE, Lock, SCHEMA, Store, unusable};
 const SET_ASIDE: &str = "set-aside";
 const LOGS: [&str; 2] = ["state.sqlite-wal", "state.sqlite-shm"];
 /// Of every version. A CA comes before what refers to it.
-const TABLES: [&str; 9] =
-    ["vault", "protection", "ca", "secret", "object", "checklist", "history", "finding", "renamed"];
+const TABLES: [&str; 10] =
+    ["vault", "protection", "ca", "secret", "object", "checklist", "history", "finding", "renamed", "letter"];
 
 /// A new folder that can be opened as a data folder of its own.
 fn new_folder(home: &Path, now: Timestamp) -> Result<PathBuf> {

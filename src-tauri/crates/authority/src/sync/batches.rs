@@ -1,8 +1,8 @@
 //! Publishes in several queries what a server will not take in one.
 //!
 //! Each query carries a manifest and a CRL that describe the directory as it then is, so validators find a whole,
-//! valid point throughout. Nothing about the batches is stored: after any interruption, the next sync compares the
-//! repository with what was issued and goes on from there.
+//! valid point throughout. Only the size of the batches is stored: after any interruption, the next sync compares
+//! the repository with what was issued and goes on from there.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -32,7 +32,8 @@ impl Run<'_> {
         let directories: BTreeSet<&str> = refused.iter().map(|change| split(change).0).collect();
         let mut stuck = Vec::new();
         for directory in directories {
-            stuck.extend(self.deliver_directory(index, directory, refused.len().div_ceil(2))?);
+            let size = self.ca.repositories[index].batch_size.unwrap_or(refused.len());
+            stuck.extend(self.deliver_directory(index, directory, size)?);
         }
         if let Some(problem) = stuck.into_iter().next() {
             return Err(problem);
@@ -42,6 +43,33 @@ impl Run<'_> {
         self.ca.note(self.session.now(), message.clone());
         self.warn(BATCHED.because(message));
         Ok(())
+    }
+
+    /// Where a manifest is due, or a checklist's revocation, publishes that and leaves the routes as they are out there.
+    /// Returns whether it issued any. A refusal is left for the whole change to meet.
+    pub(super) fn renew_alone(&mut self, index: usize) -> Result<bool> {
+        let (mut directories, now) = (BTreeSet::new(), self.session.now());
+        for (_, key) in self.free_keys(index).filter(|(_, key)| key.published_until.is_some()) {
+            let revoked = self.session.store.revoked_checklists(key.id)?;
+            let is_unsaid = revoked.iter().any(|one| key.revocation(one.serial).is_some_and(|entry| !entry.published));
+            directories.extend((is_unsaid || self.ca.needs_renewal(key, now)).then(|| key.directory.to_string()));
+        }
+        let mut any = false;
+        for directory in directories {
+            let routes = self.outstanding(index, &directory).routes;
+            if routes.is_empty() || self.keys_in(&directory).next().is_none() {
+                continue;
+            }
+            any = true;
+            match self.send_batch(index, &directory, (&[], &routes))? {
+                Ok(()) => {
+                    self.ca.note(now, format!("Renewed the manifest at {directory}, ahead of the routes that wait."))
+                }
+                Err(Unsent { problem, .. }) if problem.is_cancelled() => return Err(problem),
+                Err(Unsent { problem, .. }) => self.list_again(index, &problem)?,
+            }
+        }
+        Ok(any)
     }
 
     /// Halves `size` at each refusal. Gives the last refusal if not even one change fits; the point has then still
@@ -66,6 +94,7 @@ impl Run<'_> {
                 Err(Unsent { problem, cause: Cause::Size }) => {
                     self.list_again(index, &problem)?;
                     (size, refusal) = (size.min(routes.len() + 1) / 2, Some(problem));
+                    self.ca.repositories[index].batch_size = Some(size.max(1));
                 }
                 Err(Unsent { problem, .. }) => return Err(problem),
             }
@@ -129,7 +158,7 @@ impl Run<'_> {
     fn interim_points(&self, index: usize, directory: &str, later: &[Change]) -> Vec<(Key, BTreeMap<String, Digest>)> {
         let waiting: BTreeSet<&str> = later.iter().map(|change| split(change).1).collect();
         // Whichever key signed the files that are on their way out has revoked each of them, and not yet said so.
-        let unsaid = |key: &&Key| key.revoked.iter().filter(|entry| !entry.published).count();
+        let unsaid = |key: &&Key| key.revoked.iter().filter(|entry| !entry.published && !entry.was_manifest).count();
         let signer = self.keys_in(directory).max_by_key(unsaid).map(|key| key.id);
         let point = |key: &Key| {
             let arrived =

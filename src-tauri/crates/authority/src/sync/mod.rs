@@ -15,11 +15,12 @@ pub(crate) mod standing;
 mod terms;
 pub(crate) mod twin;
 
-use holdmark_objects::{Action, Fault, PrivateKey, Problem, Result};
+use holdmark_objects::{Action, Fault, PrivateKey, Problem, Result, Timestamp};
 use holdmark_protocol::updown;
 use repository::Listing;
 
 use crate::model::{Ca, CaKind, Doubt, Entry, HistoryKind};
+use crate::time::shown;
 use crate::{Session, Transport, store};
 
 pub use point::PointVisibility;
@@ -139,11 +140,13 @@ impl Session<'_> {
         {
             self.authority.prepare_key();
         }
-        let (listings, offers) = (Vec::new(), Vec::new());
+        let (listings, offers, stale_since) =
+            (Vec::new(), Vec::new(), ca.stale_since(now).filter(|_| ca.stop.is_none()));
         let mut run =
             Run { session: self, transport, options, ca, identity_key, message_key, listings, offers, outcome };
         let result = run.steps();
         run.tolerate(result)?;
+        run.note_recovery(stale_since);
         run.finish()
     }
 }
@@ -222,6 +225,26 @@ impl Run<'_> {
         if self.options.dry_run { Ok(()) } else { self.session.store.save(&mut self.ca) }
     }
 
+    /// So that an outage can be read in the history once the status no longer shows it.
+    fn note_recovery(&mut self, stale_since: Option<Timestamp>) {
+        let (now, works) = (self.session.now(), self.outcome.problems.is_empty());
+        let lapse = stale_since.filter(|_| self.ca.stale_since(now).is_none()).map(|since| {
+            format!(
+                "An outage has ended: the manifest was stale from {} until now, so validators ignored this CA.",
+                shown(since)
+            )
+        });
+        let failing = self.ca.schedule.failing_since.take_if(|_| works);
+        let failing = failing.map(|since| format!("Syncs work again. They had failed since {}.", shown(since)));
+        for message in lapse.into_iter().chain(failing) {
+            self.ca.schedule.recovered = Some(now);
+            self.ca.note(now, message);
+        }
+        if !works {
+            self.ca.schedule.failing_since.get_or_insert(now);
+        }
+    }
+
     fn finish(mut self) -> Result<SyncOutcome> {
         let now = self.session.now();
         self.forget_repositories();
@@ -241,6 +264,7 @@ impl Run<'_> {
             schedule.failures = schedule.failures.saturating_add(1);
         }
         self.commit()?;
+        self.outcome.warnings.extend(self.session.open_losses(&self.ca).into_iter().map(|loss| loss.problem));
         self.outcome.warnings.extend(self.ca.doubt.map(Doubt::problem).into_iter().chain(self.ca.strangers()));
         Ok(self.outcome)
     }

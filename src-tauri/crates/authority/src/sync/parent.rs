@@ -1,7 +1,7 @@
 //! The RFC 6492 client: what a parent offers, and a certificate for each key that needs one.
 
 use holdmark_objects::write::certificate_request;
-use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Result, Timestamp};
+use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Resources, Result, Timestamp};
 use holdmark_protocol::updown::{self, Advice, IssuedCertificate, Message, Payload};
 
 use super::exchange::Server;
@@ -70,8 +70,11 @@ impl Run<'_> {
                 continue;
             }
             let Some(offer) = offers.iter().find(|offer| offer.name == class.name) else {
+                let is_news = class.missing_since.is_none();
                 class.missing_since.get_or_insert(now);
                 class.unknown_keys.clear();
+                let held = class.current().and_then(|key| Some(key.certified.as_ref()?.resources.clone()));
+                self.note_taken(index, &held.filter(|_| is_news).unwrap_or_default());
                 continue;
             };
             class.missing_since = None;
@@ -107,6 +110,8 @@ impl Run<'_> {
             .unless(certificate.ca_access().is_some_and(points_here), "The new certificate points elsewhere.")?;
         let mut certified = Certified::new(issued.der.clone(), issued.uri.clone())?;
         certified.resources = certificate.resources.resolve(&offer.resources);
+        let taken =
+            key.certified.as_ref().map(|old| old.resources.difference(&certified.resources)).unwrap_or_default();
         if let Some(old) = &key.certified {
             key.outdated |= old.uri != certified.uri || key.certificate()?.subject_name != certificate.subject_name;
         }
@@ -114,7 +119,17 @@ impl Run<'_> {
             format!("Certificate for {} until {} (key {id})", certified.resources.summary(), shown(certified.expires));
         (key.certified, key.asked) = (Some(certified), None);
         self.record(ChangeKind::Certify, what);
+        self.note_taken(class, &taken);
         Ok(())
+    }
+
+    fn note_taken(&mut self, class: usize, taken: &Resources) {
+        let (class, now) = (&mut self.ca.classes[class], self.session.now());
+        if !taken.is_empty() {
+            class.taken = Some((class.taken.take().unwrap_or_default().0.union(taken), now));
+            let message = format!("The parent {} no longer certifies {taken}.", class.parent);
+            self.ca.note(now, message);
+        }
     }
 
     pub(super) fn request_certificates(&mut self) -> Result<()> {

@@ -98,6 +98,10 @@ impl Point {
         Ok(Self { manifest, crl, files, routes })
     }
 
+    pub(super) fn products(&self) -> impl Iterator<Item = Product> {
+        self.files.iter().map(|(_, product, _)| product.clone())
+    }
+
     pub(super) fn digest(&self) -> Digest {
         self.files[0].1.digest
     }

@@ -66,6 +66,16 @@ impl Publication {
         Self { pending, problems, warnings }
     }
 
+    /// Internal: has the first of a server's failures say what has become of the change.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn queued(mut self) -> Self {
+        if let Some(first) = self.problems.first_mut().filter(|_| self.pending) {
+            first.message = format!("The change is queued, and every sync tries again to publish it. {first}");
+        }
+        self
+    }
+
     /// Internal: for a change that needs the parent as much as the repository, so that any trouble leaves it pending.
     #[doc(hidden)]
     pub fn in_full(outcome: Result<SyncOutcome>) -> Self {

@@ -28,7 +28,7 @@ const REMEMBERED: i64 = 90 * DAY;
 /// How long a repository that we have left is asked to withdraw our files.
 const PATIENCE: i64 = 30 * DAY;
 /// A smaller query that goes unanswered was not dropped for its size.
-const LARGE_BYTES: usize = 256 << 10;
+const LARGE_BYTES: usize = 16 << 10;
 
 /// What a repository holds, by normalised address.
 pub(super) type Listing = BTreeMap<String, Listed>;
@@ -56,7 +56,7 @@ impl Unsent {
     /// A server that refuses a query may hang up before its answer can be read, and a slow line may never carry it.
     fn unanswered(problem: Problem, bytes: usize) -> Self {
         let was_dropped = bytes > LARGE_BYTES && problem.is_any(&[BROKEN_OFF, TOO_SLOW]);
-        let is_over_limit = problem.is_any(&[reply::TOO_LARGE, MESSAGE_TOO_LARGE]);
+        let is_over_limit = problem.is_any(&[reply::TOO_LARGE, reply::TIMED_OUT, MESSAGE_TOO_LARGE]);
         let cause = if was_dropped || is_over_limit { Cause::Size } else { Cause::Other };
         Self { problem, cause }
     }
@@ -110,7 +110,7 @@ impl Run<'_> {
     }
 
     /// The keys there that this run may act for.
-    fn free_keys(&self, index: usize) -> impl Iterator<Item = (&Class, &Key)> {
+    pub(super) fn free_keys(&self, index: usize) -> impl Iterator<Item = (&Class, &Key)> {
         let free = self.ca.classes.iter().filter(|class| !class.is_held());
         let keys = free.flat_map(|class| class.keys.iter().map(move |key| (class, key)));
         keys.filter(move |(_, key)| self.ca.repositories[index].hosts(key))
@@ -124,13 +124,14 @@ impl Run<'_> {
             return Ok(());
         }
         let repository = self.ca.repositories[index].clone();
+        self.ca.drop_ended_roas(self.session.now());
         self.session.issue_due(&mut self.ca, |key| repository.hosts(key))?;
         let wanted = self.wanted(index);
         let changes = self.compare(index, &wanted);
         if !changes.is_empty() {
             self.ca.repositories[index].pending = true;
             self.commit()?;
-            self.deliver(index, &wanted, &changes)?;
+            self.deliver(index, &changes, repository.pending)?;
             self.ca.note(self.session.now(), self.summarise(index, &changes));
             self.outcome.changes.extend(changes);
         }
@@ -138,7 +139,7 @@ impl Run<'_> {
         let free = self.ca.classes.iter_mut().filter(|class| !class.is_held()).flat_map(|class| &mut class.keys);
         free.filter(|key| repository.hosts(key)).for_each(|key| key.confirm(now));
         let repository = &mut self.ca.repositories[index];
-        (repository.pending, repository.has_trace) = (false, false);
+        (repository.pending, repository.has_trace, repository.batch_size) = (false, false, None);
         repository.dropped.retain(|uri, since| between(*since, now) < REMEMBERED && !wanted.contains_key(uri));
         Ok(())
     }
@@ -206,19 +207,44 @@ impl Run<'_> {
     }
 
     /// After a lost reply, or one that shows our list to be out of date, lists again and sends what is still missing.
-    fn deliver(&mut self, index: usize, wanted: &Wanted, changes: &[Change]) -> Result<()> {
-        let Err(Unsent { problem, cause }) = self.send(index, wanted, changes) else { return Ok(()) };
+    ///
+    /// A renewal never waits behind a change: it goes ahead of one that `has_failed` before, and after one that fails now.
+    fn deliver(&mut self, index: usize, changes: &[Change], has_failed: bool) -> Result<()> {
+        let mut changes = changes.to_vec();
+        if has_failed && self.renew_alone(index)? {
+            changes = self.issue_again(index)?;
+        }
+        if self.ca.repositories[index].batch_size.is_some_and(|size| size < changes.len()) {
+            return self.deliver_in_batches(index, &changes);
+        }
+        let wanted = self.wanted(index);
+        let Err(Unsent { problem, cause }) = self.send(index, &wanted, &changes) else { return Ok(()) };
         if problem.is_cancelled() {
             return Err(problem);
         }
         self.list_again(index, &problem)?;
-        let rest = self.compare(index, wanted);
-        match cause {
-            _ if rest.is_empty() => Ok(()),
-            Cause::OutOfStep => self.send(index, wanted, &rest).map_err(|unsent| unsent.problem),
-            Cause::Size => self.deliver_in_batches(index, &rest),
-            Cause::Other => Err(problem),
-        }
+        let rest = self.compare(index, &wanted);
+        let problem = match cause {
+            _ if rest.is_empty() => return Ok(()),
+            Cause::OutOfStep => match self.send(index, &wanted, &rest) {
+                Ok(()) => return Ok(()),
+                Err(Unsent { problem, .. }) if problem.is_cancelled() => return Err(problem),
+                Err(Unsent { problem, .. }) => self.list_again(index, &problem).map(|()| problem)?,
+            },
+            Cause::Size => {
+                self.ca.repositories[index].batch_size = Some(rest.len().div_ceil(2));
+                return self.renew_alone(index).and_then(|_| self.deliver_in_batches(index, &rest));
+            }
+            Cause::Other => problem,
+        };
+        self.renew_alone(index).and(Err(problem))
+    }
+
+    /// The full manifests, after interim ones. Gives all that is then to be sent.
+    fn issue_again(&mut self, index: usize) -> Result<Vec<Change>> {
+        let repository = self.ca.repositories[index].clone();
+        self.session.issue_due(&mut self.ca, |key| repository.hosts(key))?;
+        self.commit().map(|()| self.compare(index, &self.wanted(index)))
     }
 
     /// Learns what a query that ended in `problem` did after all. If that fails too, the first problem says more.

@@ -47,8 +47,8 @@ fn a_backup_of_version_1_restores_with_or_without_history() {
     for (file, has_history) in files.into_iter().zip([false, true]) {
         with_home(tempfile::tempdir().unwrap().path(), |session| {
             session.restore(&Backup::parse(file).unwrap(), "backup").unwrap();
-            check_contents(session);
             assert_eq!(session.history(NAME).unwrap().len() > 1, has_history);
+            check_contents(session);
         });
     }
 }

@@ -163,7 +163,7 @@ impl Session<'_> {
         Ok(file)
     }
 
-    fn change_routes(&self, edit: RouteEdit) {
-        self.keeper(Some(NAME), &[]).unwrap().change(&[edit]).unwrap();
+    fn change_routes(&self, edit: impl Into<holdmark_routes::Edit>) {
+        self.keeper(Some(NAME), &[]).unwrap().change(&[edit.into()], &|_| Ok(())).unwrap();
     }
 }

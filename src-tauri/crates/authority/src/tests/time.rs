@@ -99,15 +99,15 @@ fn the_history_is_bounded_in_lines_and_in_bytes() {
     let world = World::enrolling();
     let (session, now) = (world.session(), world.clock.now());
     let mut ca = session.load(NAME).unwrap();
-    (0..2100).for_each(|count| ca.note(now, count.to_string()));
+    (0..20_100).for_each(|count| ca.note(now, count.to_string()));
     let large =
         Entry { kind: HistoryKind::Exchange, request: Some(vec![0; 3 << 20]), ..Entry::event(now, String::new()) };
     ca.unsaved.history.extend(std::iter::repeat_n(large, 5));
     session.store.save(&mut ca).unwrap();
     let history = session.history(NAME).unwrap();
-    assert_eq!((history.len(), history[0].message.as_str()), (2005, "100"));
+    assert_eq!((history.len(), history[0].message.as_str()), (20_005, "100"));
     assert_eq!(
-        history[2000..].iter().map(|entry| entry.has_messages).collect::<Vec<_>>(),
+        history[20_000..].iter().map(|entry| entry.has_messages).collect::<Vec<_>>(),
         [false, false, true, true, true]
     );
 }

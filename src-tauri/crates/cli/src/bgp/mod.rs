@@ -88,7 +88,7 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<Exit> {
     let mut request = BgpRequest::default();
     (request.ca, request.resources, request.min_peers) = (ca, joined(resources), min_peers);
     (request.dumps, request.download, request.source) = (holdmark_system::arguments::files(dump)?, true, source);
-    (request.suggest, request.force) = (suggest, context.force);
+    (request.suggest, request.force, request.check) = (suggest, context.force, true);
     let found = context.service.bgp(&request, &context.job)?;
     context.show(&found, report::describe)?;
     Ok(if found.count(OriginState::is_invalid) > 0 {

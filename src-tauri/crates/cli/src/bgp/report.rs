@@ -37,7 +37,8 @@ pub(super) fn age(made: Timestamp) -> String {
 
 pub(super) fn describe(report: &BgpReport, page: &mut Page) {
     let good = if report.practice { Tone::Practice } else { Tone::Good };
-    let has = |wanted| report.count(|state| tone(state, good) == wanted) > 0;
+    let has =
+        |wanted| report.count(|state| tone(state, good) == wanted) > 0 || wanted == Tone::Warning && !report.in_effect;
     let worst = [Tone::Bad, Tone::Warning, good].into_iter().find(|wanted| has(*wanted));
     page.headline(worst.unwrap_or(Tone::Plain), &report.headline);
     page.field(
@@ -55,10 +56,9 @@ pub(super) fn describe(report: &BgpReport, page: &mut Page) {
     }
     page.gap();
     if !report.announcements.is_empty() {
-        page.table(
-            ["Announcement", "Origin", "Peers", "State", "By ROA"],
-            report.announcements.iter().map(announcement),
-        );
+        let mut rows: Vec<_> = report.announcements.iter().collect();
+        rows.sort_by_key(|row| (!row.route.state.is_invalid(), row.route.state == OriginState::Valid));
+        page.table(["Announcement", "Origin", "Peers", "State", "By ROA"], rows.into_iter().map(announcement));
         page.gap();
     }
     if !report.roas.is_empty() {

@@ -91,7 +91,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
     let settings = |Settings { name, manifest_days }| CreateRequest { name, manifest_days };
     let report = |report: &_, page: &mut _| status::report(report, service, page);
     match command {
-        Command::List => context.show(&service.ca_list(job)?, status::list)?,
+        Command::List => context.show(&service.ca_entries(None, job)?, status::list)?,
         Command::Create(given) => context.show(&service.ca_create(&settings(given), job)?, report)?,
         Command::Configure(given) => context.show(&service.ca_configure(&settings(given), job)?, report)?,
         Command::Import(arguments) => import::run(arguments, context)?,
@@ -106,7 +106,7 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
         }
         Command::AddParent(response) => response.accept(context, |request| service.ca_add_parent(request, job))?,
         Command::Status { name } => {
-            let list = name.map_or_else(|| service.ca_list(job), |name| service.ca_status(&CaRequest { name }, job))?;
+            let list = service.ca_entries(name.as_deref(), job)?;
             context.show(&list, |list, page| status::statuses(list, service, page))?;
             return Ok(if list.needs_attention { Exit::Refused } else { Exit::Done });
         }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use holdmark_service::ca::{Acceptance, CaCheckRequest, ChecklistInfo, Outlook, Precheck};
+use holdmark_service::ca::{Acceptance, CaCheckRequest, CaEntry, ChecklistInfo, Outlook, Precheck};
 use holdmark_service::verify::Verdict;
 use holdmark_service::{Result, SourceOptions};
 
@@ -63,6 +63,7 @@ pub(super) fn run(Arguments { name, wait, source }: Arguments, context: &Context
         let tone = match report.verdict {
             Verdict::Valid if is_visible && report.warnings.is_empty() => Tone::Good,
             Verdict::Invalid => Tone::Bad,
+            _ if report.problems.iter().any(CaEntry::is_alarm) => Tone::Bad,
             _ => Tone::Warning,
         };
         page.headline(tone, &report.visibility.summary);

@@ -1,6 +1,6 @@
-//! `checklist list`, `revoke` and `save`.
+//! `checklist list`, `revoke`, `renew` and `save`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use holdmark_service::ca::{
@@ -8,14 +8,16 @@ use holdmark_service::ca::{
 };
 use holdmark_service::{Job, Result, Service, dates};
 
-use super::{Care, exit_for, sign};
+use super::{Care, exit_for, letter, sign};
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
-    /// List the checklists signed here, newest first
+    /// List the checklists signed here and the letters written, newest first
     List {
+        /// Only those with these words, such as a provider's name, or with some of these resources
+        search: Option<String>,
         /// Print CSV
         #[arg(long)]
         csv: bool,
@@ -27,24 +29,34 @@ pub(crate) enum Command {
         #[command(flatten)]
         care: Care,
     },
-    /// Write a checklist that was signed here to a file again, with the copies of any renamed files
+    /// Write a letter again, for another 90 days
+    Renew(letter::Renew),
+    /// Write a checklist to a file again, with the copies of any renamed files; FILE.pdf is for a letter itself
     Save { serial: String, file: PathBuf },
 }
 
 pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
     let Context { service, job, .. } = context;
     match command {
-        Command::List { csv } => {
-            context.show(&service.checklist_register(job)?, |list, page| match &list.checklists[..] {
+        Command::List { search, csv } => {
+            let mut register = service.checklist_register(job)?;
+            if let Some(wanted) = &search {
+                let found: HashSet<_> = service.checklist_search(wanted, job)?.into_iter().collect();
+                register.checklists.retain(|listed| found.contains(&listed.checklist.serial));
+            }
+            context.show(&register, |list, page| match &list.checklists[..] {
                 _ if csv => page.lines(&list.as_csv()),
+                [] if search.is_some() => page.line("Nothing in the register matches."),
                 [] => page.line("No checklist has been signed here."),
                 checklists => table(checklists, page),
             })?
         }
+        Command::Renew(arguments) => return letter::renew(arguments, context),
         Command::Save { serial, file } => {
             let request = SaveRequest { serial, out: Some(file), force: context.force, ..SaveRequest::default() };
             context.show(&service.checklist_hand_over(&request, job)?, |answer, page| {
-                answer.saved.out.iter().for_each(|path| page.line(format!("Wrote {path}.")));
+                let paths = answer.letter.iter().chain(&answer.saved.out).chain(&answer.more);
+                paths.for_each(|path| page.line(format!("Wrote {path}.")));
                 sign::copies(&answer.saved.copies, page);
                 page.findings(&[], &answer.warnings);
             })?;
@@ -71,18 +83,24 @@ fn row(checklist: &ChecklistInfo, listed: Option<&ListedChecklist>) -> [String; 
     let is_refused = listed.is_some_and(|listed| listed.outlook.accepted == Acceptance::No);
     let status = match checklist.status {
         ChecklistStatus::Active if is_refused => "failed its check",
+        ChecklistStatus::Active if listed.is_some_and(|it| it.letter.renewed) => "active, renewed",
+        ChecklistStatus::Active if listed.is_some_and(|it| it.letter.needs_renewal) => "active, ends soon",
         status => status.name(),
     };
     let (end, title) =
-        listed.map_or_else(|| (checklist.expires_at, checklist.contents()), |it| (it.ends_at, it.title.clone()));
+        listed.map_or_else(|| (checklist.expires_at, checklist.contents()), |it| (it.ends_at, title(it)));
     [
         checklist.serial.clone(),
         status.into(),
-        checklist.ca.clone(),
+        if listed.is_some_and(|it| it.unsigned) { "(unsigned)".into() } else { checklist.ca.clone() },
         dates::show(end),
         checklist.resources.summary(),
         title,
     ]
+}
+
+fn title(ListedChecklist { title, letter, .. }: &ListedChecklist) -> String {
+    if letter.origins.is_empty() { title.clone() } else { format!("{title}, from {}", letter.origins.join(", ")) }
 }
 
 pub(super) fn table(checklists: &[ListedChecklist], page: &mut Page) {

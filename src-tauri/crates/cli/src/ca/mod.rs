@@ -28,7 +28,7 @@ pub(crate) enum Command {
     Letter(letter::Letter),
     /// Make a practice CA under a trust anchor of its own, to try everything without a registry
     Practice(sign::Practice),
-    /// List and revoke the checklists signed here
+    /// List, renew and revoke the checklists and letters from here
     #[command(subcommand)]
     Checklist(checklist::Command),
     /// Make, enrol, run and recover CAs

@@ -1,6 +1,8 @@
 //! `ca list`, `ca status` and `ca files`.
 
-use holdmark_service::ca::{CaKind, CaList, CaReport, CaStatus, FileList, KeyInfo, KeyStage, MoveAction, StepKind};
+use holdmark_service::ca::{
+    CaEntries, CaEntry, CaKind, CaReport, CaStatus, FileList, KeyInfo, KeyStage, MoveAction, StepKind,
+};
 use holdmark_service::{Job, Service, dates};
 
 use super::{count, recovery};
@@ -17,24 +19,27 @@ fn kind(ca: &CaStatus) -> &'static str {
     }
 }
 
-pub(super) fn list(list: &CaList, page: &mut Page) {
+pub(super) fn list(list: &CaEntries, page: &mut Page) {
     if list.cas.is_empty() {
         return page.line(NONE);
     }
-    let row = |ca: &CaStatus| {
+    let row = |CaEntry { status: ca, .. }: &CaEntry| {
         let state = if ca.needs_attention { "needs attention" } else { "ok" };
         [ca.name.clone(), kind(ca).into(), state.into(), ca.resources.summary()]
     };
     page.table(["Name", "Kind", "State", "Resources"], list.cas.iter().map(row));
 }
 
-pub(super) fn statuses(list: &CaList, service: &Service, page: &mut Page) {
+pub(super) fn statuses(list: &CaEntries, service: &Service, page: &mut Page) {
     if list.cas.is_empty() {
         page.line(NONE);
     }
-    for ca in &list.cas {
+    for CaEntry { status: ca, backup_lacks, .. } in &list.cas {
         page.gap();
         status(ca, page);
+        if ca.backed_up_at.is_some() && !backup_lacks.is_empty() {
+            page.field("", format_args!("out of date: it lacks {}", backup_lacks.join(", ")));
+        }
         next_steps(ca, service, page);
         page.findings(&ca.problems, &ca.warnings);
     }
@@ -43,6 +48,7 @@ pub(super) fn statuses(list: &CaList, service: &Service, page: &mut Page) {
 pub(super) fn status(ca: &CaStatus, page: &mut Page) {
     let tone = match ca.kind {
         CaKind::Practice => Tone::Practice,
+        _ if ca.problems.iter().any(CaEntry::is_alarm) => Tone::Bad,
         _ if ca.needs_attention => Tone::Warning,
         _ => Tone::Good,
     };

@@ -12,7 +12,7 @@ use holdmark_formats::input;
 use holdmark_objects::{Action, Fault, ProblemKind, Result};
 use holdmark_system::files::{self, Output};
 use named::{CONSTRAINTS, built_in};
-pub use named::{NamedTal, for_roas, is_practice_uri, sort_by_likeness, tals};
+pub use named::{NamedTal, for_roas, is_first_clear, is_practice_uri, sort_by_likeness, tals};
 use serde::Serialize;
 use ts_rs::TS;
 

@@ -118,6 +118,12 @@ pub fn sort_by_likeness(anchors: &mut [NamedTal], hint: &str) {
     anchors.sort_by_cached_key(|anchor| std::cmp::Reverse(anchor.likeness(hint)));
 }
 
+/// Internal: whether `hint` is at the site of the first of these, which are sorted for it, and more so than at any other's.
+#[doc(hidden)]
+pub fn is_first_clear(anchors: &[NamedTal], hint: &str) -> bool {
+    matches!(anchors, [first, second, ..] if first.likeness(hint).0 > 0 && first.likeness(hint) > second.likeness(hint))
+}
+
 /// Those whose ROAs count, and whether they are test beds. Anyone can have any ROA in one, so it counts only where
 /// nothing else does.
 pub fn for_roas(anchors: &[NamedTal]) -> (Vec<Voucher>, bool) {

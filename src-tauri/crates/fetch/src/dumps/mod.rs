@@ -1,6 +1,7 @@
 //! Internal: the BGP dump at hand, and what the daily refresh has stored beside it.
 
 mod download;
+mod excerpt;
 pub(crate) mod reading;
 pub(crate) mod store;
 

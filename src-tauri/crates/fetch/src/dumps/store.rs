@@ -60,6 +60,11 @@ impl Store {
         self.dump_path(dump.id)
     }
 
+    /// It is swept with the dumps.
+    pub(super) fn excerpt_path(&self) -> PathBuf {
+        self.0.join("own.excerpt")
+    }
+
     fn dump_path(&self, id: u32) -> PathBuf {
         self.0.join(format!("{id:08x}.dump"))
     }
@@ -113,7 +118,8 @@ impl Store {
         // Under the lock, since the draft of a new state looks like a leftover.
         self.change(|state| {
             let kept: Vec<_> = state.dumps.iter().map(|dump| self.path_of(dump)).collect();
-            let is_ours = |name: String| name.ends_with(".dump") || name.starts_with(".holdmark-");
+            let is_ours =
+                |name: String| name.ends_with(".dump") || name.ends_with(".excerpt") || name.starts_with(".holdmark-");
             for path in input::files_in(&self.0).unwrap_or_default() {
                 // One that is still being read goes next time.
                 if is_ours(input::file_name(&path)) && !kept.contains(&path) {

@@ -71,9 +71,28 @@ pub struct Letter<'a> {
     pub seal: Seal,
 }
 
+/// What a [`Letter`] can say since that was released. The default says none of it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Particulars<'a> {
+    /// The AS numbers beside the first.
+    pub other_origins: &'a [u32],
+    /// For each prefix in order, the longest within it that may be announced. If empty, each stands for itself alone.
+    pub max_lengths: &'a [u8],
+    /// The holder's or the provider's, such as a ticket's number.
+    pub reference: &'a str,
+    /// Its prefixes lie under several certificates, and each has a checklist.
+    pub has_several_checklists: bool,
+}
+
 impl Letter<'_> {
     /// Refuses a character that the font lacks, naming it and its field.
     pub fn lay_out(&self) -> Result<Layout> {
+        self.lay_out_with(&Particulars::default())
+    }
+
+    /// As [`Letter::lay_out`].
+    pub fn lay_out_with(&self, more: &Particulars<'_>) -> Result<Layout> {
         for (field, text) in [
             ("The holder", self.holder),
             ("The address", self.address),
@@ -82,12 +101,13 @@ impl Letter<'_> {
             ("The challenge", self.challenge),
             ("The signer", self.signer),
             ("The title", self.title),
+            ("The reference", more.reference),
         ] {
             font::check(field, text)?;
         }
         let mut sheet = Sheet::new(Face::both()?);
         self.letterhead(&mut sheet);
-        self.grant(&mut sheet);
+        self.grant(&mut sheet, more);
         let challenge = sheet.fitting("The challenge", self.challenge, CELL)?;
         // A signature on a page by itself could be put under anything.
         sheet.keep_together(|sheet| {
@@ -97,7 +117,7 @@ impl Letter<'_> {
                 sheet.paragraph(self.challenge, challenge, PARAGRAPH);
             }
             self.signature(sheet);
-            self.how_to_verify(sheet);
+            self.how_to_verify(sheet, more);
         });
         Ok(sheet.finish(SMALL))
     }
@@ -113,18 +133,29 @@ impl Letter<'_> {
         sheet.skip(2.0 * PARAGRAPH);
     }
 
-    fn grant(&self, sheet: &mut Sheet) {
-        let Self { holder, authorised, origin, .. } = self;
+    fn grant(&self, sheet: &mut Sheet, more: &Particulars<'_>) {
+        let Self { holder, authorised, .. } = self;
+        let origins: Vec<_> = [self.origin].iter().chain(more.other_origins).map(|asn| format!("AS{asn}")).collect();
         sheet.paragraph(&self.date.strftime("%-d %B %Y").to_string(), BODY, PARAGRAPH);
         sheet.paragraph("Letter of Authority (LOA)", TITLE, PARAGRAPH);
+        if !more.reference.trim().is_empty() {
+            sheet.paragraph(&format!("Reference: {}", more.reference), BODY, PARAGRAPH);
+        }
         if self.seal == Seal::Practice {
             sheet.paragraph("For practice only: its checklist proves nothing about real prefixes.", STRONG, PARAGRAPH);
         }
         sheet.paragraph("To whom it may concern,", BODY, PARAGRAPH);
         let what = self.one_or_many("prefix", "prefixes");
-        let grant = format!("{holder} authorises {authorised} to announce the following IP {what} from AS{origin}:");
+        let from = origins.join(" or ");
+        let grant = format!("{holder} authorises {authorised} to announce the following IP {what} from {from}:");
         sheet.paragraph(&grant, BODY, PARAGRAPH);
-        let rows: Vec<_> = self.prefixes.iter().map(|prefix| [prefix.to_string(), format!("AS{origin}")]).collect();
+        let cell = |(index, prefix): (usize, &IpNet)| match more.max_lengths.get(index) {
+            Some(longest) if *longest > prefix.prefix_len() => format!("{prefix} up to /{longest}"),
+            _ => prefix.to_string(),
+        };
+        // More than three would not fit beside a long prefix.
+        let beside = if origins.len() > 3 { "Any of the above".into() } else { origins.join(", ") };
+        let rows: Vec<_> = self.prefixes.iter().enumerate().map(|it| [cell(it), beside.clone()]).collect();
         sheet.table(["Prefix", "Origin AS"], &rows, CELL);
         sheet.skip(1.4 * PARAGRAPH);
     }
@@ -157,8 +188,11 @@ impl Letter<'_> {
     }
 
     /// It names no file, so that it stays true under any name.
-    fn how_to_verify(&self, sheet: &mut Sheet) {
+    fn how_to_verify(&self, sheet: &mut Sheet, more: &Particulars<'_>) {
         let what = match self.seal {
+            _ if more.has_several_checklists => {
+                "The .sig files that come with this letter are RPKI Signed Checklists (RFC 9323). Together they tie it to the prefixes."
+            }
             Seal::Unsigned => {
                 "If a .sig file comes with this letter, it is an RPKI Signed Checklist (RFC 9323) that ties it to the prefixes."
             }
@@ -170,8 +204,10 @@ impl Letter<'_> {
         sheet.rule(WIDTH);
         sheet.skip(5.0);
         sheet.paragraph(what, SMALL, 0.0);
-        let how =
-            format!("To verify it, drop both files on Holdmark, or run: holdmark verify FILE.pdf.sig FILE.pdf{flag}");
+        let (files, checklists) = if more.has_several_checklists { ("all", "*.sig") } else { ("both", "FILE.pdf.sig") };
+        let how = format!(
+            "To verify it, drop {files} files on Holdmark, or run: holdmark verify {checklists} FILE.pdf{flag}"
+        );
         sheet.paragraph(&how, SMALL, 0.0);
     }
 

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use holdmark_objects::{Fault, Problem, Result};
+use holdmark_routes::StatedTerms;
 
+use super::aspas::AspaRow;
 use super::route::{NOT_WANTED, Route, UNUSABLE};
 use super::words::{bars_rows, has_address, is_filler, is_total, stated_lengths};
 use super::{Column, Format, Meaning, RoaList, RoaRow, UnusableRow};
@@ -26,6 +28,7 @@ pub(super) struct Ledger {
     /// Set while the rows stand under a title such as "To be removed".
     barred: Option<Problem>,
     has_rows_since_title: bool,
+    aspas: Option<Vec<AspaRow>>,
 }
 
 impl Ledger {
@@ -77,6 +80,11 @@ impl Ledger {
         }
     }
 
+    /// The list has a section of ASPAs, even if it is empty.
+    pub(super) fn aspas(&mut self) -> &mut Vec<AspaRow> {
+        self.aspas.get_or_insert_default()
+    }
+
     pub(super) fn skip(&mut self, text: &str) {
         if self.skipped.len() < MAX_SKIPPED {
             self.skipped.push(format!("{text:.120}"));
@@ -114,10 +122,11 @@ impl Ledger {
 
     /// A ROA that states no maximum length is refused if a stray one could be meant for it.
     pub(super) fn close(mut self, format: Format) -> RoaList {
-        let mut rows = Vec::with_capacity(self.routes.len());
+        let (mut rows, mut terms) = (Vec::with_capacity(self.routes.len()), Vec::new());
         for (row, route) in self.routes {
             let Some((length, other)) = self.strays.iter().find(|(length, _)| route.is_open_to(**length)) else {
                 rows.push(RoaRow { row, payload: route.payload });
+                terms.extend((route.terms != StatedTerms::default()).then_some((rows.len() - 1, route.terms)));
                 continue;
             };
             let problem = UNUSABLE
@@ -134,6 +143,8 @@ impl Ledger {
             sheet: None,
             sheets: Vec::new(),
             columns: self.columns,
+            terms,
+            aspas: self.aspas,
         }
     }
 }

@@ -1,10 +1,12 @@
 //! What was read from a list, and how.
 
 use holdmark_objects::{Payload, Problem};
+use holdmark_routes::StatedTerms;
 use serde::Serialize;
 use ts_rs::TS;
 
 use super::Meaning;
+use super::aspas::AspaRow;
 
 /// All that a list held: every row that might be a ROA is in `rows`, `unusable` or `skipped`.
 #[derive(Clone, Debug)]
@@ -24,6 +26,10 @@ pub struct RoaList {
     pub sheets: Vec<String>,
     /// Empty for a format with a fixed grammar.
     pub columns: Vec<Column>,
+    /// Of the rows that state any, by their index in `rows`.
+    pub(super) terms: Vec<(usize, StatedTerms)>,
+    /// `None` if the list has no section of them.
+    pub(super) aspas: Option<Vec<AspaRow>>,
 }
 
 /// A row that can mean only one ROA.

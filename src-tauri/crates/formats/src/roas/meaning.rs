@@ -24,8 +24,10 @@ pub enum Meaning {
     Disabled,
     /// Something that only a list of announcements has, so the row is no ROA.
     Observed,
-    /// Free text. It refuses the row only if it marks it as removed, or states a length that the row lacks.
+    /// Free text, which becomes the ROA's note. It refuses the row only if it marks it as removed, or states a length that the row lacks.
     Remark,
+    /// When the ROA is to end. Only a heading of "until" means that: any other time may be a certificate's.
+    Until,
     /// Known to have no bearing on a ROA, such as a VLAN or a time of expiry.
     Unrelated,
     /// Left out because the user said so.
@@ -77,6 +79,7 @@ impl Meaning {
             Self::Status | Self::Enabled | Self::Disabled => "status",
             Self::Observed => "announcement",
             Self::Remark => "remark",
+            Self::Until => "until",
             Self::Unrelated => "unrelated",
             Self::Ignored => "ignore",
             Self::Unknown => "unknown",
@@ -101,6 +104,7 @@ impl Meaning {
             (ENABLED, Self::Enabled),
             (OBSERVED, Self::Observed),
             (REMARK, Self::Remark),
+            ("until", Self::Until),
             (UNRELATED, Self::Unrelated),
         ];
         let flag = name.strip_prefix("is").unwrap_or(name);

@@ -4,6 +4,7 @@
 //! first. Its reader then accounts for every word, column and key of a row, and refuses the row if something is left
 //! that might change the ROA.
 
+mod aspas;
 mod header;
 #[doc(hidden)]
 pub mod import;
@@ -143,6 +144,11 @@ fn read_text(text: String, hints: &Hints, ledger: &mut Ledger) -> Result<Format>
     if markup::sniff(&text) {
         return no_columns(Format::Xml).and_then(|format| markup::read(&text, ledger).map(|()| format));
     }
+    let text = aspas::take_lines(text, ledger);
+    // What `roa list` writes has no blocks, whatever its notes look like.
+    if text.lines().next().is_some_and(is_own_header) && !text.lines().any(|line| line.trim_start().starts_with("/*")) {
+        return read_rows(&text, hints, ledger);
+    }
     let text = comments::without_blocks(text, |row, comment| ledger.comment(row, comment))
         .map_err(|row| UNREADABLE.because(format!("The comment that starts with /* in line {row} is not closed.")))?;
     if let Some(format) = router::sniff(&text) {
@@ -152,6 +158,10 @@ fn read_text(text: String, hints: &Hints, ledger: &mut Ledger) -> Result<Format>
         return no_columns(Format::Rpsl).and_then(|format| rpsl::read(&text, ledger).map(|()| format));
     }
     read_rows(&unwrapped(text), hints, ledger)
+}
+
+fn is_own_header(line: &str) -> bool {
+    ["asnipprefixmaxlengthcastateuntilnote", "asnprefixmaxlengthstatecauntilnote"].contains(&&*words::fold(line))
 }
 
 /// A spreadsheet that took each line for one cell saves it in quotation marks.

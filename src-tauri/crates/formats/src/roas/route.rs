@@ -3,6 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr};
 
 use holdmark_objects::{Fault, Payload, Result, parse_asn, parse_prefix};
+use holdmark_routes::StatedTerms;
 
 use super::Meaning;
 use super::words::{
@@ -31,11 +32,12 @@ pub(super) struct Field<'a> {
     pub(super) value: &'a str,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Route {
     pub(super) payload: Payload,
     /// If not, a maximum length that is stated elsewhere may have been meant for this ROA.
     pub(super) states_max: bool,
+    pub(super) terms: StatedTerms,
 }
 
 /// The text of a ROA's own parts. Each but the first two may be empty.
@@ -52,7 +54,9 @@ pub(super) struct Parts<'a> {
 impl Route {
     pub(super) fn from_fields(fields: &[Field<'_>]) -> Result<Self> {
         let has_max_field = fields.iter().any(|field| field.meaning == Meaning::MaxLength);
-        for field in fields {
+        // In what `roa list` writes, a note is only ever a note.
+        let is_own = ["ca", "state"].iter().all(|own| fields.iter().any(|field| field.name.eq_ignore_ascii_case(own)));
+        for field in fields.iter().filter(|field| !is_own || field.meaning != Meaning::Remark) {
             field.check_wanted()?;
             let is_unclear = field.meaning == Meaning::Status && !has_max_field && is_one_of(VALID, &fold(field.value));
             field.refuse_if(
@@ -71,7 +75,7 @@ impl Route {
         .route()?;
         for field in fields {
             if field.meaning == Meaning::Unknown {
-                field.check_harmless(route)?;
+                field.check_harmless(&route)?;
             }
             let is_explained = field.meaning == Meaning::Unknown && has_max_field && number(field.value).is_some();
             if matches!(field.meaning, Meaning::Unknown | Meaning::Remark) && !is_explained {
@@ -82,32 +86,34 @@ impl Route {
                 )?;
             }
         }
-        Ok(route)
+        Ok(Self { terms: terms(fields)?, ..route })
     }
 
     /// Whether `length` would make this ROA allow more, had it been meant as its maximum.
-    pub(super) fn is_open_to(self, length: u32) -> bool {
+    pub(super) fn is_open_to(&self, length: u32) -> bool {
         let Payload { prefix, max_length, .. } = self.payload;
         !self.states_max && (u32::from(max_length) + 1..=prefix.max_prefix_len().into()).contains(&length)
     }
 
-    fn could_take(self, text: &str) -> bool {
+    fn could_take(&self, text: &str) -> bool {
         !self.states_max && stated_lengths(text).into_iter().any(|length| self.is_open_to(length))
     }
 
     /// A comment on the same line changes nothing, unless it plainly means to.
-    pub(super) fn with_comment(self, comment: &str) -> Result<Self> {
+    pub(super) fn with_comment(mut self, comment: &str) -> Result<Self> {
         let field = Field { name: "comment", meaning: Meaning::Remark, value: comment.trim() };
         field.check_wanted()?;
         // A `#` may also start a cell, and then hides the cells after it.
         let mut pieces = field.value.split([',', ';', '\t', '|']).chain([field.value]);
-        field
-            .refuse_if(
-                pieces.any(|piece| self.could_take(piece)),
-                "may be a maximum length",
-                "Put it in the row, or take it out.",
-            )
-            .map(|()| self)
+        field.refuse_if(
+            pieces.any(|piece| self.could_take(piece)),
+            "may be a maximum length",
+            "Put it in the row, or take it out.",
+        )?;
+        if self.terms.note.as_ref().is_none_or(Option::is_none) && !field.value.is_empty() {
+            self.terms.note = Some(note(field.value)?);
+        }
+        Ok(self)
     }
 }
 
@@ -123,7 +129,7 @@ impl Field<'_> {
 
     /// Refuses a row that the list itself says is no ROA, or is not wanted.
     fn check_wanted(&self) -> Result<()> {
-        if self.meaning.is_part() || matches!(self.meaning, Meaning::Unrelated | Meaning::Ignored) {
+        if self.meaning.is_part() || matches!(self.meaning, Meaning::Until | Meaning::Unrelated | Meaning::Ignored) {
             return Ok(());
         }
         let word = fold(self.value);
@@ -153,7 +159,7 @@ impl Field<'_> {
     }
 
     /// For a field of unknown meaning.
-    fn check_harmless(&self, route: Route) -> Result<()> {
+    fn check_harmless(&self, route: &Route) -> Result<()> {
         let Payload { asn, prefix, .. } = route.payload;
         let is_switch = is_one_of(NO, &fold(self.value)) && !is_one_of(TRAITS, &fold(self.name));
         self.refuse_if(is_switch, "may switch the row off", ASSIGN)?;
@@ -164,6 +170,28 @@ impl Field<'_> {
         )?;
         self.refuse_if(has_address(self.value) && parse_prefix(self.value) != Ok(prefix), "may be the prefix", ASSIGN)
     }
+}
+
+/// A field that is there and empty says that there is no note, or no end. A name is a note only if nothing else is.
+fn terms(fields: &[Field<'_>]) -> Result<StatedTerms> {
+    let remarks = fields.iter().filter(|it| it.meaning == Meaning::Remark && Meaning::of(it.name) == Meaning::Remark);
+    let remark = remarks.min_by_key(|it| (it.value.is_empty(), fold(it.name).ends_with("name")));
+    let end = |text: &str| match text {
+        "" | "-" | "never" => Ok(None),
+        _ => crate::dates::parse_end(text).map(Some),
+    };
+    let has_end = fields.iter().any(|field| field.meaning == Meaning::Until);
+    Ok(StatedTerms {
+        note: remark.map(|field| note(field.value)).transpose()?,
+        until: has_end.then(|| end(sole(fields, Meaning::Until)?)).transpose()?,
+    })
+}
+
+/// A long description must not cost its ROA.
+fn note(text: &str) -> Result<Option<String>> {
+    // As `csv::cell` guards what looks like a formula.
+    let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text);
+    StatedTerms::note(text).or_else(|_| StatedTerms::note(&format!("{text:.60}…")))
 }
 
 /// The one value that the fields with this meaning give.
@@ -197,7 +225,8 @@ impl Parts<'_> {
         UNUSABLE
             .unless(attached.zip(apart).is_none_or(|(one, other)| one == other), "There are two maximum lengths.")?;
         let max_length = attached.or(apart);
-        Ok(Route { payload: Payload::new(parse_asn(asn)?, prefix, max_length)?, states_max: max_length.is_some() })
+        let payload = Payload::new(parse_asn(asn)?, prefix, max_length)?;
+        Ok(Route { payload, states_max: max_length.is_some(), terms: StatedTerms::default() })
     }
 }
 

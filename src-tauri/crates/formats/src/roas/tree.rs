@@ -8,7 +8,7 @@ use holdmark_objects::Result;
 use super::ledger::Ledger;
 use super::route::{Field, Route, UNUSABLE};
 use super::words::{fold, has_address, is_former, is_removal, number, split};
-use super::{Meaning, line};
+use super::{Meaning, aspas, line};
 use crate::table::TOO_LARGE;
 
 /// The whole RPKI, as validators write it, is about five million.
@@ -91,6 +91,9 @@ impl<'a> Walk<'a> {
         let (mut own, mut inner) = (Vec::new(), Vec::new());
         for (key, node) in members {
             let meaning = self.meaning(key);
+            if let ("aspas", Node::List(entries)) = (&**key, node) {
+                aspas::take_list(entries, self.ledger);
+            }
             match node {
                 _ if has_address(key) => {
                     self.ledger.push(

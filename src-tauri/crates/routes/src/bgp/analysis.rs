@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use holdmark_objects::{Payload, Problem, Resources, Result, Timestamp};
+use holdmark_objects::{Payload, Problem, Resources, Result, Timestamp, text};
 use ipnet::IpNet;
 
 use super::suggest::{Adviser, is_default_route};
 use super::{AnnouncementRow, BgpReport, OriginRoute, RoaRow, RoaState, Seen, beyond};
-use crate::{Announcement, Announcements, Kept, OriginState, RoaIndex};
+use crate::{Announcement, Announcements, Kept, OriginState, RoaIndex, Terms};
 
 /// The ROAs that were found, and what may be missing from them.
 #[derive(Default)]
@@ -23,6 +23,18 @@ pub struct Published {
     pub outside: Resources,
 }
 
+/// How far the world is known not to see what a keeper intends. The default is that nothing speaks against it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Exposure {
+    /// What it has lost. Announcements there are still listed.
+    pub lost: Resources,
+    /// The addresses for which validators get none of its ROAs, or may not.
+    pub unseen: Resources,
+    /// Why, and whatever else keeps its ROAs from being those that the world sees. The worst first.
+    pub reasons: Vec<Problem>,
+}
+
 /// Whose routes are looked at, and the ROAs that count for them.
 pub struct Holding {
     pub(super) ca: Option<String>,
@@ -34,6 +46,11 @@ pub struct Holding {
     /// Whatever these AS numbers announce is listed too.
     pub(super) originators: Resources,
     pub(super) published: Published,
+    /// What a ROA can be suggested for. `None` for anything.
+    pub(super) issuable: Option<Resources>,
+    /// Of a keeper's own ROAs.
+    pub(super) terms: BTreeMap<Payload, Terms>,
+    exposure: Exposure,
 }
 
 /// For each ROA, the prefixes that it makes valid, in order.
@@ -82,17 +99,20 @@ impl<'a> Usage<'a> {
 
 impl Holding {
     /// A keeper's own ROAs. Before it has a certificate, that is all that it has prepared.
-    pub fn own(kept: &Kept, is_practice: bool) -> Self {
-        let roas: RoaIndex = kept.in_force(&kept.routes.roas).collect();
-        let prefixes =
-            if kept.held.is_empty() { roas.payloads().map(|roa| roa.prefix).collect() } else { kept.held.prefixes() };
+    ///
+    /// What it has lost is listed too, and so are the prefixes of ROAs that wait for resources.
+    pub fn own(kept: &Kept, is_practice: bool, exposure: Exposure) -> Self {
+        let waiting = kept.routes.roas.iter().map(|roa| roa.prefix).filter(|it| !kept.held.contains_prefix(*it));
         Self {
             ca: Some(kept.name.clone()),
             is_practice,
             resources: kept.held.clone(),
-            addresses: Resources::from_prefixes(prefixes),
+            addresses: Resources::from_prefixes(waiting).union(&kept.held).union(&exposure.lost).addresses(),
             originators: Resources::default(),
-            published: Published { roas, ..Published::default() },
+            published: Published { roas: kept.index(), ..Published::default() },
+            issuable: Some(kept.held.clone()).filter(|held| !held.is_empty()),
+            terms: kept.routes.terms.clone(),
+            exposure,
         }
     }
 
@@ -109,7 +129,28 @@ impl Holding {
         let originated = if originators.is_empty() { Vec::new() } else { table.select(is_originated) };
         let prefixes: Vec<_> = originated.iter().filter(|it| it.peers >= min_peers).map(|it| it.prefix).collect();
         let published = find(&addresses, &prefixes)?;
-        Ok(Self { ca: None, is_practice, resources: resources.clone(), addresses, originators, published })
+        let (resources, issuable, terms, exposure) = (resources.clone(), None, BTreeMap::new(), Exposure::default());
+        Ok(Self { ca: None, is_practice, resources, addresses, originators, published, issuable, terms, exposure })
+    }
+
+    /// All that [`Holding::announcements`] needs of a routing table lies within these.
+    pub fn addresses(&self) -> &Resources {
+        &self.addresses
+    }
+
+    /// The rows of a report, without the work of judging its ROAs.
+    pub fn announcements(&self, table: &impl Announcements, min_peers: u16) -> Vec<AnnouncementRow> {
+        let listed = table.select(|prefix, origin| self.lists(prefix, origin));
+        listed.iter().filter(|it| it.peers >= min_peers).map(|it| self.row(it)).collect()
+    }
+
+    /// A ROA that validators do not get makes nothing valid.
+    fn row(&self, it: &Announcement) -> AnnouncementRow {
+        let mut route = OriginRoute::new(&self.published.roas, it.prefix, it.origin.asn(), it.origin.to_string());
+        if route.state == OriginState::Valid && self.exposure.unseen.contains_prefix(it.prefix) {
+            (route.state, route.roas) = (OriginState::Undetermined, Vec::new());
+        }
+        AnnouncementRow { route, peers: it.peers }
     }
 
     fn lists(&self, prefix: IpNet, origin: Option<u32>) -> bool {
@@ -135,17 +176,14 @@ impl Holding {
         let mut roas: Vec<_> = index.payloads().filter(|roa| at_issue.overlaps_prefix(roa.prefix)).copied().collect();
         roas.sort_unstable_by_key(|roa| (roa.prefix, roa.max_length, roa.asn));
 
-        let advice = Adviser::new(self, &usage, &listed, &roas).advise(|prefix| seen.has_family_of(prefix));
+        let mut advice = Adviser::new(self, &usage, &listed, &roas).advise(|prefix| seen.has_family_of(prefix));
         let blocks = at_issue.prefixes();
-        let mut warnings = [seen.warnings(&blocks, now), self.published.warnings.clone()].concat();
-        warnings.extend(beyond::casualties(&advice, index, &seen.table, min_peers));
+        let mut warnings =
+            [&self.exposure.reasons[..], &seen.warnings(&blocks, now), &self.published.warnings].concat();
+        warnings.extend(beyond::weigh(&mut advice, index, &seen.table, min_peers));
         if listed.is_empty() {
             warnings.extend(beyond::covering(&self.addresses, index, &seen.table, min_peers));
         }
-        let announcement = |it: &Announcement| AnnouncementRow {
-            route: OriginRoute::new(index, it.prefix, it.origin.asn(), it.origin.to_string()),
-            peers: it.peers,
-        };
         let row =
             |roa: &Payload| RoaRow { roa: roa.into(), state: usage.state(roa), announcements: usage.of(roa).len() };
         let mut report = BgpReport {
@@ -153,14 +191,15 @@ impl Holding {
             ca: self.ca.clone(),
             practice: self.is_practice,
             resources: self.resources.to_strings(),
-            announcements: listed.iter().map(announcement).collect(),
+            announcements: listed.iter().map(|it| self.row(it)).collect(),
             roas: roas.iter().map(row).collect(),
-            suggestions: advice.suggestions,
+            suggestions: advice.suggestions.into_iter().map(|it| it.suggestion).collect(),
             questions: advice.questions,
             min_peers,
             left_out: faint.iter().filter(|it| self.lists(it.prefix, it.origin.asn())).count(),
             dumps: seen.describe(now),
             warnings,
+            in_effect: self.exposure.reasons.is_empty(),
             saved: None,
             blocks,
         };
@@ -169,20 +208,30 @@ impl Holding {
     }
 }
 
-/// Names the worst state.
+/// Names the worst state, and the first announcements that have it.
 fn headline(report: &BgpReport) -> String {
     let all = report.announcements.len();
-    let say = |count: usize, one: &str, many: &str| match count {
-        0 => None,
-        1 if all == 1 => Some(format!("The one announcement {one}")),
-        _ if count == all => Some(format!("All {all} announcements {many}")),
-        _ => Some(format!("{count} of {all} announcements {}", if count == 1 { one } else { many })),
+    let say = |is: fn(OriginState) -> bool, one: &str, many: &str| {
+        let rows = report.announcements.iter().map(|row| &row.route).filter(|route| is(route.state));
+        let names = text::some_of(rows.map(|route| format!("{} from {}", route.prefix, route.origin)));
+        let names = if is(OriginState::Valid) { String::new() } else { format!(": {names}") };
+        match report.count(is) {
+            0 => None,
+            1 if all == 1 => Some(format!("The one announcement {one}{names}")),
+            count if count == all => Some(format!("All {all} announcements {many}{names}")),
+            count => Some(format!("{count} of {all} announcements {}{names}", if count == 1 { one } else { many })),
+        }
     };
-    let of = |state| report.count(|other| other == state);
-    let words = say(report.count(OriginState::is_invalid), "is invalid", "are invalid")
-        .or_else(|| say(of(OriginState::Undetermined), "could not be checked", "could not be checked"))
-        .or_else(|| say(of(OriginState::NotFound), "has no ROA", "have no ROA"))
-        .or_else(|| say(all, "is valid", "are valid"))
+    let unseen = || {
+        let name = report.ca.as_ref().filter(|_| !report.in_effect)?;
+        Some(format!("The world may not see the ROAs of {name} as they are here"))
+    };
+    let words = say(OriginState::is_invalid, "is invalid", "are invalid")
+        .or_else(|| unseen().filter(|_| report.count(|it| it == OriginState::Undetermined) > 0))
+        .or_else(|| say(|it| it == OriginState::Undetermined, "could not be checked", "could not be checked"))
+        .or_else(|| say(|it| it == OriginState::NotFound, "has no ROA", "have no ROA"))
+        .or_else(unseen)
+        .or_else(|| say(|it| it == OriginState::Valid, "is valid", "are valid"))
         .unwrap_or_else(|| "No announcement is seen".into());
     if report.practice { format!("Practice: {words}") } else { words }
 }

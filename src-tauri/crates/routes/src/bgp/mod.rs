@@ -11,7 +11,7 @@ pub(crate) mod seen;
 mod suggest;
 mod watch;
 
-pub use analysis::{Holding, Published};
+pub use analysis::{Exposure, Holding, Published};
 pub use picture::{BgpPicture, Block, Mark};
 pub use report::{AnnouncementRow, BgpReport, DumpInfo, RoaRow, RoaState, Suggestion, SuggestionKind};
 pub use route::{NamedRoa, OriginRoute};

@@ -122,7 +122,7 @@ pub struct BgpReport {
     pub roas: Vec<RoaRow>,
     /// Together they give the least set of ROAs for the holder's announcements (RFC 9319).
     pub suggestions: Vec<Suggestion>,
-    /// Changes that only the holder can judge. They are never saved with the suggestions.
+    /// Changes that only the holder can judge, or that would break a route. They are never saved with the suggestions.
     pub questions: Vec<Suggestion>,
     /// The floor that was applied.
     pub min_peers: u16,
@@ -132,6 +132,8 @@ pub struct BgpReport {
     pub dumps: Vec<DumpInfo>,
     /// None of them changes the exit code.
     pub warnings: Vec<Problem>,
+    /// False if the world is not known to see the CA's ROAs as they are here. The first warnings say why.
+    pub in_effect: bool,
     /// Where the suggested additions were written.
     pub saved: Option<String>,
     /// The addresses at issue, as the fewest prefixes.

@@ -2,6 +2,7 @@
 
 use holdmark_objects::{Action, Fault, Problem, Timestamp, when};
 use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
 
 use super::DumpInfo;
 
@@ -17,7 +18,7 @@ const UNFINISHED: Fault =
 const ONE_FAMILY: Fault = Fault::refused("bgp.family-missing", "Give the dumps of both IPv4 and IPv6.");
 
 /// What one dump was like.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Source {
     /// The file or the address that it came from.
@@ -35,7 +36,7 @@ pub struct Source {
 }
 
 /// The announcements of one or more dumps.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seen<T> {
     /// Of all the dumps together.
@@ -61,10 +62,21 @@ impl<T> Seen<T> {
 
     /// Why the dumps may not show what is announced in `blocks` today.
     pub(crate) fn warnings(&self, blocks: &[IpNet], now: Timestamp) -> Vec<Problem> {
-        let age = self.describe(now).iter().filter_map(|dump| dump.age_seconds).max();
-        let old = age.filter(|age| *age > OLD_AFTER_SECONDS);
-        let mut warnings: Vec<_> =
-            old.map(|age| OLD.because(format!("The BGP dump is {} old.", when::show_span(age)))).into_iter().collect();
+        let (old, others) = self.doubts(blocks, None, now);
+        old.into_iter().chain(others).collect()
+    }
+
+    /// The same, with their age apart from the rest. One that has no date is as old as its `arrival` at least.
+    pub fn doubts(
+        &self,
+        blocks: &[IpNet],
+        arrival: Option<Timestamp>,
+        now: Timestamp,
+    ) -> (Option<Problem>, Vec<Problem>) {
+        let made = self.dumps.iter().filter_map(|dump| dump.made_at.or(arrival)).min();
+        let age = made.map(|made| now.as_second() - made.as_second()).filter(|age| *age > OLD_AFTER_SECONDS);
+        let old = age.map(|age| OLD.because(format!("The BGP dump is {} old.", when::show_span(age))));
+        let mut warnings = Vec::new();
         for dump @ Source { name, .. } in &self.dumps {
             let skipped = |(count, line)| format!("Lines that are no announcements: {count}, from line {line} on.");
             warnings.extend(dump.skipped.map(|lines| SKIPPED.because(skipped(lines)).about(name)));
@@ -76,6 +88,6 @@ impl<T> Seen<T> {
                 warnings.push(ONE_FAMILY.because(message));
             }
         }
-        warnings
+        (old, warnings)
     }
 }

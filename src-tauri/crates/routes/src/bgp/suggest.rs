@@ -1,6 +1,6 @@
 //! The least set of ROAs for a holder's announcements (RFC 9319 section 5), and what only the holder can decide.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use holdmark_objects::Payload;
 use ipnet::IpNet;
@@ -10,12 +10,15 @@ use super::{NamedRoa, RoaState, Suggestion, SuggestionKind};
 use crate::{Announcement, OriginState};
 
 pub(super) struct Advice {
-    pub(super) suggestions: Vec<Suggestion>,
+    pub(super) suggestions: Vec<Proposal>,
     pub(super) questions: Vec<Suggestion>,
-    /// What all the suggestions together add.
-    pub(super) added: Vec<Payload>,
-    /// And what they remove.
-    pub(super) removed: HashSet<Payload>,
+}
+
+/// A suggestion, with its ROAs as payloads.
+pub(super) struct Proposal {
+    pub(super) suggestion: Suggestion,
+    pub(super) add: Vec<Payload>,
+    pub(super) remove: Option<Payload>,
 }
 
 pub(super) struct Adviser<'a> {
@@ -23,13 +26,12 @@ pub(super) struct Adviser<'a> {
     usage: &'a Usage<'a>,
     announcements: &'a [Announcement],
     roas: &'a [Payload],
-    /// The origins that the holder's own ROAs name. Those of a parent or a neighbour authorise nobody here.
-    authorised: HashSet<u32>,
 }
 
-fn suggestion(kind: SuggestionKind, add: &[Payload], remove: Option<&Payload>, reason: String) -> Suggestion {
-    let remove = remove.into_iter().map(NamedRoa::from).collect();
-    Suggestion { kind, add: add.iter().map(NamedRoa::from).collect(), remove, reason }
+fn suggestion(kind: SuggestionKind, add: &[Payload], remove: Option<&Payload>, reason: String) -> Proposal {
+    let [added, removed] = [add, remove.map_or(&[], std::slice::from_ref)].map(|all| all.iter().map(NamedRoa::from));
+    let suggestion = Suggestion { kind, add: added.collect(), remove: removed.collect(), reason };
+    Proposal { suggestion, add: add.to_vec(), remove: remove.copied() }
 }
 
 impl<'a> Adviser<'a> {
@@ -39,40 +41,43 @@ impl<'a> Adviser<'a> {
         announcements: &'a [Announcement],
         roas: &'a [Payload],
     ) -> Self {
-        let own = roas.iter().filter(|roa| holding.addresses.contains_prefix(roa.prefix));
-        Self { holding, usage, announcements, roas, authorised: own.map(|roa| roa.asn).collect() }
+        Self { holding, usage, announcements, roas }
     }
 
     /// `is_seen` says whether the dump has any route of a prefix's family.
     pub(super) fn advise(&self, is_seen: impl Fn(IpNet) -> bool) -> Advice {
         let (mut wanted, mut questions) = (BTreeMap::<u32, BTreeSet<IpNet>>::new(), Vec::new());
         for (asn, announcement) in self.curable() {
-            if self.holding.resources.contains_asn(asn) || self.authorised.contains(&asn) {
+            if self.is_vouched_for(asn, announcement.prefix) {
                 wanted.entry(asn).or_default().insert(announcement.prefix);
             } else {
-                questions.push(self.ask_about_origin(asn, announcement));
+                questions.push(self.ask_about_origin(asn, announcement).suggestion);
             }
         }
         let mut added: Vec<_> = wanted.iter().flat_map(|(asn, prefixes)| least_roas(*asn, prefixes)).collect();
         added.sort_unstable_by_key(|roa| roa.prefix);
         let mut suggestions: Vec<_> = added.iter().map(|roa| self.addition(roa)).collect();
-        let mut removed = HashSet::new();
-        for roa in self.roas.iter().filter(|roa| self.is_holders(roa)) {
+        // A ROA with a note or an end is there on purpose.
+        for roa in self.roas.iter().filter(|roa| self.is_holders(roa) && !self.holding.terms.contains_key(roa)) {
             match self.usage.state(roa) {
-                RoaState::TooBroad => {
-                    let exact = self.replacement(roa);
-                    suggestions.push(replace(roa, &exact));
-                    added.extend(exact);
-                    removed.insert(*roa);
-                }
-                RoaState::Redundant => {
-                    suggestions.extend(self.removal(roa).inspect(|_| _ = removed.insert(*roa)));
-                }
-                RoaState::Unused if is_seen(roa.prefix) => questions.push(ask_about_standby(roa)),
+                RoaState::TooBroad => suggestions.push(replace(roa, &self.replacement(roa))),
+                RoaState::Redundant => suggestions.extend(self.removal(roa)),
+                RoaState::Unused if is_seen(roa.prefix) => questions.push(ask_about_standby(roa).suggestion),
                 RoaState::Unused | RoaState::Used => {}
             }
         }
-        Advice { suggestions, questions, added, removed }
+        Advice { suggestions, questions }
+    }
+
+    /// A ROA vouches for an AS only within its own prefix, since it may be a customer's, and only if it has no end.
+    /// Those of a parent or a neighbour authorise nobody here.
+    fn is_vouched_for(&self, asn: u32, prefix: IpNet) -> bool {
+        let is_own = |roa: &Payload| self.holding.addresses.contains_prefix(roa.prefix) && self.lasts(roa);
+        self.holding.resources.contains_asn(asn) || self.usage.index.naming(prefix, Some(asn)).any(is_own)
+    }
+
+    fn lasts(&self, roa: &Payload) -> bool {
+        self.holding.terms.get(roa).is_none_or(|terms| terms.until.is_none())
     }
 
     fn state(&self, announcement: &Announcement) -> OriginState {
@@ -82,7 +87,10 @@ impl<'a> Adviser<'a> {
     /// Those known to lack a ROA, that one could help. A ROA for a default route would cover the whole Internet.
     fn curable(&self) -> impl Iterator<Item = (u32, &Announcement)> {
         let lacks = |it: &&Announcement| !matches!(self.state(it), OriginState::Valid | OriginState::Undetermined);
-        let lacking = self.announcements.iter().filter(|it| !is_default_route(it.prefix)).filter(lacks);
+        let is_issuable = |prefix| self.holding.issuable.as_ref().is_none_or(|held| held.contains_prefix(prefix));
+        let lacking =
+            self.announcements.iter().filter(move |it| !is_default_route(it.prefix) && is_issuable(it.prefix));
+        let lacking = lacking.filter(lacks);
         lacking.filter_map(|it| Some((it.origin.asn().filter(|asn| *asn != 0)?, it)))
     }
 
@@ -91,7 +99,7 @@ impl<'a> Adviser<'a> {
         self.holding.addresses.contains_prefix(roa.prefix) || self.holding.originators.contains_asn(roa.asn)
     }
 
-    fn addition(&self, roa: &Payload) -> Suggestion {
+    fn addition(&self, roa: &Payload) -> Proposal {
         let now = match self.usage.index.state(roa.prefix, Some(roa.asn)) {
             OriginState::NotFound => "no ROA protects it",
             OriginState::InvalidOrigin if !self.holding.addresses.contains_prefix(roa.prefix) => {
@@ -111,7 +119,7 @@ impl<'a> Adviser<'a> {
     fn replacement(&self, roa: &Payload) -> Vec<Payload> {
         // Adding a ROA would overwrite one for the same AS and prefix, and with it what that allows below.
         let stands_for = |prefix: &IpNet, other: &Payload| {
-            self.usage.is_exact(other)
+            self.usage.is_exact(other) && self.lasts(other)
                 || (other != roa && other.prefix == *prefix && self.usage.state(other) == RoaState::TooBroad)
         };
         let is_needed =
@@ -120,16 +128,20 @@ impl<'a> Adviser<'a> {
     }
 
     /// An exact ROA inside one that is too broad stays: it is what that one should be replaced with.
-    fn removal(&self, roa: &Payload) -> Option<Suggestion> {
-        let wider = self.usage.wider(roa).find(|wider| self.usage.is_exact(wider) || !self.usage.is_exact(roa))?;
+    fn removal(&self, roa: &Payload) -> Option<Proposal> {
+        let wider = self
+            .usage
+            .wider(roa)
+            .filter(|wider| self.lasts(wider))
+            .find(|wider| self.usage.is_exact(wider) || !self.usage.is_exact(roa))?;
         let reason = format!("The ROA for {} up to /{} allows all that it does.", wider.prefix, wider.max_length);
         Some(suggestion(SuggestionKind::Remove, &[], Some(roa), reason))
     }
 
-    fn ask_about_origin(&self, asn: u32, &Announcement { prefix, .. }: &Announcement) -> Suggestion {
+    fn ask_about_origin(&self, asn: u32, &Announcement { prefix, .. }: &Announcement) -> Proposal {
         let doubt = match self.holding.ca.is_none() && !self.holding.resources.has_asns() {
             true => "No ROA here names it. If it is yours, name it with the prefixes; if not, this may be a hijack.",
-            false => "You neither hold that AS nor have authorised it, so this may be a hijack.",
+            false => "You neither hold that AS nor have a lasting ROA for it here, so this may be a hijack.",
         };
         let roa = Payload { asn, prefix, max_length: prefix.prefix_len() };
         suggestion(SuggestionKind::UnknownOrigin, &[roa], None, format!("Should AS{asn} announce {prefix}? {doubt}"))
@@ -141,7 +153,7 @@ pub(super) fn is_default_route(prefix: IpNet) -> bool {
     prefix.prefix_len() < if prefix.addr().is_ipv4() { 8 } else { 12 }
 }
 
-fn replace(roa: &Payload, exact: &[Payload]) -> Suggestion {
+fn replace(roa: &Payload, exact: &[Payload]) -> Proposal {
     let reason = format!(
         "It allows prefixes that AS{} is not seen to announce, which a hijacker can use. Keep it if you announce them \
          on demand, as against DDoS.",
@@ -150,7 +162,7 @@ fn replace(roa: &Payload, exact: &[Payload]) -> Suggestion {
     suggestion(SuggestionKind::Replace, exact, Some(roa), reason)
 }
 
-fn ask_about_standby(roa: &Payload) -> Suggestion {
+fn ask_about_standby(roa: &Payload) -> Proposal {
     let reason = format!(
         "Is the ROA for {} from AS{} still needed? Nothing that it allows is seen, but it may be a standby.",
         roa.prefix, roa.asn

@@ -59,6 +59,17 @@ impl Watch {
         }
     }
 
+    /// When the comparison was last tried, unless other resources have been named since.
+    pub fn tried_at(&self) -> Option<Timestamp> {
+        self.tried_at
+    }
+
+    /// The announcements of `resources` that were invalid then, each as "PREFIX from ORIGIN".
+    pub fn invalid_in_public(&self) -> impl Iterator<Item = &String> {
+        let found = self.invalid.get("").filter(|_| !self.resources.is_empty());
+        found.into_iter().flat_map(|invalid| invalid.told.union(&invalid.untold))
+    }
+
     /// What the user has yet to hear: for each CA its name, a title and a body.
     pub fn untold(&self) -> impl Iterator<Item = (&str, (String, String))> {
         self.invalid.iter().filter_map(|(ca, invalid)| Some((ca.as_str(), invalid.alert(ca)?)))

@@ -52,6 +52,9 @@ pub struct BgpRequest {
     pub dumps: Vec<PathBuf>,
     /// First bring the dump at hand up to date, unless it came from files or `source` forbids the network.
     pub download: bool,
+    /// First check the CA from its trust anchor down, if `source` names anchors or a mirror, if a dump may be
+    /// downloaded, or if the CA has a problem. Otherwise what is known here says whether the world sees its ROAs.
+    pub check: bool,
     /// Announcements that fewer peers see are only counted. By default 5.
     pub min_peers: Option<u16>,
     /// Which trust anchors count for `resources`, and where objects come from.
@@ -103,7 +106,7 @@ impl Service {
                 };
                 (Holding::public(&resources, is_practice, (&seen.0.table, min_peers), find)?, seen)
             }
-            None => (self.own_holding(request.ca.as_deref(), job)?, seen()?),
+            None => (self.own_holding(request, job)?, seen()?),
         };
         let mut report = holding.report(&seen, min_peers, clock::now());
         report.warnings.splice(0..0, stale);
@@ -114,9 +117,13 @@ impl Service {
         Ok(report)
     }
 
-    fn own_holding(&self, name: Option<&str>, job: &Job) -> Result<Holding> {
-        if name.is_none() {
-            WHOSE.unless(!self.ca_list(job)?.cas.is_empty(), "There is no CA whose ROAs could be compared.")?;
+    fn own_holding(&self, request: &BgpRequest, job: &Job) -> Result<Holding> {
+        let BgpRequest { ca, source, .. } = request;
+        if ca.is_none() {
+            WHOSE.unless(
+                !self.with_any_cas(job, |cas| cas.statuses())?.is_empty(),
+                "There is no CA whose ROAs could be compared.",
+            )?;
         }
         self.with_cas(job, |cas| {
             // As a refusal it would exit 1, which here means an invalid announcement.
@@ -124,8 +131,22 @@ impl Service {
                 ProblemKind::Refused => problem.with_kind(ProblemKind::Local).with_remedy(NAME_ANOTHER),
                 _ => problem,
             };
-            let kept = cas.keeper(name, &[]).map_err(unusable)?.read()?;
-            Ok(Holding::own(&kept, cas.status(&kept.name)?.kind == CaKind::Practice))
+            let keeper = cas.keeper(ca.as_deref(), &[]).map_err(unusable)?;
+            let mut entry = cas.entry(keeper.name())?;
+            let has_cause = !source.tals.is_empty()
+                || source.mirror.is_some()
+                || request.dumps.is_empty()
+                || entry.status.needs_attention;
+            if request.check
+                && has_cause
+                && !source.offline
+                && source.at.is_none()
+                && entry.status.kind == CaKind::Delegated
+            {
+                cas.check_keys(keeper.name(), &self.lookup(source, job).for_now()?)?;
+                entry = cas.entry(keeper.name())?;
+            }
+            Ok(Holding::own(&keeper.read()?, entry.status.kind == CaKind::Practice, entry.exposure))
         })
     }
 

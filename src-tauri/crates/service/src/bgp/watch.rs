@@ -57,7 +57,7 @@ impl Service {
     fn refresh_and_compare(&self, resources: &[String], turn: &Turn, job: &Job) -> Result<()> {
         // ROAs change too, so an earlier dump is still worth comparing.
         let mut failures = Vec::from_iter(self.dumps().replace(&[], turn, job).err());
-        let cas = self.ca_list(job).map_err(|problem| failures.push(problem)).unwrap_or_default();
+        let cas = self.ca_entries(None, job).map_err(|problem| failures.push(problem)).unwrap_or_default();
         let own = cas.publishing().map(|name| BgpRequest { ca: Some(name.into()), ..BgpRequest::default() });
         let named = (!resources.is_empty())
             .then(|| BgpRequest { resources: Some(resources.join("\n")), ..BgpRequest::default() });

@@ -26,7 +26,7 @@ pub struct CaCheckRequest {
 }
 
 impl Service {
-    pub(super) fn lookup<'a>(&'a self, source: &'a SourceOptions, job: &'a Job) -> Lookup<'a> {
+    pub(crate) fn lookup<'a>(&'a self, source: &'a SourceOptions, job: &'a Job) -> Lookup<'a> {
         Lookup::new(self.stock(), source, move || self.memory(source.learning(), job), job)
     }
 

@@ -45,6 +45,11 @@ impl Service {
         })
     }
 
+    /// The serial numbers of the register's entries that have every word of `wanted`, or some of the resources it names.
+    pub fn checklist_search(&self, wanted: &str, job: &Job) -> Result<Vec<String>> {
+        self.with_any_cas(job, |cas| cas.search_register(wanted))
+    }
+
     /// Stores the revocation, then tries to publish it. It cannot be undone.
     pub fn checklist_revoke(&self, request: &RevokeRequest, job: &Job) -> Result<RevokeReport> {
         let (path, der) = (Path::new(&request.checklist), &mut Vec::new());
@@ -58,8 +63,9 @@ impl Service {
         self.with_cas(job, |cas| {
             let published =
                 cas.revoke(which, request.dry_run)?.map(|name| self.publish(cas, &name, job)).transpose()?;
-            let Publication { problems, warnings, .. } = published.unwrap_or_default();
+            let Publication { problems, mut warnings, .. } = published.unwrap_or_default();
             let (checklist, _) = cas.checklist(which)?;
+            warnings.extend(cas.fellows_left(&checklist.serial)?);
             Ok(RevokeReport { summary: checklist.revocation_summary(), checklist, problems, warnings })
         })
     }

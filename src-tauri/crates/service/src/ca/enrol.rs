@@ -137,7 +137,8 @@ impl Service {
             let (response, mut warnings) = accept(cas, name, &xml, *dry_run)?;
             let ca = cas.status(name)?;
             if !dry_run && ca.repository.is_some() && !ca.parents.is_empty() {
-                let published = self.publish(cas, name, job)?;
+                let (before, published) = (cas.ever_held(name), self.publish(cas, name, job)?);
+                warnings.extend(self.left_behind(cas, name, &before, job));
                 warnings.extend(published.problems.into_iter().chain(published.warnings));
             }
             Ok(ResponseReport { accepted: !dry_run, response, ca: cas.status(name)?, warnings })

@@ -40,7 +40,7 @@ pub struct ImportAnswer {
 }
 
 /// Reads what Krill's folders say of the keys that came from them. Failing to note that must not stop anything else.
-pub(super) fn follow(cas: &Session<'_>) {
+pub(crate) fn follow(cas: &Session<'_>) {
     cas.follow_krill(krill_keys).ok();
 }
 

@@ -19,22 +19,26 @@ pub use check::CaCheckRequest;
 pub use checklists::{RevokeReport, RevokeRequest};
 pub use enrol::{CreateRequest, ResponseReport, ResponseRequest, SaveXmlRequest, SetupXml};
 pub use holdmark_authority::{
-    Acceptance, AspaInfo, CaCheck, CaKind, CaList, CaStatus, Change, ChangeKind, ChecklistInfo, ChecklistList,
-    ChecklistStatus, Choices, Ending, Forgetting, HistoryItem, HistoryKind, KeyInfo, KeyProtection, KeyStage,
-    ListedChecklist, Move, MoveStep, Outlook, PointVisibility, Publication, PublishedFile, Register, RestoreOptions,
-    RestorePlan, RoaInfo, RouteChanges, RouteList, RouteState, ServerInfo, SetupPreview, Step, StepKind, SyncOptions,
-    SyncOutcome, SyncReport, Visibility,
+    Acceptance, AspaInfo, CaCheck, CaEntries, CaEntry, CaKind, CaList, CaStatus, Change, ChangeKind, ChecklistInfo,
+    ChecklistList, ChecklistStatus, Choices, Ending, Forgetting, HistoryItem, HistoryKind, KeyInfo, KeyProtection,
+    KeyStage, LetterInfo, ListedChecklist, ListedRoa, Move, MoveStep, Outlook, PointVisibility, Publication,
+    PublishedFile, Register, RestoreOptions, RestorePlan, RoaInfo, RouteChanges, RouteList, RouteState, RouteTable,
+    ServerInfo, SetupPreview, Step, StepKind, SyncOptions, SyncOutcome, SyncReport, Visibility,
 };
 pub use holdmark_formats::roas::import::{ListColumn, ListReading};
 pub use holdmark_formats::roas::{RoaRow, UnusableRow};
 use holdmark_objects::Problem;
 pub use holdmark_objects::{Payload, Providers};
-pub use holdmark_routes::{AspaInput, EditText, Effects, Harm, HarmKind, RoaInput};
+pub use holdmark_routes::{
+    AspaInput, EditText, Effects, FieldCheck, Harm, HarmKind, RoaInput, RouteField, Terms, TermsChange,
+};
 pub use holdmark_schedule::{ScheduleAction, ScheduleReport, WINDOWLESS};
 pub use holdmark_signing::{
     ImportOffer, ImportSource, KrillCa, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead,
-    Renaming, SaveAnswer, SaveRequest, Saved, SignAnswer, SignOrder, SignPlan, SignReport, SignRequest, SignedFile,
+    NeededRoa, Renaming, SaveAnswer, SaveRequest, Saved, SignAnswer, SignOrder, SignPlan, SignReport, SignRequest,
+    SignedFile,
 };
+pub(crate) use import::follow;
 pub use import::{ImportAnswer, ImportRequest};
 pub use practice::{PracticeReport, PracticeRequest};
 pub use recovery::{

@@ -3,8 +3,8 @@
 use holdmark_authority::{ChecklistRef, Choices, Recipient, Session};
 use holdmark_objects::{Number, Result, text};
 use holdmark_signing::{
-    Draft, LastLetter, LetterPreview, LetterReport, LetterRequest, SaveAnswer, SaveRequest, SignAnswer, SignOrder,
-    SignPlan, Signing, Writing,
+    Draft, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, SaveAnswer, SaveRequest, SignAnswer,
+    SignOrder, SignPlan, Signing, Writing,
 };
 
 use super::CaRequest;
@@ -80,21 +80,23 @@ impl Service {
     /// Makes the checks of [`Service::write_letter`] that need no key and no output, and writes nothing.
     pub fn letter_preview(&self, request: &LetterRequest, job: &Job) -> Result<LetterPreview> {
         let draft = Draft::new(request, self.home())?;
-        let choose =
-            |cas: &Session<'_>| draft.signer(cas).and_then(|signer| cas.check_signer_free(&signer).map(|()| signer));
-        let signer = (!request.text.unsigned).then(|| self.with_cas(job, choose)).transpose()?;
-        draft.preview(signer.as_ref())
+        match request.text.unsigned && !self.authority.has_state() {
+            true => draft.preview(None),
+            false => self.with_cas(job, |cas| draft.preview(Some(cas))),
+        }
     }
 
-    /// Writes the letter and its checklist, or neither. An unsigned letter has nothing to check.
+    /// What was typed for the letter with that serial number. Writing it renews that letter.
+    pub fn letter_again(&self, serial: &str, job: &Job) -> Result<LetterText> {
+        self.with_cas(job, |cas| LetterText::again(serial, cas, self.home()))
+    }
+
+    /// Writes the letter and its checklists, or none, and keeps it in the register. An unsigned one has nothing to check.
     pub fn write_letter(&self, request: &LetterRequest, precheck: Precheck<'_>, job: &Job) -> Result<LetterReport> {
         let draft = Draft::new(request, self.home())?;
-        let mut report = if request.text.unsigned {
-            draft.write_unsigned(request)?
-        } else {
-            let writing = Writing::new(request, &draft)?;
-            self.with_signers(precheck, job, |cas, recipient| writing.sign(cas, recipient, job))?
-        };
+        let (writing, precheck) =
+            (Writing::new(request, &draft)?, if request.text.unsigned { Precheck::None } else { precheck });
+        let mut report = self.with_signers(precheck, job, |cas, recipient| writing.write(cas, recipient, job))?;
         report.warnings.extend(draft.remember(self.home()));
         Ok(report)
     }

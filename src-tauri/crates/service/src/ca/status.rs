@@ -8,7 +8,7 @@ use holdmark_system::files::Output;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{CaList, CaRequest, CaStatus, HistoryItem, PublishedFile};
+use super::{CaEntries, CaRequest, HistoryItem, PublishedFile};
 use crate::{Job, Service};
 
 /// What a CA has done, and what its servers answered.
@@ -48,23 +48,17 @@ pub struct MessagesSaved {
 }
 
 impl Service {
-    /// Every CA, with what is wrong with it or with the schedule that it depends on.
-    pub fn ca_list(&self, job: &Job) -> Result<CaList> {
-        self.with_any_cas(job, |cas| self.list_of(cas, || cas.statuses()))
-    }
-
-    /// As [`Service::ca_list`], with one CA.
-    pub fn ca_status(&self, request: &CaRequest, job: &Job) -> Result<CaList> {
-        self.with_cas(job, |cas| self.list_of(cas, || Ok(vec![cas.status(&request.name)?])))
-    }
-
-    fn list_of(&self, session: &Session<'_>, statuses: impl FnOnce() -> Result<Vec<CaStatus>>) -> Result<CaList> {
-        super::import::follow(session);
-        let mut cas = statuses()?;
-        if let Some(schedule) = self.own_schedule().watch() {
-            cas.iter_mut().for_each(|ca| schedule.report_on(ca));
-        }
-        Ok(CaList::of(cas, session.key_protection()?))
+    /// One CA or else all, with what is wrong with each or with the schedule that it depends on.
+    pub fn ca_entries(&self, name: Option<&str>, job: &Job) -> Result<CaEntries> {
+        let list = |session: &Session<'_>| {
+            super::import::follow(session);
+            let mut cas = name.map_or_else(|| session.entries(), |name| Ok(vec![session.entry(name)?]))?;
+            if let Some(schedule) = self.own_schedule().watch() {
+                cas.iter_mut().for_each(|ca| schedule.report_on(&mut ca.status));
+            }
+            Ok(CaEntries::of(cas, session.key_protection()?))
+        };
+        if name.is_some() { self.with_cas(job, list) } else { self.with_any_cas(job, list) }
     }
 
     /// Needs no key and no network.

@@ -5,7 +5,7 @@ use holdmark_objects::Result;
 use serde::Deserialize;
 use ts_rs::TS;
 
-use super::{Publication, SyncOptions, SyncReport};
+use super::{ChangeKind, Publication, SyncOptions, SyncReport};
 use crate::{Job, Service};
 
 /// Brings certificates and the repository up to date.
@@ -26,7 +26,14 @@ impl Service {
         let service = if request.options.routine { &self.clone().unattended() } else { self };
         let sync = |cas: &Session<'_>| {
             let names = request.name.clone().map_or_else(|| cas.syncable(), |name| Ok(vec![name]))?;
-            cas.sync_each(&names, &request.options, &self.transport(job))
+            let before: Vec<_> = names.iter().map(|name| cas.ever_held(name)).collect();
+            let mut outcomes = cas.sync_each(&names, &request.options, &self.transport(job))?;
+            for (outcome, before) in outcomes.iter_mut().zip(before) {
+                if outcome.changes.iter().any(|change| change.kind == ChangeKind::Certify) && !request.options.dry_run {
+                    outcome.warnings.extend(self.left_behind(cas, &outcome.ca, &before, job));
+                }
+            }
+            Ok(outcomes)
         };
         let has_work = request.name.is_some() || self.authority.has_state();
         let cas = if has_work { service.with_cas(job, sync)? } else { Vec::new() };

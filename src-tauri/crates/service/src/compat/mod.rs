@@ -3,6 +3,7 @@
 #![expect(deprecated, reason = "these are the deprecated names")]
 
 mod ccr;
+mod lists;
 mod restore;
 mod routes;
 mod signing;

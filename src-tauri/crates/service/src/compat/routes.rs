@@ -92,7 +92,7 @@ impl Service {
         let RouteEditRequest { ca, add, remove, set_aspas, remove_aspas, dry_run } = request.clone();
         let mut edit = EditText::default();
         (edit.add, edit.remove, edit.set_aspas, edit.remove_aspas) = (add, remove, set_aspas, remove_aspas);
-        self.route_change(&RouteChangeRequest { ca, edits: vec![edit], dry_run }, job).map(Into::into)
+        self.route_change(&RouteChangeRequest { ca, edits: vec![edit], previewed: None, dry_run }, job).map(Into::into)
     }
 
     #[deprecated(note = "use `Service::route_copy`")]
@@ -112,7 +112,16 @@ impl Service {
     pub fn roa_import_guided(&self, request: &GuidedImportRequest, job: &Job) -> Result<GuidedImportReport> {
         let GuidedImportRequest { import, columns, sheet } = request.clone();
         let RoaImportRequest { ca, file, text, skip_unusable, dry_run } = import;
-        let request = RouteImportRequest { ca, file, text, columns, sheet, skip_unusable, dry_run };
+        let request = RouteImportRequest {
+            ca,
+            file,
+            text,
+            columns,
+            sheet,
+            skip_unusable,
+            dry_run,
+            ..RouteImportRequest::default()
+        };
         let RouteImportReport { list, outcome } = self.route_import(&request, job)?;
         let ListReading { rows, unusable, skipped, format, format_words, sheet, sheets, columns, .. } = list;
         let import = RoaImportReport { list: RoaList { rows, unusable, skipped }, edit: outcome.into() };

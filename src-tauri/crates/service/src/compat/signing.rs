@@ -44,7 +44,9 @@ impl Service {
     #[doc(hidden)]
     pub fn checklist_list(&self, job: &Job) -> Result<ChecklistList> {
         let listed = self.checklist_register(job)?.checklists;
-        Ok(ChecklistList { checklists: listed.into_iter().map(|one| one.checklist).collect() })
+        Ok(ChecklistList {
+            checklists: listed.into_iter().filter(|one| !one.unsigned).map(|one| one.checklist).collect(),
+        })
     }
 
     #[deprecated(note = "use `Service::ca_import_key`")]

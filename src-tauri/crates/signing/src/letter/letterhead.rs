@@ -4,13 +4,13 @@ use std::io;
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use holdmark_authority::LETTERHEAD_FILE as FILE;
 use holdmark_formats::letter::Logo;
 use holdmark_objects::{Fault, Result, text};
 use holdmark_system::files::{self, Existing, Output};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-const FILE: &str = "letterhead.json";
 const VERSION: u64 = 1;
 
 const DAMAGED: Fault = Fault::local("letterhead.unreadable", "Give the holder's details again.");

@@ -157,6 +157,11 @@ impl Standing {
         self.revoked_at
     }
 
+    /// Why validators get nothing that the key signs, or may not. Not for a certificate that is only on its way.
+    pub fn failure(&self) -> Option<&Problem> {
+        self.problems.first().filter(|first| !self.has_path() && !first.is(AWAITED))
+    }
+
     /// Whether the key has a valid path, for some resources at least.
     pub fn has_path(&self) -> bool {
         self.verdict == Verdict::Valid
@@ -173,18 +178,24 @@ pub fn key_revoked(at: Timestamp) -> Problem {
     REVOKED.because(format!("The parent revoked the certificate of the CA's key on {}.", when::show(at)))
 }
 
+/// Whether it is one of those two, and so the parent's doing.
+pub fn is_taken_away(problem: &Problem) -> bool {
+    problem.is_any(&[LOST, REVOKED])
+}
+
 fn awaited() -> Problem {
     AWAITED.because("The parent has not published the CA's new certificate yet.")
 }
 
 impl Sources<'_> {
     /// Give sources that fetch afresh, and the likeliest TAL first: the others are tried only if the key's parent is
-    /// not under that one.
-    pub fn find_own(self, key: OwnKey<'_>, tals: &[Tal], at: Timestamp) -> Result<OwnPath> {
+    /// not under that one. If the first `is_clear`, that must have been shown.
+    pub fn find_own(self, key: OwnKey<'_>, (tals, is_clear): (&[Tal], bool), at: Timestamp) -> Result<OwnPath> {
         let target = Target { hint: key.uri, is_part_enough: true, ..Target::ca(key.certificate, key.resources) };
         tals.first().into_iter().for_each(|likeliest| self.fetch_ahead(target, likeliest, at));
         let mut search = self.find_path(target, tals.get(..1).unwrap_or_default(), at)?;
-        if tals.len() > 1 && key.published(&search).is_none() && key.parent(&search).is_none() {
+        let may_be_elsewhere = !is_clear || matches!(search.outcome, Outcome::Invalid(_));
+        if tals.len() > 1 && may_be_elsewhere && key.published(&search).is_none() && key.parent(&search).is_none() {
             search = self.find_path(target, tals, at)?;
         }
         let is_anchor_current = search.anchor.is_some_and(|index| self.objects.is_anchor_current(&tals[index]));

@@ -83,6 +83,7 @@ impl Examination<'_> {
         has.extend(point.as_ref().map_or(&own, |point| &point.routes).iter().cloned());
         had.extend(own);
         self.has_changed |= point.is_some();
+        self.found.files.extend(point.iter().flat_map(Point::products));
         self.found.newer.extend(point.map(|point| (key.id, point)));
         Ok(())
     }
@@ -128,6 +129,7 @@ impl Examination<'_> {
         self.found.ended.extend(ousted.map(|key| key.id));
         if Key::is_our_kind_of_directory(&access.repository) && !point.routes.is_empty() {
             self.found.rivals.push(other.key_id.to_string());
+            self.found.files.extend(point.products());
         }
         self.routes_in(&access.repository).1.extend(point.routes);
         self.has_changed = true;

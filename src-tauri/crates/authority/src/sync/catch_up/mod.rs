@@ -15,6 +15,7 @@ use super::point::Point;
 use super::standing::Standing;
 use super::{ChangeKind, Run};
 use crate::model::{Content, Doubt, Key, Product, Sighting};
+use crate::time::shown;
 
 pub(crate) const UNREAD: Fault = Fault::unreachable(
     "restore.not-read",
@@ -40,6 +41,8 @@ struct Findings {
     halts: bool,
     /// The routes now published under any key, if anything has changed.
     routes: Option<Routes>,
+    /// The files that other copies have published, which tell the ends of their ROAs.
+    files: Vec<Product>,
     /// Within these, a route that is not published has been removed.
     covered: Resources,
 }
@@ -75,6 +78,7 @@ impl Run<'_> {
         let before = before.unwrap_or_else(|| self.delivered_routes(&published, &findings));
         let covered = findings.iter().fold(Resources::default(), |all, found| all.union(&found.covered));
         self.merge_routes(&before, &published, &covered);
+        findings.iter().flat_map(|found| &found.files).for_each(|file| self.merge_end(file));
         self.yield_names();
         if findings.iter().any(|found| found.is_blind || !found.unseen.is_empty()) {
             self.raise(Doubt::Unlearnt(self.session.now()));
@@ -138,6 +142,19 @@ impl Run<'_> {
                 && (is_unknown || theirs.iter().any(|it| uri.starts_with(it)))
         };
         self.ca.repositories.iter_mut().for_each(|repository| repository.dropped.retain(|uri, _| !may_be_theirs(uri)));
+    }
+
+    /// Without this, an old backup would make a ROA for one week last for ever. An end that was changed here stays.
+    fn merge_end(&mut self, theirs: &Product) {
+        let Content::Roa(roa) = theirs.content else { return };
+        let (ours, name) = (self.ca.routes.until(&roa), theirs.content.route_name().unwrap_or_default());
+        let issued = self.ca.keys().find_map(|key| Some((key, key.files.get(&name)?)));
+        let is_edited = issued.map_or(ours.is_some(), |(key, file)| !file.fits(ours) || !self.ca.is_sent(key, file));
+        if !is_edited && !theirs.fits(ours) && self.ca.routes.roas.contains(&roa) {
+            self.ca.routes.set_until(roa, theirs.own_end());
+            let end = theirs.own_end().map_or("has no end".into(), |end| format!("ends on {}", shown(end)));
+            self.record(ChangeKind::Update, format!("Adopt that the published ROA {roa} {end}"));
+        }
     }
 
     /// Takes over what changed out there since `before`, and keeps what the user has changed here since.

@@ -178,9 +178,9 @@ impl Life {
             self.sync(0, &SyncOptions { take_over, revoke_keys, ..SyncOptions::default() }).unwrap();
             self.watch(Step::TakeOver);
         }
-        let (status, routes) = (self.copies[0].status(), self.copies[0].session().routes(None).unwrap().0);
+        let (status, routes) = (self.copies[0].status(), self.copies[0].session().route_table(None).unwrap().roas);
         assert_eq!(status.problems, []);
-        let wanted: BTreeSet<Payload> = routes.iter().map(|roa| roa.payload).collect();
+        let wanted: BTreeSet<Payload> = routes.iter().map(|it| it.roa.payload).collect();
         // One that has retired may have been started again by another copy, of which it hears no more.
         if !status.retired {
             assert_eq!((self.registry.state().certificates.len(), status.keys.len()), (1, 1));

@@ -137,10 +137,10 @@ impl Life {
     }
 
     fn decide(&mut self, step: Step, copy: usize) -> Result<()> {
-        let routes = self.copies[copy].session().routes(Some(NAME))?.0;
+        let routes = self.copies[copy].session().route_table(Some(NAME)).map(crate::RouteList::from)?.roas;
         let (route, repository) = (self.pick(&routes), self.random.random_range(0..REPOSITORIES.len()));
         let session = self.copies[copy].session();
-        let edit = |edit| session.keeper(Some(NAME), &[])?.change(&[edit]).map(drop);
+        let edit = |edit: RouteEdit| session.keeper(Some(NAME), &[])?.change(&[edit.into()], &|_| Ok(())).map(drop);
         match step {
             Step::AddRoa => {
                 let new = Payload::new(self.asked.len() as u32 + 1, "198.51.100.0/24".parse().unwrap(), None)?;

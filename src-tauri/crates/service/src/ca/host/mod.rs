@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use holdmark_authority::{Host, Purpose, Session};
 use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
+use holdmark_overview::{Finding, Ledger};
 use holdmark_schedule::PASSPHRASE_FILE;
 use holdmark_system::clock;
 use zeroize::Zeroizing;
@@ -78,6 +79,14 @@ impl Host for JobHost<'_> {
 
     fn is_attended(&self) -> bool {
         self.service.is_attended
+    }
+
+    fn user(&self) -> String {
+        self.service.user()
+    }
+
+    fn is_acknowledged(&self, ca: &str, problem: &Problem) -> bool {
+        Ledger::read(self.service.home()).is_ok_and(|ledger| ledger.has(&Finding::of_ca(ca, problem).id))
     }
 }
 

@@ -1,0 +1,123 @@
+//! What the dump at hand says of the holder's announcements, by the ROAs as they are now.
+
+use holdmark_authority::CaKind;
+use holdmark_fetch::dumps::{BgpStatus, Dumps};
+use holdmark_objects::{Action, Fault, Resources, text, when};
+use holdmark_routes::bgp::{Holding, OriginRoute, Watch};
+use holdmark_routes::{OriginState, USUAL_MIN_PEERS};
+use holdmark_system::job::Job;
+
+use crate::finding::as_practice;
+use crate::{AnnouncementTally, Finding, Picture, SubjectKind};
+
+/// The daily refresh may just have missed one day.
+const OVERDUE_SECONDS: i64 = 2 * 86_400;
+
+pub(crate) const INVALID: Fault = Fault::refused(
+    "bgp.invalid",
+    "If it is meant, give it a ROA. If it is a hijack or a leak, the ROAs are doing their work: acknowledge this.",
+)
+.rule("RFC 6811 section 2")
+.action(Action::FixRoute);
+pub(crate) const UNPROTECTED: Fault =
+    Fault::refused("bgp.no-roa", "`holdmark bgp` suggests ROAs for those that are yours.")
+        .action(Action::SeeAnnouncements);
+pub(crate) const NO_DUMP: Fault =
+    Fault::refused("bgp.not-looked-at", "Run `holdmark bgp download`, and `holdmark bgp watch on`.")
+        .action(Action::GetDump);
+pub(crate) const UNWATCHED: Fault =
+    Fault::unreachable("bgp.check-overdue", "Open the app while you are online, or run `holdmark schedule on`.")
+        .action(Action::AwaitWatch);
+
+fn invalid(route: &OriginRoute) -> String {
+    let why = match route.state {
+        OriginState::InvalidLength => "it is longer than its ROAs allow",
+        _ => "its ROAs name another origin",
+    };
+    format!("{} from {} is invalid: {why}.", route.prefix, route.origin)
+}
+
+impl Picture<'_> {
+    /// Those of the CAs that publish from here, and what the daily refresh last found of the watched resources.
+    pub fn add_announcements(&mut self, dumps: &Dumps<'_>, job: &Job) {
+        let Some((dump, watch)) = self.read(dumps.status().and_then(|dump| Ok((dump, dumps.watch()?)))) else { return };
+        self.add_own(dumps, &dump, job);
+        watch.iter().for_each(|watch| self.add_watched(watch));
+    }
+
+    fn add_own(&mut self, dumps: &Dumps<'_>, dump: &BgpStatus, job: &Job) {
+        let own = self.cas.iter().filter(|ca| ca.is_publishing()).filter_map(|ca| {
+            let is_practice = ca.status.kind == CaKind::Practice;
+            Some((
+                ca.status.name.clone(),
+                is_practice,
+                Holding::own(ca.kept.as_ref()?, is_practice, ca.exposure.clone()),
+            ))
+        });
+        let own: Vec<_> = own.collect();
+        let addresses = own.iter().fold(Resources::default(), |all, (.., holding)| all.union(holding.addresses()));
+        let Some(seen) = (!addresses.is_empty()).then(|| self.read(dumps.within(&addresses, job))).flatten() else {
+            return;
+        };
+        let Some(seen) = seen else {
+            let message = "Your announcements are not compared with your ROAs, since there is no BGP dump here.";
+            return self.status.warnings.extend((!self.status.practice).then(|| NO_DUMP.because(message)));
+        };
+        let mut tally = AnnouncementTally { as_of: dump.made_at.or(dump.checked_at), ..AnnouncementTally::default() };
+        for (ca, is_practice, holding) in &own {
+            let routes: Vec<_> =
+                holding.announcements(&seen.table, USUAL_MIN_PEERS).into_iter().map(|it| it.route).collect();
+            for route in routes.iter().filter(|route| route.state.is_invalid()) {
+                let finding = Finding::new(SubjectKind::Announcements, ca, INVALID.because(invalid(route)));
+                self.add(finding.alarm_if(true).practice_if(*is_practice));
+            }
+            let open = routes.iter().filter(|route| route.state == OriginState::NotFound);
+            let open = text::some_of(open.map(|route| format!("{} from {}", route.prefix, route.origin)));
+            let warning = UNPROTECTED.because(format!("No ROA of {ca} protects {open}."));
+            self.status.warnings.extend((!open.is_empty()).then(|| as_practice(warning, *is_practice)));
+            routes.iter().filter(|_| *is_practice == self.status.practice).for_each(|route| tally.count(route.state));
+        }
+        let (old, doubts) = seen.doubts(&addresses.prefixes(), dump.checked_at, self.now);
+        self.status.warnings.extend(doubts);
+        if let Some(old) = old {
+            self.add(Finding::new(SubjectKind::Announcements, "", old).of_facts(&format!("{:?}", tally.as_of)));
+        }
+        self.status.announcements = Some(tally);
+    }
+
+    fn add_watched(&mut self, watch: &Watch) {
+        let finding = |problem| Finding::new(SubjectKind::Announcements, "", problem);
+        watch
+            .failure
+            .iter()
+            .for_each(|failure| self.add(finding(failure.clone().about("The daily look at BGP failed"))));
+        if watch.resources.is_empty() {
+            return;
+        }
+        (self.status.watched, self.status.set_up, self.status.practice) = (watch.resources.clone(), true, false);
+        let resources = text::some_of(&watch.resources);
+        let Some(tried) = watch.tried_at() else {
+            return self
+                .add(finding(UNWATCHED.because(format!("{resources}: The first look at BGP is still to come."))));
+        };
+        if (self.now.as_second() - tried.as_second()).abs() > OVERDUE_SECONDS {
+            self.add(finding(
+                UNWATCHED.because(format!("{resources}: The last look at BGP was on {}.", when::show(tried))),
+            ));
+        }
+        for route in watch.invalid_in_public() {
+            self.add(finding(INVALID.because(format!("{route} is invalid by the published ROAs."))).alarm_if(true));
+        }
+    }
+}
+
+impl AnnouncementTally {
+    fn count(&mut self, state: OriginState) {
+        *match state {
+            OriginState::Valid => &mut self.valid,
+            OriginState::InvalidOrigin | OriginState::InvalidLength => &mut self.invalid,
+            OriginState::NotFound => &mut self.not_found,
+            OriginState::Undetermined => &mut self.undetermined,
+        } += 1;
+    }
+}
