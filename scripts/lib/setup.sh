@@ -99,6 +99,18 @@ install_cargo_deny() {
   fi
 }
 
+# Debian's package would start a server, so only this one program is taken from it.
+install_promtool() {
+  if command -v promtool >/dev/null; then return; fi
+  say "Installing promtool in $tools/bin"
+  local work
+  work=$(mktemp -d)
+  if (cd "$work" && apt-get download -qq prometheus && dpkg-deb -x ./*.deb .); then
+    install -D "$work/usr/bin/promtool" "$tools/bin/promtool"
+  fi
+  rm -rf "$work"
+}
+
 install_python_tools() {
   if cmp -s tests/requirements.txt "$tools/venv/requirements.txt"; then return; fi
   say "Installing pytest, ruff and cryptography in $tools/venv"

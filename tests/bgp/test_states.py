@@ -56,7 +56,11 @@ def test_ten_thousand_random_announcements_and_roas_agree_with_routinator(holdma
     payloads, announced = random_world(random.Random(17), blocks)
     for asn in sorted({asn for *_, asn in payloads}):
         authorise(world.registry, asn, *(f"{net}-{most}" for net, most, other in payloads if other == asn))
-    report = look(" ".join(map(str, blocks)), *(f"{asn} {net}" for net, asn in announced), exit=1)
+    report = look(
+        " ".join(map(str, [*blocks, "AS64496-AS64507 AS4200000000"])),
+        *(f"{asn} {net}" for net, asn in announced),
+        exit=1,
+    )
 
     routes = [{"prefix": str(net), "asn": f"AS{asn}"} for net, asn in announced]
     asked = holdmark.write("asked.json", json.dumps({"routes": routes}))
@@ -137,9 +141,12 @@ def test_a_failed_point_makes_undetermined_what_it_could_change_and_nothing_is_s
     rows = ["64496 192.0.2.0/25", "64497 192.0.2.0/25", "64496 192.0.2.128/25", "64496 192.0.2.0/23"]
     report = look("192.0.0.0/16 AS64496-AS64497", *rows, exit=3)
     assert [*announcements(report).values()] == ["not-found", "valid", "undetermined", "undetermined"]
-    assert changes(report) == [("add", ["192.0.2.0/23-23 AS64496"], [])]
-    assert codes(report, "warnings") == ["roas.point-failed", "bgp.suggestions-invalidate"]
-    assert look("192.0.0.0/16", *rows, "{1,2} 192.0.2.0/25", exit=1)["headline"] == "1 of 5 announcements is invalid"
+    assert changes(report) == [] and changes(report, "questions") == [("add", ["192.0.2.0/23-23 AS64496"], [])]
+    assert codes(report, "warnings") == ["roas.point-failed"]
+    assert (
+        look("192.0.0.0/16", *rows, "{1,2} 192.0.2.0/25", exit=1)["headline"]
+        == "1 of 5 announcements is invalid: 192.0.2.0/25 from {AS1,AS2}"
+    )
 
 
 def test_offline_with_an_empty_cache_nothing_is_called_not_found(holdmark, world):
@@ -153,29 +160,38 @@ def test_offline_with_an_empty_cache_nothing_is_called_not_found(holdmark, world
 def test_suggestions_are_imported_again_and_leave_out_what_may_be_a_hijack(holdmark):
     holdmark.run("practice", "--resources", "AS64496 192.0.2.0/24 198.51.100.0/24 2001:db8::/32")
     holdmark.run("roa", "import", holdmark.write("roas.txt", "AS64500 2001:db8::/32 48\nAS64501 198.51.100.0/25 25\n"))
-    own = ["64496 192.0.2.0/24", "64496 192.0.2.0/25", "64496 192.0.2.128/25", "64500 198.51.100.128/25"]
-    rows = [*own, "64500 2001:db8:1::/48", "64666 192.0.2.64/26", "64496 203.0.113.0/24"]
+    own = ["64496 192.0.2.0/24", "64496 192.0.2.0/25", "64496 192.0.2.128/25", "64500 2001:db8:2:1::/64"]
+    rows = [*own, "64500 2001:db8:1::/48", "64500 198.51.100.128/25", "64496 203.0.113.0/24"]
     ask = ("bgp", "--dump", holdmark.write("dump.txt", dump(*rows)), "--suggest", "new.csv")
-    report = holdmark.json(*ask)
+    report = holdmark.json(*ask, exit=1)
     assert changes(report) == [
         ("add", ["192.0.2.0/24-25 AS64496"], []),
-        ("add", ["198.51.100.128/25-25 AS64500"], []),
+        ("add", ["2001:db8:2:1::/64-64 AS64500"], []),
         ("replace", ["2001:db8:1::/48-48 AS64500"], ["2001:db8::/32-48 AS64500"]),
     ]
     assert changes(report, "questions") == [
-        ("unknown-origin", ["192.0.2.64/26-26 AS64666"], []),
+        ("unknown-origin", ["198.51.100.128/25-25 AS64500"], []),
         ("unused", [], ["198.51.100.0/25-25 AS64501"]),
     ]
-    assert report["practice"] and "192.0.2.64/26 from AS64666" in report["warnings"][0]["message"]
     assert len(holdmark.json("roa", "list")["roas"]) == 2, "nothing is applied unasked"
     assert codes(holdmark.json(*ask, exit=2)) == ["file.exists"]
 
     holdmark.run("roa", "import", "new.csv")
     holdmark.run("roa", "remove", "2001:db8::/32-48 => AS64500")
-    report = holdmark.json(*ask, "--force", exit=1)
-    assert [key for key, state in announcements(report).items() if state != "valid"] == [("192.0.2.64/26", "AS64666")]
+    report = holdmark.json(*ask, "--force")
     assert report["suggestions"] == [] and sorted(roas(report).values()) == ["unused", "used", "used", "used"]
-    assert "Practice: 1 of 6 announcements is invalid" in holdmark.run(*ask, "--force", exit=1).stdout
+    assert "Practice: 1 of 6 announcements has no ROA: 198.51.100.128/25" in holdmark.run(*ask, "--force").stdout
+
+
+def test_a_customers_roa_vouches_for_an_as_only_within_its_own_prefix(world, look):
+    authorise(world.holder, 64496, "192.0.2.0/25")
+    authorise(world.add(world.holder, ["192.0.2.128/25"], []), 64666, "192.0.2.128/25")
+    reseal(world.cas[-1])
+    reseal(world.holder)
+    report = look("AS64496 192.0.2.0/24", "64496 192.0.2.0/25", "64666 192.0.2.128/25", "64666 192.0.2.0/26", exit=1)
+    assert changes(report) == [] and changes(report, "questions") == [
+        ("unknown-origin", ["192.0.2.0/26-26 AS64666"], [])
+    ]
 
 
 def test_only_the_holders_own_roas_authorise_an_origin(world, look):
@@ -193,12 +209,15 @@ def test_only_the_holders_own_roas_authorise_an_origin(world, look):
     assert "If the prefix is not yours" in report["suggestions"][0]["reason"]
 
 
-def test_suggestions_name_the_unlisted_routes_that_they_would_turn_invalid(world, look):
+def test_a_suggestion_that_would_break_a_route_is_a_question(world, look):
     authorise(world.holder, 64496, "2001:db8::/48-49")
     reseal(world.holder)
     rows = ["64496 192.0.2.0/24", "64500 192.0.2.128/25", "64501 192.0.2.0/25 2", "64496 2001:db8::/48"]
-    (warning,) = look("AS64496", *rows, "64496 2001:db8::/49 2")["warnings"]
-    assert warning["message"].endswith("invalid: 192.0.2.128/25 from AS64500, 2001:db8::/49 from AS64496.")
+    report = look("AS64496", *rows, "64496 2001:db8::/49 2")
+    assert report["suggestions"] == [] and [it["reason"].split(" would turn ")[1] for it in report["questions"]] == [
+        "192.0.2.128/25 from AS64500 invalid. Is that meant?",
+        "2001:db8::/49 from AS64496 invalid. Is that meant?",
+    ]
 
 
 def test_suggestions_name_the_invalid_routes_that_they_would_let_through(world, look):

@@ -16,7 +16,7 @@ def test_enrol_sign_and_revoke(newcomer, registry):
     assert codes(ca.json("ca", "status", exit=1)) == ["ca.not-enrolled"]
     ca.join()
     assert [step["done"] for step in ca.status()["steps"]] == [True, True, True, False]
-    assert "Be online before" in ca.run("ca", "status").stdout
+    assert "Up to date" in ca.run("ca", "status").stdout
     assert ca.json("ca", "check", ca.name, "--wait", 30)["visible"]
     ca.add(ca.route(1))
     serial = ca.sign("a.sig", f"{ca.asn} {ca.v4} {ca.v6}")

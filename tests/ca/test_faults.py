@@ -51,9 +51,8 @@ class Trial:
         """One sync must put everything right. Returns the CA's status and what the server holds."""
         self.ca.sync()
         status, files = self.ca.status(), self.ca.stored()
-        assert not (status["problems"] or status["pending"] or status["unknown_keys"] or status["unknown_files"]), (
-            status
-        )
+        problems = [code for code in codes(status) if code != "ca.resources-gone"]
+        assert not (problems or status["pending"] or status["unknown_keys"] or status["unknown_files"]), status
         manifests = b"".join(der for uri, der in files.items() if uri.endswith(".mft"))
         assert all(uri.endswith(".mft") or hashlib.sha256(der).digest() in manifests for uri, der in files.items())
         assert len(files) == sum(2 + key["roas"] for key in status["keys"])

@@ -115,7 +115,7 @@ def test_a_backup_that_cannot_be_used_changes_nothing(holdmark, tmp_path):
     wrong = ("--backup-passphrase-file", holdmark.write("guess", "guess"))
     assert codes(holdmark.json("ca", "restore", "good", *wrong, *home, exit=1)) == ["backup.wrong-passphrase"]
     for content, code in [
-        (good.replace(b"backup 1", b"backup 2", 1), "backup.newer"),
+        (good.replace(b"backup 2", b"backup 3", 1), "backup.newer"),
         (good[:-1], "backup.wrong-passphrase"),
         (good.replace(b'"passes":3', b'"passes":17', 1), "limit.key-stretching"),
         (good[:30], "backup.unreadable"),

@@ -37,7 +37,7 @@ def start_a_ca(window, holdmark, registry):
         window.fill(f"{field} response", response)
         window.click("Preview…")
         window.confirm("Accept")
-    window.verdict("Be online before")
+    window.verdict("Up to date")
     picture(window, "ca-ready")
 
 
@@ -113,6 +113,17 @@ def compare_with_bgp(window, holdmark):
     picture(window, "routes-bgp")
 
 
+def lose_a_block(window, holdmark, registry):
+    holdmark.run("roa", "add", "AS64496", "192.0.2.128/25", *registry.flags)
+    holdmark.run("roa", "add", "AS64496", "2001:db8::/32", *registry.flags)
+    registry.krillc("children", "update", "--ca", "testbed", "--child", "example-net", "--ipv4", "192.0.2.0/24")
+    window.go("Overview")
+    window.click("Check now")
+    window.verdict("example-net: The parent")
+    window.control("Check now")
+    picture(window, "overview")
+
+
 def test_the_walk_throughs(holdmark, desktop, registry):
     letter, checklist = holdmark.write("letter.txt", LETTER), holdmark.folder / "letter.sig"
     holdmark.run("anchor", "add", shutil.copy(registry.tal, holdmark.folder / "example-registry.tal"))
@@ -125,3 +136,4 @@ def test_the_walk_throughs(holdmark, desktop, registry):
     check_a_letter(window, letter, checklist)
     review_an_answer(window, holdmark)
     compare_with_bgp(window, holdmark)
+    lose_a_block(window, holdmark, registry)

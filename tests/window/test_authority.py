@@ -55,7 +55,7 @@ def test_enrol_publish_routes_back_up_restore_roll_and_retire(holdmark, desktop,
     response = registry.child("example-net", request, "AS64496", "192.0.2.0/24, 198.51.100.0/24", "2001:db8::/32")
     desktop.drop(holdmark.write("parent.xml", response))
     window.click("Accept")
-    assert window.verdict("Be online before") == "good"
+    assert window.verdict("Up to date") == "good"
     window.audit("enrol-backup")
     backup = holdmark.folder / "ca.backup"
     window.pick("Make a backup…", "Save the backup", backup, saving=True)
@@ -125,7 +125,7 @@ def test_enrol_publish_routes_back_up_restore_roll_and_retire(holdmark, desktop,
     window.pick("Restore…", "Choose a backup", backup)
     window.fill("Passphrase", PASSPHRASE, enter=True)
     window.click("Restore")
-    window.verdict("Be online before")
+    window.verdict("Up to date")
     window.go("Routes")
     window.sees("192.0.2.0/24", "198.51.100.0/24")
     holdmark.run("sign", holdmark.write("letter.txt", "x"), "--resources", "AS64496")

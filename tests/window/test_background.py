@@ -39,7 +39,7 @@ def test_the_tray_syncs_what_is_pending_and_quits(ca, laptop, tmp_path):
     window.audit("authority-attention")
     ca.relay.fault = lambda path, body: None
     choose_in_tray(laptop, "Sync now")
-    assert window.verdict("Be online before") == "good"
+    assert window.verdict("Up to date") == "good"
     assert any(uri.endswith(".roa") for uri in ca.stored())
     wait_for(lambda: "Everything is published." in said(), "the notification")
     window.close()

@@ -13,10 +13,10 @@ ROWS += ["64496 198.51.100.128/25", "64496 2001:db8::/32", "64496 2001:db8:8000:
 
 
 def marks(window):
-    """The title, left edge and width of each bar in the first block, in quarters of its track."""
+    """The label, left edge and width of each bar in the first block, in quarters of its track."""
     return window.script("""const bars = page.scope().querySelector('.block').querySelectorAll('.track .mark');
-      return [...bars].map((it) =>
-        [it.title, ...[it.offsetLeft, it.offsetWidth].map((px) => Math.round(4 * px / it.parentNode.offsetWidth))])""")
+      return [...bars].map((it) => [it.closest('li').innerText.split('\\n').filter(Boolean).join(': '),
+        ...[it.offsetLeft, it.offsetWidth].map((px) => Math.round(4 * px / it.parentNode.offsetWidth))])""")
 
 
 def test_a_ca_downloads_the_table_stages_suggestions_and_is_asked_before_it_does_harm(holdmark, desktop, web):
@@ -43,16 +43,20 @@ def test_a_ca_downloads_the_table_stages_suggestions_and_is_asked_before_it_does
     window.click("Download")
 
     assert window.verdict("Practice: 2 of 7 announcements are invalid") == "bad"
-    window.sees("Made 5 hours ago", "1 announcement seen by fewer than 5 peers", "Too broad", "may be a standby")
+    window.sees(
+        "Made 5 hours ago", "1 announcement seen by fewer than 5 peers", "a hijacker can use", "may be a standby"
+    )
     assert marks(window) == [
+        ["ROA 198.51.100.0/24-24, AS64496: Used", 0, 4],
         ["198.51.100.0/24 from AS64496: Valid", 0, 4],
         ["198.51.100.64/26 from AS64666: Invalid: origin", 1, 1],
         ["198.51.100.128/25 from AS64496: Invalid: length", 2, 2],
-        ["198.51.100.0/24 up to /24 from AS64496: Used", 0, 4],
     ]
     window.audit("bgp-ca")
 
     window.click("Stage all")
+    window.sees("No announcement in the routing table turns invalid")
+    window.click("Stage anyway: Add 192.0.2.0/24 up to /24 from AS64496")
     window.sees("Announcements that turn invalid (1)", "192.0.2.128/26 from AS64500, seen by 210 peers")
     window.audit("bgp-staged")
     window.click("Publish 5 changes")

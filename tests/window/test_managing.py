@@ -43,7 +43,7 @@ def test_an_overtaken_copy_takes_over_and_revokes_the_others_checklist(ca, lapto
     window.audit("authority-take-over")
     assert ca.stored() == before
     window.click("Take over")
-    assert window.verdict("Be online before") == "good"
+    assert window.verdict("Up to date") == "good"
     window.go("Checklists")
     window.pick("Revoke from a file…", "Choose the checklist to revoke", twin.folder / "theirs.sig")
     window.click("Revoke")

@@ -61,7 +61,7 @@ def test_a_ca_moves_to_a_second_computer(newcomer, registry):
         there.audit("restore-preview")
         assert old.stored() == before and new.json("ca", "list")["cas"] == []
         there.click("Restore")
-        assert there.verdict("Be online before") == "good"
+        assert there.verdict("Up to date") == "good"
         there.audit("restore-done")
         there.click("History")
         there.sees("Made the CA and its identity")
@@ -103,7 +103,7 @@ def test_a_ca_comes_back_after_its_keyring_is_reset(newcomer, registry):
         open_backup(window, backup)
         window.audit("restore-replace")
         window.click("Replace and restore")
-        assert window.verdict("Be online before") == "good"
+        assert window.verdict("Up to date") == "good"
         window.sees("What it replaced is in")
         window.audit("restore-replaced")
         window.close()
@@ -127,7 +127,7 @@ def test_a_state_that_cannot_be_opened_is_replaced(ca, laptop):
     window.pick("Restore…", "Choose a backup", backup)
     window.sees("The damaged state is set aside")
     window.click("Replace and restore")
-    assert window.verdict("Be online before") == "good"
+    assert window.verdict("Up to date") == "good"
 
 
 def test_a_cancelled_retirement_is_shown_as_pending(ca, laptop, relay):
@@ -152,7 +152,7 @@ def test_what_could_not_be_learnt_stays_until_its_button_clears_it(ca, laptop):
     window.sees("may be valid again")
     window.click("Clear it…")
     window.click("Clear it")
-    assert window.verdict("Be online before") == "good"
+    assert window.verdict("Up to date") == "good"
 
 
 def test_a_move_to_another_repository_shows_as_steps_and_is_called_off(ca, laptop):
@@ -182,5 +182,5 @@ def test_a_forgotten_passphrase_leads_to_a_restore_under_a_new_one(ca):
         window.click("The passphrase for this computer's keys is forgotten")
         window.click("Replace and restore")
         choose_passphrase(window, "four quite unrelated words")
-        assert window.verdict("Be online before") == "good"
+        assert window.verdict("Up to date") == "good"
     ca.sync(env={"HOLDMARK_PASSPHRASE_FILE": str(ca.write("words", "four quite unrelated words"))})

@@ -27,7 +27,7 @@ def test_the_schedule_is_a_step_of_enrolment_and_one_that_stops_can_be_mended(ca
     window.sees("no sync has run on it since")
     window.audit("authority-schedule-stopped")
     window.click("Turn on again")
-    assert window.verdict("Be online before") == "good"
+    assert window.verdict("Up to date") == "good"
 
 
 def test_an_app_that_starts_before_the_keyring_recovers_by_itself(newcomer):
@@ -44,5 +44,5 @@ def test_an_app_that_starts_before_the_keyring_recovers_by_itself(newcomer):
             window.sees("The last sync could not run.", "none is running")
             window.audit("authority-no-keyring")
             later.start_keyring()
-            assert window.verdict("Be online before") == "good"
+            assert window.verdict("Up to date") == "good"
             ca.run("ca", "status")

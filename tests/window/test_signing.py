@@ -138,7 +138,7 @@ def test_the_keyboard_alone_signs_saves_and_verifies_a_challenge(holdmark, deskt
             desktop.keys("Tab")
         raise AssertionError(f"Tab never reaches {name}")
 
-    desktop.keys("ctrl+4")
+    desktop.keys("ctrl+5")
     tab_to("Make a practice CA", "Return")
     tab_to("Challenge")
     desktop.type("7f3a")
@@ -147,7 +147,7 @@ def test_the_keyboard_alone_signs_saves_and_verifies_a_challenge(holdmark, deskt
     tab_to("Save as .sig…", "Return")
     desktop.answer_dialog("Save the checklist", checklist, saving=True)
     window.sees("Saved as")
-    desktop.keys("ctrl+5")
+    desktop.keys("ctrl+6")
     tab_to("Revoke…", "Return")
     window.sees("It cannot be undone.")
     desktop.keys("Escape")

@@ -55,8 +55,7 @@
     {:else if one.needs_renewal}
       <span class="badge warn">{one.status === "active" ? "Ends soon" : "Not renewed"}</span>
     {/if}
-    <span class="grow"></span>
-    <div class="row unbroken" role="group" aria-label={title}>
+    <div class="row unbroken actions" role="group" aria-label={title}>
       {#if one.letter && !one.renewed}<button class="quiet" onclick={onrenew}>Renew…</button>{/if}
       {#if one.can_revoke}<button class="quiet" onclick={onrevoke}>Revoke…</button>{/if}
       <button class="quiet" onclick={onsave}>{one.letter ? "Save the PDF…" : "Save…"}</button>
@@ -74,3 +73,9 @@
     <small>Will it verify? {visible(one.outlook.verifies)}</small>
   {/if}
 </li>
+
+<style>
+  .actions {
+    margin-left: auto;
+  }
+</style>

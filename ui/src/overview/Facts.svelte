@@ -10,7 +10,7 @@
       ? `checked from its trust anchor ${moment(checked_at)}`
       : "not checked from a trust anchor";
     const all = [synced_at && `synced ${moment(synced_at)}`, kind !== "practice" && checked];
-    const words = [...all, deadline && `valid until ${moment(deadline)}`].filter(Boolean).join(" · ");
+    const words = [...all, deadline && `must sync by ${moment(deadline)}`].filter(Boolean).join(" · ");
     return words.charAt(0).toUpperCase() + words.slice(1);
   }
 

@@ -64,7 +64,7 @@ fn describe(status: &Status, page: &mut Page) {
     };
     page.headline(status.findings.first().map_or(calm, |worst| tone(worst.severity)), &status.headline);
     if !status.set_up {
-        page.line("  With your keys at your registry:  holdmark bgp watch on --resources PREFIXES");
+        page.line("  With your keys at your registry:  holdmark bgp watch --resources PREFIXES");
         page.line("  With a CA of your own:            holdmark ca create NAME, or holdmark ca import");
         page.line("  To try it out:                    holdmark practice");
     }

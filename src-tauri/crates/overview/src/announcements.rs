@@ -23,7 +23,7 @@ pub(crate) const UNPROTECTED: Fault =
     Fault::refused("bgp.no-roa", "`holdmark bgp` suggests ROAs for those that are yours.")
         .action(Action::SeeAnnouncements);
 pub(crate) const NO_DUMP: Fault =
-    Fault::refused("bgp.not-looked-at", "Run `holdmark bgp download`, and `holdmark bgp watch on`.")
+    Fault::refused("bgp.not-looked-at", "Run `holdmark bgp download`, and `holdmark bgp watch`.")
         .action(Action::GetDump);
 pub(crate) const UNWATCHED: Fault =
     Fault::unreachable("bgp.check-overdue", "Open the app while you are online, or run `holdmark schedule on`.")
@@ -48,10 +48,12 @@ impl Picture<'_> {
     fn add_own(&mut self, dumps: &Dumps<'_>, dump: &BgpStatus, job: &Job) {
         let own = self.cas.iter().filter(|ca| ca.is_publishing()).filter_map(|ca| {
             let is_practice = ca.status.kind == CaKind::Practice;
+            let kept = ca.kept.as_ref()?;
             Some((
                 ca.status.name.clone(),
                 is_practice,
-                Holding::own(ca.kept.as_ref()?, is_practice, ca.exposure.clone()),
+                kept.held.clone(),
+                Holding::own(kept, is_practice, ca.exposure.clone()),
             ))
         });
         let own: Vec<_> = own.collect();
@@ -64,14 +66,15 @@ impl Picture<'_> {
             return self.status.warnings.extend((!self.status.practice).then(|| NO_DUMP.because(message)));
         };
         let mut tally = AnnouncementTally { as_of: dump.made_at.or(dump.checked_at), ..AnnouncementTally::default() };
-        for (ca, is_practice, holding) in &own {
+        for (ca, is_practice, held, holding) in &own {
             let routes: Vec<_> =
                 holding.announcements(&seen.table, USUAL_MIN_PEERS).into_iter().map(|it| it.route).collect();
             for route in routes.iter().filter(|route| route.state.is_invalid()) {
                 let finding = Finding::new(SubjectKind::Announcements, ca, INVALID.because(invalid(route)));
                 self.add(finding.alarm_if(true).practice_if(*is_practice));
             }
-            let open = routes.iter().filter(|route| route.state == OriginState::NotFound);
+            // No ROA can be made for what is lost, which has its own finding.
+            let open = routes.iter().filter(|it| it.state == OriginState::NotFound && held.contains_prefix(it.prefix));
             let open = text::some_of(open.map(|route| format!("{} from {}", route.prefix, route.origin)));
             let warning = UNPROTECTED.because(format!("No ROA of {ca} protects {open}."));
             self.status.warnings.extend((!open.is_empty()).then(|| as_practice(warning, *is_practice)));

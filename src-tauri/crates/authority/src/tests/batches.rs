@@ -104,15 +104,21 @@ fn a_roll_and_a_renewal_lose_no_route_even_if_interrupted_after_every_batch() {
 }
 
 #[test]
-fn where_no_route_fits_the_point_is_still_renewed_and_a_checklist_still_revoked() {
+fn where_no_route_gets_through_the_point_is_still_renewed_and_a_checklist_still_revoked() {
+    ["server.too-large", "server.timed-out", "server.unavailable", "fetch.failed"]
+        .into_iter()
+        .for_each(no_route_gets_through);
+}
+
+fn no_route_gets_through(code: &'static str) {
     let world = World::limited(Vec::new());
     let signed = world.sign();
     world.session().revoke(ChecklistRef::File(&signed.der), false).unwrap();
     world.edit(hosts(4), &[]);
-    world.registry.state().limit = Some((6_800, "server.too-large"));
+    world.registry.state().limit = Some((7_000, code));
     for _ in 0..3 {
         world.pass(5 * DAY);
-        assert_eq!(world.sync(), ["server.too-large"]);
+        assert_eq!(world.sync(), [code]);
         assert_eq!(world.status().deadline, Some(world.manifest().period.end));
         assert!(world.manifest().period.contains(world.registry.state().now) && world.status().pending);
     }

@@ -1,6 +1,7 @@
 //! Stored formats that have been released must keep opening. Each fixture holds a CA in the middle of a key roll.
 
 use holdmark_objects::{ChecklistEntry, Payload, Timestamp};
+use holdmark_routes::Keeper;
 
 use super::{Clock, NAME, START};
 use crate::{Authority, Backup, ChecklistStatus, KeyStage, RouteEdit, Session};
@@ -14,18 +15,27 @@ fn check_contents(session: &Session<'_>) {
     let keys = session.status(NAME).unwrap().keys;
     let found: Vec<_> = keys.iter().map(|key| (key.stage, key.roas, key.aspas)).collect();
     assert_eq!(found, [(KeyStage::Current, 1, 1), (KeyStage::New, 0, 0)]);
-    assert_eq!(session.checklists().unwrap()[0].status, ChecklistStatus::Revoked);
+    assert!(session.checklists().unwrap().iter().any(|it| it.status == ChecklistStatus::Revoked));
     assert_eq!(session.issued(NAME).unwrap().manifests.len(), 2);
     let signer = session.signer(Some(NAME), &"AS64496".parse().unwrap(), None).unwrap();
     session.sign(signer, vec![ChecklistEntry { name: None, digest: [2; 32] }]).unwrap();
 }
 
+fn check_letter_and_terms(session: &Session<'_>) {
+    let [letter] = &session.store.letters().unwrap()[..] else { panic!("one letter") };
+    assert!(letter.authorised == "Example Transit" && session.letter_pdf(letter).unwrap().starts_with(b"%PDF"));
+    let routes = session.keeper(Some(NAME), &[]).unwrap().read().unwrap().routes;
+    let terms = routes.terms(routes.roas.first().unwrap());
+    assert!(terms.until.is_some() && terms.note.as_deref() == Some("Standby"));
+}
+
 #[test]
 fn a_state_of_each_version_opens() {
-    let states: [&[u8]; 3] = [
+    let states: [&[u8]; 4] = [
         include_bytes!("../../fixtures/state-1.sqlite"),
         include_bytes!("../../fixtures/state-2.sqlite"),
         include_bytes!("../../fixtures/state-3.sqlite"),
+        include_bytes!("../../fixtures/state-4.sqlite"),
     ];
     for (version, state) in (1..).zip(states) {
         let home = tempfile::tempdir().unwrap();
@@ -35,6 +45,9 @@ fn a_state_of_each_version_opens() {
             assert_eq!(session.practice_world().unwrap().unwrap().1.len(), 6);
             assert!(session.history(NAME).unwrap().len() > 5);
             assert_eq!(session.store.findings().0.values().any(|finding| finding.last.is_some()), version > 2);
+            if version > 3 {
+                check_letter_and_terms(session);
+            }
         });
     }
 }
@@ -51,6 +64,16 @@ fn a_backup_of_version_1_restores_with_or_without_history() {
             check_contents(session);
         });
     }
+}
+
+#[test]
+#[expect(deprecated, reason = "as above")]
+fn a_backup_of_version_2_restores_with_its_letters() {
+    with_home(tempfile::tempdir().unwrap().path(), |session| {
+        session.restore(&Backup::parse(include_bytes!("../../fixtures/backup-2")).unwrap(), "backup").unwrap();
+        check_contents(session);
+        check_letter_and_terms(session);
+    });
 }
 
 /// For `scripts/bench/routes.py --stock-keys`: issues the ROAs of a list without the minutes of making their keys.

@@ -2,6 +2,7 @@
 
 mod batches;
 mod copies;
+mod edits;
 mod formats;
 mod life;
 mod parent;

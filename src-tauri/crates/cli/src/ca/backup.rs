@@ -57,7 +57,9 @@ pub(super) fn backup(Backup { name, given, hand_over }: Backup, context: &Contex
                 "then `holdmark ca sync {name}` here to see that, and `holdmark ca forget {name}`."
             ));
         } else {
-            page.line("Keep it, and its passphrase, away from this computer. It needs renewing only after a key roll.");
+            page.line(
+                "Keep it, and its passphrase, away from this computer. `holdmark status` says when it is out of date.",
+            );
         }
         page.findings(&[], &report.warnings);
     })

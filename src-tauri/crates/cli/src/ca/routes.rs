@@ -271,7 +271,7 @@ fn describe(RouteOutcome { applied, changes, terms, bgp, publication, .. }: &Rou
     let removed = changes.removed.iter().map(|roa| format!("ROA {roa}")).chain(changes.aspas_removed.iter().map(aspa));
     let words: HashMap<_, _> = terms.iter().map(|it| (it.payload, format!(", {}", it.words))).collect();
     let with_terms = |roa| format!("ROA {roa}{}", words.get(roa).map_or("", |words| words));
-    let kept = terms.iter().filter(|it| it.was.is_some()).map(|it| (Tone::Plain, "keep", with_terms(&it.payload)));
+    let kept = terms.iter().filter(|it| it.was.is_some()).map(|it| (Tone::Plain, "change", with_terms(&it.payload)));
     let added = changes.added.iter().map(with_terms).chain(changes.aspas_set.iter().map(aspa));
     let lines: Vec<_> = removed
         .map(|line| (Tone::Warning, "remove", line))

@@ -206,7 +206,8 @@ pub fn parse_asn(input: &str) -> Result<u32> {
             asn
         }
     };
-    asn.ok_or_else(|| UNREADABLE.because(format!("\"{word}\" is not an AS number from 0 to 4294967295.")))
+    let unreadable = || UNREADABLE.because(format!("\"{word}\" is not an AS number from 0 to 4294967295."));
+    asn.ok_or_else(|| unreadable().with_remedy("Write it as in AS64496."))
 }
 
 /// Reads `192.0.2.0/24`, `192.0.2/24` as some whois servers print it, or ARIN's `192.000.002.000/24`.
