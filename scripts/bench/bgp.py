@@ -94,5 +94,6 @@ def main(work: Path) -> bool:
     )
 
 
-with tempfile.TemporaryDirectory() as folder:
-    sys.exit(not main(Path(folder)))
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(not main(Path(folder)))

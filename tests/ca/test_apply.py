@@ -147,7 +147,7 @@ def test_a_roa_ends_by_itself_and_a_restore_does_not_make_it_last(ca, registry, 
     assert not new.status()["pending"]
     new.sync()
     assert sum(uri.endswith(".roa") for uri in new.stored()) == 1
-    assert "as planned" in new.run("ca", "log", ca.name).stdout
+    assert "has reached its end" in new.run("ca", "log", ca.name).stdout
 
 
 @pytest.mark.parametrize("fault", [408, "hang-up"])
@@ -198,3 +198,27 @@ def test_enrolment_lists_every_roa_that_would_be_lost(newcomer, registry):
     assert [prefix for prefix in hosted if prefix in left] == hosted[1:]
     ca.run("roa", "copy", "--tal", registry.tal)
     assert codes(ca.json("status", exit=1), "findings") == ["ca.no-backup"]
+
+
+def test_a_wrong_clock_and_an_old_backup_end_no_roa(ca, relay, clock):
+    ca.run("roa", "add", *ca.route(1)[:2], "--until", "7d")
+    ca.add(ca.route(2), exit=None, env=clock.at("+30d"))
+    ca.sync()
+    assert intended(ca) == {ca.route(1), ca.route(2)}
+
+    ca.run("roa", "add", *ca.route(1)[:2], "--until", "10s")
+    end, old = time.monotonic() + 10, ca.back_up()
+    ca.run("roa", "add", *ca.route(1)[:2], "--until", "never")
+    ca.settle()
+    time.sleep(max(0, end - time.monotonic()))
+    new, relay.fault = ca.elsewhere("new"), lambda path, body: 503
+    new.run("ca", "restore", old, exit=None)
+    relay.fault = lambda path, body: None
+    new.add(ca.route(3))
+    assert terms(new) == {ca.route(third)[1]: (None, None) for third in (1, 2, 3)}
+
+
+def test_a_list_without_their_columns_leaves_notes_and_ends_also_under_a_new_length(practice):
+    practice.run("roa", "add", "AS64500", "192.0.2.0/24", "--until", "7d", "--note", "scrubbing")
+    before = terms(practice)
+    assert apply(practice, "ASN,Prefix,Max Length\nAS64500,192.0.2.0/24,25\n")["added"] and terms(practice) == before

@@ -33,6 +33,9 @@ def test_forgetting_needs_force_while_something_is_only_here(ca, relay):
         return codes(ca.json("ca", "forget", ca.name, exit=1)) == ["ca.only-copy"]
 
     assert refused()
+    ca.back_up("early.backup")
+    ca.run("sign", "--text", "x", "--resources", ca.asn)
+    assert refused()
     ca.back_up()
     relay.fault = lambda path, body: 503
     ca.add(ca.route(1), exit=3)

@@ -101,3 +101,10 @@ def test_a_letter_under_two_parents_is_one_pdf_and_comes_back_from_a_backup(ca, 
     new.run("letter", "--authorise", "Gamma", "--origin", "1", "--resources", ca.v6, "--out", "c.pdf")
     assert "Example Net authorises Gamma" in words(new, "c.pdf")
     assert "letter.partly-revoked" in codes(new.json("checklist", "revoke", report["serial"]), "warnings")
+
+
+def test_a_letter_is_held_against_the_ends_of_roas_and_against_the_roas_that_it_needs(practice):
+    practice.run("roa", "add", "AS64500", "192.0.2.0/25", "--until", "7d")
+    assert "letter.outlasts-roa" in codes(write(practice, "Alpha", resources="192.0.2.0/25"), "warnings")
+    report = write(practice, "Beta", "--up-to", "25", origin=("64500", "64501"), resources="192.0.2.0/24")
+    assert sorted(roa["asn"] for roa in report["needed_roas"]) == ["AS64500", "AS64501"]

@@ -110,7 +110,8 @@ def test_a_revoked_ca_is_seen_by_nobody(ca, registry):
     report = ca.json("bgp", "--dump", "dump.txt", "--tal", registry.tal, exit=3)
     assert {*announcements(report).values()} == {"undetermined"} and "may not see" in report["headline"]
     assert check(ca, exit=1)["summary"].startswith("Recipients refuse it. The parent revoked")
-    assert findings(ca)["path.key-revoked"]["severity"] == "alarm"
+    alarm = findings(ca)["path.key-revoked"]
+    assert alarm["severity"] == "alarm" and ca.v4 in alarm["message"] and "testbed" in alarm["message"]
     assert codes(ca.json("ca", "status", exit=1))[0] == "path.key-revoked" and "The parent revoked" in history(ca)
 
 
@@ -249,3 +250,51 @@ def test_a_backup_says_what_it_lacks_and_the_old_keys_keep_their_meaning(ca):
     ca.back_up("third")
     ca.run("letter", "--holder", "Us", "--authorise", "Them", "--origin", "1", "--resources", ca.v6, "--out", "a.pdf")
     assert lacks() == ["newer checklists, letters or revocations", "the present letterhead"]
+
+
+def test_a_failed_check_outlasts_an_unrelated_outage_and_a_new_certificate(tmp_path, own_registry):
+    ca = Delegated(tmp_path / "laptop", own_registry("krill")).enrol()
+    settle_in(ca)
+    ca.registry.krillc("pubserver", "publishers", "remove", "--publisher", "testbed")
+    wait_for(lambda: not afresh(ca.registry), "the parent's point to go")
+    ca.run("cache", "clear")
+    check(ca, exit=3)
+    ca.relay.fault = lambda path, body: 503
+    ca.sync(exit=3)
+    ca.relay.fault = lambda path, body: None
+    ca.sync()
+    assert "ca.not-seen" in findings(ca)
+    ca.entitle(f"{ca.v4}, 172.20.0.0/16")
+    ca.sync()
+    assert "172.20.0.0/16" in ca.status()["resources"] and "ca.not-seen" in findings(ca)
+
+
+def test_an_acknowledgement_does_not_cover_the_next_failure(ca, relay):
+    ca.back_up()
+    for third in (1, 2):
+        relay.fault = lambda path, body: 503 if is_change(body) else None
+        ca.add(ca.route(third), exit=3)
+        found = findings(ca)
+        assert ca.route(third)[1] in found["ca.pending"]["message"] and any(
+            "503" in it["message"] for it in found.values()
+        )
+        for finding in found.values():
+            ca.run("status", "acknowledge", finding["id"])
+        assert "published" not in ca.json("status")["headline"]
+        relay.fault = lambda path, body: None
+        ca.sync()
+
+
+def test_an_end_that_will_harm_an_announcement_is_in_the_preview_and_a_finding_a_day_before(holdmark, clock):
+    holdmark.run("practice")
+    holdmark.run("roa", "add", "AS64496", "192.0.2.0/24")
+    holdmark.run("bgp", "load", holdmark.write("dump.txt", dump("64500 192.0.2.0/25", "1 3fff::/20")))
+    (warning,) = holdmark.json("roa", "add", "AS64500", "192.0.2.0/25", "--until", "30h")["warnings"]
+    assert warning["message"].startswith("192.0.2.0/25 from AS64500 turns invalid on")
+    holdmark.run("status")
+    assert codes(holdmark.json("status", exit=1, env=clock.at("+7h")), "findings") == ["bgp.roa-ends"]
+
+
+def test_a_clock_before_the_last_sync_is_a_finding(ca, clock):
+    ca.back_up()
+    assert "clock" in ca.json("status", exit=1, env=clock.at("-400d"))["headline"]

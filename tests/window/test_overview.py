@@ -33,7 +33,7 @@ def test_a_hijack_is_put_to_rest_and_a_lost_block_is_an_alarm(ca, laptop, tmp_pa
     window = Window(laptop, *ca.flags)
     window.go("Overview")
     assert window.verdict("All is well: 40 ROAs are published, 40 announcements are valid") == "good"
-    window.sees("checked from its trust anchor")
+    window.sees("last looked for from its trust anchor")
     window.audit("overview-well")
 
     ca.run("bgp", "load", ca.write("dump.txt", dump(*rows, "64666 172.16.3.0/25 60")))

@@ -26,6 +26,11 @@
     Authority: cas.all.some((ca) => ca.needs_attention || ca.backup_needed),
   });
 
+  const alarmed = $derived<Partial<Record<Screen, boolean>>>({
+    Overview: !!status.report?.findings.some(({ severity, practice }) => severity === "alarm" && !practice),
+    Authority: cas.all.some((ca) => ca.alarm),
+  });
+
   function onkeydown(event: KeyboardEvent): void {
     // A comma opens the settings of every Mac app.
     const entry = event.key === "," ? SCREENS.at(-1) : SCREENS[Number(event.key) - 1];
@@ -48,7 +53,7 @@
       <Icon name={ICONS[screen]} />
       {screen}
       {#if calling[screen]}
-        <span class="dot" role="img" aria-label="needs attention"></span>
+        <span class="dot" class:alarm={alarmed[screen]} role="img" aria-label="needs attention"></span>
       {/if}
     </button>
   {/each}
@@ -97,5 +102,9 @@
     margin-left: auto;
     border-radius: 50%;
     background: var(--warn);
+  }
+
+  .dot.alarm {
+    background: var(--bad);
   }
 </style>

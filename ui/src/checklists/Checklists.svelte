@@ -32,7 +32,7 @@
   const rows = $derived(
     all?.filter((one) => (found?.has(one.serial) ?? true) && (!isDueOnly || one.needs_renewal)) ?? [],
   );
-  const due = $derived(all?.filter((one) => one.needs_renewal).length ?? 0);
+  const due = $derived(new Set(all?.filter((one) => one.needs_renewal).map((one) => one.letter)).size);
 
   watch(
     () => [filter.trim(), all] as const,

@@ -1,6 +1,6 @@
 <!-- @component One checklist or unsigned letter in the register: to whom, for what and until when. -->
 <script lang="ts">
-  import { day, moment, visible } from "../lib/format";
+  import { day, moment, some, visible } from "../lib/format";
   import type { ChecklistStatus, ListedChecklist } from "../lib/generated";
   import type { Tone } from "../lib/look";
   import Chips from "../parts/Chips.svelte";
@@ -62,9 +62,13 @@
     </div>
   </div>
   <div class="row">
-    <Chips items={one.letter && !isPart ? one.prefixes : one.resources} shown={4} />
+    <Chips items={one.letter ? one.prefixes : one.resources} shown={4} />
     {#if one.letter}
-      <small>from {one.origins.join(", ")}{isPart ? ` · one of the letter's ${one.parts} checklists` : ""}</small>
+      <small>
+        from {one.origins.join(", ")}{isPart
+          ? ` · one of its ${one.parts} checklists, for ${some(one.resources, 2)}`
+          : ""}
+      </small>
     {/if}
   </div>
   <small title="Serial {one.serial}">{visible(made)}{one.ca && ` with ${one.ca}`} · {end(one)}</small>

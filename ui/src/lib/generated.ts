@@ -1600,7 +1600,7 @@ compared: boolean,
  */
 harms: Array<Harm>,
 /**
- * Why `harms` may not be the whole of it, such as an old dump.
+ * Why `harms` may not be the whole of it, such as an old dump, or harm that comes when a ROA ends.
  */
 doubts: Array<Problem>, };
 

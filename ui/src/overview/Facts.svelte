@@ -7,7 +7,7 @@
 
   function times({ kind, synced_at, checked_at, deadline }: CaLine): string {
     const checked = checked_at
-      ? `checked from its trust anchor ${moment(checked_at)}`
+      ? `last looked for from its trust anchor ${moment(checked_at)}`
       : "not checked from a trust anchor";
     const all = [synced_at && `synced ${moment(synced_at)}`, kind !== "practice" && checked];
     const words = [...all, deadline && `must sync by ${moment(deadline)}`].filter(Boolean).join(" · ");

@@ -26,9 +26,10 @@
   const enrolled = $derived(cas.all.filter((ca) => ca.kind === "delegated" && !ca.retired && ca.keys.length > 0));
   let asked = $state.raw<StatusFinding | null>(null);
 
-  function tone({ findings: [worst], practice }: Status): Tone {
+  function tone({ findings: [worst], practice, cas }: Status): Tone {
     if (worst) return worst.practice ? "practice" : worst.severity === "alarm" ? "bad" : "warn";
-    return practice ? "practice" : "good";
+    // Acknowledging does not mend a CA.
+    return practice ? "practice" : cas.some((ca) => ca.needs_attention) ? "plain" : "good";
   }
 
   /** Asks the parents and the repositories, and then looks as a validator would. */

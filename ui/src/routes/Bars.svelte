@@ -40,7 +40,7 @@
     const troubled = routes.filter(({ state }) => state[1] !== "good").length;
     const state =
       troubled > 0
-        ? `${number(troubled)} of ${count(routes.length, "announcement")} not valid`
+        ? `${number(troubled)} of ${count(routes.length, "announcement")} not shown to be valid`
         : count(routes.length, "valid announcement");
     const trouble = Math.min(WORST_FIRST.length - 1, ...routes.map(rank));
     return {

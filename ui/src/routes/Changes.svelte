@@ -16,10 +16,10 @@
 
 <Lines title="Announcements that turn invalid" tone="bad" lines={said("turns-invalid")} />
 <Lines title="Announcements that lose their ROA" tone="warn" lines={said("loses-roa")} />
+<Lines title="Remove" tone="bad" lines={[...report.removed.map(route), ...report.aspas_removed.map(aspa)]} />
 <Problems problems={report.problems} warnings={[...doubts, ...report.warnings]} />
 <Lines title="Add" tone="good" lines={[...report.added.map(withTerms), ...report.aspas_set.map(aspa)]} />
-<Lines title="Keep" lines={report.terms.filter(({ was }) => was).map(withTerms)} />
-<Lines title="Remove" tone="bad" lines={[...report.removed.map(route), ...report.aspas_removed.map(aspa)]} />
+<Lines title="Change" lines={report.terms.filter(({ was }) => was).map(withTerms)} />
 {#if size(report) === 0}
   <p class="muted">This changes nothing.</p>
 {:else if report.added.length + report.removed.length > 0 && isQuiet}

@@ -6,7 +6,13 @@
   import type { Row } from "./rows";
   import { asTyped, flawAt, type Flaw, type Staging } from "./staging.svelte";
 
-  const { rows, staging, onclose }: { rows: Row[]; staging: Staging; onclose: () => void } = $props();
+  interface Props {
+    rows: Row[];
+    staging: Staging;
+    onstaged: () => void;
+    onclose: () => void;
+  }
+  const { rows, staging, onstaged, onclose }: Props = $props();
 
   let asn = $state("");
   let note = $state("");
@@ -22,7 +28,9 @@
       until: given(until) ?? row.until,
     }));
     flaw = await staging.submit("asn", ...edits);
-    if (flaw === null) onclose();
+    if (flaw !== null) return;
+    onclose();
+    onstaged();
   }
 </script>
 

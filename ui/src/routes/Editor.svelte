@@ -5,6 +5,7 @@
   import { onFiles, onPaste } from "../lib/navigation.svelte";
   import { Outcome } from "../lib/outcome.svelte";
   import type { Document } from "../lib/requests";
+  import { reveal } from "../lib/reveal";
   import { Task } from "../lib/task.svelte";
   import { watch } from "../lib/watch.svelte";
   import Activity from "../parts/Activity.svelte";
@@ -108,13 +109,15 @@
 <Activity task={saving} />
 {#if !staging.preview}
   <Done text={outcome.done} />
-  <Problems problems={outcome.problems} warnings={outcome.warnings} />
+  {#if outcome.problems.length + outcome.warnings.length > 0}
+    <div {@attach reveal}><Problems problems={outcome.problems} warnings={outcome.warnings} /></div>
+  {/if}
 {/if}
 
 {#if ca.alarm && !showsBgp}<Banner tone="bad" headline={ca.headline} />{/if}
 <Comparison {subject} {staging} onmore={showsBgp ? undefined : onbgp} bind:report={bgp} />
 {#if !showsBgp}
-  <Card title="Who may announce your prefixes (ROAs)">
+  <Card title="Who may announce (ROAs)">
     {#snippet actions()}
       {#if ca.kind === "delegated"}<button class="quiet" onclick={() => (isCopying = true)}>
           Copy published…

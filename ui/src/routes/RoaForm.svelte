@@ -25,7 +25,8 @@
     // A maximum that was only the prefix's own length must follow a new prefix.
     const max_length = row.prefix.endsWith(`/${row.max_length}`) ? "" : String(row.max_length);
     [typed, note, until, flaw] = [{ ...asTyped(row), max_length }, row.note ?? "", row.until ?? "", null];
-    form?.querySelector("input")?.focus();
+    form?.querySelector("input")?.focus({ preventScroll: true });
+    form?.scrollIntoView({ block: "center" });
   }
 
   function clear(asn = ""): void {

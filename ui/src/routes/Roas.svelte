@@ -117,11 +117,21 @@
   </Table>
   {#if rows.length === 0}<p class="muted">No ROA matches.</p>{/if}
 {/if}
-{#if isEditingMany}<EditMany rows={chosen} {staging} onclose={() => (isEditingMany = false)} />{/if}
+{#if isEditingMany}<EditMany
+    rows={chosen}
+    {staging}
+    onstaged={() => ticked.clear()}
+    onclose={() => (isEditingMany = false)}
+  />{/if}
 
 <style>
+  /* Its buttons are for rows that may be far below. */
   .tools {
-    margin-top: 6px;
+    position: sticky;
+    z-index: 1;
+    top: 0;
+    padding-block: 6px;
+    background: var(--card);
   }
 
   td,

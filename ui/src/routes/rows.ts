@@ -81,7 +81,8 @@ export function matching(rows: Row[], search: string): Row[] {
     .map((word): ((row: Row) => boolean) => {
       const span = spanOf(word);
       if (span) return (row) => overlap(row.span, span);
-      return (row) => `${row.prefix} as${row.asn} ${row.state[0]} ${row.note ?? ""}`.toLowerCase().includes(word);
+      return ({ prefix, asn, state, note, blocks }) =>
+        `${prefix} as${asn} ${state[0]} ${note ?? ""} ${blocks[0] ? "invalid" : ""}`.toLowerCase().includes(word);
     });
   return rows.filter((row) => tests.every((test) => test(row)));
 }

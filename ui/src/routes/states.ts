@@ -16,7 +16,7 @@ export function roaWords({ prefix, max_length, asn }: NamedRoa): string {
 /** Why a route has its state. */
 export function grounds({ state, roas }: OriginRoute): string {
   if (state === "not-found") return "No ROA covers it.";
-  if (state === "undetermined") return "A repository that could hold a ROA has failed.";
+  if (state === "undetermined") return "It is not known which ROAs validators get for it.";
   return `${state === "valid" ? "Allowed by" : "ROAs allow only"} ${roas.map(roaWords).join("; ")}.`;
 }
 
@@ -30,5 +30,5 @@ export const ROA_STATES: Record<RoaState, [string, Tone]> = {
 export const ROUTE_STATES: Record<RouteState, [string, Tone]> = {
   published: ["Published", "plain"],
   pending: ["Queued", "warn"],
-  waiting: ["Resources not held", "bad"],
+  waiting: ["Not held", "bad"],
 };

@@ -151,7 +151,7 @@ impl Findings {
     /// For a delegated CA whose last check found no valid path. It lasts until a check does.
     pub(crate) fn failed_check(&self, ca: &Ca, now: Timestamp) -> Option<Problem> {
         let mut signers = ca.signers(now).filter(|_| ca.kind == CaKind::Delegated && ca.stopped().is_none());
-        let outage = signers.find_map(|(key, _)| self.of_key(ca, key.id)?.open_outage(ca))?;
+        let outage = signers.find_map(|(key, _)| self.outage(ca, key))?;
         let since = shown(outage.since);
         Some(
             NOT_SEEN.because(format!("Since {since}, checks cannot see this CA as validators would. {}", outage.cause)),

@@ -64,8 +64,10 @@ impl Findings {
             let Some(finding) = self.of_key(ca, key.id) else { continue };
             let lost = finding.lost_of(&finding.certified.resources);
             let is_over = finding.certified.expires < now;
-            let revoked =
-                finding.revoked_at.map(key_revoked).map(|it| if is_imported { BARRED.because(it.message) } else { it });
+            let revoked = finding.revoked_at.map(key_revoked).map(|it| match is_imported {
+                true => BARRED.because(it.message),
+                false => ca.telling_whose(key, it),
+            });
             match finding.news(&ca.name) {
                 Some((news, _)) if news.is(ROLLED) => problems.push(news),
                 Some((news, is_urgent)) if is_urgent || is_over && news.is(RECERTIFIED) => {

@@ -75,8 +75,10 @@ impl Session<'_> {
         } else if !ca.key_ids().into_iter().all(|id| ca.is_in_backup(id)) {
             Some("No backup has this CA's present keys, so they would be lost for good.".into())
         } else {
+            let lacks = self.backup_lacks(ca)?.join(", ");
             (status.pending && is_decided_since || !routes.is_empty())
                 .then(|| "Changes that are in no backup are not published yet.".into())
+                .or_else(|| (!lacks.is_empty()).then(|| format!("The last backup lacks {lacks}.")))
         };
         let is_last_known = !ca.is_overtaken() && !ca.repositories.is_empty();
         let runs_out = status.deadline.filter(|_| is_last_known).map(|deadline| {

@@ -97,7 +97,15 @@ pub(crate) fn join(mut all: Vec<ListedChecklist>, letters: &[LetterRecord], now:
     }
     let revoked = all.iter().filter(|listed| listed.checklist.revoked_at.is_some());
     let revoked: HashSet<String> = revoked.filter_map(|listed| listed.letter.letter.clone()).collect();
-    let renewed: HashSet<_> = letters.iter().filter(|it| !revoked.contains(&it.id)).flat_map(|it| &it.renews).collect();
+    // One that was begun as a renewal may have been rewritten for somebody else.
+    let by_id: HashMap<_, _> = letters.iter().map(|it| (&it.id, it)).collect();
+    let is_alike = |new: &LetterRecord, old: &LetterRecord| {
+        new.authorised.to_lowercase() == old.authorised.to_lowercase()
+            && !new.resources.intersection(&old.resources).is_empty()
+    };
+    let renewals = letters.iter().filter(|it| !revoked.contains(&it.id));
+    let replaced = renewals.filter_map(|new| by_id.get(new.renews.as_ref()?).filter(|old| is_alike(new, old)));
+    let renewed: HashSet<_> = replaced.map(|old| &old.id).collect();
     for listed in &mut all {
         listed.letter.renewed = listed.letter.letter.as_ref().is_some_and(|id| renewed.contains(id));
         listed.letter.needs_renewal = listed.renewal(now).is_some();
@@ -186,8 +194,9 @@ impl Session<'_> {
         }
         for letter in self.store.letters()? {
             let (label, info) = (LetterRecord::label(&letter.authorised, letter.reference.as_deref()), letter.info());
+            let kind = if letter.serials.is_empty() { "unsigned" } else { "" }.to_owned();
             let words =
-                [&[letter.id.clone(), label, letter.name][..], &info.origins, &info.prefixes].concat().join(" ");
+                [&[letter.id.clone(), label, letter.name, kind][..], &info.origins, &info.prefixes].concat().join(" ");
             if fits(words, &letter.resources) {
                 found.extend(letter.serials.into_iter().chain([letter.id]));
             }

@@ -34,7 +34,7 @@ impl Number {
     /// Colons, spaces and a leading `0x` are ignored.
     pub fn from_hex(text: &str) -> Result<Self> {
         let digits = text.trim().trim_start_matches("0x").replace([':', ' '], "");
-        let bytes = hex::decode(format!("{digits:0>40}")).ok().filter(|_| !digits.is_empty());
+        let bytes = hex::decode("0".repeat(digits.len() % 2) + &digits).ok().filter(|_| !digits.is_empty());
         Self::from_bytes(&bytes.ok_or_else(|| NOT_HEX.because(format!("{text} is not a serial number.")))?)
     }
 

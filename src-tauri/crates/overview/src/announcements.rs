@@ -1,17 +1,17 @@
 //! What the dump at hand says of the holder's announcements, by the ROAs as they are now.
 
-use holdmark_authority::CaKind;
+use holdmark_authority::{CaEntry, CaKind};
 use holdmark_fetch::dumps::{BgpStatus, Dumps};
-use holdmark_objects::{Action, Fault, Resources, text, when};
+use holdmark_objects::{Action, Fault, Problem, Resources, Timestamp, text, when};
 use holdmark_routes::bgp::{Holding, OriginRoute, Watch};
-use holdmark_routes::{OriginState, USUAL_MIN_PEERS};
+use holdmark_routes::{Kept, OriginState, USUAL_MIN_PEERS};
 use holdmark_system::job::Job;
 
 use crate::finding::as_practice;
 use crate::{AnnouncementTally, Finding, Picture, SubjectKind};
 
 /// The daily refresh may just have missed one day.
-const OVERDUE_SECONDS: i64 = 2 * 86_400;
+pub(crate) const OVERDUE_SECONDS: i64 = 2 * 86_400;
 
 pub(crate) const INVALID: Fault = Fault::refused(
     "bgp.invalid",
@@ -37,6 +37,14 @@ fn invalid(route: &OriginRoute) -> String {
     format!("{} from {} is invalid: {why}.", route.prefix, route.origin)
 }
 
+/// Those that a ROA's end harms within a day. A longer notice would last for most of a scrubbing provider's week.
+fn ending_soon(kept: &Kept, routes: &[OriginRoute], now: Timestamp) -> Vec<Problem> {
+    let Some(index) = kept.routes.has_ends().then(|| kept.index()) else { return Vec::new() };
+    let asn = |route: &OriginRoute| route.origin.strip_prefix("AS")?.parse().ok();
+    let ends = routes.iter().filter_map(|route| kept.routes.end_for(&index, route.prefix, asn(route)));
+    ends.filter(|(end, _)| end.as_second() - now.as_second() <= 86_400).map(|(_, warning)| warning).collect()
+}
+
 impl Picture<'_> {
     /// Those of the CAs that publish from here, and what the daily refresh last found of the watched resources.
     pub fn add_announcements(&mut self, dumps: &Dumps<'_>, job: &Job) {
@@ -46,17 +54,11 @@ impl Picture<'_> {
     }
 
     fn add_own(&mut self, dumps: &Dumps<'_>, dump: &BgpStatus, job: &Job) {
-        let own = self.cas.iter().filter(|ca| ca.is_publishing()).filter_map(|ca| {
-            let is_practice = ca.status.kind == CaKind::Practice;
-            let kept = ca.kept.as_ref()?;
-            Some((
-                ca.status.name.clone(),
-                is_practice,
-                kept.held.clone(),
-                Holding::own(kept, is_practice, ca.exposure.clone()),
-            ))
-        });
-        let own: Vec<_> = own.collect();
+        let holding = |ca: &CaEntry| {
+            let (kept, is_practice) = (ca.kept.as_ref()?, ca.status.kind == CaKind::Practice);
+            Some((kept.clone(), is_practice, Holding::own(kept, is_practice, ca.exposure.clone())))
+        };
+        let own: Vec<_> = self.cas.iter().filter(|ca| ca.is_publishing()).filter_map(holding).collect();
         let addresses = own.iter().fold(Resources::default(), |all, (.., holding)| all.union(holding.addresses()));
         let Some(seen) = (!addresses.is_empty()).then(|| self.read(dumps.within(&addresses, job))).flatten() else {
             return;
@@ -66,12 +68,16 @@ impl Picture<'_> {
             return self.status.warnings.extend((!self.status.practice).then(|| NO_DUMP.because(message)));
         };
         let mut tally = AnnouncementTally { as_of: dump.made_at.or(dump.checked_at), ..AnnouncementTally::default() };
-        for (ca, is_practice, held, holding) in &own {
+        for (kept, is_practice, holding) in &own {
+            let Kept { name: ca, held, .. } = kept;
             let routes: Vec<_> =
                 holding.announcements(&seen.table, USUAL_MIN_PEERS).into_iter().map(|it| it.route).collect();
             for route in routes.iter().filter(|route| route.state.is_invalid()) {
                 let finding = Finding::new(SubjectKind::Announcements, ca, INVALID.because(invalid(route)));
                 self.add(finding.alarm_if(true).practice_if(*is_practice));
+            }
+            for warning in ending_soon(kept, &routes, self.now) {
+                self.add(Finding::new(SubjectKind::Announcements, ca, warning).practice_if(*is_practice));
             }
             // No ROA can be made for what is lost, which has its own finding.
             let open = routes.iter().filter(|it| it.state == OriginState::NotFound && held.contains_prefix(it.prefix));

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use holdmark_authority::{CaEntry, CaKind, ChecklistStatus, Holdings, ListedChecklist};
-use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Problem, Result, Timestamp, when};
 use holdmark_reviews::{ReviewList, ReviewState};
 
+use crate::announcements::OVERDUE_SECONDS;
 use crate::ledger::UNKNOWN;
 use crate::{Acknowledged, Acknowledgement, CaLine, Finding, Ledger, Severity, Status, SubjectKind};
 
@@ -59,12 +60,19 @@ impl<'a> Picture<'a> {
         let (ca, is_practice) = (&entry.status, entry.status.kind == CaKind::Practice);
         for problem in ca.problems.iter().chain(&entry.concerns) {
             let alert = CaEntry::is_loss(problem).then_some("A parent has taken resources away");
-            let finding = Finding::of_ca(&ca.name, problem).alarm_if(CaEntry::is_alarm(problem));
+            let mut finding = Finding::of_ca(&ca.name, problem).alarm_if(CaEntry::is_alarm(problem));
+            // The same words after a sync that worked are another failure.
+            if entry.until_synced.contains(problem) {
+                finding = finding.of_facts(&format!("{:?} {}", ca.synced_at, problem.message));
+            }
             self.add(Finding { alert, ..finding.practice_if(is_practice) });
         }
         self.status.warnings.extend(entry.remarks().map(|warning| warning.clone().about(&ca.name)));
-        if entry.is_publishing() && !is_practice && entry.checked_at.is_none() {
-            let unchecked = UNCHECKED.because("It has not been validated from its trust anchor down.").about(&ca.name);
+        let is_recent = |at: Timestamp| self.now.as_second() - at.as_second() <= OVERDUE_SECONDS;
+        if entry.is_publishing() && !is_practice && !entry.checked_at.is_some_and(is_recent) {
+            let since = entry.checked_at.map(|at| format!(" since {}", when::show(at))).unwrap_or_default();
+            let unchecked = format!("It has not been validated from its trust anchor down{since}.");
+            let unchecked = UNCHECKED.because(unchecked).about(&ca.name);
             self.status.warnings.push(unchecked.with_remedy(format!("Run `holdmark ca check {}`.", ca.name)));
         }
         self.status.cas.push(CaLine {
@@ -120,11 +128,9 @@ impl<'a> Picture<'a> {
         troubles.into_iter().flatten().for_each(|trouble| self.add(Finding::new(SubjectKind::Schedule, "", trouble)));
     }
 
-    /// The names of the delegated CAs whose last check failed, and was at least so many seconds ago.
-    pub fn failed_checks(&self, seconds: i64) -> Vec<String> {
-        let is_due = |at: Timestamp| (self.now.as_second() - at.as_second()).abs() >= seconds;
-        let failed = self.cas.iter().filter(|ca| ca.has_failed_check && ca.is_publishing());
-        failed.filter(|ca| ca.checked_at.is_some_and(is_due)).map(|ca| ca.status.name.clone()).collect()
+    /// The names of the CAs whose paths should be validated again.
+    pub fn due_checks(&self) -> Vec<String> {
+        self.cas.iter().filter(|ca| ca.is_check_due && ca.is_publishing()).map(|ca| ca.status.name.clone()).collect()
     }
 
     /// Each once, the worst first.

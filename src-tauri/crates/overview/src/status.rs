@@ -97,7 +97,7 @@ impl Status {
     /// It claims only what was looked at.
     pub(crate) fn calm_headline(&self) -> String {
         let counts = |kind: &CaKind| (*kind == CaKind::Practice) == self.practice;
-        let roas: usize = self.cas.iter().filter(|ca| counts(&ca.kind)).map(|ca| ca.roas).sum();
+        let roas: usize = self.cas.iter().filter(|ca| counts(&ca.kind) && !ca.needs_attention).map(|ca| ca.roas).sum();
         let say = |count: usize, one: &str, many: &str| {
             (count > 0).then(|| format!("{count} {}", if count == 1 { one } else { many }))
         };

@@ -1,5 +1,7 @@
 //! One change to a list of routes, and what each may ask.
 
+use std::collections::BTreeMap;
+
 use holdmark_objects::{Action, Fault, Payload, Providers, Result};
 use ipnet::IpNet;
 
@@ -72,7 +74,14 @@ impl Edit {
         self.routes.apply(kept, routes)?;
         if self.has_all_roas {
             routes.roas = self.routes.add.iter().copied().collect();
-            routes.terms.retain(|roa, _| routes.roas.contains(roa));
+            let (stay, gone): (BTreeMap<_, _>, _) =
+                std::mem::take(&mut routes.terms).into_iter().partition(|(roa, _)| routes.roas.contains(roa));
+            routes.terms = stay;
+            for (old, terms) in gone {
+                let heirs = RoaMatch { asn: old.asn, prefix: old.prefix, max_length: None }.picked(routes);
+                let new = heirs.into_iter().filter(|heir| !kept.routes.roas.contains(heir));
+                new.for_each(|heir| routes.set_terms(heir, terms.clone()));
+            }
         }
         if self.has_all_aspas {
             routes.aspas.retain(|customer, _| self.routes.set_aspas.iter().any(|aspa| aspa.customer == *customer));

@@ -1,12 +1,12 @@
 //! What a plan does to real announcements. It stops only a change that nobody looks at first.
 
-use holdmark_objects::{Action, Fault, Problem, Resources, Timestamp, text};
+use holdmark_objects::{Action, Fault, Payload, Problem, Resources, Timestamp, text, when};
 use ipnet::IpNet;
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::bgp::Seen;
-use crate::{Announcement, Announcements, OriginState, Plan, RoaIndex, USUAL_MIN_PEERS};
+use crate::{Announcement, Announcements, OriginState, Plan, RoaIndex, Routes, USUAL_MIN_PEERS};
 
 const INVALID: Fault =
     Fault::refused("bgp.turns-invalid", "Networks that validate drop such routes. Give each one that is meant a ROA.")
@@ -15,6 +15,8 @@ const UNCOVERED: Fault = Fault::refused(
     "bgp.turns-uncovered",
     "Any AS can then announce the prefix. Keep a ROA for it, unless that is meant.",
 );
+const ENDING: Fault =
+    Fault::refused("bgp.roa-ends", "Stop announcing it before then, or give its ROA a later end or none.");
 pub(crate) const UNCHECKED: Fault =
     Fault::refused("bgp.not-compared", "`holdmark bgp download` fetches the dump.").action(Action::GetDump);
 
@@ -85,6 +87,19 @@ impl Harm {
     }
 }
 
+impl Routes {
+    /// For an announcement that only ROAs with an end allow: when the last of them ends, and a warning of that.
+    pub fn end_for(&self, index: &RoaIndex, prefix: IpNet, origin: Option<u32>) -> Option<(Timestamp, Problem)> {
+        let (asn, end) = (origin?, self.allowed_until(index, prefix, origin)?);
+        let outlasts = |roa: &Payload| self.until(roa).is_none_or(|later| later > end);
+        let outcome = if index.covering(prefix).any(outlasts) { "turns invalid" } else { "loses its ROA" };
+        Some((
+            end,
+            ENDING.because(format!("{prefix} from AS{asn} {outcome} on {}, when its ROA ends.", when::show(end))),
+        ))
+    }
+}
+
 /// A plan beside a routing table. The default is for one that was compared with none.
 #[derive(Clone, Debug, Default, Serialize, TS)]
 #[non_exhaustive]
@@ -93,25 +108,31 @@ pub struct Effects {
     pub compared: bool,
     /// The graver kind first, then by prefix.
     pub harms: Vec<Harm>,
-    /// Why `harms` may not be the whole of it, such as an old dump.
+    /// Why `harms` may not be the whole of it, such as an old dump, or harm that comes when a ROA ends.
     pub doubts: Vec<Problem>,
 }
 
 impl Effects {
     /// ROAs that wait for resources count neither before nor after.
     pub fn of(
-        Plan { before: kept, after, changes, .. }: &Plan,
+        Plan { before: kept, after: routes, changes, terms, .. }: &Plan,
         seen: &Seen<impl Announcements>,
         now: Timestamp,
     ) -> Self {
-        let [before, after] = [&kept.routes, after].map(|routes| kept.in_force(&routes.roas).collect::<RoaIndex>());
+        let [before, after] = [&kept.routes, routes].map(|routes| kept.in_force(&routes.roas).collect::<RoaIndex>());
         let changed = kept.in_force(changes.added.iter().chain(&changes.removed));
         let touched = Resources::from_prefixes(changed.map(|roa| roa.prefix));
         let announcements = seen.table.select(|prefix, _| touched.contains_prefix(prefix));
         let mut harms: Vec<_> =
             announcements.iter().filter_map(|it| Harm::of(it, &before, &after, &kept.held)).collect();
         harms.sort_by_key(|harm| harm.kind);
-        Self { compared: true, harms, doubts: seen.warnings(&touched.prefixes(), now) }
+        let ending =
+            terms.iter().filter(|it| it.terms.until.is_some() && it.terms.until != kept.routes.until(&it.payload));
+        let ending = Resources::from_prefixes(ending.map(|it| it.payload.prefix));
+        let announced = seen.table.select(|prefix, _| ending.contains_prefix(prefix));
+        let ends = announced.iter().filter_map(|it| routes.end_for(&after, it.prefix, it.origin.asn()));
+        let doubts = ends.map(|(_, warning)| warning).chain(seen.warnings(&touched.prefixes(), now)).collect();
+        Self { compared: true, harms, doubts }
     }
 
     /// For a routing table that could not be read.

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use holdmark_objects::{Payload, Providers, Resources, Timestamp};
+use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 
-use crate::Terms;
+use crate::{RoaIndex, Terms};
 
 /// One thing that a holder states about routing. It is exhaustive, so that no keeper can pass over a new kind.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,6 +85,26 @@ impl Routes {
         let ended: Vec<_> = ended.filter_map(|(roa, terms)| Some((*roa, terms.until?))).collect();
         ended.iter().for_each(|(roa, _)| _ = self.remove(&Route::Roa(*roa)));
         ended
+    }
+
+    /// Puts back those of `earlier` that have ended, unless they are here anew.
+    pub fn with_ended(mut self, earlier: &Self, now: Timestamp) -> Self {
+        for (roa, terms) in earlier.terms.iter().filter(|(_, terms)| terms.has_ended(now)) {
+            if self.roas.insert(*roa) {
+                self.set_terms(*roa, terms.clone());
+            }
+        }
+        self
+    }
+
+    /// When the last of the ROAs in `index` that allow a route ends. `None` if one has no end, or there is none.
+    pub fn allowed_until(&self, index: &RoaIndex, prefix: IpNet, origin: Option<u32>) -> Option<Timestamp> {
+        index.allowing(prefix, origin).map(|roa| self.until(roa)).collect::<Option<Vec<_>>>()?.into_iter().max()
+    }
+
+    /// Whether any ROA has an end.
+    pub fn has_ends(&self) -> bool {
+        self.terms.values().any(|terms| terms.until.is_some())
     }
 
     /// An ASPA counts only with exactly these providers.

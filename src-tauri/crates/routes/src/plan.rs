@@ -88,7 +88,7 @@ impl Plan {
         let tell = |route: Route| {
             let terms = if let Route::Roa(roa) = &route { words.get(roa) } else { None };
             match before.contains(&route) {
-                true => terms.map(|terms| format!("kept the {route}{terms}")),
+                true => terms.map(|terms| format!("changed the {route}{terms}")),
                 false => Some(format!("added the {route}{}", terms.map_or("", |terms| terms))),
             }
         };

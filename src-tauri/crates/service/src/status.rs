@@ -6,7 +6,6 @@ use holdmark_system::clock;
 use serde::Deserialize;
 use ts_rs::TS;
 
-use crate::ca::CaCheckRequest;
 use crate::review::ReviewQuery;
 use crate::watch::Alert;
 use crate::{Job, Service};
@@ -14,9 +13,6 @@ use crate::{Job, Service};
 pub use holdmark_overview::{
     Acknowledged, Acknowledgement, AnnouncementTally, CaLine, Finding, Severity, Status, Subject, SubjectKind,
 };
-
-/// A check that has failed is repeated after this, so that the status learns of the outage's end.
-const RECHECK_SECONDS: i64 = 3600;
 
 /// Puts a finding to rest until its facts change.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -57,12 +53,11 @@ impl Service {
         Picture::new(self.home(), holdings, clock::now())
     }
 
-    /// Repeats the checks that have failed, and tells once of each loss and of each letter that is about to end.
+    /// Validates the CAs for which that is due, and tells once of each loss and of each letter that is about to end.
     pub(crate) fn watch_holdings(&self, tell: &dyn Fn(&Alert) -> bool, job: &Job) -> Result<()> {
         let mut picture = self.picture(job);
-        let due = picture.failed_checks(RECHECK_SECONDS);
-        for name in &due {
-            self.ca_check(&CaCheckRequest { name: name.clone(), ..CaCheckRequest::default() }, job)?;
+        for name in picture.due_checks() {
+            self.check_keys(&name, job)?;
             picture = self.picture(job);
         }
         picture.tell(&|title, body| tell(&Alert::new(title, body)))

@@ -54,7 +54,7 @@ impl Ca {
     /// Forgets the ROAs that have ended. The caller has reason to trust its clock.
     pub(crate) fn drop_ended_roas(&mut self, now: Timestamp) {
         for (roa, end) in self.routes.drop_ended(now) {
-            self.note(now, format!("The ROA {roa} ended on {}, as planned.", shown(end)));
+            self.note(now, format!("The ROA {roa} has reached its end, {}.", shown(end)));
         }
     }
 

@@ -101,6 +101,15 @@ impl Findings {
         self.0.get(&id).filter(|finding| ca.key(id).is_none_or(|key| finding.is_about(key)))
     }
 
+    /// Why checks do not find the key. A new certificate mends only a revocation, and a sync only what was its own.
+    pub(crate) fn outage(&self, ca: &Ca, key: &Key) -> Option<&Outage> {
+        let finding = self.0.get(&key.id).filter(|it| it.is_about(key) || it.revoked_at.is_none())?;
+        let may_be_own =
+            |cause: &Problem| cause.message.contains(key.directory.as_str()) || cause.code == "fetch.failed";
+        let is_mended = |outage: &&Outage| ca.schedule.recovered >= Some(outage.last) && may_be_own(&outage.cause);
+        finding.outage.as_ref().filter(|outage| !is_mended(outage))
+    }
+
     /// Where the CA's keys came from.
     pub(crate) fn source_of(&self, ca: &Ca) -> Option<&KrillSource> {
         ca.keys().find_map(|key| Some(&self.of_key(ca, key.id)?.followed.as_ref()?.source))
@@ -143,11 +152,6 @@ impl Finding {
             self.anchor = look.anchor.clone().filter(|_| look.standing.has_path()).or(self.anchor.take());
         }
         self.last = Some(look);
-    }
-
-    /// Unless the CA has since got over an outage of its own, which explains it.
-    pub(crate) fn open_outage(&self, ca: &Ca) -> Option<&Outage> {
-        self.outage.as_ref().filter(|outage| ca.schedule.recovered.is_none_or(|recovered| recovered < outage.last))
     }
 
     /// What Krill's folder says of the key, unless a later check has found it valid. A mirror may be of any age.

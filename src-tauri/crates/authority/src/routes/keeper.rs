@@ -86,8 +86,8 @@ impl Keeper for CaRoutes<'_> {
         if !plan.is_empty() {
             session.authority.prepare_key();
             session.unlock_to_decide(&ca)?;
-            ca.drop_ended_roas(now);
-            ca.routes = plan.after.clone();
+            // Only a sync, which has checked the clock and caught up, may forget that a ROA was there.
+            ca.routes = plan.after.clone().with_ended(&ca.routes, now);
             ca.left_behind.retain(|roa| !plan.after.roas.contains(roa));
             ca.note(now, format!("Routes, by {}: {}.", session.host.user(), plan.summary()));
             session.store.save(&mut ca)?;

@@ -115,7 +115,9 @@ impl Ca {
         } else if self.retired.is_some() && !self.is_finished() {
             problems.push(PENDING.because("The CA is being retired, and a sync has yet to finish that."));
         } else if is_pending {
-            problems.push(PENDING.because("Changes are waiting to be published."));
+            let which = Some(text::some_of(self.unpublished_routes(now))).filter(|all| !all.is_empty());
+            let which = which.map(|all| format!(" {all}.")).unwrap_or_default();
+            problems.push(PENDING.because(format!("Changes are waiting to be published.{which}")));
         } else if self.has_key_work() {
             problems.push(PENDING.because("A change of keys has been decided, and is waiting for a sync."));
         }

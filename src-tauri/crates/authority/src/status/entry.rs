@@ -6,12 +6,12 @@ use holdmark_routes::bgp::Exposure;
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::attention::{DEADLINE, EXPIRING, LEFT_BEHIND, LOST, NO_BACKUP, WAITING, is_urgent};
+use super::attention::{DEADLINE, EXPIRING, LEFT_BEHIND, LOST, NO_BACKUP, PENDING, WAITING, is_urgent};
 use super::{CaStatus, loss};
 use crate::Session;
 use crate::follow::BARRED;
 use crate::model::{Ca, CaKind, Findings, Key};
-use crate::time::{DAY, between, shown};
+use crate::time::{DAY, HOUR, between, shown};
 
 pub(crate) const OUTDATED: Fault =
     Fault::refused("ca.backup-outdated", "Run `holdmark ca backup`, and keep the file elsewhere.")
@@ -50,10 +50,14 @@ pub struct CaEntry {
     #[doc(hidden)]
     #[serde(skip)]
     pub concerns: Vec<Problem>,
-    /// Internal: whether the last check found no valid path.
+    /// Internal: whether its path should be validated again.
     #[doc(hidden)]
     #[serde(skip)]
-    pub has_failed_check: bool,
+    pub is_check_due: bool,
+    /// Internal: those of its problems that the next sync that works will end.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub until_synced: Vec<Problem>,
 }
 
 impl CaEntry {
@@ -99,7 +103,8 @@ impl CaEntry {
             kept: None,
             exposure: Exposure::default(),
             concerns: Vec::new(),
-            has_failed_check: false,
+            is_check_due: false,
+            until_synced: Vec::new(),
         }
     }
 }
@@ -134,13 +139,15 @@ impl Session<'_> {
         let waiting =
             ca.waiting_warning(&ca.entitlement(now).union(&lost), now).filter(|_| !status.resources.is_empty());
         let concerns = settled.chain(waiting).chain(ca.left_behind_warning()).chain(ca.not_synced(now));
+        let is_passing = |problem: &&Problem| problem.is(PENDING) || ca.schedule.problems.contains(problem);
         Ok(CaEntry {
             concerns: concerns.chain(ca.backup_concern(&backup_lacks)).collect(),
             alarm: status.problems.iter().any(CaEntry::is_alarm),
             backup_outdated: !backup_lacks.is_empty(),
             backup_lacks,
             checked_at: looks.map(|look| Some(look?.at)).min().flatten(),
-            has_failed_check: signers().flatten().any(|finding| finding.open_outage(ca).is_some()),
+            is_check_due: ca.is_check_due(&findings, now),
+            until_synced: status.problems.iter().filter(is_passing).cloned().collect(),
             kept: ca.check_ours().is_ok().then(|| ca.kept(now)),
             exposure: self.exposure(ca, &status, &lost, &findings),
             lost,
@@ -154,7 +161,7 @@ impl Session<'_> {
         for key in ca.classes.iter().filter(|_| ca.kind == CaKind::Delegated).filter_map(|class| class.current()) {
             let Some(held) = &key.certified else { continue };
             let finding = findings.of_key(ca, key.id);
-            let has_failed = finding.is_some_and(|it| it.revoked_at.is_some() || it.open_outage(ca).is_some());
+            let has_failed = finding.is_some_and(|it| it.revoked_at.is_some()) || findings.outage(ca, key).is_some();
             let is_out = has_failed || held.expires < now || ca.is_unpublished(key, now);
             let lacking = finding.map(|it| it.lost_of(&held.resources)).unwrap_or_default();
             exposure.unseen = exposure.unseen.union(if is_out { &held.resources } else { &lacking });
@@ -171,10 +178,27 @@ impl Ca {
         key.custody.ended || key.published_until.is_none_or(|until| until < now)
     }
 
+    /// Daily, and hourly after a failure: a parent that refuses a sync may have revoked the CA.
+    fn is_check_due(&self, findings: &Findings, now: Timestamp) -> bool {
+        let is_due = |key: &Key| {
+            let finding = findings.of_key(self, key.id);
+            let has_failed = !self.schedule.problems.is_empty() || finding.is_some_and(|it| it.outage.is_some());
+            let last = finding.and_then(|it| it.last.as_ref());
+            last.is_none_or(|last| between(last.at, now).abs() >= if has_failed { HOUR } else { DAY })
+        };
+        self.kind == CaKind::Delegated && self.stop.is_none() && self.signers(now).any(|(key, _)| is_due(key))
+    }
+
     /// A parent may have taken resources since, and nothing here would know.
     fn not_synced(&self, now: Timestamp) -> Option<Problem> {
         let is_running = self.retired.is_none() && self.stop.is_none() && self.schedule.problems.is_empty();
-        let last = self.schedule.succeeded.filter(|last| is_running && between(*last, now) > 2 * DAY)?;
+        let last =
+            self.schedule.succeeded.filter(|last| is_running && !(-DAY..=2 * DAY).contains(&between(*last, now)))?;
+        if now < last {
+            return Some(
+                NOT_SYNCED.because(format!("This computer's clock is before its last sync, on {}.", shown(last))),
+            );
+        }
         Some(NOT_SYNCED.because(format!("It has not heard from its parent and its repository since {}.", shown(last))))
     }
 

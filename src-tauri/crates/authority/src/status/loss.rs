@@ -3,7 +3,7 @@
 use holdmark_objects::{Action, Fault, Problem, Resources};
 
 use crate::Session;
-use crate::model::{Ca, Class};
+use crate::model::{Ca, Class, Key};
 use crate::time::shown;
 
 pub(crate) const GONE: Fault = Fault::refused(
@@ -25,6 +25,16 @@ impl Class {
 }
 
 impl Ca {
+    /// Adds to the revocation of a key which of several parents that was, and what it ends.
+    pub(crate) fn telling_whose(&self, key: &Key, revoked: Problem) -> Problem {
+        let class = self.classes.iter().find(|class| class.keys.iter().any(|it| it.id == key.id));
+        let Some((class, held)) = class.zip(key.certified.as_ref()) else { return revoked };
+        let (parent, held) = (&class.parent, held.resources.summary());
+        let message = format!("{} No ROA or checklist for {held} counts, which {parent} certified.", revoked.message);
+        Problem { message, ..revoked }
+            .with_remedy("Ask the registry why. A sync gets a new certificate once it offers one.")
+    }
+
     /// One for each class. What has only moved to another class or parent is not lost.
     pub(crate) fn losses(&self) -> Vec<Loss> {
         let listed = self.classes.iter().filter(|class| class.missing_since.is_none()).filter_map(Class::certified);

@@ -14,23 +14,25 @@ impl Store {
         self.write(|db| insert(db, record, der))
     }
 
+    /// Newest first. `None` stands for one that is damaged.
+    fn each_checklist(&self) -> Result<Vec<Option<Record>>> {
+        let all = |db: &Connection| Ok(select(db, "ORDER BY rowid DESC", [])?.into_iter().map(|row| row.1).collect());
+        self.remembered(&self.records, all)
+    }
+
     /// Newest first.
     pub(crate) fn checklists(&self) -> Result<Vec<Record>> {
-        self.whole("ORDER BY rowid DESC", [])
+        all_whole(self.each_checklist()?)
     }
 
     /// The same without any that is damaged, for a caller that can do without it.
     pub(crate) fn sound_checklists(&self) -> Result<Vec<Record>> {
-        Ok(self
-            .read(|db| select(db, "ORDER BY rowid DESC", []))?
-            .into_iter()
-            .filter_map(|(_, record)| record)
-            .collect())
+        Ok(self.each_checklist()?.into_iter().flatten().collect())
     }
 
     /// Fails if a record of this CA is damaged.
     pub(crate) fn check_checklists(&self, ca: &str) -> Result<()> {
-        self.whole("WHERE ca = ?", [ca]).map(drop)
+        self.checklists().or_else(|_| self.whole("WHERE ca = ?", [ca])).map(drop)
     }
 
     pub(crate) fn revoked_checklists(&self, key: KeyId) -> Result<Vec<Record>> {
@@ -42,8 +44,7 @@ impl Store {
     }
 
     fn whole(&self, clause: &str, values: impl Params) -> Result<Vec<Record>> {
-        let records = self.read(|db| select(db, clause, values))?.into_iter().map(|(_, record)| record);
-        records.collect::<Option<_>>().ok_or_else(|| damaged("the record of a checklist is not as it was saved"))
+        all_whole(self.read(|db| select(db, clause, values))?.into_iter().map(|(_, record)| record))
     }
 
     pub(crate) fn checklist_der(&self, record: &Record) -> Result<Vec<u8>> {
@@ -52,6 +53,11 @@ impl Store {
             |db| Ok(db.query_row("SELECT der FROM checklist WHERE serial = ? AND key = ?", id, |row| row.get(0))?),
         )
     }
+}
+
+fn all_whole(records: impl IntoIterator<Item = Option<Record>>) -> Result<Vec<Record>> {
+    let all: Option<_> = records.into_iter().collect();
+    all.ok_or_else(|| damaged("the record of a checklist is not as it was saved"))
 }
 
 fn bytes<'a>(row: &'a Row<'_>, column: usize) -> &'a [u8] {

@@ -17,7 +17,7 @@ impl Store {
             let [digest, json] = [row.get_ref(0)?, row.get_ref(1)?].map(|it| it.as_bytes().unwrap_or_default());
             Ok(serde_json::from_slice(json).ok().filter(|_| sha256(json) == digest))
         };
-        self.read(|db| {
+        self.remembered(&self.letters, |db| {
             let mut query = db.prepare_cached("SELECT digest, record FROM letter ORDER BY rowid DESC")?;
             Ok(query.query_map([], record)?.collect::<Result<_, _>>()?)
         })

@@ -6,6 +6,7 @@ mod findings;
 mod history;
 mod letters;
 mod lock;
+mod memo;
 mod renamed;
 mod salvage;
 mod secrets;
@@ -13,9 +14,11 @@ mod secrets;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::model::{LetterRecord, Record};
 use holdmark_objects::{Action, Fault, Problem, Result};
 use holdmark_system::database::{self, Schema, SchemaError};
 pub(crate) use lock::Lock;
+use memo::Memo;
 use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 pub(crate) use secrets::{ProtectionId, SealedKey};
 
@@ -35,6 +38,8 @@ pub(crate) const DAMAGED: Fault =
 pub(crate) struct Store {
     db: Connection,
     home: PathBuf,
+    records: Memo<Vec<Option<Record>>>,
+    letters: Memo<Vec<Option<LetterRecord>>>,
 }
 
 /// Why a statement failed, before it is put in the user's terms.
@@ -104,7 +109,7 @@ impl Store {
     pub(crate) fn open(home: &Path) -> Result<Self> {
         SCHEMA.create(&home.join(FILE), |_| Ok(())).map_err(|error| unusable(home, &error))?;
         let db = database::open(&home.join(FILE)).map_err(|error| Failure::from(error).explain(home))?;
-        let store = Self { db, home: home.into() };
+        let store = Self { db, home: home.into(), records: Memo::default(), letters: Memo::default() };
         store.read(|db| Ok(db.busy_timeout(Duration::from_secs(60))?))?;
         if !store.read(|db| Ok(SCHEMA.is_current(db)?))? {
             let _alone = Lock::wait(home, "", || Ok(()))?;
@@ -120,7 +125,7 @@ impl Store {
     /// An empty one that nothing outlasts, for looking at a backup while the real one may be damaged.
     pub(crate) fn in_memory() -> Result<Self> {
         let db = Connection::open_in_memory().map_err(|error| Failure::from(error).explain("".as_ref()))?;
-        let store = Self { db, home: PathBuf::new() };
+        let store = Self { db, home: PathBuf::new(), records: Memo::default(), letters: Memo::default() };
         store.read(|db| Ok(SCHEMA.migrate(db)?)).map(|()| store)
     }
 

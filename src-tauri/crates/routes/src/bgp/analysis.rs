@@ -144,10 +144,10 @@ impl Holding {
         listed.iter().filter(|it| it.peers >= min_peers).map(|it| self.row(it)).collect()
     }
 
-    /// A ROA that validators do not get makes nothing valid.
+    /// A ROA that validators do not get makes nothing valid, and blocks nothing.
     fn row(&self, it: &Announcement) -> AnnouncementRow {
         let mut route = OriginRoute::new(&self.published.roas, it.prefix, it.origin.asn(), it.origin.to_string());
-        if route.state == OriginState::Valid && self.exposure.unseen.contains_prefix(it.prefix) {
+        if route.state != OriginState::NotFound && self.exposure.unseen.contains_prefix(it.prefix) {
             (route.state, route.roas) = (OriginState::Undetermined, Vec::new());
         }
         AnnouncementRow { route, peers: it.peers }

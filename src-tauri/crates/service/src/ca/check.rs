@@ -46,6 +46,11 @@ impl Service {
         self.with_cas(job, |cas| repeat(*wait_seconds, job, || check(cas), CaCheck::may_pass_later))
     }
 
+    /// Validates the paths of a CA's keys, for its status to tell.
+    pub(crate) fn check_keys(&self, name: &str, job: &Job) -> Result<()> {
+        self.with_cas(job, |cas| cas.check_keys(name, &self.lookup(&SourceOptions::default(), job)))
+    }
+
     /// Validates the path of the key that signed one checklist, for [`Service::checklist_register`] to tell.
     pub fn checklist_check(&self, serial: &str, job: &Job) -> Result<()> {
         let usual = SourceOptions::default();

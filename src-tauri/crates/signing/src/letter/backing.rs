@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use holdmark_authority::{CaKind, Kept, Session};
-use holdmark_objects::{Action, Fault, Payload, Problem, Result, text};
+use holdmark_objects::{Action, Fault, Payload, Problem, Result, Timestamp, text, when};
 use holdmark_routes::RoaIndex;
 use holdmark_routes::bgp::NamedRoa;
 use serde::Serialize;
@@ -13,6 +13,8 @@ use super::Draft;
 
 pub(crate) const CONTRADICTED: Fault =
     Fault::refused("letter.contradicts-roas", "Add the ROAs.").rule("RFC 6811 section 2").action(Action::AddLetterRoas);
+
+const OUTLASTS: Fault = Fault::refused("letter.outlasts-roa", "End the letter sooner, or give the ROA a later end.");
 
 /// A ROA without which networks that validate would drop what a letter allows.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -38,24 +40,46 @@ fn contradicts(roas: &RoaIndex, wanted: &Payload) -> bool {
 }
 
 impl Draft<'_> {
-    /// By the CAs that publish from here. Practice ROAs count only for a practice letter, and no others do for that.
-    pub(super) fn needed_roas(&self, cas: &Session<'_>, is_practice: bool) -> Result<Vec<NeededRoa>> {
+    /// The ROAs that it needs, and the warnings. Practice ROAs count only for a practice letter, and no others do for that.
+    pub(super) fn backing(&self, cas: &Session<'_>, is_practice: bool, end: Timestamp) -> Result<Backing> {
         let counts = cas.entries()?.into_iter().filter(|ca| (ca.status.kind == CaKind::Practice) == is_practice);
         let keepers: Vec<Kept> = counts.filter_map(|ca| ca.kept).filter(|kept| !kept.held.is_empty()).collect();
-        let roas: RoaIndex = keepers.iter().flat_map(|kept| Vec::from_iter(kept.index().payloads().copied())).collect();
-        let mut needed = Vec::new();
+        let mut all: Vec<_> =
+            keepers.iter().flat_map(|kept| Vec::from_iter(kept.index().payloads().copied())).collect();
+        let mut wanted = Vec::new();
         for (&prefix, &max_length) in self.prefixes.iter().zip(&self.max_lengths) {
             let Some(kept) = keepers.iter().find(|kept| kept.held.contains_prefix(prefix)) else { continue };
-            let wanted = self.origins.iter().map(|&asn| Payload { asn, prefix, max_length });
-            let lacking = wanted.filter(|roa| contradicts(&roas, roa));
-            needed.extend(lacking.map(|roa| NeededRoa { ca: kept.name.clone(), roa: (&roa).into() }));
+            wanted.extend(self.origins.iter().map(|&asn| (kept, Payload { asn, prefix, max_length })));
         }
-        Ok(needed)
+        let (mut roas, mut needed): (RoaIndex, Vec<NeededRoa>) = (all.iter().copied().collect(), Vec::new());
+        let outlasted = wanted.iter().filter_map(|(kept, Payload { prefix, asn, .. })| {
+            let until = kept.routes.allowed_until(&roas, *prefix, Some(*asn)).filter(|until| *until < end)?;
+            Some(format!("{prefix} from AS{asn} on {}", when::show(until)))
+        });
+        let outlasted = Some(text::some_of(outlasted)).filter(|all| !all.is_empty());
+        let outlasted = outlasted.map(|all| OUTLASTS.because(format!("A ROA ends before the letter does: {all}.")));
+        // A ROA for one of its origins makes the same prefix invalid from another.
+        loop {
+            let lacking: Vec<_> = wanted.extract_if(.., |(_, roa)| contradicts(&roas, roa)).collect();
+            if lacking.is_empty() {
+                return Ok(Backing { warnings: warning(&needed).into_iter().chain(outlasted).collect(), needed });
+            }
+            needed.extend(lacking.iter().map(|(kept, roa)| NeededRoa { ca: kept.name.clone(), roa: roa.into() }));
+            all.extend(lacking.iter().map(|(_, roa)| *roa));
+            roas = all.iter().copied().collect();
+        }
     }
 }
 
+/// A letter beside the ROAs of the CAs that publish from here.
+#[derive(Default)]
+pub(super) struct Backing {
+    pub needed: Vec<NeededRoa>,
+    pub warnings: Vec<Problem>,
+}
+
 /// `None` if none is needed.
-pub(super) fn warning(needed: &[NeededRoa]) -> Option<Problem> {
+fn warning(needed: &[NeededRoa]) -> Option<Problem> {
     let NeededRoa { ca, roa: NamedRoa { prefix, max_length, asn, .. } } = needed.first()?;
     let routes: BTreeSet<_> = needed.iter().map(|it| &it.roa).collect();
     let routes = text::some_of(routes.into_iter().map(|roa| match roa.max_length > roa.prefix.prefix_len() {

@@ -43,8 +43,8 @@ impl Proof {
             None => (expiry_or_default(draft.expires, clock::now())?, Seal::Unsigned),
         };
         let layout = draft.lay_out(expires, seal, signers.len())?;
-        let needed_roas = cas.map_or(Ok(Vec::new()), |cas| draft.needed_roas(cas, seal == Seal::Practice))?;
-        let mut warnings = Vec::from_iter(backing::warning(&needed_roas));
+        let backing = cas.map(|cas| draft.backing(cas, seal == Seal::Practice, expires)).transpose()?;
+        let backing::Backing { needed: needed_roas, mut warnings } = backing.unwrap_or_default();
         for warning in signers.iter().flat_map(Signer::warnings).cloned().chain(draft.names_more(&layout)) {
             warnings.extend((!warnings.contains(&warning)).then_some(warning));
         }
