@@ -1,7 +1,7 @@
 """`status`, `roa apply --check` and the window's searches, for a CA under Krill with 10,000 ROAs and 1,000 letters.
 
-The dump has the Internet's size, and a route for each ROA. The ROAs share one key. The peer is Python's sqlite3, which
-reads the same rows. --window also measures the real window, and for that builds it.
+The dump has the Internet's size, and a route for each ROA. The ROAs share one key, and contradict one letter in 50. The
+peer is Python's sqlite3, which reads the same rows. --window also measures the real window, and for that builds it.
 """
 
 import gzip
@@ -34,8 +34,9 @@ print(len([json.loads(row) for (row,) in sqlite3.connect(sys.argv[1]).execute(ro
 
 def fill(bench: Bench) -> None:
     def letter(number: int) -> None:
-        parties = ("--holder", "Example Net", "--authorise", f"Provider {number}", "--origin", 65000 + number)
-        prefix = routes(number, 1).split()[0]
+        prefix, _, asn = routes(number, 1).split()
+        origin = asn if number % 50 else 64999
+        parties = ("--holder", "Example Net", "--authorise", f"Provider {number}", "--origin", origin)
         bench.run("letter", *parties, "--resources", prefix, "--out", bench.folder / f"{number}.pdf")
 
     bench.enrol()

@@ -18,6 +18,7 @@ from support.product import codes
 NOTES = [
     "remove in May",
     '=SUM(A1); "quoted", and 192.0.2.128/25 /* for now',
+    "'=a note that looks guarded",
     "#4711 do not use, max 26",
     "Société \u2013 standby | B",
     "ASPA AS1 => AS2",

@@ -76,6 +76,14 @@ def test_a_letter_that_the_holders_roas_contradict_says_so_and_offers_the_roa(pr
         assert warning["code"] == "letter.contradicts-roas"
         practice.run(*warning["remedy"].split("`")[1].split()[1:])
     assert write(practice, "After", "--up-to", "25")["needed_roas"] == []
+    assert practice.json("status")["warnings"] == []
+
+    practice.run("roa", "remove", "AS64500", "192.0.2.0/24")
+    practice.run("checklist", "revoke", listed(practice, "Origin")[0]["serial"])
+    needs = {it["authorised"]: [roa["max_length"] for roa in it["needed_roas"]] for it in listed(practice)}
+    assert needs == {"Before": [24], "Origin": [], "Length": [25], "After": [25]}
+    assert codes(practice.json("status"), "warnings") == ["letter.contradicts-roas"] * 3
+    assert "contradict the practice letter to Before" in practice.run("checklist", "list", "before").stdout
 
 
 def test_a_letter_under_two_parents_is_one_pdf_and_comes_back_from_a_backup(ca, registry):

@@ -184,6 +184,18 @@ def test_a_letter_that_the_roas_contradict_offers_the_roa(holdmark, desktop):
     window.sees("1 change published.", "Letter to Them")
     assert sorted(asn for asn, *_ in roas(holdmark)) == [64496, 64500]
 
+    parties = ("--holder", "Us", "--authorise", "Others", "--origin", "AS64501")
+    holdmark.run("letter", *parties, "--resources", "192.0.2.0/24", "--out", "others.pdf")
+    window.go("Overview")
+    window.click("See the letters")
+    window.sees("Active, against your ROAs", "would drop 192.0.2.0/24 from AS64501")
+    window.audit("register-contradicted")
+    window.click("Stage 1 ROA")
+    window.click("Publish 1 change")
+    window.sees("1 change published.", "Letter to Others")
+    window.go("Checklists")
+    window.lacks("against your ROAs")
+
 
 def test_with_nothing_set_up_it_asks_where_the_keys_are(holdmark, bare_desktop):
     window = Window(bare_desktop)

@@ -5,7 +5,7 @@ import { matching, rowsOf } from "../src/routes/rows";
 
 const PREFIXES = ["2001:db8::/32", "10.10.0.0/16", "10.2.0.0/24", "10.2.0.0/16", "::/0"];
 const roas = PREFIXES.map((prefix) => ({ prefix, asn: 64496, max_length: 24, state: "published" }) as ListedRoa);
-const found = (search: string) => matching(rowsOf(roas, null, undefined), search).map((row) => row.prefix);
+const found = (search: string): string[] => matching(rowsOf(roas, null, undefined), search).map((row) => row.prefix);
 
 test("rows are in the order of addresses, a covering prefix first", () => {
   expect(found("")).toEqual(["10.2.0.0/16", "10.2.0.0/24", "10.10.0.0/16", "::/0", "2001:db8::/32"]);

@@ -4,6 +4,7 @@
   import type { ChecklistStatus, ListedChecklist } from "../lib/generated";
   import type { Tone } from "../lib/look";
   import Chips from "../parts/Chips.svelte";
+  import NeededRoas from "../sign/NeededRoas.svelte";
 
   const STATUSES: Record<ChecklistStatus, [string, Tone]> = {
     active: ["Active", "good"],
@@ -26,6 +27,7 @@
   const [status, tone] = $derived.by((): [string, Tone] => {
     const { status, practice, unsigned, outlook } = one;
     if (status !== "active") return STATUSES[status];
+    if (outlook.accepted !== "no" && one.needed_roas.length > 0) return ["Active, against your ROAs", "warn"];
     if (outlook.accepted === "yes") return outlook.ends_early ? ["Active, ends early", "warn"] : STATUSES.active;
     if (practice || unsigned) return ["Active", "plain"];
     return outlook.accepted === "no" ? ["Refused by recipients", "bad"] : ["Active, not confirmed", "warn"];
@@ -73,7 +75,14 @@
   </div>
   <small title="Serial {one.serial}">{visible(made)}{one.ca && ` with ${one.ca}`} · {end(one)}</small>
   {#if one.status === "active" && one.outlook.ends_early}<small>{one.outlook.until}</small>{/if}
-  {#if (tone === "warn" && one.outlook.accepted !== "yes") || (tone === "bad" && !one.revoked_at)}
+  {#if one.needed_roas.length > 0}
+    {@const routes = one.needed_roas.map(({ prefix, asn }) => `${prefix} from ${asn}`)}
+    <div class="row unbroken">
+      <small class="grow">Networks that validate would drop {some(routes, 3)}.</small>
+      <NeededRoas roas={one.needed_roas} to={one.authorised ?? ""} />
+    </div>
+  {/if}
+  {#if (tone === "warn" && one.outlook.accepted !== "yes" && !one.practice && !one.unsigned) || (tone === "bad" && !one.revoked_at)}
     <small>Will it verify? {visible(one.outlook.verifies)}</small>
   {/if}
 </li>

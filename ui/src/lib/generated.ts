@@ -2559,7 +2559,11 @@ renewed: boolean,
 /**
  * It ends within 14 days or has lately ended, and is not renewed.
  */
-needs_renewal: boolean, };
+needs_renewal: boolean,
+/**
+ * While it is in force: the ROAs that it lacks, where the holder's own now contradict it.
+ */
+needed_roas: Array<NeededRoa>, };
 
 export type ListedRoa = {
 /**

@@ -31,6 +31,7 @@
       return ["Turn it on", () => schedule.turnOn(task, outcome)];
     if (asksFor(problem, "settle-loss")) return ["See the ROAs", () => at(() => lead("Routes", "ROAs and ASPAs"))];
     if (asksFor(problem, "copy-roas")) return ["Copy them…", () => at(() => lead("Routes", "copy"))];
+    if (asksFor(problem, "add-letter-roas")) return ["See the letters", () => go("Checklists")];
     if (asksFor(problem, "drop-old-repository")) return ["Open the CA", () => go("Authority")];
     if (asksFor(problem, "get-dump", "refresh-dump", "see-announcements"))
       return ["See BGP", () => lead("Routes", "In BGP")];

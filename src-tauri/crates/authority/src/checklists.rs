@@ -151,7 +151,7 @@ impl Session<'_> {
         let cas = cas.into_iter().filter(|(name, ca)| ca.is_ok() || has_signed(name));
         let cas = cas.map(|(_, ca)| ca).collect::<Result<Vec<_>>>()?;
         let listed = records.iter().map(|record| Fate::new(record, owner(&cas, record.key), &findings, now).listed());
-        Ok(crate::letters::join(listed.collect(), &self.store.letters()?, now))
+        Ok(crate::letters::join(listed.collect(), &self.store.letters()?, &cas, now))
     }
 
     pub(crate) fn checklists_of(&self, ca: &Ca) -> Result<Vec<ChecklistInfo>> {

@@ -1,12 +1,14 @@
 //! The letters in the register: to whom, for what and until when, and which of them need writing again.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use holdmark_objects::{Action, Fault, Number, Problem, Resources, Result, Timestamp, text};
+use holdmark_routes::{Backing, NeededRoa};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::model::LetterRecord;
+use crate::model::{Ca, CaKind, LetterRecord};
 use crate::store::damaged;
 use crate::time::{DAY, between, shown};
 use crate::{Acceptance, ChecklistInfo, ChecklistStatus, ListedChecklist, Outlook, Session};
@@ -41,6 +43,8 @@ pub struct LetterInfo {
     pub renewed: bool,
     /// It ends within 14 days or has lately ended, and is not renewed.
     pub needs_renewal: bool,
+    /// While it is in force: the ROAs that it lacks, where the holder's own now contradict it.
+    pub needed_roas: Vec<NeededRoa>,
 }
 
 impl LetterRecord {
@@ -85,8 +89,19 @@ impl LetterRecord {
     }
 }
 
+/// Practice ROAs count only for a practice letter, and no others do for that.
+fn backing<'a>(cas: impl IntoIterator<Item = &'a Ca>, is_practice: bool, now: Timestamp) -> Backing {
+    let counts = |ca: &&Ca| (ca.kind == CaKind::Practice) == is_practice && ca.check_ours().is_ok();
+    cas.into_iter().filter(counts).map(|ca| ca.kept(now)).collect()
+}
+
 /// Gives each letter's checklists its details, and puts the unsigned ones among them.
-pub(crate) fn join(mut all: Vec<ListedChecklist>, letters: &[LetterRecord], now: Timestamp) -> Vec<ListedChecklist> {
+pub(crate) fn join(
+    mut all: Vec<ListedChecklist>,
+    letters: &[LetterRecord],
+    cas: &[Ca],
+    now: Timestamp,
+) -> Vec<ListedChecklist> {
     let by_serial: HashMap<_, _> = letters.iter().flat_map(|it| it.serials.iter().map(move |one| (one, it))).collect();
     for listed in &mut all {
         listed.letter = by_serial.get(&listed.checklist.serial).map(|letter| letter.info()).unwrap_or_default();
@@ -106,14 +121,33 @@ pub(crate) fn join(mut all: Vec<ListedChecklist>, letters: &[LetterRecord], now:
     let renewals = letters.iter().filter(|it| !revoked.contains(&it.id));
     let replaced = renewals.filter_map(|new| by_id.get(new.renews.as_ref()?).filter(|old| is_alike(new, old)));
     let renewed: HashSet<_> = replaced.map(|old| &old.id).collect();
+    let backings = [OnceCell::new(), OnceCell::new()];
     for listed in &mut all {
         listed.letter.renewed = listed.letter.letter.as_ref().is_some_and(|id| renewed.contains(id));
         listed.letter.needs_renewal = listed.renewal(now).is_some();
+        let (ChecklistInfo { status, practice, .. }, id) = (&listed.checklist, listed.letter.letter.as_ref());
+        if let Some(letter) =
+            id.and_then(|id| by_id.get(id)).filter(|_| *status == ChecklistStatus::Active && !listed.letter.renewed)
+        {
+            let backing = backings[usize::from(*practice)].get_or_init(|| backing(cas, *practice, now));
+            listed.letter.needed_roas = backing.needed(&LetterRecord::allowed(&letter.prefixes, &letter.origins));
+        }
     }
     all
 }
 
 impl ListedChecklist {
+    /// Internal: a warning for each letter among `all` that the holder's own ROAs contradict.
+    #[doc(hidden)]
+    pub fn contradictions(all: &[Self]) -> Vec<Problem> {
+        let mut seen = HashSet::new();
+        let warning = |Self { letter, checklist, .. }: &Self| {
+            let which = if checklist.practice { "the practice letter" } else { "the letter" };
+            NeededRoa::warning(&letter.needed_roas, &format!("{which} to {}", letter.authorised.as_ref()?))
+        };
+        all.iter().filter_map(warning).filter(|warning| seen.insert(warning.message.clone())).collect()
+    }
+
     /// Internal: why its letter should be written again, if it should.
     #[doc(hidden)]
     pub fn renewal(&self, now: Timestamp) -> Option<Problem> {
@@ -142,6 +176,11 @@ impl Session<'_> {
     /// Whom the history and the register name.
     pub fn user(&self) -> String {
         self.host.user()
+    }
+
+    /// The ROAs of the CAs that publish from here.
+    pub fn backing(&self, is_practice: bool) -> Result<Backing> {
+        Ok(backing(self.store.each_ca()?.iter().filter_map(|(_, ca)| ca.as_ref().ok()), is_practice, self.now()))
     }
 
     /// Its checklists, if it has any, are recorded already.

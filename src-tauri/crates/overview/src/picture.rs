@@ -101,6 +101,7 @@ impl<'a> Picture<'a> {
             let alert = Some("A letter needs renewing");
             self.add(Finding { alert, ..finding.practice_if(listed.checklist.practice) });
         }
+        self.status.warnings.extend(ListedChecklist::contradictions(checklists));
         self.status.letters = all.len() - out.len();
     }
 

@@ -22,6 +22,7 @@
 #![deny(missing_docs)]
 
 mod announcement;
+mod backing;
 pub mod bgp;
 mod edit;
 mod harm;
@@ -37,6 +38,7 @@ mod typed;
 mod warnings;
 
 pub use announcement::{Announcement, Announcements, Origin, USUAL_MIN_PEERS};
+pub use backing::{Backing, NeededRoa};
 pub use edit::{Edit, NOT_HELD, RoaMatch, RouteEdit};
 pub use harm::{Effects, Harm, HarmKind};
 pub use keeper::Keeper;
@@ -49,4 +51,4 @@ pub use typed::{AspaInput, EditText, FieldCheck, RoaInput, RouteField, parse_asn
 
 /// Each of this crate's faults that has an action.
 pub const ACTIONABLE: &[holdmark_objects::Fault] =
-    &[bgp::seen::OLD, edit::ABSENT, edit::NOT_HELD, harm::HARMFUL, harm::UNCHECKED];
+    &[backing::CONTRADICTED, bgp::seen::OLD, edit::ABSENT, edit::NOT_HELD, harm::HARMFUL, harm::UNCHECKED];

@@ -24,9 +24,7 @@ mod request;
 pub use files::Signing;
 pub use import::krill::{KrillCa, krill_keys};
 pub use import::{Import, ImportOffer, ImportSource};
-pub use letter::{
-    Draft, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead, NeededRoa, Writing,
-};
+pub use letter::{Draft, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead, Writing};
 pub use lookup::Lookup;
 pub use plan::{Renaming, SignPlan};
 pub use request::{SaveAnswer, SaveRequest, Saved, SignAnswer, SignOrder, SignReport, SignRequest, SignedFile};
@@ -40,7 +38,6 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     import::krill::WHICH,
     import::place::GUESSED,
     inputs::NOTHING,
-    letter::backing::CONTRADICTED,
     letter::draft::NO_HOLDER,
     lookup::PRIVATE,
     names::SAME_NAME,

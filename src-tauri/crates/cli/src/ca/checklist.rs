@@ -48,7 +48,10 @@ pub(super) fn run(command: Command, context: &Context) -> Result<Exit> {
                 _ if csv => page.lines(&list.as_csv()),
                 [] if search.is_some() => page.line("Nothing in the register matches."),
                 [] => page.line("No checklist has been signed here."),
-                checklists => table(checklists, page),
+                checklists => {
+                    table(checklists, page);
+                    page.findings(&[], &ListedChecklist::contradictions(checklists));
+                }
             })?
         }
         Command::Renew(arguments) => return letter::renew(arguments, context),

@@ -189,8 +189,7 @@ fn terms(fields: &[Field<'_>]) -> Result<StatedTerms> {
 
 /// A long description must not cost its ROA.
 fn note(text: &str) -> Result<Option<String>> {
-    // As `csv::cell` guards what looks like a formula.
-    let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text);
+    let text = text.strip_prefix('\'').filter(|rest| crate::csv::is_guarded(rest)).unwrap_or(text);
     StatedTerms::note(text).or_else(|_| StatedTerms::note(&format!("{text:.60}…")))
 }
 

@@ -30,13 +30,12 @@ pub use holdmark_formats::roas::{RoaRow, UnusableRow};
 use holdmark_objects::Problem;
 pub use holdmark_objects::{Payload, Providers};
 pub use holdmark_routes::{
-    AspaInput, EditText, Effects, FieldCheck, Harm, HarmKind, RoaInput, RouteField, Terms, TermsChange,
+    AspaInput, EditText, Effects, FieldCheck, Harm, HarmKind, NeededRoa, RoaInput, RouteField, Terms, TermsChange,
 };
 pub use holdmark_schedule::{ScheduleAction, ScheduleReport, WINDOWLESS};
 pub use holdmark_signing::{
     ImportOffer, ImportSource, KrillCa, LastLetter, LetterPreview, LetterReport, LetterRequest, LetterText, Letterhead,
-    NeededRoa, Renaming, SaveAnswer, SaveRequest, Saved, SignAnswer, SignOrder, SignPlan, SignReport, SignRequest,
-    SignedFile,
+    Renaming, SaveAnswer, SaveRequest, Saved, SignAnswer, SignOrder, SignPlan, SignReport, SignRequest, SignedFile,
 };
 pub(crate) use import::follow;
 pub use import::{ImportAnswer, ImportRequest};

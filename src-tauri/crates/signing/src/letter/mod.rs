@@ -1,7 +1,6 @@
 //! Letters of authority: what is asked for, and what is reported.
 
 mod again;
-pub(crate) mod backing;
 pub(crate) mod draft;
 mod letterhead;
 mod writing;
@@ -11,13 +10,13 @@ use std::path::{Path, PathBuf};
 use holdmark_authority::Outlook;
 use holdmark_formats::letter::Layout;
 use holdmark_objects::{Fault, Problem, Result, Timestamp, names_no_paths, names_paths};
+use holdmark_routes::NeededRoa;
 use letterhead::Remembered;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::SignReport;
 
-pub use backing::NeededRoa;
 pub use draft::Draft;
 pub use letterhead::Letterhead;
 pub use writing::Writing;

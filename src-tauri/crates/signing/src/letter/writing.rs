@@ -9,12 +9,13 @@ use holdmark_authority::{Acceptance, LetterRecord, Outlook, Recipient, Session, 
 use holdmark_formats::input;
 use holdmark_formats::letter::{BOLD_FONT, Layout, REGULAR_FONT, Seal};
 use holdmark_objects::{Fault, Number, Problem, Result, Timestamp, sha256};
+use holdmark_routes::NeededRoa;
 use holdmark_system::clock;
 use holdmark_system::files::{self, Output};
 use holdmark_system::job::Job;
 
 use super::letterhead::{self, Remembered};
-use super::{Draft, LetterPreview, LetterReport, LetterRequest, LetterText, NO_ZIP, NeededRoa, backing};
+use super::{Draft, LetterPreview, LetterReport, LetterRequest, LetterText, NO_ZIP};
 use crate::delivery::{Delivery, fellow_of};
 use crate::files::make_ready;
 use crate::{SignReport, entries};
@@ -43,8 +44,11 @@ impl Proof {
             None => (expiry_or_default(draft.expires, clock::now())?, Seal::Unsigned),
         };
         let layout = draft.lay_out(expires, seal, signers.len())?;
-        let backing = cas.map(|cas| draft.backing(cas, seal == Seal::Practice, expires)).transpose()?;
-        let backing::Backing { needed: needed_roas, mut warnings } = backing.unwrap_or_default();
+        let backing = cas.map(|cas| cas.backing(seal == Seal::Practice)).transpose()?.unwrap_or_default();
+        let allowed = LetterRecord::allowed(&draft.listed_prefixes(), &draft.origins);
+        let needed_roas = backing.needed(&allowed);
+        let mut warnings = Vec::from_iter(NeededRoa::warning(&needed_roas, "the letter"));
+        warnings.extend(backing.outlasted(&allowed, expires));
         for warning in signers.iter().flat_map(Signer::warnings).cloned().chain(draft.names_more(&layout)) {
             warnings.extend((!warnings.contains(&warning)).then_some(warning));
         }
@@ -98,6 +102,10 @@ impl Draft<'_> {
         }
     }
 
+    fn listed_prefixes(&self) -> Vec<String> {
+        self.prefixes.iter().zip(&self.max_lengths).map(|(&it, &longest)| LetterRecord::prefix(it, longest)).collect()
+    }
+
     /// `cas` may be left out only for an unsigned letter.
     pub fn preview(&self, cas: Option<&Session<'_>>) -> Result<LetterPreview> {
         let signers = cas.map_or(Ok(Vec::new()), |cas| self.signers(cas))?;
@@ -134,16 +142,12 @@ impl Draft<'_> {
         let ca = signed.first().map(|it| it.1.checklist.ca.clone());
         let ca = ca.filter(|first| signed.iter().all(|it| it.1.checklist.ca == *first));
         let text = LetterText { ca, remembered_logo: self.logo.is_some(), ..self.text.clone() };
-        let words = |(prefix, longest): (&ipnet::IpNet, &u8)| match *longest > prefix.prefix_len() {
-            true => format!("{prefix} up to /{longest}"),
-            false => prefix.to_string(),
-        };
         let letter = LetterRecord {
             id: serials.first().cloned().map_or_else(|| Number::random().map(|id| id.to_hex()), Ok)?,
             serials,
             authorised: one_line(&text.authorise).unwrap_or_default(),
             origins: self.origins.clone(),
-            prefixes: self.prefixes.iter().zip(&self.max_lengths).map(words).collect(),
+            prefixes: self.listed_prefixes(),
             resources: self.resources.clone(),
             reference: one_line(&text.reference),
             name,
