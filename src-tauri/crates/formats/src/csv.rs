@@ -5,15 +5,10 @@ use std::collections::BTreeSet;
 use holdmark_objects::text;
 use holdmark_routes::bgp::NamedRoa;
 
-/// Whether [`cell`] puts an apostrophe before it. It does so for what looks guarded already, so that this can be undone.
-pub(crate) fn is_guarded(content: &str) -> bool {
-    content.trim_start().trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
-}
-
 /// One cell: on one line, quoted if any common separator is in it, and never starting like a formula.
 pub fn cell(content: &str) -> String {
     let mut cell = text::printable(content);
-    if is_guarded(&cell) {
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) {
         cell.insert(0, '\'');
     }
     if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }

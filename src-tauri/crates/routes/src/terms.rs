@@ -63,6 +63,9 @@ impl Terms {
 impl StatedTerms {
     /// Typed text as a note: on one line, and `None` if it is empty.
     pub fn note(typed: &str) -> Result<Option<String>> {
+        // A spreadsheet's guard against formulas is never part of a note, so every form of a list reads back the same.
+        let unguarded = typed.trim_start_matches(|c: char| c == '\'' || c.is_whitespace());
+        let typed = if unguarded.starts_with(['=', '+', '-', '@']) { unguarded } else { typed };
         let line = text::printable(&typed.split_whitespace().collect::<Vec<_>>().join(" "));
         LONG_NOTE.unless(line.chars().count() <= MAX_NOTE_CHARS, "The note is past the limit of 500 characters.")?;
         Ok(Some(line).filter(|line| !matches!(&**line, "" | "-")))

@@ -189,7 +189,6 @@ fn terms(fields: &[Field<'_>]) -> Result<StatedTerms> {
 
 /// A long description must not cost its ROA.
 fn note(text: &str) -> Result<Option<String>> {
-    let text = text.strip_prefix('\'').filter(|rest| crate::csv::is_guarded(rest)).unwrap_or(text);
     StatedTerms::note(text).or_else(|_| StatedTerms::note(&format!("{text:.60}…")))
 }
 
