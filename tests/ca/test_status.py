@@ -113,6 +113,7 @@ def test_a_revoked_ca_is_seen_by_nobody(ca, registry):
     alarm = findings(ca)["path.key-revoked"]
     assert alarm["severity"] == "alarm" and ca.v4 in alarm["message"] and "testbed" in alarm["message"]
     assert codes(ca.json("ca", "status", exit=1))[0] == "path.key-revoked" and "The parent revoked" in history(ca)
+    assert "It says: CA testbed has issue" in ca.json("ca", "sync", ca.name, exit=None)["problems"][-1]["message"]
 
 
 def test_a_stale_manifest_is_an_outage_and_stays_in_the_history(tmp_path, clock, monkeypatch, own_registry):

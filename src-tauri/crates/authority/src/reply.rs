@@ -39,6 +39,9 @@ pub fn read_reply(uri: &str, status: u16, body: Vec<u8>) -> Result<Vec<u8>> {
 /// The first words of an error page, without its markup.
 fn gist(body: &[u8]) -> String {
     let page = String::from_utf8_lossy(&body[..body.len().min(8192)]);
+    // Krill's errors are JSON.
+    let json = serde_json::from_str::<serde_json::Value>(&page).unwrap_or_default();
+    let page = json["msg"].as_str().unwrap_or(&page);
     let mut pieces = page.split('<');
     let (start, tagged) = (pieces.next(), pieces.filter_map(|piece| piece.split_once('>')));
     let shown = tagged.filter(|(tag, _)| !tag.starts_with("style") && !tag.starts_with("script")).map(|(_, text)| text);

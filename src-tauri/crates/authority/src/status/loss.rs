@@ -30,7 +30,7 @@ impl Ca {
         let class = self.classes.iter().find(|class| class.keys.iter().any(|it| it.id == key.id));
         let Some((class, held)) = class.zip(key.certified.as_ref()) else { return revoked };
         let (parent, held) = (&class.parent, held.resources.summary());
-        let message = format!("{} No ROA or checklist for {held} counts, which {parent} certified.", revoked.message);
+        let message = format!("{} No ROA or checklist counts for what {parent} certified: {held}.", revoked.message);
         Problem { message, ..revoked }
             .with_remedy("Ask the registry why. A sync gets a new certificate once it offers one.")
     }
