@@ -26,14 +26,14 @@ pub enum Meaning {
     Observed,
     /// Free text, which becomes the ROA's note. It refuses the row only if it marks it as removed, or states a length that the row lacks.
     Remark,
-    /// When the ROA is to end. Only a heading of "until" means that: any other time may be a certificate's.
-    Until,
     /// Known to have no bearing on a ROA, such as a VLAN or a time of expiry.
     Unrelated,
     /// Left out because the user said so.
     Ignored,
     /// Not known. A value that might change the ROA refuses the row.
     Unknown,
+    /// When the ROA is to end. Only a heading of "until" means that: any other time may be a certificate's.
+    Until,
 }
 
 const ASN: &str = "as asn asid asno asnr asnum asnumber asnummer autnum origin originas originasn originasnumber \
