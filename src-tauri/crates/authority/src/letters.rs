@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use holdmark_objects::{Action, Fault, Number, Problem, Resources, Result, Timestamp, text};
-use holdmark_routes::{Backing, NeededRoa};
+use holdmark_routes::{Backing, NeededRoa, allowed_by_letter};
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -130,7 +130,7 @@ pub(crate) fn join(
             id.and_then(|id| by_id.get(id)).filter(|_| *status == ChecklistStatus::Active && !listed.letter.renewed)
         {
             let backing = backings[usize::from(*practice)].get_or_init(|| backing(cas, *practice, now));
-            listed.letter.needed_roas = backing.needed(&LetterRecord::allowed(&letter.prefixes, &letter.origins));
+            listed.letter.needed_roas = backing.needed(&allowed_by_letter(&letter.prefixes, &letter.origins));
         }
     }
     all

@@ -84,6 +84,10 @@ impl Session<'_> {
         self.store.ca(name)?.ok_or_else(|| UNKNOWN.because(format!("There is no CA named {name}.")))
     }
 
+    pub(crate) fn named_or_all(&self, name: Option<&str>) -> Result<Vec<Ca>> {
+        name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))
+    }
+
     pub(crate) fn lock(&self, name: &str) -> Result<Lock> {
         Lock::wait(&self.authority.home, name, || waiting(self.host))
     }

@@ -151,7 +151,7 @@ impl Session<'_> {
         NO_RESOURCES.unless(!resources.is_empty(), "No resources were given.")?;
         let now = self.now();
         let wanted = expiry_or_default(expires, now)?;
-        let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let cas = self.named_or_all(name)?;
         let holder = |ca: &Ca| {
             let holding = ca.signers(now).filter(|(_, held)| held.resources.contains(resources));
             holding.map(|(key, held)| (held.expires, key.id)).max()
@@ -207,7 +207,7 @@ impl Session<'_> {
         if !whole.as_ref().map_or_else(|problem| problem.is_any(&[SPLIT, NOT_HELD]), Signer::is_practice) {
             return whole.map(|signer| vec![signer]);
         }
-        let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let cas = self.named_or_all(name)?;
         let (mut left, mut parts) = (resources.clone(), Vec::new());
         let real = cas.iter().filter(|ca| ca.kind != CaKind::Practice);
         for (_, held) in real.flat_map(|ca| ca.signers(self.now())) {

@@ -34,7 +34,7 @@ fn invalid(route: &OriginRoute) -> String {
         OriginState::InvalidLength => "it is longer than its ROAs allow",
         _ => "its ROAs name another origin",
     };
-    format!("{} from {} is invalid: {why}.", route.prefix, route.origin)
+    format!("{} is invalid: {why}.", route.name())
 }
 
 /// Those that a ROA's end harms within a day. A longer notice would last for most of a scrubbing provider's week.
@@ -81,7 +81,7 @@ impl Picture<'_> {
             }
             // No ROA can be made for what is lost, which has its own finding.
             let open = routes.iter().filter(|it| it.state == OriginState::NotFound && held.contains_prefix(it.prefix));
-            let open = text::some_of(open.map(|route| format!("{} from {}", route.prefix, route.origin)));
+            let open = text::some_of(open.map(OriginRoute::name));
             let warning = UNPROTECTED.because(format!("No ROA of {ca} protects {open}."));
             self.status.warnings.extend((!open.is_empty()).then(|| as_practice(warning, *is_practice)));
             routes.iter().filter(|_| *is_practice == self.status.practice).for_each(|route| tally.count(route.state));

@@ -9,7 +9,7 @@ use holdmark_reviews::{ReviewList, ReviewState};
 
 use crate::announcements::OVERDUE_SECONDS;
 use crate::ledger::UNKNOWN;
-use crate::{Acknowledged, Acknowledgement, CaLine, Finding, Ledger, Severity, Status, SubjectKind};
+use crate::{Acknowledged, Acknowledgement, CaLine, Finding, Ledger, Status, SubjectKind};
 
 /// More notifications than this at once are told as one.
 const MAX_ALERTS: usize = 3;
@@ -200,10 +200,5 @@ impl Status {
             Some(by) => _ = ledger.acknowledged.insert(id, Acknowledgement { by, at: now, note }),
             None => _ = ledger.acknowledged.remove(&id),
         })
-    }
-
-    /// Whether something is wrong now, as opposed to not known or ahead.
-    pub fn has_alarm(&self) -> bool {
-        self.findings.iter().any(|finding| finding.severity == Severity::Alarm)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use holdmark_objects::{Action, Fault, Payload, Problem, Timestamp, text, when};
+use ipnet::IpNet;
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -13,6 +14,23 @@ pub(crate) const CONTRADICTED: Fault =
     Fault::refused("letter.contradicts-roas", "Add the ROAs.").rule("RFC 6811 section 2").action(Action::AddLetterRoas);
 
 const OUTLASTS: Fault = Fault::refused("letter.outlasts-roa", "End the letter sooner, or give the ROA a later end.");
+
+const UP_TO: &str = " up to /";
+
+/// A prefix as a letter lists it. The register stores these words.
+pub fn up_to(prefix: IpNet, longest: u8) -> String {
+    if longest > prefix.prefix_len() { format!("{prefix}{UP_TO}{longest}") } else { prefix.to_string() }
+}
+
+/// What a letter allows, as ROAs would say it. [`up_to`] has made its `prefixes`.
+pub fn allowed_by_letter(prefixes: &[String], origins: &[u32]) -> Vec<Payload> {
+    let read = |words: &String| -> Option<(IpNet, u8)> {
+        let (prefix, longest) = words.split_once(UP_TO).or_else(|| Some((words, words.split_once('/')?.1)))?;
+        Some((prefix.parse().ok()?, longest.parse().ok()?))
+    };
+    let each = |(prefix, max_length)| origins.iter().map(move |&asn| Payload { asn, prefix, max_length });
+    prefixes.iter().filter_map(read).flat_map(each).collect()
+}
 
 /// A ROA without which networks that validate would drop what a letter allows.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -93,10 +111,8 @@ impl NeededRoa {
     pub fn warning(needed: &[Self], letter: &str) -> Option<Problem> {
         let Self { ca, roa: NamedRoa { prefix, max_length, asn, .. } } = needed.first()?;
         let routes: BTreeSet<_> = needed.iter().map(|it| &it.roa).collect();
-        let routes = text::some_of(routes.into_iter().map(|roa| match roa.max_length > roa.prefix.prefix_len() {
-            true => format!("{} up to /{} from {}", roa.prefix, roa.max_length, roa.asn),
-            false => format!("{} from {}", roa.prefix, roa.asn),
-        }));
+        let routes =
+            text::some_of(routes.iter().map(|roa| format!("{} from {}", up_to(roa.prefix, roa.max_length), roa.asn)));
         let message = format!("Your own ROAs contradict {letter}: networks that validate would drop {routes}.");
         let which = if needed.len() > 1 { "a ROA for each, as in" } else { "the ROA" };
         let remedy = format!("Add {which}: `holdmark roa add {asn} {prefix} --max-length {max_length} --ca {ca}`.");

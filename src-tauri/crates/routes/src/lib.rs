@@ -38,7 +38,7 @@ mod typed;
 mod warnings;
 
 pub use announcement::{Announcement, Announcements, Origin, USUAL_MIN_PEERS};
-pub use backing::{Backing, NeededRoa};
+pub use backing::{Backing, NeededRoa, allowed_by_letter, up_to};
 pub use edit::{Edit, NOT_HELD, RoaMatch, RouteEdit};
 pub use harm::{Effects, Harm, HarmKind};
 pub use keeper::Keeper;

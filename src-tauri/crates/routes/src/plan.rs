@@ -98,7 +98,7 @@ impl Plan {
 
     /// Equal for two plans exactly if they make the same change.
     pub fn fingerprint(&self) -> String {
-        sha256(self.summary().as_bytes()).iter().map(|byte| format!("{byte:02x}")).collect()
+        hex::encode(sha256(self.summary().as_bytes()))
     }
 
     /// Fails unless it makes the change that had this fingerprint, if any was previewed.

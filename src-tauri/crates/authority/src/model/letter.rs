@@ -1,10 +1,7 @@
 //! What is kept of each letter that was written here, signed or not.
 
-use holdmark_objects::{Payload, Resources, Timestamp};
-use ipnet::IpNet;
+use holdmark_objects::{Resources, Timestamp};
 use serde::{Deserialize, Serialize};
-
-const UP_TO: &str = " up to /";
 
 /// Internal: it never changes once it is stored.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -40,21 +37,6 @@ pub struct LetterRecord {
 }
 
 impl LetterRecord {
-    /// One of `prefixes`.
-    pub fn prefix(prefix: IpNet, longest: u8) -> String {
-        if longest > prefix.prefix_len() { format!("{prefix}{UP_TO}{longest}") } else { prefix.to_string() }
-    }
-
-    /// What a letter with these `prefixes` and `origins` allows, as ROAs would say it.
-    pub fn allowed(prefixes: &[String], origins: &[u32]) -> Vec<Payload> {
-        let read = |words: &String| -> Option<(IpNet, u8)> {
-            let (prefix, longest) = words.split_once(UP_TO).or_else(|| Some((words, words.split_once('/')?.1)))?;
-            Some((prefix.parse().ok()?, longest.parse().ok()?))
-        };
-        let each = |(prefix, max_length)| origins.iter().map(move |&asn| Payload { asn, prefix, max_length });
-        prefixes.iter().filter_map(read).flat_map(each).collect()
-    }
-
     /// What lists call it.
     pub fn label(authorised: &str, reference: Option<&str>) -> String {
         format!("Letter to {authorised}{}", reference.map(|text| format!(" ({text})")).unwrap_or_default())

@@ -21,7 +21,7 @@ impl Session<'_> {
     /// The CA that some edits are for. Without a name: the only delegated CA, or else the one that can take them; the
     /// practice CA only when there is no other.
     pub fn keeper(&self, name: Option<&str>, edits: &[Edit]) -> Result<CaRoutes<'_>> {
-        let mut cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let mut cas = self.named_or_all(name)?;
         let refusal = cas.iter().find_map(|ca| ca.check_ours().err());
         cas.retain(|ca| ca.check_ours().is_ok());
         if cas.len() > 1 {

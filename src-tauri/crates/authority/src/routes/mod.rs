@@ -147,7 +147,7 @@ impl Session<'_> {
     /// Those of one CA, or of all.
     pub fn route_table(&self, name: Option<&str>) -> Result<RouteTable> {
         let mut table = RouteTable::default();
-        let cas = name.map_or_else(|| self.store.cas(), |name| Ok(vec![self.load(name)?]))?;
+        let cas = self.named_or_all(name)?;
         for ca in cas.iter().filter(|ca| name.is_some() || ca.retired.is_none()) {
             let kept = ca.kept(self.now());
             for route in kept.routes.iter() {

@@ -12,6 +12,7 @@ pub mod report;
 use font::Face;
 pub use font::{BOLD_FONT, REGULAR_FONT};
 use holdmark_objects::{Result, Timestamp};
+use holdmark_routes::up_to;
 use ipnet::IpNet;
 pub use layout::{Area, Layout, Page, Text};
 use layout::{MARGIN, Sheet, Style, WIDTH};
@@ -149,10 +150,7 @@ impl Letter<'_> {
         let from = origins.join(" or ");
         let grant = format!("{holder} authorises {authorised} to announce the following IP {what} from {from}:");
         sheet.paragraph(&grant, BODY, PARAGRAPH);
-        let cell = |(index, prefix): (usize, &IpNet)| match more.max_lengths.get(index) {
-            Some(longest) if *longest > prefix.prefix_len() => format!("{prefix} up to /{longest}"),
-            _ => prefix.to_string(),
-        };
+        let cell = |(index, prefix): (usize, &IpNet)| up_to(*prefix, more.max_lengths.get(index).copied().unwrap_or(0));
         // More than three would not fit beside a long prefix.
         let beside = if origins.len() > 3 { "Any of the above".into() } else { origins.join(", ") };
         let rows: Vec<_> = self.prefixes.iter().enumerate().map(|it| [cell(it), beside.clone()]).collect();

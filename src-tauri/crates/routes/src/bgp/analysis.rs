@@ -213,7 +213,7 @@ fn headline(report: &BgpReport) -> String {
     let all = report.announcements.len();
     let say = |is: fn(OriginState) -> bool, one: &str, many: &str| {
         let rows = report.announcements.iter().map(|row| &row.route).filter(|route| is(route.state));
-        let names = text::some_of(rows.map(|route| format!("{} from {}", route.prefix, route.origin)));
+        let names = text::some_of(rows.map(OriginRoute::name));
         let names = if is(OriginState::Valid) { String::new() } else { format!(": {names}") };
         match report.count(is) {
             0 => None,

@@ -71,6 +71,12 @@ impl OriginRoute {
         Self { prefix, origin, state, roas }
     }
 
+    /// Internal: "PREFIX from ORIGIN". The watch stores these words.
+    #[doc(hidden)]
+    pub fn name(&self) -> String {
+        format!("{} from {}", self.prefix, self.origin)
+    }
+
     /// Internal: one for each of `prefixes`, from the one AS.
     #[doc(hidden)]
     pub fn each(index: &RoaIndex, prefixes: &[IpNet], asn: u32) -> Vec<Self> {

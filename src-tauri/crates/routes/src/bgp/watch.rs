@@ -83,7 +83,7 @@ impl Watch {
 
 impl Invalid {
     fn note(&mut self, report: &BgpReport) {
-        let words = |row: &AnnouncementRow| format!("{} from {}", row.route.prefix, row.route.origin);
+        let words = |row: &AnnouncementRow| row.route.name();
         // What a failed point hides for a day is not new when it shows again.
         let counts = |row: &&AnnouncementRow| match row.route.state {
             OriginState::Undetermined => self.told.contains(&words(row)) || self.untold.contains(&words(row)),

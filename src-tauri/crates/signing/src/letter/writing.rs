@@ -9,7 +9,7 @@ use holdmark_authority::{Acceptance, LetterRecord, Outlook, Recipient, Session, 
 use holdmark_formats::input;
 use holdmark_formats::letter::{BOLD_FONT, Layout, REGULAR_FONT, Seal};
 use holdmark_objects::{Fault, Number, Problem, Result, Timestamp, sha256};
-use holdmark_routes::NeededRoa;
+use holdmark_routes::{NeededRoa, allowed_by_letter, up_to};
 use holdmark_system::clock;
 use holdmark_system::files::{self, Output};
 use holdmark_system::job::Job;
@@ -45,7 +45,7 @@ impl Proof {
         };
         let layout = draft.lay_out(expires, seal, signers.len())?;
         let backing = cas.map(|cas| cas.backing(seal == Seal::Practice)).transpose()?.unwrap_or_default();
-        let allowed = LetterRecord::allowed(&draft.listed_prefixes(), &draft.origins);
+        let allowed = allowed_by_letter(&draft.listed_prefixes(), &draft.origins);
         let needed_roas = backing.needed(&allowed);
         let mut warnings = Vec::from_iter(NeededRoa::warning(&needed_roas, "the letter"));
         warnings.extend(backing.outlasted(&allowed, expires));
@@ -103,7 +103,7 @@ impl Draft<'_> {
     }
 
     fn listed_prefixes(&self) -> Vec<String> {
-        self.prefixes.iter().zip(&self.max_lengths).map(|(&it, &longest)| LetterRecord::prefix(it, longest)).collect()
+        self.prefixes.iter().zip(&self.max_lengths).map(|(&it, &longest)| up_to(it, longest)).collect()
     }
 
     /// `cas` may be left out only for an unsigned letter.
