@@ -1,3 +1,5 @@
+from contextlib import ExitStack
+
 import pytest
 
 pytest.register_assert_rewrite("support")
@@ -71,6 +73,22 @@ def relay(registry):
     with Relay(registry) as relay:
         yield relay
         relay.shutdown()
+
+
+@pytest.fixture
+def own_registry(tmp_path):
+    """Starts a Krill that no other test shares."""
+    with ExitStack() as stack:
+
+        def start(name):
+            registry = Registry(tmp_path / name)
+            stack.callback(registry.down)
+            registry.up()
+            relay = stack.enter_context(Relay(registry))
+            stack.callback(relay.shutdown)
+            return relay
+
+        yield start
 
 
 @pytest.fixture

@@ -1,14 +1,10 @@
 """One picture of a holder's network, held against what rpki-client finds under a real Krill."""
 
 import subprocess
-from contextlib import ExitStack
-
-import pytest
 
 from bgp.harness import announcements, dump
-from ca.harness import Delegated, Relay, is_change, seen_by
+from ca.harness import Delegated, is_change, seen_by
 from support import program, wait_for
-from support.krill import Registry
 from support.peers import RpkiClient
 from support.product import codes
 
@@ -48,22 +44,6 @@ def afresh(registry):
     """What a validator with no cache finds."""
     with RpkiClient(registry.tal) as client:
         return client.payloads()
-
-
-@pytest.fixture
-def own_registry(tmp_path):
-    """Starts a Krill that no other test shares."""
-    with ExitStack() as stack:
-
-        def start(name):
-            registry = Registry(tmp_path / name)
-            stack.callback(registry.down)
-            registry.up()
-            relay = stack.enter_context(Relay(registry))
-            stack.callback(relay.shutdown)
-            return relay
-
-        yield start
 
 
 def test_a_lost_block_is_an_alarm_until_it_returns_or_is_acknowledged(ca, registry):

@@ -1,10 +1,11 @@
 """An ISP engineer's week in the real window, with 40 ROAs under two parents, held against rpki-client."""
 
 from bgp.harness import dump
-from ca.harness import seen_by
+from ca.harness import Delegated, seen_by
 from ca.test_status import afresh, settle_in
 from support import wait_for
 from support.peers import RpkiClient
+from window.desktop import Desktop
 from window.driver import Window
 from window.test_letters import printed
 from window.test_lists import roas
@@ -82,6 +83,30 @@ def test_a_revoked_ca_is_red(ca, laptop, registry):
     window.sees("The parent revoked")
     assert window.verdict("") == "bad"
     window.audit("overview-revoked")
+
+
+def test_a_dead_repository_is_amber_until_the_manifest_is_stale(tmp_path, own_registry, clock):
+    ca = Delegated(tmp_path / "laptop", own_registry("krill")).enrol()
+    settle_in(ca)
+    ca.run("anchor", "add", ca.registry.tal)
+    with Desktop(ca.env) as desktop:
+        desktop.env.update(ca.env)
+        window = Window(desktop.open(keyring=False), *ca.flags, env=clock.following("+0"))
+        window.go("Overview")
+        assert window.verdict("All is well") == "good"
+        ca.registry.down()
+        assert afresh(ca.registry) == set()
+        window.click("Check now")
+        window.screenshot("overview-busy")
+        window.sees("checks cannot see this CA")
+        assert window.verdict("") == "warn"
+        window.audit("overview-dead")
+
+        clock.move("+8d")
+        window.go("Verify")
+        window.go("Overview")
+        assert window.verdict(f"{ca.name}: The manifest went stale") == "bad"
+        window.audit("overview-stale")
 
 
 def test_edits_replace_and_closing_asks(holdmark, desktop):
