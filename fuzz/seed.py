@@ -82,6 +82,7 @@ def seeds():
         "ccr": ccrs,
         "files": files,
         "bgp": [*found("samples/bgp/*"), b"{64500,64501}\t2001:db8::/32\t7\r\nAS1.10 192.0.2.0/24 300"],
+        "erik": [*found("samples/erik/*.der", "samples/erik/relay/well-known/**/*")],
         "rsync": sessions(),
     }
 

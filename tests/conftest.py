@@ -10,6 +10,7 @@ from support.clock import Clock  # noqa: E402
 from support.faults import build_library  # noqa: E402
 from support.forge import World  # noqa: E402
 from support.krill import Registry  # noqa: E402
+from support.office import Erik  # noqa: E402
 from support.plan import pytest_addoption, pytest_collection_modifyitems  # noqa: E402, F401
 from support.product import Holdmark  # noqa: E402
 from support.served import Served  # noqa: E402
@@ -61,6 +62,12 @@ def web(tls):
 @pytest.fixture
 def served(holdmark, web):
     return Served(holdmark, web)
+
+
+@pytest.fixture
+def erik_relay(served, tls):
+    with Erik(tls, served.world) as relay:
+        yield relay
 
 
 @pytest.fixture

@@ -40,12 +40,20 @@ class Traffic:
 
 def wide_world(width: int) -> Path:
     """Made once, and kept outside the checkout."""
-    folder = CACHE / "holdmark-bench" / f"wide-{width}"
+    folder = CACHE / "holdmark-bench" / f"registry-{width}"
     if not all((folder / name).exists() for name in ("sizes.json", "ca.key")):
         subprocess.run(
             [sys.executable, "-B", Path(__file__).with_name("wide_world.py"), folder, str(width)], check=True
         )
     return folder
+
+
+def age(home: Path) -> None:
+    """Takes its cache past the ten minutes for which a copy is reused without asking."""
+    if (cache := home / "cache/cache.sqlite").exists():
+        with closing(sqlite3.connect(cache)) as database, database:
+            for table in ("repository", "anchor"):
+                database.execute(f"UPDATE {table} SET fetched_at = fetched_at - 660000")
 
 
 class Stage:
@@ -67,11 +75,7 @@ class Stage:
         return Traffic(*self.relay.take(), cost.seconds, cost.mib)
 
     def holdmark(self, folder: Path, *flags: str) -> Traffic:
-        if (cache := folder / "cache/cache.sqlite").exists():
-            # Past the ten minutes for which a copy is reused without asking.
-            with closing(sqlite3.connect(cache)) as database, database:
-                for table in ("repository", "anchor"):
-                    database.execute(f"UPDATE {table} SET fetched_at = fetched_at - 660000")
+        age(folder)
         where = ["--tal", self.world / "test.tal", "--home", folder, "--allow-local", "--json"]
         command = [HOLDMARK, "verify", self.world / "case-1/checklist.sig", *where, *flags]
         return self.run(command, '"verdict": "valid"', {"PATH": "/nonexistent"})
@@ -136,7 +140,7 @@ def main() -> int:
         judge("first: bytes / the points' own", ours[FIRST].bytes / sizes["points"], 1.15),
         judge("first: time / rsync -rt's", ours[FIRST].seconds / theirs[FIRST].seconds, 1),
         judge("nothing changed: KB", ours[SAME].bytes / 1000, 50),
-        judge("nothing changed: seconds", ours[SAME].seconds, 2),
+        judge("nothing changed: time / rsync -rt's", ours[SAME].seconds / theirs[SAME].seconds, 1),
         judge("changed: bytes / those of the changed files", ours[CHANGED].bytes / sizes["changed"], 1.3),
         judge("quick: KB beyond manifests and CRLs", (ours[QUICK].bytes - sizes["manifests_and_crls"]) / 1000, 50),
         judge("MiB", max(run.mib for run in ours.values()), 100),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives import serialization
 
-from harness import RSYNC_PORT
+from harness import HTTPS_PORT, RSYNC_PORT
 from support.forge import keys, live, objects
 
 # With the manifest and the CRL, 308 files.
@@ -32,7 +32,7 @@ def reissue(world, name: str) -> None:
 def make(folder: Path, width: int) -> None:
     """`before` is the module, `after` the files of the registry's folder that then change."""
     shutil.rmtree(folder, ignore_errors=True)
-    world = live.Live(folder, f"localhost:{RSYNC_PORT}")
+    world = live.Live(folder, f"localhost:{RSYNC_PORT}", f"https://localhost:{HTTPS_PORT}/rrdp/notification.xml")
     holder = world.holder("holder", "192.0.2.0/24")
     path = world.anchor, world.registry, holder
     own = set(world.registry.files)

@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use holdmark_service::network::{SnapshotAnswer, SnapshotQuestion};
 use holdmark_service::{Job, Options, PassphraseRequest, Problem, Progress, Result, Service};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tauri::ipc::Channel;
 use ts_rs::TS;
 use zeroize::Zeroizing;
@@ -30,6 +31,11 @@ pub(crate) enum Notice {
         prompt: String,
         is_new: bool,
     },
+    /// It waits for this too.
+    Snapshot {
+        job: u32,
+        question: SnapshotQuestion,
+    },
     Dragging {
         over: bool,
     },
@@ -50,9 +56,17 @@ pub(crate) enum Notice {
     Quitting,
 }
 
+/// What the user says to a job that waits.
+#[derive(Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Response {
+    Passphrase(String),
+    Snapshot(SnapshotAnswer),
+}
+
 struct Running {
     job: Job,
-    waiting: Option<Sender<Zeroizing<String>>>,
+    waiting: Option<Sender<Response>>,
 }
 
 enum Listener {
@@ -144,9 +158,12 @@ impl App {
     /// Blocks until the action is done.
     pub(crate) fn run(self: &Arc<Self>, id: u32, mut action: Action) -> Result<Reply> {
         action.authorise(self)?;
-        let (reporter, asker) = (self.clone(), self.clone());
+        let (reporter, asker, chooser) = (self.clone(), self.clone(), self.clone());
         let job = Job::new(move |progress| reporter.notify(Notice::Progress { job: id, progress }));
-        let service = self.service().with_prompt(move |request| asker.ask(id, request));
+        let mut service = self.service().with_prompt(move |request| asker.ask_passphrase(id, request));
+        if action.may_ask() {
+            service = service.with_snapshot_prompt(move |question| chooser.ask_snapshot(id, question));
+        }
         lock(&self.jobs).insert(id, Running { job: job.clone(), waiting: None });
         let reply = action.perform(self, &service, &job);
         lock(&self.jobs).remove(&id);
@@ -170,13 +187,23 @@ impl App {
         }
     }
 
-    pub(crate) fn answer(&self, id: u32, passphrase: Zeroizing<String>) {
+    pub(crate) fn answer(&self, id: u32, said: Response) {
         if let Some(waiting) = lock(&self.jobs).get_mut(&id).and_then(|running| running.waiting.take()) {
-            waiting.send(passphrase).ok();
+            waiting.send(said).ok();
         }
     }
 
-    fn ask(&self, id: u32, request: &PassphraseRequest) -> Result<Option<Zeroizing<String>>> {
+    fn ask_passphrase(&self, job: u32, request: &PassphraseRequest) -> Result<Option<Zeroizing<String>>> {
+        let said = self.ask(job, Notice::Passphrase { job, prompt: request.prompt.clone(), is_new: request.is_new })?;
+        Ok(if let Some(Response::Passphrase(passphrase)) = said { Some(passphrase.into()) } else { None })
+    }
+
+    fn ask_snapshot(&self, job: u32, question: &SnapshotQuestion) -> Result<SnapshotAnswer> {
+        let said = self.ask(job, Notice::Snapshot { job, question: question.clone() })?;
+        Ok(if let Some(Response::Snapshot(answer)) = said { answer } else { SnapshotAnswer::Decline })
+    }
+
+    fn ask(&self, id: u32, question: Notice) -> Result<Option<Response>> {
         let (sender, receiver) = mpsc::channel();
         let job = {
             let mut jobs = lock(&self.jobs);
@@ -185,8 +212,8 @@ impl App {
             running.waiting = Some(sender);
             running.job.clone()
         };
-        self.notify(Notice::Passphrase { job: id, prompt: request.prompt.clone(), is_new: request.is_new });
-        let passphrase = receiver.recv().ok();
-        job.check().map(|()| passphrase)
+        self.notify(question);
+        let said = receiver.recv().ok();
+        job.check().map(|()| said)
     }
 }

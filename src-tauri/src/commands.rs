@@ -6,10 +6,9 @@ use std::sync::atomic::Ordering;
 use holdmark_service::{Fault, Result};
 use tauri::ipc::Channel;
 use tauri::{AppHandle, State, WebviewWindow, Window};
-use zeroize::Zeroizing;
 
 use crate::actions::{Action, Reply};
-use crate::app::{App, Notice};
+use crate::app::{App, Notice, Response};
 use crate::dialogs::Dialog;
 
 const INTERNAL: Fault = Fault::local("internal", "Try again, and please report it as a bug.");
@@ -33,8 +32,8 @@ pub(crate) fn cancel(app: State<'_, Arc<App>>, job: u32) {
 }
 
 #[tauri::command]
-pub(crate) fn answer(app: State<'_, Arc<App>>, job: u32, passphrase: String) {
-    app.answer(job, Zeroizing::new(passphrase));
+pub(crate) fn answer(app: State<'_, Arc<App>>, job: u32, said: Response) {
+    app.answer(job, said);
 }
 
 /// Says whether quitting would lose edits. With `quit` the user has been asked, and agrees.

@@ -6,7 +6,7 @@ use std::path::Path;
 use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::actions::{Action, Reply};
-use crate::app::Notice;
+use crate::app::{Notice, Response};
 use crate::dialogs::Dialog;
 
 const UPDATE: &str = "HOLDMARK_UPDATE_TYPES=1 cargo test --workspace --bin holdmark-desktop";
@@ -42,6 +42,7 @@ fn the_types_of_the_ui_have_not_drifted() {
     all.visit::<Action>();
     all.visit::<Reply>();
     all.visit::<Notice>();
+    all.visit::<Response>();
     all.visit::<Dialog>();
     all.visit::<holdmark_service::verify::VerifyAnswer>();
     all.visit::<holdmark_service::Action>();

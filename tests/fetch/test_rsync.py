@@ -25,10 +25,10 @@ class Bench:
         self.module = self.world.mirror / f"localhost:{served.rsync_port}/repo"
         self.relay, self.daemon, self.logged = Relay(served.rsync_port, served.rsync_port + 1), None, 0
 
-    def start(self, options=""):
+    def start(self, options="", **more):
         self.stop()
         folder, port = self.served.holdmark.folder, self.relay.target
-        self.daemon = Rsyncd(folder, self.module, port, binary=self.binary, options=options)
+        self.daemon = Rsyncd(folder, self.module, port, binary=self.binary, options=options, **more)
 
     def stop(self):
         if self.daemon:
@@ -252,14 +252,14 @@ def test_a_whole_tree_takes_one_connection_for_its_module(holdmark, bench):
     assert validate() == (31, ["rsync.failed"], 1, 1)
     assert bench.verify(later=False)["warnings"] == [] and bench.connections == 0
 
-    # What one publisher does wrong costs only its own folder a connection.
+    # A stray link fails nothing. It could lead to the folder that is missing, so that one is asked for.
     holdmark.run("cache", "clear")
     (bench.module / holders[0].base.removeprefix(world.base) / "link.roa").symlink_to("/etc/hostname")
-    assert validate() == (30, ["rsync.bad-reply", "rsync.failed"], 30, 3)
+    assert validate() == (31, ["rsync.failed"], 31, 2)
 
 
 def test_a_module_that_cannot_be_listed_is_fetched_by_directory(holdmark, bench):
-    script = holdmark.write("no-root", '#!/bin/sh\ntest "$RSYNC_REQUEST" != repo/./\n')
+    script = holdmark.write("no-root", '#!/bin/sh\ntest "$RSYNC_REQUEST" != repo/\n')
     script.chmod(0o755)
     bench.start(f"pre-xfer exec = {script}\n")
     report = holdmark.json("validate", *bench.served.flags)
@@ -290,3 +290,29 @@ def test_a_proxy_that_fails_is_named_without_its_password(rsync_only, place, sai
         report = rsync_only.verify(exit=3, env={"RSYNC_PROXY": "me:s3cret@" + place.format(port=port, closed=port + 1)})
     assert codes(report) == ["rsync.proxy"] and said in report["problems"][0]["message"]
     assert "s3cret" not in str(report)
+
+
+def test_what_no_manifest_lists_is_passed_over(bench):
+    bench.path("link.roa").symlink_to("/etc/hostname")
+    os.mkfifo(bench.path("pipe.mft"))
+    with bench.path("huge.roa").open("wb") as huge:
+        huge.truncate(40 << 20)
+    assert bench.verify()["warnings"] == [] and all(name.endswith(".cer") for name in bench.sent())
+
+
+def test_a_daemon_that_hides_dotfiles_serves_every_kind_of_request(holdmark, bench):
+    bench.fill(150)
+    bench.start("exclude = .*\n", is_chrooted=os.geteuid() == 0)
+    bench.verify("--quick"), bench.verify()
+    bench.holder.files["new.roa"] = b"new"
+    bench.publish()
+    assert bench.verify()["warnings"] == [] and bench.sent() == ["new.roa"]
+    assert holdmark.json("validate", *bench.served.flags)["counts"]["manifests"] == 3
+
+
+def test_folders_that_no_certificate_names_do_not_stay_in_the_cache(holdmark, bench):
+    (bench.module / "stray").mkdir()
+    (bench.module / "stray/a.mft").write_bytes(bench.holder.files[bench.holder.manifest_name])
+    holdmark.json("validate", *bench.served.flags)
+    kept = {row["address"] for row in holdmark.json("cache", "status")["repositories"]}
+    assert kept == {ca.base for ca in bench.world.cas}

@@ -9,7 +9,7 @@ import pytest
 from support import wait_for
 from support.forge import World, add_roa, reseal
 from support.product import CAPPED, codes
-from support.rsync import CONSENT, DEVICE, LINK, Scripted, entry, frame, ints, listing
+from support.rsync import CONSENT, DEVICE, DIRECTORY, LINK, Scripted, entry, frame, ints, listing
 
 ONE_FILE = listing(entry(b"a.mft", 3))
 NO_BLOCKS = (0, 0, 0, 0)
@@ -42,11 +42,11 @@ CASES = {
     "a name of two gigabytes": (once(CONSENT, frame(b"\x40" + ints(2**31 - 1))), BAD, "impossible length"),
     "more of a name than there was": (once(CONSENT, frame(b"\x20\xff\x01a")), BAD, "impossible length"),
     "a negative size": (once(listing(entry(b"a.roa", -2))), BAD, "negative"),
-    "a link": (once(listing(entry(b"a.roa", mode=LINK))), BAD, "link or a device"),
-    "a device": (once(listing(entry(b"null", mode=DEVICE))), BAD, "link or a device"),
+    "a link": (once(listing(entry(b"a.mft", mode=LINK))), "manifest.missing", "missing"),
+    "a device": (once(listing(entry(b"a.mft", mode=DEVICE))), "manifest.missing", "missing"),
     "an endless list": (endless_names(8), LARGE, "a million names"),
     "an endless list of long names": (endless_names(4000), LARGE, "128 MiB"),
-    "a file listed as too large": (once(listing(entry(b"a.roa", (32 << 20) + 1))), LARGE, "32 MiB"),
+    "a file listed as too large": (once(listing(entry(b"a.mft", (32 << 20) + 1))), LARGE, "32 MiB"),
     "too much in all": (once(listing(*(entry(b"a%d.roa" % n, 32 << 20) for n in range(257)))), LARGE, "8 GiB"),
     "an endless file": (
         endless(ONE_FILE + frame(ints(1, *NO_BLOCKS)), frame(ints(30_000) + bytes(30_000))),
@@ -114,3 +114,23 @@ def test_a_large_download_is_announced_and_can_be_cancelled(holdmark, rsync_only
         assert line == f"Fetching {rsync_only.world.anchor.base}: 120.00 MiB to download\n"
         process.send_signal(signal.SIGINT)
         assert '"cancelled"' in process.stdout.read()
+
+
+def test_a_module_of_a_million_folders_is_fetched_by_directory(holdmark, rsync_only):
+    is_first = [True]
+
+    def script():
+        if not (is_first and is_first.pop()):
+            return [b"@ERROR: asked for one folder\n"]
+        return [
+            CONSENT,
+            *(frame(b"".join(folder(n) for n in range(at, at + 1000))) for at in range(0, 499_000, 1000)),
+            frame(b"\0" + ints(0)),
+        ]
+
+    def folder(number):
+        return entry(b"%0120d" % number, 0, DIRECTORY) + entry(b"%0120d/a.mft" % number)
+
+    with Scripted(rsync_only.rsync_port, script):
+        report = holdmark.json("validate", *rsync_only.flags, exit=None, under=CAPPED)
+    assert "asked for one folder" in str(report)

@@ -130,7 +130,9 @@ def test_rsync_brings_no_links(served):
     crl.symlink_to(outside)
     del served.web.files["/rrdp/notification.xml"]
     with served.rsyncd():
-        assert f"{crl.name} is a link or a device" in served.verify(exit=3)["problems"][0]["message"]
+        assert (
+            f"{crl.name}: The file is on the manifest but is missing" in served.verify(exit=3)["problems"][0]["message"]
+        )
 
 
 def test_the_addresses_in_a_checklist_are_never_contacted(holdmark, served):

@@ -22,12 +22,12 @@ LETTER = b"AS64496 may announce this prefix.\n"
 class Live:
     """Writes `folder/test.tal`, and under `module` what an rsync daemon should serve as `repo`."""
 
-    def __init__(self, folder: Path, host: str) -> None:
+    def __init__(self, folder: Path, host: str, notify: str | None = None) -> None:
         self.folder, self.base = folder, f"rsync://{host}/repo/"
         self.mirror, self.tal = folder / "mirror", folder / "test.tal"
         self.module = self.mirror / host / "repo"
         self.issued, self.started = 0, datetime.now(UTC) - timedelta(hours=1)
-        self.anchor = Authority(f"{self.base}ta/", f"{self.base}test.cer", *EVERYTHING)
+        self.anchor = Authority(f"{self.base}ta/", f"{self.base}test.cer", *EVERYTHING, notify)
         self.registry = self.anchor.child(f"{self.base}members/", *EVERYTHING)
         write_object(self.mirror, self.anchor.cert_uri, self.anchor.self_signed())
         self.tal.write_text(self.anchor.tal())

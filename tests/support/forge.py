@@ -12,8 +12,8 @@ from cryptography import x509
 from support import FORGE
 
 sys.path.append(str(FORGE))
-authority, der, keys, objects, resources, corpus, live = map(
-    importlib.import_module, ("authority", "der", "keys", "objects", "resources", "world", "live")
+authority, der, keys, objects, resources, corpus, live, erik = map(
+    importlib.import_module, ("authority", "der", "keys", "objects", "resources", "world", "live", "erik")
 )
 
 LETTER = b"AS64496 may announce 192.0.2.0/24.\nSigned for testing.\n"

@@ -1,5 +1,6 @@
 """What stands between the product and an rsync daemon in tests and benchmarks, and what stands in for a hostile one."""
 
+import base64
 import queue
 import socket
 import struct
@@ -55,10 +56,13 @@ class Relay(Acceptor):
         return taken
 
     def serve(self, client):
+        self.pass_on(client, self.target)
+
+    def pass_on(self, client, target):
         connected_at, requests, answers = time.monotonic() + self.round_trip, queue.SimpleQueue(), queue.SimpleQueue()
         start(self.read, client, requests, connected_at, lambda piece: piece)
         time.sleep(1.5 * self.round_trip)
-        with socket.create_connection(("127.0.0.1", self.target)) as daemon:
+        with socket.create_connection(("127.0.0.1", target)) as daemon:
             daemon.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             start(self.read, daemon, answers, 0, lambda piece: self.on_answer(piece))
             sending = start(self.write, requests, daemon)
@@ -81,10 +85,10 @@ class Relay(Acceptor):
 
 
 class Proxy(Relay):
-    """A web proxy that leads every CONNECT to `target`, whatever it names."""
+    """A web proxy that leads every CONNECT to `target`, or else to the port on loopback that it names."""
 
-    def __init__(self, port, target, status="200 Connection established"):
-        self.status, self.heads = status, []
+    def __init__(self, port, target=None, status="200 Connection established", login=None):
+        self.status, self.login, self.heads = status, login, []
         super().__init__(port, target)
 
     def serve(self, client):
@@ -92,9 +96,11 @@ class Proxy(Relay):
         while not head.endswith(b"\r\n\r\n") and (byte := client.recv(1)):
             head += byte
         self.heads.append(head.decode())
-        client.sendall(f"HTTP/1.1 {self.status}\r\nVia: test\r\n\r\n".encode())
-        if self.status.startswith("2"):
-            super().serve(client)
+        is_known = not self.login or b" Basic " + base64.b64encode(self.login.encode()) + b"\r\n" in head
+        status = self.status if is_known else '407 Proxy Authentication Required\r\nProxy-Authenticate: Basic realm="a"'
+        client.sendall(f"HTTP/1.1 {status}\r\nVia: test\r\n\r\n".encode())
+        if status.startswith("2"):
+            self.pass_on(client, self.target or int(head.split()[1].rsplit(b":")[-1]))
 
 
 class Scripted(Acceptor):

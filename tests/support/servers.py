@@ -1,6 +1,7 @@
 """An HTTPS file server that can be told to misbehave, and a real rsync daemon, both on loopback."""
 
 import os
+import select
 import shutil
 import socket
 import ssl
@@ -103,10 +104,12 @@ class Web:
 class Rsyncd:
     """Serves `folder` as the module `repo`."""
 
-    def __init__(self, work, folder, port, log_files=True, binary=None, options=""):
+    def __init__(self, work, folder, port, log_files=True, binary=None, options="", is_chrooted=False):
         self.log, config = Path(work) / "rsyncd.log", Path(work) / "rsyncd.conf"
         owner = "uid = 0\ngid = 0\n" if os.geteuid() == 0 else ""
-        options += f"use chroot = no\nreverse lookup = no\nlog file = {self.log}\ntransfer logging = {log_files}\n"
+        options += (
+            f"use chroot = {is_chrooted}\nreverse lookup = no\nlog file = {self.log}\ntransfer logging = {log_files}\n"
+        )
         config.write_text(f"{options}{owner}[repo]\npath = {folder}\n")
         command = [binary or program("rsync"), "--daemon", "--no-detach", "--address=127.0.0.1", f"--port={port}"]
         self.process = subprocess.Popen([*command, f"--config={config}"], stdin=subprocess.DEVNULL)
@@ -131,6 +134,10 @@ class Listener:
         self.socket = socket.create_server(("127.0.0.1", port or free_port()))
         self.socket.setblocking(False)
         self.port = self.socket.getsockname()[1]
+
+    def is_waited_for(self):
+        """Leaves the connection as it is."""
+        return bool(select.select([self.socket], [], [], 0)[0])
 
     def was_contacted(self):
         try:

@@ -18,6 +18,7 @@
   import Overview from "./overview/Overview.svelte";
   import { status } from "./overview/status.svelte";
   import Passphrase from "./parts/Passphrase.svelte";
+  import Snapshot from "./parts/Snapshot.svelte";
   import Reviews from "./reviews/Reviews.svelte";
   import { reviews } from "./reviews/reviews.svelte";
   import { dump } from "./routes/dump.svelte";
@@ -55,6 +56,9 @@
         break;
       case "passphrase":
         if (task) task.question = { prompt: notice.prompt, isNew: notice.is_new };
+        break;
+      case "snapshot":
+        if (task) task.question = notice.question;
         break;
       case "dragging":
         view.dragging = notice.over;
@@ -114,7 +118,9 @@
 </div>
 <Help />
 <Quit bind:isAsked={isQuitting} />
-{#if asking?.question}
+{#if asking?.question && "host" in asking.question}
+  {#key asking.question}<Snapshot task={asking} question={asking.question} />{/key}
+{:else if asking?.question && "prompt" in asking.question}
   <Passphrase task={asking} prompt={asking.question.prompt} isNew={asking.question.isNew} />
 {/if}
 

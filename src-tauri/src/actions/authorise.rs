@@ -86,6 +86,7 @@ impl Action {
             | Self::CacheStatus(request)
             | Self::CacheClear(request)
             | Self::CacheForget(request)
+            | Self::NetworkStatus(request)
             | Self::Settings(request) => request.add_paths(paths),
             Self::Sign(request) | Self::SignPlan(request) => request.add_paths(paths),
             Self::Letter(request) => request.add_paths(paths),
@@ -108,7 +109,8 @@ impl Action {
             Self::CaBackup(request) | Self::CaHandOver(request) => request.add_paths(paths),
             Self::CaRestore(request) => request.add_paths(paths),
             Self::CaForget(request) => request.add_paths(paths),
-            Self::CaMove { name: _, action: _ } | Self::KeysProtect(_) => {}
+            Self::CaMove { name: _, action: _ } | Self::KeysProtect(_) | Self::NetworkChange(_) => {}
+            Self::NetworkTest(request) => request.add_paths(paths),
             Self::CaRoll(request) => request.add_paths(paths),
             Self::CaRetire(request) => request.add_paths(paths),
             Self::CaRemoveParent(request) => request.add_paths(paths),

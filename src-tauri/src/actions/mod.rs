@@ -8,8 +8,8 @@ mod perform;
 use std::path::PathBuf;
 
 use holdmark_service::{
-    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, lookup, review, status, validate,
-    verify,
+    AddAnchorRequest, AnchorList, CacheStatus, Problem, bgp, ca, ccr, inspect, keys, lookup, network, review, status,
+    validate, verify,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -147,6 +147,9 @@ pub(crate) enum Action {
     CacheStatus(()),
     CacheClear(()),
     CacheForget(()),
+    NetworkStatus(()),
+    NetworkChange(network::NetworkChange),
+    NetworkTest(network::ConnectionRequest),
     Settings(()),
     ChangeSettings(Settings),
 }
@@ -261,6 +264,9 @@ pub(crate) enum Reply {
     CacheStatus(CacheStatus),
     CacheClear(CacheStatus),
     CacheForget(CacheStatus),
+    NetworkStatus(network::NetworkStatus),
+    NetworkChange(network::NetworkStatus),
+    NetworkTest(network::ConnectionTest),
     Settings(SettingsReport),
     ChangeSettings(SettingsReport),
 }

@@ -11,6 +11,14 @@ use crate::app::App;
 use crate::{dialogs, watcher};
 
 impl Action {
+    /// Whether the user is waiting for it, and so may be asked about a download. A CA is checked without their asking.
+    pub(crate) fn may_ask(&self) -> bool {
+        matches!(
+            self,
+            Self::Verify(_) | Self::LookUp(_) | Self::ReviewAnswer(_) | Self::ReviewCheck(_) | Self::ReviewImport(_)
+        )
+    }
+
     pub(crate) fn perform(self, app: &App, service: &Service, job: &Job) -> Result<Reply> {
         Ok(match self {
             Self::SortDropped(paths) => Reply::SortDropped(verify::sort_dropped(&paths)),
@@ -142,6 +150,9 @@ impl Action {
             Self::CacheStatus(()) => Reply::CacheStatus(service.cache_status()?),
             Self::CacheClear(()) => Reply::CacheClear(service.cache_clear()?),
             Self::CacheForget(()) => Reply::CacheForget(service.cache_forget()?),
+            Self::NetworkStatus(()) => Reply::NetworkStatus(service.network_status()),
+            Self::NetworkChange(change) => Reply::NetworkChange(service.network_change(&change)?),
+            Self::NetworkTest(request) => Reply::NetworkTest(service.network_test(&request, job)?),
             Self::Settings(()) => Reply::Settings(app.settings_report()),
             Self::ChangeSettings(settings) => Reply::ChangeSettings(app.change_settings(settings)?),
         })

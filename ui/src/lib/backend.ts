@@ -1,7 +1,7 @@
 // The only module that talks to the shell.
 
 import { Channel, invoke } from "@tauri-apps/api/core";
-import type { Action, Dialog, Notice, Problem, Reply } from "./generated";
+import type { Action, Dialog, Notice, Problem, Reply, Response } from "./generated";
 
 export type Name = Action["action"];
 export type Request<N extends Name> = Extract<Action, { action: N }>["request"];
@@ -15,8 +15,8 @@ export function cancel(job: number): void {
   void invoke("cancel", { job });
 }
 
-export function answer(job: number, passphrase: string): void {
-  void invoke("answer", { job, passphrase });
+export function answer(job: number, said: Response): void {
+  void invoke("answer", { job, said });
 }
 
 /** Whether quitting would lose edits. With `quit` the user has agreed to that. */

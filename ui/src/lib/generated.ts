@@ -62,7 +62,7 @@ at: string,
  */
 note: string | null, };
 
-export type Action = { "action": "sort_dropped", "request": Array<string> } | { "action": "adds_up", "request": Array<string> } | { "action": "holds_checklist", "request": string } | { "action": "verify", "request": VerifyAction } | { "action": "show_letter", "request": { given: Given, query: LetterQuery, } } | { "action": "look_up", "request": LookupRequest } | { "action": "inspect", "request": string } | { "action": "review_list", "request": ReviewQuery } | { "action": "review_open", "request": OpenRequest } | { "action": "review_show", "request": string } | { "action": "review_answer", "request": Submission } | { "action": "review_check", "request": CheckRequest } | { "action": "review_decide", "request": DecideRequest } | { "action": "review_note", "request": NoteRequest } | { "action": "review_ask_again", "request": string } | { "action": "review_reword", "request": { name: string, text: string, } } | { "action": "review_set_aside", "request": { name: string, answer: number, } } | { "action": "review_letter", "request": { name: string, event: number, query: LetterQuery, } } | { "action": "review_close", "request": string } | { "action": "review_reopen", "request": string } | { "action": "review_delete", "request": string } | { "action": "review_export", "request": ExportRequest } | { "action": "review_export_all", "request": ExportAllRequest } | { "action": "review_export_csv", "request": ExportAllRequest } | { "action": "review_evidence", "request": EvidenceRequest } | { "action": "review_import", "request": ReviewImportRequest } | { "action": "read_review_request", "request": string } | { "action": "status", "request": null } | { "action": "acknowledge", "request": AcknowledgeRequest } | { "action": "prepare_signing", "request": null } | { "action": "sign_choices", "request": CaRequest } | { "action": "sign_plan", "request": SignOrder } | { "action": "sign", "request": SignOrder } | { "action": "last_letter", "request": null } | { "action": "letter_preview", "request": LetterRequest } | { "action": "letter", "request": LetterRequest } | { "action": "letter_again", "request": string } | { "action": "checklist_search", "request": string } | { "action": "checklist_save", "request": SaveRequest } | { "action": "checklist_text", "request": string } | { "action": "checklist_check", "request": string } | { "action": "show_in_folder", "request": string } | { "action": "checklist_list", "request": null } | { "action": "checklist_revoke", "request": RevokeRequest } | { "action": "export_checklists", "request": string } | { "action": "practice", "request": PracticeRequest } | { "action": "ca_import_offer", "request": Array<string> } | { "action": "ca_import", "request": ImportRequest } | { "action": "ca_import_again", "request": CaRequest } | { "action": "ca_list", "request": null } | { "action": "ca_log", "request": CaRequest } | { "action": "ca_files", "request": CaRequest } | { "action": "enrolment_warning", "request": null } | { "action": "ca_create", "request": CreateRequest } | { "action": "ca_configure", "request": CreateRequest } | { "action": "ca_child_request", "request": CaRequest } | { "action": "ca_publisher_request", "request": CaRequest } | { "action": "ca_save_request", "request": SaveXmlRequest } | { "action": "ca_add_parent", "request": ResponseRequest } | { "action": "ca_set_repository", "request": ResponseRequest } | { "action": "ca_sync", "request": SyncRequest } | { "action": "ca_check", "request": CaCheckRequest } | { "action": "ca_messages", "request": MessagesRequest } | { "action": "ca_backup", "request": BackupRequest } | { "action": "ca_hand_over", "request": BackupRequest } | { "action": "ca_restore", "request": Restoration } | { "action": "ca_forget", "request": ForgetRequest } | { "action": "ca_move", "request": { name: string, action: MoveAction, } } | { "action": "ca_roll", "request": RollRequest } | { "action": "ca_retire", "request": RetireRequest } | { "action": "ca_remove_parent", "request": RemoveParentRequest } | { "action": "schedule", "request": ScheduleRequest } | { "action": "keys_status", "request": null } | { "action": "keys_protect", "request": KeyProtection } | { "action": "route_list", "request": RouteListRequest } | { "action": "route_fields", "request": EditText } | { "action": "route_change", "request": RouteChangeRequest } | { "action": "route_import", "request": RouteImportRequest } | { "action": "route_copy", "request": RoaCopyRequest } | { "action": "export_roas", "request": { ca: string, out: string, } } | { "action": "bgp", "request": BgpRequest } | { "action": "bgp_status", "request": null } | { "action": "bgp_refresh", "request": DumpRequest } | { "action": "bgp_watch", "request": WatchRequest } | { "action": "bgp_forget", "request": null } | { "action": "export_suggestions", "request": { roas: Array<NamedRoa>, out: string, } } | { "action": "validate", "request": ValidateRequest } | { "action": "save_validation", "request": SaveValidation } | { "action": "search_payloads", "request": PayloadQuery } | { "action": "open_ccr", "request": CcrRequest } | { "action": "search_ccr", "request": CcrSearch } | { "action": "diff_ccrs", "request": CcrComparing } | { "action": "find_in_ccr", "request": CcrFindRequest } | { "action": "anchor_list", "request": null } | { "action": "anchor_add", "request": AddAnchorRequest } | { "action": "anchor_remove", "request": string } | { "action": "cache_status", "request": null } | { "action": "cache_clear", "request": null } | { "action": "cache_forget", "request": null } | { "action": "settings", "request": null } | { "action": "change_settings", "request": Settings };
+export type Action = { "action": "sort_dropped", "request": Array<string> } | { "action": "adds_up", "request": Array<string> } | { "action": "holds_checklist", "request": string } | { "action": "verify", "request": VerifyAction } | { "action": "show_letter", "request": { given: Given, query: LetterQuery, } } | { "action": "look_up", "request": LookupRequest } | { "action": "inspect", "request": string } | { "action": "review_list", "request": ReviewQuery } | { "action": "review_open", "request": OpenRequest } | { "action": "review_show", "request": string } | { "action": "review_answer", "request": Submission } | { "action": "review_check", "request": CheckRequest } | { "action": "review_decide", "request": DecideRequest } | { "action": "review_note", "request": NoteRequest } | { "action": "review_ask_again", "request": string } | { "action": "review_reword", "request": { name: string, text: string, } } | { "action": "review_set_aside", "request": { name: string, answer: number, } } | { "action": "review_letter", "request": { name: string, event: number, query: LetterQuery, } } | { "action": "review_close", "request": string } | { "action": "review_reopen", "request": string } | { "action": "review_delete", "request": string } | { "action": "review_export", "request": ExportRequest } | { "action": "review_export_all", "request": ExportAllRequest } | { "action": "review_export_csv", "request": ExportAllRequest } | { "action": "review_evidence", "request": EvidenceRequest } | { "action": "review_import", "request": ReviewImportRequest } | { "action": "read_review_request", "request": string } | { "action": "status", "request": null } | { "action": "acknowledge", "request": AcknowledgeRequest } | { "action": "prepare_signing", "request": null } | { "action": "sign_choices", "request": CaRequest } | { "action": "sign_plan", "request": SignOrder } | { "action": "sign", "request": SignOrder } | { "action": "last_letter", "request": null } | { "action": "letter_preview", "request": LetterRequest } | { "action": "letter", "request": LetterRequest } | { "action": "letter_again", "request": string } | { "action": "checklist_search", "request": string } | { "action": "checklist_save", "request": SaveRequest } | { "action": "checklist_text", "request": string } | { "action": "checklist_check", "request": string } | { "action": "show_in_folder", "request": string } | { "action": "checklist_list", "request": null } | { "action": "checklist_revoke", "request": RevokeRequest } | { "action": "export_checklists", "request": string } | { "action": "practice", "request": PracticeRequest } | { "action": "ca_import_offer", "request": Array<string> } | { "action": "ca_import", "request": ImportRequest } | { "action": "ca_import_again", "request": CaRequest } | { "action": "ca_list", "request": null } | { "action": "ca_log", "request": CaRequest } | { "action": "ca_files", "request": CaRequest } | { "action": "enrolment_warning", "request": null } | { "action": "ca_create", "request": CreateRequest } | { "action": "ca_configure", "request": CreateRequest } | { "action": "ca_child_request", "request": CaRequest } | { "action": "ca_publisher_request", "request": CaRequest } | { "action": "ca_save_request", "request": SaveXmlRequest } | { "action": "ca_add_parent", "request": ResponseRequest } | { "action": "ca_set_repository", "request": ResponseRequest } | { "action": "ca_sync", "request": SyncRequest } | { "action": "ca_check", "request": CaCheckRequest } | { "action": "ca_messages", "request": MessagesRequest } | { "action": "ca_backup", "request": BackupRequest } | { "action": "ca_hand_over", "request": BackupRequest } | { "action": "ca_restore", "request": Restoration } | { "action": "ca_forget", "request": ForgetRequest } | { "action": "ca_move", "request": { name: string, action: MoveAction, } } | { "action": "ca_roll", "request": RollRequest } | { "action": "ca_retire", "request": RetireRequest } | { "action": "ca_remove_parent", "request": RemoveParentRequest } | { "action": "schedule", "request": ScheduleRequest } | { "action": "keys_status", "request": null } | { "action": "keys_protect", "request": KeyProtection } | { "action": "route_list", "request": RouteListRequest } | { "action": "route_fields", "request": EditText } | { "action": "route_change", "request": RouteChangeRequest } | { "action": "route_import", "request": RouteImportRequest } | { "action": "route_copy", "request": RoaCopyRequest } | { "action": "export_roas", "request": { ca: string, out: string, } } | { "action": "bgp", "request": BgpRequest } | { "action": "bgp_status", "request": null } | { "action": "bgp_refresh", "request": DumpRequest } | { "action": "bgp_watch", "request": WatchRequest } | { "action": "bgp_forget", "request": null } | { "action": "export_suggestions", "request": { roas: Array<NamedRoa>, out: string, } } | { "action": "validate", "request": ValidateRequest } | { "action": "save_validation", "request": SaveValidation } | { "action": "search_payloads", "request": PayloadQuery } | { "action": "open_ccr", "request": CcrRequest } | { "action": "search_ccr", "request": CcrSearch } | { "action": "diff_ccrs", "request": CcrComparing } | { "action": "find_in_ccr", "request": CcrFindRequest } | { "action": "anchor_list", "request": null } | { "action": "anchor_add", "request": AddAnchorRequest } | { "action": "anchor_remove", "request": string } | { "action": "cache_status", "request": null } | { "action": "cache_clear", "request": null } | { "action": "cache_forget", "request": null } | { "action": "network_status", "request": null } | { "action": "network_change", "request": NetworkChange } | { "action": "network_test", "request": ConnectionRequest } | { "action": "settings", "request": null } | { "action": "change_settings", "request": Settings };
 
 export type AddAnchorRequest = {
 /**
@@ -215,6 +215,10 @@ others: Array<OtherChecklist>,
  * The registry whose trust anchor the path starts from, if it is one of the five.
  */
 registry: string | null,
+/**
+ * The Erik relay that a point of the path came through, if any did.
+ */
+relay: string | null,
 /**
  * False if what was given is no checklist, or holds several. The verdict is then `invalid`, but refutes nothing.
  */
@@ -950,6 +954,7 @@ repositories: Array<CachedRepository>, };
 export type CachedRepository = {
 /**
  * An RRDP notification file or an rsync directory. What `--quick` fetched has its manifest's address and `#quick`.
+ * What came through a relay ends in `@` and the relay's address.
  */
 address: string,
 /**
@@ -1409,6 +1414,46 @@ expires: string | null,
  * The files were listed without their names.
  */
 nameless: boolean, };
+
+export type ConnectionRequest = {
+/**
+ * These replace the trust anchors.
+ */
+tals: Array<string>, };
+
+export type ConnectionTest = {
+/**
+ * Whether every probe passed.
+ */
+all_through: boolean,
+/**
+ * Whether each trust anchor's certificate, and some way to its repository, got through.
+ */
+can_verify: boolean,
+/**
+ * In a few words.
+ */
+headline: string,
+/**
+ * What that means for a verification.
+ */
+summary: string,
+/**
+ * The proxy that HTTPS took, with where it was named.
+ */
+proxy: string | null,
+/**
+ * Each server once for each kind.
+ */
+probes: Array<Probe>,
+/**
+ * The first failure of each sort, with its remedy.
+ */
+problems: Array<Problem>,
+/**
+ * A message for the firewall's owner, if there is anything that they could mend.
+ */
+request: string | null, };
 
 export type Content = string | { text: string, };
 
@@ -2921,6 +2966,58 @@ max_length: number,
  */
 asn: string, };
 
+export type NetworkChange = { "set": "proxy",
+/**
+ * It may have `USER:PASSWORD@` before its host.
+ */
+address: string | null,
+/**
+ * For a proxy that wants a login.
+ */
+user: string | null,
+/**
+ * If left out, the stored one stays, provided that the address and the user do.
+ */
+password: Password | null, } | { "set": "relay",
+/**
+ * HTTPS unless it says otherwise.
+ */
+address: string | null,
+/**
+ * Any use of a relay needs its address.
+ */
+when: RelayUse, };
+
+export type NetworkStatus = {
+/**
+ * The address in Holdmark's own settings.
+ */
+proxy: string | null,
+/**
+ * Its user, whose password is stored.
+ */
+proxy_user: string | null,
+/**
+ * The proxy that HTTPS takes, with where it was named. Null if connections are direct.
+ */
+proxy_in_use: string | null,
+/**
+ * Its address.
+ */
+relay: string | null,
+/**
+ * When it is used.
+ */
+relay_use: RelayUse,
+/**
+ * Why the settings cannot be read. Nothing is fetched until that is mended.
+ */
+problems: Array<Problem>,
+/**
+ * A set-up of the system's that is not followed.
+ */
+warnings: Array<Problem>, };
+
 export type NotRead = {
 /**
  * As among the report's files.
@@ -2953,7 +3050,7 @@ text: string,
  */
 files: Array<string>, };
 
-export type Notice = { "notice": "progress", job: number, progress: Progress, } | { "notice": "passphrase", job: number, prompt: string, is_new: boolean, } | { "notice": "dragging", over: boolean, } | { "notice": "dropped", paths: Array<string>, } | { "notice": "opened", paths: Array<string>, } | { "notice": "synced", failure: Problem | null, } | { "notice": "watched" } | { "notice": "quitting" };
+export type Notice = { "notice": "progress", job: number, progress: Progress, } | { "notice": "passphrase", job: number, prompt: string, is_new: boolean, } | { "notice": "snapshot", job: number, question: SnapshotQuestion, } | { "notice": "dragging", over: boolean, } | { "notice": "dropped", paths: Array<string>, } | { "notice": "opened", paths: Array<string>, } | { "notice": "synced", failure: Problem | null, } | { "notice": "watched" } | { "notice": "quitting" };
 
 export type OpenRequest = {
 /**
@@ -3056,6 +3153,8 @@ checked_at: string | null,
  * What keeps the first answer from being yes, where there is a remedy.
  */
 reasons: Array<Problem>, };
+
+export type Password = string;
 
 export type PathLink = {
 /**
@@ -3227,6 +3326,22 @@ export: string | null,
  */
 force: boolean, };
 
+export type Probe = {
+/**
+ * What it is for.
+ */
+kind: ProbeKind,
+/**
+ * `HOST:PORT`.
+ */
+server: string,
+/**
+ * Null if it gave what was asked for.
+ */
+problem: Problem | null, };
+
+export type ProbeKind = "https" | "rsync" | "relay";
+
 export type Problem = {
 /**
  * Stable, such as `crl.stale`: the only part that a program may rely on.
@@ -3379,7 +3494,9 @@ remarks: Array<string>,
  */
 server: string, };
 
-export type Remedy = "accept-harm" | "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-letter-roas" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "await-watch" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-ca" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "copy-roas" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-krill" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "fix-route" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "hand-over-copy" | "import-again" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-rdap-server" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "renew-letter" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-announcements" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-overview" | "see-review" | "see-reviews" | "see-routes" | "see-status" | "settle-loss" | "sign-for-held" | "sign-only" | "sign-short" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "take-renamed" | "start-schedule" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files";
+export type RelayUse = "ask" | "never" | "when-blocked" | "always";
+
+export type Remedy = "accept-harm" | "acknowledge" | "add-anchor" | "add-files" | "add-its-anchor" | "add-letter-roas" | "add-root-certificate" | "allow-local" | "ask-the-same" | "await-sync" | "await-watch" | "back-up" | "bring-roas" | "check-again" | "check-as-practice" | "check-ca" | "check-fully" | "check-nameless" | "check-online" | "check-online-for-revocation" | "check-online-in-full" | "check-reviews" | "choose-backup" | "choose-ca" | "choose-checklist" | "choose-exchange" | "choose-krill-ca" | "choose-krill-folder" | "choose-own-checklist" | "choose-sheet" | "clear-cache" | "copy-roas" | "drop-old-repository" | "enrol" | "enrol-own-ca" | "finish-enrolment" | "finish-hand-over" | "follow-krill" | "follow-move" | "forget-copy" | "forget-dump" | "forget-revocations" | "fix-route" | "get-ca" | "get-dump" | "get-signing-ca" | "give-addresses" | "give-content" | "give-practice-export" | "hand-over-copy" | "import-again" | "mend-and-check" | "mend-rows" | "name-holder" | "name-network" | "name-required" | "name-rdap-server" | "name-resources" | "narrow-search" | "nothing" | "only-practise" | "refresh-dump" | "rename-anchor" | "rename-ca" | "rename-entry" | "rename-output" | "rename-zip" | "renew-letter" | "restore-backup" | "retype-or-restore" | "retype-passphrase" | "revoke-unknown-key" | "see-anchors" | "see-announcements" | "see-cas" | "see-checklists" | "see-needs" | "see-resources" | "see-overview" | "see-review" | "see-reviews" | "see-routes" | "see-status" | "settle-loss" | "sign-for-held" | "sign-only" | "sign-short" | "start-again" | "stop-other-copy" | "sync" | "sync-and-see" | "sync-to-unlock" | "take-over" | "take-over-unread" | "take-renamed" | "start-schedule" | "turn-schedule-on" | "verify-as-practice" | "withdraw-unknown-files" | "set-proxy" | "choose-relay" | "test-connection";
 
 export type RemoveParentRequest = {
 /**
@@ -3409,7 +3526,7 @@ source: string,
  */
 name: string, };
 
-export type Reply = { "action": "sort_dropped", "report": Dropped } | { "action": "adds_up", "report": boolean } | { "action": "holds_checklist", "report": boolean } | { "action": "verify", "report": Verified } | { "action": "show_letter", "report": ShownLetter } | { "action": "look_up", "report": LookupReport } | { "action": "inspect", "report": Inspection } | { "action": "review_list", "report": ReviewList } | { "action": "review_open", "report": Review } | { "action": "review_show", "report": Review } | { "action": "review_answer", "report": AnswerReport } | { "action": "review_check", "report": CheckReport } | { "action": "review_decide", "report": Review } | { "action": "review_note", "report": Review } | { "action": "review_ask_again", "report": Review } | { "action": "review_reword", "report": Review } | { "action": "review_set_aside", "report": Review } | { "action": "review_letter", "report": ShownLetter } | { "action": "review_close", "report": Review } | { "action": "review_reopen", "report": Review } | { "action": "review_delete", "report": ReviewRow } | { "action": "review_export", "report": ExportReport } | { "action": "review_export_all", "report": ExportReport } | { "action": "review_export_csv", "report": null } | { "action": "review_evidence", "report": null } | { "action": "review_import", "report": ReviewImportReport } | { "action": "read_review_request", "report": ReviewRequest | null } | { "action": "status", "report": Status } | { "action": "acknowledge", "report": Status } | { "action": "prepare_signing", "report": null } | { "action": "sign_choices", "report": Choices } | { "action": "sign_plan", "report": SignPlan } | { "action": "sign", "report": SignAnswer } | { "action": "last_letter", "report": LastLetter } | { "action": "letter_preview", "report": LetterPreview } | { "action": "letter", "report": LetterReport } | { "action": "letter_again", "report": LetterText } | { "action": "checklist_search", "report": Array<string> } | { "action": "checklist_save", "report": SaveAnswer } | { "action": "checklist_text", "report": string } | { "action": "checklist_check", "report": null } | { "action": "show_in_folder", "report": null } | { "action": "checklist_list", "report": Register } | { "action": "checklist_revoke", "report": RevokeReport } | { "action": "export_checklists", "report": null } | { "action": "practice", "report": PracticeReport } | { "action": "ca_import_offer", "report": ImportOffer } | { "action": "ca_import", "report": ImportAnswer } | { "action": "ca_import_again", "report": ImportAnswer } | { "action": "ca_list", "report": CaEntries } | { "action": "ca_log", "report": History } | { "action": "ca_files", "report": FileList } | { "action": "enrolment_warning", "report": Problem } | { "action": "ca_create", "report": CaReport } | { "action": "ca_configure", "report": CaReport } | { "action": "ca_child_request", "report": SetupXml } | { "action": "ca_publisher_request", "report": SetupXml } | { "action": "ca_save_request", "report": SetupXml } | { "action": "ca_add_parent", "report": ResponseReport } | { "action": "ca_set_repository", "report": ResponseReport } | { "action": "ca_sync", "report": SyncReport } | { "action": "ca_check", "report": CaCheck } | { "action": "ca_messages", "report": MessagesSaved } | { "action": "ca_backup", "report": CaReport } | { "action": "ca_hand_over", "report": CaReport } | { "action": "ca_restore", "report": RestoreAnswer } | { "action": "ca_forget", "report": Forgetting } | { "action": "ca_move", "report": MoveReport } | { "action": "ca_roll", "report": EndingReport } | { "action": "ca_retire", "report": EndingReport } | { "action": "ca_remove_parent", "report": EndingReport } | { "action": "schedule", "report": ScheduleReport } | { "action": "keys_status", "report": KeysReport } | { "action": "keys_protect", "report": KeysReport } | { "action": "route_list", "report": RouteTable } | { "action": "route_fields", "report": FieldCheck } | { "action": "route_change", "report": RouteOutcome } | { "action": "route_import", "report": RouteImportReport } | { "action": "route_copy", "report": RouteOutcome } | { "action": "export_roas", "report": null } | { "action": "bgp", "report": BgpPicture } | { "action": "bgp_status", "report": BgpStatus } | { "action": "bgp_refresh", "report": BgpStatus } | { "action": "bgp_watch", "report": BgpStatus } | { "action": "bgp_forget", "report": BgpStatus } | { "action": "export_suggestions", "report": null } | { "action": "validate", "report": ValidateAnswer } | { "action": "save_validation", "report": null } | { "action": "search_payloads", "report": PayloadPage } | { "action": "open_ccr", "report": CcrSummary } | { "action": "search_ccr", "report": CcrMatches } | { "action": "diff_ccrs", "report": CcrComparison } | { "action": "find_in_ccr", "report": CcrFindReport } | { "action": "anchor_list", "report": AnchorList } | { "action": "anchor_add", "report": AnchorList } | { "action": "anchor_remove", "report": AnchorList } | { "action": "cache_status", "report": CacheStatus } | { "action": "cache_clear", "report": CacheStatus } | { "action": "cache_forget", "report": CacheStatus } | { "action": "settings", "report": SettingsReport } | { "action": "change_settings", "report": SettingsReport };
+export type Reply = { "action": "sort_dropped", "report": Dropped } | { "action": "adds_up", "report": boolean } | { "action": "holds_checklist", "report": boolean } | { "action": "verify", "report": Verified } | { "action": "show_letter", "report": ShownLetter } | { "action": "look_up", "report": LookupReport } | { "action": "inspect", "report": Inspection } | { "action": "review_list", "report": ReviewList } | { "action": "review_open", "report": Review } | { "action": "review_show", "report": Review } | { "action": "review_answer", "report": AnswerReport } | { "action": "review_check", "report": CheckReport } | { "action": "review_decide", "report": Review } | { "action": "review_note", "report": Review } | { "action": "review_ask_again", "report": Review } | { "action": "review_reword", "report": Review } | { "action": "review_set_aside", "report": Review } | { "action": "review_letter", "report": ShownLetter } | { "action": "review_close", "report": Review } | { "action": "review_reopen", "report": Review } | { "action": "review_delete", "report": ReviewRow } | { "action": "review_export", "report": ExportReport } | { "action": "review_export_all", "report": ExportReport } | { "action": "review_export_csv", "report": null } | { "action": "review_evidence", "report": null } | { "action": "review_import", "report": ReviewImportReport } | { "action": "read_review_request", "report": ReviewRequest | null } | { "action": "status", "report": Status } | { "action": "acknowledge", "report": Status } | { "action": "prepare_signing", "report": null } | { "action": "sign_choices", "report": Choices } | { "action": "sign_plan", "report": SignPlan } | { "action": "sign", "report": SignAnswer } | { "action": "last_letter", "report": LastLetter } | { "action": "letter_preview", "report": LetterPreview } | { "action": "letter", "report": LetterReport } | { "action": "letter_again", "report": LetterText } | { "action": "checklist_search", "report": Array<string> } | { "action": "checklist_save", "report": SaveAnswer } | { "action": "checklist_text", "report": string } | { "action": "checklist_check", "report": null } | { "action": "show_in_folder", "report": null } | { "action": "checklist_list", "report": Register } | { "action": "checklist_revoke", "report": RevokeReport } | { "action": "export_checklists", "report": null } | { "action": "practice", "report": PracticeReport } | { "action": "ca_import_offer", "report": ImportOffer } | { "action": "ca_import", "report": ImportAnswer } | { "action": "ca_import_again", "report": ImportAnswer } | { "action": "ca_list", "report": CaEntries } | { "action": "ca_log", "report": History } | { "action": "ca_files", "report": FileList } | { "action": "enrolment_warning", "report": Problem } | { "action": "ca_create", "report": CaReport } | { "action": "ca_configure", "report": CaReport } | { "action": "ca_child_request", "report": SetupXml } | { "action": "ca_publisher_request", "report": SetupXml } | { "action": "ca_save_request", "report": SetupXml } | { "action": "ca_add_parent", "report": ResponseReport } | { "action": "ca_set_repository", "report": ResponseReport } | { "action": "ca_sync", "report": SyncReport } | { "action": "ca_check", "report": CaCheck } | { "action": "ca_messages", "report": MessagesSaved } | { "action": "ca_backup", "report": CaReport } | { "action": "ca_hand_over", "report": CaReport } | { "action": "ca_restore", "report": RestoreAnswer } | { "action": "ca_forget", "report": Forgetting } | { "action": "ca_move", "report": MoveReport } | { "action": "ca_roll", "report": EndingReport } | { "action": "ca_retire", "report": EndingReport } | { "action": "ca_remove_parent", "report": EndingReport } | { "action": "schedule", "report": ScheduleReport } | { "action": "keys_status", "report": KeysReport } | { "action": "keys_protect", "report": KeysReport } | { "action": "route_list", "report": RouteTable } | { "action": "route_fields", "report": FieldCheck } | { "action": "route_change", "report": RouteOutcome } | { "action": "route_import", "report": RouteImportReport } | { "action": "route_copy", "report": RouteOutcome } | { "action": "export_roas", "report": null } | { "action": "bgp", "report": BgpPicture } | { "action": "bgp_status", "report": BgpStatus } | { "action": "bgp_refresh", "report": BgpStatus } | { "action": "bgp_watch", "report": BgpStatus } | { "action": "bgp_forget", "report": BgpStatus } | { "action": "export_suggestions", "report": null } | { "action": "validate", "report": ValidateAnswer } | { "action": "save_validation", "report": null } | { "action": "search_payloads", "report": PayloadPage } | { "action": "open_ccr", "report": CcrSummary } | { "action": "search_ccr", "report": CcrMatches } | { "action": "diff_ccrs", "report": CcrComparison } | { "action": "find_in_ccr", "report": CcrFindReport } | { "action": "anchor_list", "report": AnchorList } | { "action": "anchor_add", "report": AnchorList } | { "action": "anchor_remove", "report": AnchorList } | { "action": "cache_status", "report": CacheStatus } | { "action": "cache_clear", "report": CacheStatus } | { "action": "cache_forget", "report": CacheStatus } | { "action": "network_status", "report": NetworkStatus } | { "action": "network_change", "report": NetworkStatus } | { "action": "network_test", "report": ConnectionTest } | { "action": "settings", "report": SettingsReport } | { "action": "change_settings", "report": SettingsReport };
 
 export type RepositoryChanges = {
 /**
@@ -3456,6 +3573,8 @@ resources: Array<string>,
  * Those that the checklist does not list. Empty proves nothing unless its path is valid.
  */
 missing: Array<string>, };
+
+export type Response = { "passphrase": string } | { "snapshot": SnapshotAnswer };
 
 export type ResponseReport = {
 /**
@@ -4873,6 +4992,34 @@ file: string,
  */
 digest: string, };
 
+export type SnapshotAnswer = { "choice": "download" } | { "choice": "download-all" } | { "choice": "relay", "relay": string } | { "choice": "decline" };
+
+export type SnapshotQuestion = {
+/**
+ * Why it is needed, in whole sentences.
+ */
+message: string,
+/**
+ * The server of the snapshot.
+ */
+host: string,
+/**
+ * Null if the server does not say. It is then over 10 MiB.
+ */
+bytes: number | null,
+/**
+ * Set if rsync is blocked and a relay would do instead. The answer is then remembered, unless it is to decline.
+ */
+offers_relay: boolean,
+/**
+ * The relay in the settings, if there is one.
+ */
+relay: string | null,
+/**
+ * Why the last answer could not be taken.
+ */
+refusal: Problem | null, };
+
 export type SourceOptions = {
 /**
  * These replace the trust anchors.
@@ -5315,6 +5462,10 @@ others: Array<OtherChecklist>,
  */
 registry: string | null,
 /**
+ * The Erik relay that a point of the path came through, if any did.
+ */
+relay: string | null,
+/**
  * False if what was given is no checklist, or holds several. The verdict is then `invalid`, but refutes nothing.
  */
 has_checklist: boolean,
@@ -5539,6 +5690,10 @@ others: Array<OtherChecklist>,
  */
 registry: string | null,
 /**
+ * The Erik relay that a point of the path came through, if any did.
+ */
+relay: string | null,
+/**
  * False if what was given is no checklist, or holds several. The verdict is then `invalid`, but refutes nothing.
  */
 has_checklist: boolean,
@@ -5736,6 +5891,8 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "evidence.path-only": "check-online-in-full",
   "evidence.question": "ask-the-same",
   "fetch.local-address": "allow-local",
+  "fetch.no-connection": "test-connection",
+  "fetch.rsync-blocked": "choose-relay",
   "fetch.untrusted-certificate": "add-root-certificate",
   "file.exists": "rename-output",
   "file.listed-nameless": "check-nameless",
@@ -5758,19 +5915,28 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "letter.no-holder": "name-holder",
   "lookup.nothing": "name-resources",
   "memory.damaged": "forget-revocations",
+  "network.unreadable": "set-proxy",
   "origin.no-prefix": "name-required",
   "parent.unknown-key": "revoke-unknown-key",
   "passphrase.needed": "sync-to-unlock",
   "passphrase.weak": "retype-passphrase",
   "passphrase.wrong": "retype-or-restore",
+  "path.not-at-relay": "choose-relay",
   "path.not-in-evidence": "check-online",
   "path.old-cache": "check-online",
   "path.old-copy": "check-again",
   "path.quick": "check-fully",
   "path.replacement-unread": "check-again",
   "practice.absent": "give-practice-export",
+  "proxy.login": "set-proxy",
+  "proxy.password-locked": "set-proxy",
+  "proxy.refused": "test-connection",
+  "proxy.unreachable": "set-proxy",
   "rdap.no-server": "name-rdap-server",
   "rdap.offline": "name-rdap-server",
+  "relay.altered": "choose-relay",
+  "relay.too-many-requests": "choose-relay",
+  "relay.withheld": "choose-relay",
   "repository.emptied": "acknowledge",
   "repository.old-unreachable": "drop-old-repository",
   "repository.unknown-files": "withdraw-unknown-files",
@@ -5789,6 +5955,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "route.no-ca": "get-ca",
   "route.not-held": "see-resources",
   "route.which-ca": "choose-ca",
+  "rrdp.snapshot-declined": "check-again",
   "rrdp.snapshot-spared": "narrow-search",
   "schedule.broke-off": "sync-and-see",
   "schedule.checks-failed": "check-reviews",

@@ -24,6 +24,7 @@ interface Places {
   Routes: "ROAs and ASPAs" | "In BGP" | "Other resources" | "copy";
   Authority: "create" | "import";
   Sign: LetterText;
+  Settings: "network" | "test";
 }
 /** `afresh` files come from outside the screen, and replace what it has. */
 type Receiver = (paths: string[], afresh: boolean) => unknown;

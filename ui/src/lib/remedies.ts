@@ -21,7 +21,8 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "add-its-anchor": { words: "Add its trust anchor under Settings." },
   "add-letter-roas": { words: "Add the ROAs that it needs, before the provider announces." },
   "add-root-certificate": {
-    words: "If the server has a private root certificate, add it under Settings. Otherwise tell its operator.",
+    words:
+      "If a proxy or a firewall inspects TLS, or the server has a private root, add that root certificate under Settings. Otherwise tell the server's operator.",
   },
   "allow-local": {
     words:
@@ -56,6 +57,10 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
     words: "Choose Krill's data folder, which has “keys” and “ca_objects” in it, or import from files.",
   },
   "choose-own-checklist": { words: "Choose the checklist's file." },
+  "choose-relay": {
+    words: "Try again later, or choose between the relay and the registry's own snapshot under Settings.",
+    button: "Network settings",
+  },
   "choose-sheet": { words: "Choose the one to import." },
   "clear-cache": {
     words: "Check the free space and permissions of the data folder, or clear the cache under Settings.",
@@ -134,6 +139,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "see-reviews": { words: "It may have been deleted from the command line." },
   "see-routes": { words: "The lists above show what there is." },
   "see-status": { words: "Authority shows the CA's parents and keys as they are now." },
+  "set-proxy": { words: "Check the proxy's address, user and password under Settings.", button: "Network settings" },
   "settle-loss": {
     words:
       "Ask the registry why: the routes are kept, and published again when the resources return. If they are gone for good, remove their ROAs and acknowledge this under Overview.",
@@ -159,6 +165,10 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
     button: "Take over without it…",
   },
   "take-renamed": { words: "A browser or a mail program may have renamed it.", button: "Take it as listed" },
+  "test-connection": {
+    words: "“Test the connection”, under Settings, shows what gets through and what to ask the firewall's owner for.",
+    button: "Test the connection",
+  },
   "turn-schedule-on": { button: "Turn on again" },
   "verify-as-practice": { words: "A practice checklist can be checked as practice under Verify." },
   "withdraw-unknown-files": { words: "If nothing else uses this publisher, withdraw them.", button: "Withdraw them…" },

@@ -1,7 +1,7 @@
 import { SvelteMap } from "svelte/reactivity";
 import * as backend from "./backend";
 import type { Name, Report, Request } from "./backend";
-import type { Problem, Progress } from "./generated";
+import type { Problem, Progress, SnapshotAnswer, SnapshotQuestion } from "./generated";
 import { asksFor } from "./remedies";
 
 export const running = new SvelteMap<number, Task>();
@@ -12,8 +12,8 @@ export class Task {
   job = $state<number | null>(null);
   progress = $state.raw<Progress | null>(null);
   problem = $state.raw<Problem | null>(null);
-  /** Set while the job waits for a passphrase. */
-  question = $state.raw<{ prompt: string; isNew: boolean } | null>(null);
+  /** Set while the job waits for a passphrase, or for leave to download. */
+  question = $state.raw<{ prompt: string; isNew: boolean } | SnapshotQuestion | null>(null);
   /** Why the last passphrase was not taken. */
   refusal = $state<string | null>(null);
   #latest = 0;
@@ -56,8 +56,13 @@ export class Task {
   }
 
   answer(passphrase: string): void {
-    backend.answer(this.#latest, passphrase);
+    backend.answer(this.#latest, { passphrase });
     [this.question, this.refusal, this.#wasAsked] = [null, null, true];
+  }
+
+  choose(snapshot: SnapshotAnswer): void {
+    backend.answer(this.#latest, { snapshot });
+    this.question = null;
   }
 
   /** The result still arrives if the work was past stopping. */

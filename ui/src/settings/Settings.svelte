@@ -11,6 +11,7 @@
   import Problems from "../parts/Problems.svelte";
   import Anchors from "./Anchors.svelte";
   import Keys from "./Keys.svelte";
+  import Network from "./Network.svelte";
   import Storage from "./Storage.svelte";
 
   const { task, report } = $derived(me);
@@ -52,9 +53,9 @@
   <Anchors />
   <Keys />
   <Storage />
-  {#if report}
-    {@const { settings, allow_local_flag, https_root_flag } = report}
-    <Card title="Network">
+  <Network>
+    {#if report}
+      {@const { settings, allow_local_flag, https_root_flag } = report}
       <label class="check">
         <input
           type="checkbox"
@@ -81,7 +82,10 @@
           onchange={(https_root: string | null) => change({ https_root })}
         />
       {/if}
-    </Card>
+    {/if}
+  </Network>
+  {#if report}
+    {@const { settings } = report}
     <Card title="Holdmark {report.version}">
       <label class="check">
         <input

@@ -1,6 +1,7 @@
 <!-- @component The remedy for a problem, where it can be a button. -->
 <script lang="ts">
   import type { Problem, Remedy } from "../lib/generated";
+  import { lead } from "../lib/navigation.svelte";
   import { buttonFor } from "../lib/remedies";
   import type { Verification } from "./verification.svelte";
 
@@ -15,6 +16,9 @@
     "check-fully": () => check.change({ quick: false }),
     "check-online": goOnline,
     "check-online-for-revocation": goOnline,
+    "choose-relay": () => lead("Settings", "network"),
+    "set-proxy": () => lead("Settings", "network"),
+    "test-connection": () => lead("Settings", "test"),
     "take-renamed": () => check.change({ renamed: true }),
   };
   const button = $derived(buttonFor(problem));

@@ -48,6 +48,7 @@
     {:else if isReal && report.registry}
       <span class="badge plain" title="The trust anchor that the path starts from">{report.registry}</span>
     {/if}
+    {#if report.relay}<span class="badge plain" title={report.relay}>Through a relay</span>{/if}
     {#each unusual as label (label)}<span class="badge plain">{visible(label)}</span>{/each}
     {@render children?.()}
   </div>

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use holdmark_service::{Fault, Job, Options, Problem, ProblemKind, Result, Service};
 use serde::Serialize;
 
+use crate::network;
 use crate::page::Page;
 use crate::terminal::{self, ProgressLine};
 
@@ -37,13 +38,15 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    pub(crate) fn new(options: Options, json: bool, force: bool) -> Result<Self> {
+    pub(crate) fn new(options: Options, relay: Option<&str>, json: bool, force: bool) -> Result<Self> {
         let progress = ProgressLine::default();
         let (for_job, for_prompt) = (progress.clone(), progress.clone());
-        let service = Service::new(options)?.with_prompt(move |request| {
-            for_prompt.clear();
-            terminal::ask_passphrase(request)
-        });
+        let service = Service::new(options)?.with_relay(relay)?;
+        let mut service = service.with_prompt(move |request| for_prompt.paused(|| terminal::ask_passphrase(request)));
+        if can_ask(json) {
+            let progress = progress.clone();
+            service = service.with_snapshot_prompt(move |question| Ok(progress.paused(|| network::ask(question))));
+        }
         Ok(Self { service, job: Job::new(move |update| for_job.show(&update)), json, force, progress })
     }
 
@@ -66,7 +69,7 @@ impl Context {
 
     /// Whether a person is there to answer.
     pub(crate) fn can_ask(&self) -> bool {
-        !self.json && io::stdin().is_terminal() && io::stderr().is_terminal()
+        can_ask(self.json)
     }
 
     /// Shows what is about to happen, and fails unless the user agrees.
@@ -78,6 +81,10 @@ impl Context {
             _ => Err(Problem { message: "Nothing was changed.".into(), ..Problem::cancelled() }),
         }
     }
+}
+
+fn can_ask(json: bool) -> bool {
+    !json && io::stdin().is_terminal() && io::stderr().is_terminal()
 }
 
 impl Drop for Context {

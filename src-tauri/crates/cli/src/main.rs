@@ -9,6 +9,7 @@ mod keys;
 mod lookup;
 mod manual;
 mod mentions;
+mod network;
 mod page;
 mod review;
 mod server;
@@ -21,7 +22,7 @@ mod verify;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use context::{Context, Exit};
 use holdmark_service::{Fault, Job, Options, Result};
 
@@ -90,6 +91,9 @@ enum Command {
     /// List, add or remove trust anchors
     #[command(subcommand)]
     Anchor(settings::AnchorCommand),
+    /// Set a proxy or a relay, and test what gets through a firewall
+    #[command(subcommand)]
+    Network(network::Command),
     /// Show or empty the cache of repository objects
     #[command(subcommand)]
     Cache(settings::CacheCommand),
@@ -108,10 +112,11 @@ fn main() -> ExitCode {
     if let Some(code) = holdmark_service::verify::act_as_pdf_reader() {
         return code;
     }
-    let exit = match Arguments::try_parse() {
-        Ok(arguments) => {
+    let parse = |matches| Ok((Arguments::from_arg_matches(&matches)?, network::RelayFlag::of(&matches)));
+    let exit = match Arguments::command().try_get_matches().and_then(parse) {
+        Ok((arguments, relay)) => {
             let json = arguments.json;
-            run(arguments).unwrap_or_else(|problem| context::report_failure(&problem, json))
+            run(arguments, relay.as_deref()).unwrap_or_else(|problem| context::report_failure(&problem, json))
         }
         Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
             let text = error.to_string();
@@ -123,7 +128,7 @@ fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-fn run(arguments: Arguments) -> Result<Exit> {
+fn run(arguments: Arguments, relay: Option<&str>) -> Result<Exit> {
     let Arguments { command, json, home, allow_local, https_root, force } = arguments;
     let options = Options { home, allow_local, https_root };
     if matches!(&command, Command::Ca(command) if command.is_scheduled_sync()) {
@@ -131,7 +136,7 @@ fn run(arguments: Arguments) -> Result<Exit> {
         terminal::cancel_on_interrupt(&job);
         return holdmark_service::ca::run_scheduled_sync(&options, &job).map(|()| Exit::Done);
     }
-    let context = Context::new(options, json, force)?;
+    let context = Context::new(options, relay, json, force)?;
     // The server handles signals itself, to finish what it has begun.
     if !matches!(command, Command::Server(_)) {
         terminal::cancel_on_interrupt(&context.job);
@@ -146,6 +151,7 @@ fn run(arguments: Arguments) -> Result<Exit> {
         Command::Inspect(arguments) => inspect::run(&arguments, &context),
         Command::Validate(arguments) => validate::run(arguments, &context),
         Command::Anchor(command) => settings::anchor(command, &context),
+        Command::Network(command) => network::run(command, &context),
         Command::Cache(command) => settings::cache(&command, &context),
         Command::Completions { shell } => manual::completions(Arguments::command(), shell),
         Command::ManPages { folder } => manual::man_pages(Arguments::command(), &folder),

@@ -1,6 +1,7 @@
 //! The interactive parts: the progress line, passphrase prompts and Ctrl-C.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -17,17 +18,23 @@ const QUIET_START: Duration = Duration::from_millis(300);
 const LOG_EVERY: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
-pub(crate) struct ProgressLine(Arc<Mutex<(Instant, Option<ProgressBar>)>>);
+pub(crate) struct ProgressLine {
+    shown: Arc<Mutex<(Instant, Option<ProgressBar>)>>,
+    is_paused: Arc<AtomicBool>,
+}
 
 impl Default for ProgressLine {
     fn default() -> Self {
-        Self(Arc::new(Mutex::new((Instant::now(), None))))
+        Self { shown: Arc::new(Mutex::new((Instant::now(), None))), is_paused: Arc::default() }
     }
 }
 
 impl ProgressLine {
     pub(crate) fn show(&self, progress: &Progress) {
-        let (since, bar) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (since, bar) = &mut *self.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.is_paused.load(Relaxed) {
+            return;
+        }
         if !io::stderr().is_terminal() {
             if since.elapsed() >= LOG_EVERY || progress.announces_download() {
                 *since = Instant::now();
@@ -42,8 +49,17 @@ impl ProgressLine {
         }
     }
 
+    /// Other threads go on working while `ask` waits, and must not write over its question.
+    pub(crate) fn paused<T>(&self, ask: impl FnOnce() -> T) -> T {
+        self.is_paused.store(true, Relaxed);
+        self.clear();
+        let answer = ask();
+        self.is_paused.store(false, Relaxed);
+        answer
+    }
+
     pub(crate) fn clear(&self) {
-        if let Some(bar) = self.0.lock().unwrap_or_else(PoisonError::into_inner).1.take() {
+        if let Some(bar) = self.shown.lock().unwrap_or_else(PoisonError::into_inner).1.take() {
             bar.finish_and_clear();
         }
     }

@@ -9,6 +9,7 @@ use holdmark_service::verify::{
 use holdmark_service::{FileStatus, Result, SourceOptions, dates};
 
 use crate::context::{Context, Exit};
+use crate::network::RelayFlag;
 use crate::page::{Page, Tone};
 
 /// Beyond this many, files that match or were not supplied are only counted.
@@ -21,8 +22,10 @@ pub(crate) struct SourceArguments {
     #[arg(long, value_name = "FILE")]
     tal: Vec<PathBuf>,
     /// Read rsync://HOST/PATH at DIR/HOST/PATH, and use no network
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with = "relay")]
     mirror: Option<PathBuf>,
+    #[command(flatten)]
+    _relay: RelayFlag,
     /// Fetch nothing: use the cache, or the objects in an evidence zip
     #[arg(long)]
     offline: bool,
@@ -32,7 +35,7 @@ pub(crate) struct SourceArguments {
 }
 
 impl From<SourceArguments> for SourceOptions {
-    fn from(SourceArguments { tal, mirror, offline, at }: SourceArguments) -> Self {
+    fn from(SourceArguments { tal, mirror, offline, at, .. }: SourceArguments) -> Self {
         Self { tals: tal, mirror, offline, at }
     }
 }
@@ -210,6 +213,7 @@ pub(crate) fn describe(answer: &VerifyAnswer, page: &mut Page) {
         ("Path", path),
         ("Expires", report.expires.map(dates::show)),
         ("Data fetched", age),
+        ("Relay", answer.relay.clone()),
         ("Evidence", report.evidence.clone()),
     ] {
         value.into_iter().for_each(|value| page.field(label, value));

@@ -1,4 +1,4 @@
-//! Gets RPKI objects for the validator: from repositories over RRDP and rsync through a cache, from a mirror on disk,
+//! Gets RPKI objects for the validator: from repositories over RRDP, rsync or a relay through a cache, from a mirror on disk,
 //! or from memory.
 //!
 //! Each gives the validator its [`Objects`](holdmark_validator::source::Objects). [`Network`] is the one that fetches,
@@ -41,6 +41,10 @@ mod network;
 #[doc(hidden)]
 pub mod stock;
 mod transport;
+#[doc(hidden)]
+pub mod uplink;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use cache::{Cache, CachedRepository};
 pub use histories::{Histories, Learning};
@@ -61,7 +65,34 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     dumps::store::DAMAGED,
     histories::file::DAMAGED,
     network::NOT_CACHED,
-    network::choice::SPARED,
+    network::anchor::CUT_OFF,
+    network::consent::BLOCKED,
+    network::consent::DECLINED,
+    network::plan::SPARED,
+    transport::erik::ALTERED,
+    transport::erik::TOO_WIDE,
+    transport::erik::WITHHELD,
     transport::guard::LOCAL,
     transport::http::UNTRUSTED,
+    transport::proxy::LOGIN,
+    transport::proxy::REFUSED,
+    transport::proxy::UNREACHABLE,
+    uplink::preferences::DAMAGED,
+    uplink::preferences::LOCKED,
 ];
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Gives each of a few `items` a thread, since they wait for servers. The first runs on this one.
+fn side_by_side<T: Sync, R: Send>(items: &[T], run: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    std::thread::scope(|scope| {
+        let others: Vec<_> = items.iter().skip(1).map(|item| scope.spawn(|| run(item))).collect();
+        let first = items.first().map(&run);
+        let join = |other: std::thread::ScopedJoinHandle<'_, R>| {
+            other.join().unwrap_or_else(|it| std::panic::resume_unwind(it))
+        };
+        first.into_iter().chain(others.into_iter().map(join)).collect()
+    })
+}

@@ -207,4 +207,10 @@ pub enum Action {
     VerifyAsPractice,
     /// Withdraw what the repository holds that is not ours.
     WithdrawUnknownFiles,
+    /// Correct the proxy's address, user or password.
+    SetProxy,
+    /// Choose between a relay and the repositories' snapshots.
+    ChooseRelay,
+    /// Find out what the firewall lets through.
+    TestConnection,
 }

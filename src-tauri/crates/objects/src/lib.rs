@@ -31,6 +31,8 @@ mod checklist;
 pub mod constraints;
 mod crl;
 mod crypto;
+#[doc(hidden)]
+pub mod erik;
 pub mod escape;
 mod manifest;
 mod name;

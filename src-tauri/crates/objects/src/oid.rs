@@ -72,3 +72,5 @@ impl std::fmt::Display for RawOid<'_> {
         }
     }
 }
+pub(crate) const ERIK_INDEX: Oid = oid("1.2.840.113549.1.9.16.1.55");
+pub(crate) const ERIK_PARTITION: Oid = oid("1.2.840.113549.1.9.16.1.56");

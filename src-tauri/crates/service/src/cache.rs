@@ -10,7 +10,7 @@ use crate::{CacheStatus, Job, Service, SourceOptions};
 
 impl Service {
     pub(crate) fn stock(&self) -> Stock<'_> {
-        Stock::new(self.home(), &self.network)
+        Stock::new(self.home(), self.uplink())
     }
 
     /// The one memory of revocations. A new one first learns what an earlier release's reviews had seen.

@@ -23,7 +23,7 @@ impl Service {
         Ok(report)
     }
 
-    /// Seals every key that opens under the keyring, or under a new passphrase. Those that do not are problems.
+    /// Seals every key that opens, and the proxy's password, under the keyring, or under a new passphrase. Those that do not are problems.
     pub fn keys_protect(&self, under: KeyProtection, job: &Job) -> Result<KeysReport> {
         let mut server = self.server_if_any()?;
         let mut others = Vec::from_iter(server.as_ref().map(server_key));
@@ -32,10 +32,15 @@ impl Service {
         let chosen =
             || self.chosen_passphrase(file.as_deref(), "Choose a new passphrase for the keys", &mut Vec::new());
         let remedy = format!("Run this in a terminal, or set {NEW_PASSPHRASE_FILE} to a file that holds it.");
-        let passphrase =
-            || chosen().map_err(|problem| if problem.is(NEEDED) { problem.with_remedy(remedy) } else { problem });
-        let problems = self.with_cas(job, |cas| cas.protect_keys(under, passphrase, &mut others))?;
+        let mut new = None;
+        let passphrase = || {
+            let chosen =
+                chosen().map_err(|problem| if problem.is(NEEDED) { problem.with_remedy(remedy) } else { problem });
+            chosen.inspect(|chosen| new = Some(chosen.clone()))
+        };
+        let mut problems = self.with_cas(job, |cas| cas.protect_keys(under, passphrase, &mut others))?;
         server.iter_mut().zip(others).try_for_each(|(server, key)| server.set_sealed_key(key.sealed))?;
+        problems.extend(self.uplink().protect_password(new.as_ref().map(|new| new.as_str())).err());
         let mut report = self.keys_status(job)?;
         report.problems = problems;
         Ok(report)

@@ -29,6 +29,7 @@ pub mod dates;
 pub mod inspect;
 pub mod keys;
 pub mod lookup;
+pub mod network;
 mod paths;
 pub mod review;
 pub mod server;

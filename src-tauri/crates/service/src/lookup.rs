@@ -66,7 +66,7 @@ impl Service {
     /// `None` unless the registry is to be asked.
     pub(crate) fn rdap(&self, Asking { registration, rdap }: &Asking, source: &SourceOptions) -> Result<Option<Rdap>> {
         registration
-            .then(|| Rdap::new(&self.network, rdap.as_deref(), source.offline || source.mirror.is_some()))
+            .then(|| Rdap::new(&self.uplink(), rdap.as_deref(), source.offline || source.mirror.is_some()))
             .transpose()
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use holdmark_objects::names_paths;
 
-use crate::{AddAnchorRequest, NamesPaths, Paths, bgp, ca, ccr, lookup, review, status, validate};
+use crate::{AddAnchorRequest, NamesPaths, Paths, bgp, ca, ccr, lookup, network, review, status, validate};
 
 impl NamesPaths for ca::RevokeRequest {
     /// What is not a serial number is a file.
@@ -19,6 +19,8 @@ names_paths! {
 
     lookup::Asking { registration, rdap }
     lookup::LookupRequest { resources, origin, asking, source, fresh }
+
+    network::ConnectionRequest { tals }
 
     review::CheckRequest { name, source, practice, quick, asking }
     review::DecideRequest { name, verdict, note }

@@ -7,9 +7,11 @@ use holdmark_audit::validate::Validation;
 use holdmark_authority::{Authority, BackupKey};
 use holdmark_fetch::NetworkSettings;
 use holdmark_fetch::dumps::LastRead;
+use holdmark_fetch::uplink::{self, Asker, Relay};
 use holdmark_formats::input;
 use holdmark_objects::{Fault, Result};
 use holdmark_system::files;
+use holdmark_vault::Compartment;
 use zeroize::Zeroizing;
 
 const NO_HOME: Fault = Fault::local("home.unknown", "Name a folder with --home or HOLDMARK_HOME.");
@@ -43,6 +45,11 @@ pub struct Service {
     home: PathBuf,
     pub(crate) options: Options,
     pub(crate) network: NetworkSettings,
+    /// The one that `--relay` names.
+    pub(crate) relay: Option<Relay>,
+    pub(crate) asker: Option<Asker>,
+    /// Stays open once the proxy's password has been needed.
+    pub(crate) proxy_secrets: Arc<Compartment>,
     prompt: Arc<Prompt>,
     /// Whether an action may ask for a passphrase, or let the keyring ask.
     pub(crate) is_attended: bool,
@@ -69,6 +76,9 @@ impl Service {
             home,
             options,
             network,
+            relay: None,
+            asker: None,
+            proxy_secrets: Arc::new(uplink::compartment()),
             prompt: Arc::new(|_| Ok(None)),
             is_attended: true,
             validation: Arc::default(),

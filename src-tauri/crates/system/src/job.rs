@@ -54,6 +54,8 @@ type Listener = dyn Fn(Progress) + Send + Sync;
 #[derive(Clone, Default)]
 pub struct Job {
     cancelled: Arc<AtomicBool>,
+    /// The job of which this is a part.
+    whole: Option<Arc<Self>>,
     listener: Option<Arc<Listener>>,
     last_report: Arc<Mutex<Option<Instant>>>,
 }
@@ -71,7 +73,25 @@ impl Job {
 
     /// Fails once the job has been cancelled.
     pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Relaxed) { Err(Problem::cancelled()) } else { Ok(()) }
+        if self.cancelled.load(Relaxed) {
+            Err(Problem::cancelled())
+        } else {
+            self.whole.as_deref().map_or(Ok(()), Self::check)
+        }
+    }
+
+    /// Internal: a job that ends with this one, and can be cancelled alone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn part(&self) -> Self {
+        Self { cancelled: Arc::default(), whole: Some(Arc::new(self.clone())), ..self.clone() }
+    }
+
+    /// Internal: the same job, for steps that are too many to show.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn quietly(&self) -> Self {
+        Self { listener: None, ..self.clone() }
     }
 
     /// Starts a step. `activity` is shown to the user as it is.

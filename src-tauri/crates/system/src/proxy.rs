@@ -25,10 +25,30 @@ pub fn by_protocol() -> Option<Proxies> {
 /// Whether the system picks its proxy with a script (PAC) and nothing overrides that. We cannot run one, and connect
 /// directly.
 pub fn is_scripted() -> bool {
-    !is_overridden() && settings::has_script()
+    automatic() == Some(Automatic::Script)
 }
 
-fn variable(name: &str) -> Option<String> {
+/// Internal: a way of picking a proxy that we cannot follow.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Automatic {
+    /// A script (PAC) is named.
+    Script,
+    /// One is looked for on the network (WPAD). Windows does so by default, mostly in vain.
+    Discovery,
+}
+
+/// Internal: `None` also if a variable overrides it.
+#[doc(hidden)]
+pub fn automatic() -> Option<Automatic> {
+    let named = || variable("AUTO_PROXY").map(|_| Automatic::Script);
+    (!is_overridden()).then(|| named().or_else(settings::automatic))?
+}
+
+/// Internal: by its name in capitals, or else in lower case. `None` if it is empty.
+#[doc(hidden)]
+pub fn variable(name: &str) -> Option<String> {
     [name, &name.to_lowercase()].into_iter().flat_map(std::env::var).find(|value| !value.is_empty())
 }
 
@@ -67,9 +87,14 @@ mod settings {
         Some((servers, key.get_string("ProxyOverride").unwrap_or_default()))
     }
 
-    pub(super) fn has_script() -> bool {
-        let address = windows_registry::CURRENT_USER.open(KEY).and_then(|key| key.get_string("AutoConfigURL"));
-        address.is_ok_and(|address| !address.is_empty())
+    pub(super) fn automatic() -> Option<super::Automatic> {
+        let key = windows_registry::CURRENT_USER.open(KEY).ok()?;
+        if key.get_string("AutoConfigURL").is_ok_and(|address| !address.is_empty()) {
+            return Some(super::Automatic::Script);
+        }
+        // "Automatically detect settings" is one bit of the ninth byte.
+        let flags = *key.open("Connections").ok()?.get_value("DefaultConnectionSettings").ok()?.get(8)?;
+        (flags & 8 != 0).then_some(super::Automatic::Discovery)
     }
 }
 
@@ -79,10 +104,38 @@ mod settings {
         None
     }
 
-    pub(super) fn has_script() -> bool {
-        let listing = || crate::process::command("/usr/sbin/scutil").arg("--proxy").output();
-        cfg!(target_os = "macos")
-            && listing().is_ok_and(|done| String::from_utf8_lossy(&done.stdout).contains("ProxyAutoConfigEnable : 1"))
+    pub(super) fn automatic() -> Option<super::Automatic> {
+        let (program, arguments): (_, &[&str]) = match cfg!(target_os = "macos") {
+            true => ("/usr/sbin/scutil", &["--proxy"]),
+            false => ("gsettings", &["list-recursively", "org.gnome.system.proxy"]),
+        };
+        let listing = crate::process::command(program).args(arguments).output().ok()?.stdout;
+        super::automatic_in(&String::from_utf8_lossy(&listing))
+    }
+}
+
+/// Reads what `scutil` prints on macOS, or `gsettings` under GNOME.
+#[cfg(any(test, not(windows)))]
+fn automatic_in(listing: &str) -> Option<Automatic> {
+    let is_gnomes = listing.contains("proxy mode 'auto'");
+    if listing.contains("ProxyAutoConfigEnable : 1") || is_gnomes && !listing.contains("autoconfig-url ''") {
+        return Some(Automatic::Script);
+    }
+    (listing.contains("ProxyAutoDiscoveryEnable : 1") || is_gnomes).then_some(Automatic::Discovery)
+}
+
+#[test]
+fn a_script_is_told_from_discovery() {
+    let gnome =
+        |mode, url| format!("org.gnome.system.proxy autoconfig-url '{url}'\norg.gnome.system.proxy mode '{mode}'\n");
+    for (listing, expected) in [
+        ("  ProxyAutoConfigEnable : 1\n  ProxyAutoDiscoveryEnable : 1".into(), Some(Automatic::Script)),
+        ("  ProxyAutoConfigEnable : 0\n  ProxyAutoDiscoveryEnable : 1".into(), Some(Automatic::Discovery)),
+        (gnome("auto", "http://wpad.example/a.pac"), Some(Automatic::Script)),
+        (gnome("auto", ""), Some(Automatic::Discovery)),
+        (gnome("none", "http://wpad.example/a.pac"), None),
+    ] {
+        assert_eq!(automatic_in(&listing), expected, "{listing}");
     }
 }
 

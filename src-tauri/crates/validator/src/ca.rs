@@ -113,6 +113,11 @@ impl ValidCa {
         self.keys().nth(1)
     }
 
+    /// The key at the top of its path.
+    pub fn anchor_key(&self) -> KeyId {
+        self.keys().last().unwrap_or(self.lineage.key_id)
+    }
+
     /// 1 for a trust anchor.
     pub fn depth(&self) -> usize {
         self.keys().count()

@@ -67,6 +67,7 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     search::age::NOT_IN_EVIDENCE,
     search::age::OLD_CACHE,
     search::age::OLD_COPY,
+    search::age::RELAYED,
     search::own::OTHER_ADDRESS,
     search::quick::QUICK,
     search::revoked::REPLACED,

@@ -72,6 +72,9 @@ pub(crate) fn answer(grounds: &Grounds, judgement: &Judgement, fellows: &[Judgem
     let recorded_question = grounds.received.as_ref().and_then(|received| received.recorded.question.text());
     let caveat = report.warnings.iter().find(|warning| warning.is(ASKED_MORE) || is_revoked_later(warning));
     let caveat = caveat.filter(|_| verdict == Verdict::Valid).map(|warning| warning.message.clone());
+    let links =
+        [judgement].into_iter().chain(fellows).flat_map(|judged| &judged.search).flat_map(|search| &search.path);
+    let relay = links.filter_map(|link| link.point.as_ref()?.relay()).next().map(str::to_owned);
     let ((routes, checks, reason), outcome) = (Default::default(), verdict.into());
     VerifyAnswer {
         report,
@@ -82,6 +85,7 @@ pub(crate) fn answer(grounds: &Grounds, judgement: &Judgement, fellows: &[Judgem
         has_checklist,
         said,
         registry,
+        relay,
         caveat,
         question,
         recorded_question,

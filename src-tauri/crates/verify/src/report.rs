@@ -175,6 +175,8 @@ pub struct VerifyAnswer {
     pub others: Vec<OtherChecklist>,
     /// The registry whose trust anchor the path starts from, if it is one of the five.
     pub registry: Option<String>,
+    /// The Erik relay that a point of the path came through, if any did.
+    pub relay: Option<String>,
     /// False if what was given is no checklist, or holds several. The verdict is then `invalid`, but refutes nothing.
     pub has_checklist: bool,
     /// What ROAs say of the origin that was given, for each prefix at issue. It never changes the verdict.

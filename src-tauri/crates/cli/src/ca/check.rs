@@ -7,22 +7,25 @@ use holdmark_service::verify::Verdict;
 use holdmark_service::{Result, SourceOptions};
 
 use crate::context::{Context, Exit};
+use crate::network::RelayFlag;
 use crate::page::{Page, Tone};
 
 #[derive(Debug, clap::Args)]
-#[group(id = "check-source", multiple = true)]
+#[group(id = "check-source", multiple = true, args = ["tal", "mirror", "relay"])]
 #[command(next_help_heading = "Checking it as a recipient would")]
 struct Source {
     /// Use this trust anchor in place of the usual ones; may be repeated
     #[arg(long, value_name = "FILE")]
     tal: Vec<PathBuf>,
     /// Read rsync://HOST/PATH at DIR/HOST/PATH, and use no network
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with = "relay")]
     mirror: Option<PathBuf>,
+    #[command(flatten)]
+    _relay: RelayFlag,
 }
 
 impl From<Source> for SourceOptions {
-    fn from(Source { tal, mirror }: Source) -> Self {
+    fn from(Source { tal, mirror, .. }: Source) -> Self {
         Self { tals: tal, mirror, ..Self::default() }
     }
 }

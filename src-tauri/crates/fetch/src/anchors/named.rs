@@ -22,13 +22,15 @@ const REGISTRIES: [&str; 5] = ["RIPE NCC", "ARIN", "APNIC", "LACNIC", "AFRINIC"]
 /// Parts of host names that the registries' and NLnet Labs' test beds use.
 const TEST_BED_WORDS: [&str; 7] = ["testbed", "ote", "pilot", "localcert", "test", "staging", "beta"];
 /// National registries publish on hosts of their own, under these anchors.
-const NATIONAL: [(&str, &str); 8] = [
+const NATIONAL: [(&str, &str); 10] = [
     (".br", "lacnic"),
     (".mx", "lacnic"),
     (".jp", "apnic"),
     (".cn", "apnic"),
     (".tw", "apnic"),
     (".id", "apnic"),
+    (".idnic.net", "apnic"),
+    (".in", "apnic"),
     (".kr", "apnic"),
     (".vn", "apnic"),
 ];
@@ -103,11 +105,17 @@ impl NamedTal {
 
     /// Higher where `hint`, an issuer's claimed address, looks more like this anchor's.
     fn likeness(&self, hint: &str) -> (usize, usize) {
-        let host = host_of(hint);
-        let is_national = NATIONAL.iter().any(|(ending, name)| host.ends_with(ending) && *name == self.name);
+        let host = &host_of(hint).to_ascii_lowercase();
+        let is_under =
+            |ending: &str| host.split(':').next().unwrap_or_default().trim_end_matches('.').ends_with(ending);
+        let is_national = NATIONAL.iter().any(|(ending, name)| is_under(ending) && *name == self.name);
         let of_uri = |uri: &str| {
             let labels = host.rsplit('.').zip(host_of(uri).rsplit('.')).take_while(|(a, b)| a == b).count();
-            (labels.max(usize::from(is_national)), hint.bytes().zip(uri.bytes()).take_while(|(a, b)| a == b).count())
+            // A national registry counts as much as a shared domain, and so for more than a shared `.net`.
+            (
+                labels.max(2 * usize::from(is_national)),
+                hint.bytes().zip(uri.bytes()).take_while(|(a, b)| a == b).count(),
+            )
         };
         self.tal.uris.iter().map(|uri| of_uri(uri.as_str())).max().unwrap_or_default()
     }
@@ -188,10 +196,12 @@ mod tests {
             ("rsync://rpki.apnic.net/member_repository/a.cer", "apnic"),
             ("rsync://rpki.afrinic.net/repository/a.cer", "afrinic"),
             ("rsync://repository.lacnic.net/rpki/lacnic/a.cer", "lacnic"),
+            ("rsync://rpki-repo.registro.br/repo/a.cer", "lacnic"),
+            ("rsync://repo-rpki.idnic.net/repo/a.cer", "apnic"),
+            ("rsync://rpki-repository.nic.ad.jp/ap/a.cer", "apnic"),
+            ("rsync://RPKICA.TWNIC.TW:873/rpki/a.cer", "apnic"),
         ] {
             assert_eq!(built_in().max_by_key(|anchor| anchor.likeness(hint)).unwrap().name, expected);
         }
-        let national = "rsync://rpki-repo.registro.br/repo/a.cer";
-        assert_eq!(built_in().max_by_key(|anchor| anchor.likeness(national)).unwrap().name, "lacnic");
     }
 }

@@ -35,6 +35,7 @@ pub(crate) struct CachedFolder {
     /// `None` if the repository has no such folder.
     pub(crate) place: Option<Place>,
     fetched_at: Timestamp,
+    relay: Option<String>,
     /// Whether the repository was fetched in this run.
     pub(crate) is_current: bool,
     /// Set for the last good copy, whose files are found by digest.
@@ -84,16 +85,17 @@ impl Cache {
                 connection.prepare_cached("SELECT id, version FROM folder WHERE repository = ? AND uri = ?")?;
             find.query_row(params![repository.id, uri], |row| Ok(Place(row.get(0)?, row.get(1)?))).optional()
         })?;
-        Ok(CachedFolder::new(self, place, repository.fetched_at))
+        Ok(CachedFolder::new(self, place, repository.fetched_at, repository.relay.clone()))
     }
 }
 
 impl CachedFolder {
-    pub(super) fn new(cache: &Cache, place: Option<Place>, fetched_at: Timestamp) -> Self {
+    pub(super) fn new(cache: &Cache, place: Option<Place>, fetched_at: Timestamp, relay: Option<String>) -> Self {
         Self {
             cache: cache.clone(),
             place,
             fetched_at,
+            relay,
             is_current: false,
             pinned_manifest: None,
             checked_manifest: None,
@@ -177,6 +179,10 @@ impl Folder for CachedFolder {
 
     fn is_current(&self) -> bool {
         self.is_current
+    }
+
+    fn relay(&self) -> Option<&str> {
+        self.relay.as_deref()
     }
 
     /// SQLite has no checksums, so a failed point may be the cache's own fault.

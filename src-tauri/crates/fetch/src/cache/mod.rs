@@ -1,6 +1,7 @@
 //! The cache: one disposable SQLite file that several processes may use at once.
 
 mod folder;
+mod notes;
 mod points;
 mod repositories;
 mod update;
@@ -22,7 +23,7 @@ pub(crate) use update::Update;
 use crate::histories::Row;
 
 /// Raise it when the schema changes, or when a proof comes to mean more: another version is thrown away.
-const VERSION: i32 = 3;
+const VERSION: i32 = 4;
 const FILE_NAME: &str = "cache.sqlite";
 
 pub(crate) const UNUSABLE: Fault = Fault::local(
@@ -123,6 +124,7 @@ impl Cache {
                 std::fs::remove_file(&path).map_err(|error| unusable(&path, &error))?;
             }
         }
+        self.starts().for_each(|path| drop(std::fs::remove_file(path)));
         self.0.damaged.store(false, Relaxed);
         self.create()?;
         self.read(|connection| connection.execute_batch("PRAGMA auto_vacuum = INCREMENTAL; VACUUM"))
@@ -134,7 +136,7 @@ impl Cache {
 
     /// The size on disk.
     pub fn bytes(&self) -> u64 {
-        self.files().filter_map(|path| path.metadata().ok()).map(|found| found.len()).sum()
+        self.files().chain(self.starts()).filter_map(|path| path.metadata().ok()).map(|found| found.len()).sum()
     }
 
     /// Whether damage was met. Whoever sees this should clear the cache and start again.

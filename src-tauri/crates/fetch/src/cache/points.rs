@@ -8,6 +8,7 @@ use super::Cache;
 use super::folder::{CachedFolder, Place};
 use super::repositories::time;
 use super::update::prune;
+use crate::transport::erik::relay_in;
 
 /// Whether a last good copy is read with its proofs, which are large and of use only to a whole tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,14 +66,15 @@ impl Cache {
         proofs: Proofs,
     ) -> Result<Option<LastGood>> {
         let query = "SELECT folder, point.version, folder.version, manifest, number, this_update, fetched_at,
-                iif(?2, proved, NULL), summary, unlisted
+                iif(?2, proved, NULL), summary, unlisted, address
             FROM point JOIN folder ON folder = folder.id JOIN repository ON repository = repository.id WHERE key = ?1";
         let read = |row: &Row<'_>| {
             let (checked, now) = (Place(row.get(0)?, row.get(1)?), Place(row.get(0)?, row.get(2)?));
             let (manifest, this_update) = (row.get(3)?, time(row, 5)?);
             // Once the folder has moved on, all that is known is that this copy was current when it was issued.
-            let mut folder =
-                CachedFolder::new(self, Some(now), if checked == now { time(row, 6)? } else { this_update });
+            let fetched_at = if checked == now { time(row, 6)? } else { this_update };
+            let relay = relay_in(row.get_ref(10)?.as_str()?).map(str::to_owned);
+            let mut folder = CachedFolder::new(self, Some(now), fetched_at, relay);
             (folder.pinned_manifest, folder.checked_manifest) = (Some(manifest), (checked == now).then_some(manifest));
             if let Some(current) = current.filter(|current| current.place == Some(checked)) {
                 current.checked_manifest = Some(manifest);

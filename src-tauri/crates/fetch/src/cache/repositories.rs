@@ -6,6 +6,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::{Cache, Failure, Update};
+use crate::transport::erik::relay_in;
 
 const FORGET_AFTER_MILLISECONDS: i64 = 30 * 86_400_000;
 /// Four times the whole RPKI, over both transports.
@@ -17,6 +18,8 @@ pub(crate) struct Repository {
     pub(crate) fetched_at: Timestamp,
     /// The transport's own notes.
     pub(crate) state: String,
+    /// The one that it came through.
+    pub(crate) relay: Option<String>,
 }
 
 impl Repository {
@@ -30,6 +33,7 @@ impl Repository {
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct CachedRepository {
     /// An RRDP notification file or an rsync directory. What `--quick` fetched has its manifest's address and `#quick`.
+    /// What came through a relay ends in `@` and the relay's address.
     pub address: String,
     /// The files that it has now, without those kept for a last good copy.
     pub objects: i64,
@@ -52,12 +56,15 @@ fn key_of(tal: &Tal) -> Digest {
     sha256(tal.encode().as_bytes())
 }
 
+fn read_repository(row: &Row<'_>) -> rusqlite::Result<Repository> {
+    let relay = relay_in(row.get_ref(3)?.as_str()?).map(str::to_owned);
+    Ok(Repository { id: row.get(0)?, fetched_at: time(row, 1)?, state: row.get(2)?, relay })
+}
+
 fn find(connection: &rusqlite::Connection, address: &str) -> rusqlite::Result<Option<Repository>> {
-    let read = |row: &Row<'_>| Ok(Repository { id: row.get(0)?, fetched_at: time(row, 1)?, state: row.get(2)? });
-    connection
-        .prepare_cached("SELECT id, fetched_at, state FROM repository WHERE address = ?")?
-        .query_row([address], read)
-        .optional()
+    let mut find =
+        connection.prepare_cached("SELECT id, fetched_at, state, address FROM repository WHERE address = ?")?;
+    find.query_row([address], read_repository).optional()
 }
 
 /// One write transaction.
@@ -92,6 +99,23 @@ impl Batch<'_> {
 impl Cache {
     pub(crate) fn repository(&self, address: &str) -> Result<Option<Repository>> {
         self.read(|connection| find(connection, address))
+    }
+
+    /// The newest whose address starts so. Addresses are ASCII.
+    pub(crate) fn newest_at(&self, start: &str) -> Result<Option<Repository>> {
+        let query = "SELECT id, fetched_at, state, address FROM repository
+            WHERE address BETWEEN ?1 AND ?1 || char(127) ORDER BY fetched_at DESC LIMIT 1";
+        self.read(|connection| connection.prepare_cached(query)?.query_row([start], read_repository).optional())
+    }
+
+    /// Drops these repositories, but for any that holds a last good copy.
+    pub(crate) fn drop_unless_good(&self, addresses: &[String]) -> Result<()> {
+        let query = "DELETE FROM repository WHERE address = ?
+            AND NOT EXISTS (SELECT 1 FROM folder JOIN point ON folder = folder.id WHERE repository = repository.id)";
+        let drop_all = |db: &rusqlite::Transaction<'_>| {
+            Ok(addresses.iter().try_for_each(|address| db.prepare_cached(query)?.execute([address]).map(drop))?)
+        };
+        if addresses.is_empty() { Ok(()) } else { self.write(drop_all) }
     }
 
     /// As [`Batch::update`], in a transaction of its own.
@@ -138,10 +162,12 @@ impl Cache {
 
     /// Forgets what has not been fetched for a month, then the oldest repositories while the cache is too large.
     pub(crate) fn trim(&self) -> Result<()> {
+        self.trim_starts();
         self.write(|transaction| {
             let long_ago = Timestamp::now().as_millisecond() - FORGET_AFTER_MILLISECONDS;
             transaction.execute("DELETE FROM repository WHERE fetched_at < ?", [long_ago])?;
             transaction.execute("DELETE FROM anchor WHERE fetched_at < ?", [long_ago])?;
+            transaction.execute("DELETE FROM note WHERE written_at < ?", [long_ago])?;
             let size = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
             let oldest = "DELETE FROM repository WHERE id = (SELECT id FROM repository ORDER BY fetched_at LIMIT 1)";
             while transaction.query_row(size, [], |row| row.get::<_, i64>(0))?.cast_unsigned() > MAX_BYTES && transaction.execute(oldest, [])? > 0 {}

@@ -1,6 +1,7 @@
 -- Times are milliseconds since 1970.
 
 -- An RRDP notification address, one rsync directory, or MANIFEST#quick for the part of one that a quick check read.
+-- A relay's copy of a point is MANIFEST#KEY@RELAY or MANIFEST#KEY-quick@RELAY, and its index erik:HOST@RELAY.
 CREATE TABLE repository (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     address TEXT NOT NULL UNIQUE,
@@ -51,4 +52,11 @@ CREATE TABLE anchor (
     uri TEXT NOT NULL,
     fetched_at INTEGER NOT NULL,
     bytes BLOB NOT NULL
+) STRICT;
+
+-- What was learnt about fetching: a port that is blocked, the way to a key, the anchor above a host.
+CREATE TABLE note (
+    subject TEXT PRIMARY KEY,
+    written_at INTEGER NOT NULL,
+    text TEXT NOT NULL
 ) STRICT;

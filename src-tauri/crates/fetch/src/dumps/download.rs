@@ -97,7 +97,7 @@ impl Dumps<'_> {
 
     /// With copies of `files` or, if there are none, with a download.
     pub fn replace(&self, files: &[PathBuf], turn: &Turn, job: &Job) -> Result<()> {
-        let (store, http) = (&self.store, Http::new(self.network));
+        let (store, http) = (&self.store, Http::over(&self.uplink));
         let (state, intake) = (store.read()?, Intake { store, turn, job });
         let download = |family| {
             let uri = format!("{}riswhoisdump.{family}.gz", state.address.as_deref().unwrap_or(RIS));

@@ -11,7 +11,7 @@ use holdmark_objects::Result;
 use holdmark_routes::bgp::Watch;
 use store::Store;
 
-use crate::NetworkSettings;
+use crate::uplink::Uplink;
 
 pub use download::{BgpStatus, DumpRequest};
 pub use reading::LastRead;
@@ -20,14 +20,14 @@ pub use store::Turn;
 /// The folder `bgp` of one data folder. Nothing is created until something is stored.
 pub struct Dumps<'a> {
     store: Store,
-    network: &'a NetworkSettings,
+    uplink: Uplink,
     last: &'a LastRead,
 }
 
 impl<'a> Dumps<'a> {
     /// `last` outlives it, so that the next preview need not read the dump again.
-    pub fn new(home: &Path, network: &'a NetworkSettings, last: &'a LastRead) -> Self {
-        Self { store: Store(home.join("bgp")), network, last }
+    pub fn new(home: &Path, uplink: Uplink, last: &'a LastRead) -> Self {
+        Self { store: Store(home.join("bgp")), uplink, last }
     }
 
     /// `None` while the daily refresh is off.

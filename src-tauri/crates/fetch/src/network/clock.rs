@@ -5,8 +5,7 @@ use std::sync::Mutex;
 use holdmark_objects::{HttpsUri, Timestamp};
 use holdmark_validator::Skew;
 
-use super::lock;
-use crate::{Http, Job};
+use crate::{Http, Job, lock};
 
 /// The servers of the anchors met so far. A holder's server is never asked, since anyone can run one.
 #[derive(Default)]

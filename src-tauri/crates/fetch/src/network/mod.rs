@@ -1,23 +1,28 @@
 //! The source that fetches: it chooses a transport for each point, and reads through the cache.
 
-mod anchor;
-pub(crate) mod choice;
+pub(crate) mod anchor;
 mod clock;
+pub(crate) mod consent;
 mod part;
+pub(crate) mod plan;
 mod source;
+mod trail;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use choice::Transport;
 use clock::Witnesses;
-use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, Problem, Result, Timestamp};
+use consent::Consent;
+use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, KeyId, Problem, Result, Timestamp};
 use holdmark_validator::{Copies, Folder, Freshness, ValidCa};
+use plan::{Site, Transport};
 
 use crate::cache::{GoodPoint, Proofs, Repository};
-use crate::transport::rsync::Rsync;
-use crate::{Cache, Histories, Http, Job, Learning, NetworkSettings};
+use crate::transport::Clients;
+use crate::transport::erik::TOO_WIDE;
+use crate::uplink::Uplink;
+use crate::{Cache, Histories, Job, Learning, NetworkSettings, lock};
 
 const RECENT_SECONDS: i64 = 600;
 /// Good points are written this many at a time.
@@ -41,7 +46,8 @@ type Fetched = Arc<OnceLock<Result<Repository>>>;
 pub struct Network {
     cache: Cache,
     /// `None` when offline.
-    clients: Option<(Http, Rsync)>,
+    clients: Option<Clients>,
+    consent: Consent,
     purpose: Purpose,
     /// Whether the user named the time.
     is_time_fixed: bool,
@@ -49,6 +55,18 @@ pub struct Network {
     /// Asked for whatever this source cannot get.
     fallback: Option<Box<Self>>,
     fetched: Mutex<HashMap<String, Fetched>>,
+    /// The points for which the whole plan has been followed in vain.
+    failed: Mutex<HashSet<(CaAccess, Option<KeyId>)>>,
+    /// By address: why a relay's copy lacks a file.
+    flaws: Mutex<HashMap<String, Problem>>,
+    /// Whether the cache has anything from a relay.
+    has_relayed: OnceLock<bool>,
+    /// For the user, with the next result.
+    notices: Mutex<Vec<Problem>>,
+    /// The anchor that the present search started with.
+    likeliest: Mutex<Option<KeyId>>,
+    /// Set once the servers of several anchors, and of all that were tried, have been silent.
+    is_cut_off: AtomicBool,
     /// RRDP repositories as they were found in the cache; thousands of points share one.
     stored: Mutex<HashMap<String, Option<Repository>>>,
     /// RRDP repositories whose notification has shown, in this run, that a few deltas will not do.
@@ -67,23 +85,31 @@ pub struct Network {
     own_memory: OnceLock<Histories>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// A time still to come means that the clock was wrong, so it is not recent.
-fn is_within(fetched_at: Timestamp, seconds: i64) -> bool {
+pub(crate) fn is_within(fetched_at: Timestamp, seconds: i64) -> bool {
     (0..=seconds).contains(&(Timestamp::now().as_second() - fetched_at.as_second()))
 }
 
 impl Network {
     /// Without `settings` nothing is fetched.
     pub fn new(cache: Cache, settings: Option<&NetworkSettings>, purpose: Purpose, job: &Job) -> Self {
-        let clients = settings.map(|settings| (Http::new(settings), Rsync::new(settings.reach())));
+        Self::over(cache, settings.map(Uplink::from).as_ref(), purpose, job)
+    }
+
+    pub(crate) fn over(cache: Cache, uplink: Option<&Uplink>, purpose: Purpose, job: &Job) -> Self {
+        let clients = uplink.map(|uplink| Clients::new(uplink, &cache));
+        let (failed, flaws, has_relayed, notices, likeliest, is_cut_off) = Default::default();
         let (fetched, stored, anchors, used_stored, avoids_snapshots, witnesses, unwritten) = Default::default();
         Self {
             cache,
             clients,
+            consent: Consent::new(uplink),
+            failed,
+            flaws,
+            has_relayed,
+            notices,
+            likeliest,
+            is_cut_off,
             purpose,
             is_time_fixed: false,
             job: job.clone(),
@@ -125,6 +151,7 @@ impl Network {
     /// Writes the good copies, and keeps the cache within its bounds.
     pub fn finish(self) -> Result<()> {
         self.flush()?;
+        self.clients.iter().try_for_each(|clients| self.cache.drop_unless_good(&clients.rsync.unasked()))?;
         if lock(&self.fetched).is_empty() { Ok(()) } else { self.cache.trim() }
     }
 
@@ -149,18 +176,26 @@ impl Network {
         ca.access().notify.iter().filter(|_| ca.depth() == 1).for_each(|uri| self.witnesses.add(uri));
     }
 
-    /// Whether this run has brought `repository` up to date.
-    fn was_fetched(&self, access: &CaAccess, repository: &Repository) -> bool {
-        Transport::all(access)
-            .filter_map(|transport| self.outcome(transport)?.ok())
-            .any(|done| done.id == repository.id)
-    }
-
     /// Fetches a point of the user's own CA, whose addresses came from set-up XML, and returns it unchecked.
     pub fn fetch_own(&self, access: &CaAccess) -> Result<BTreeMap<String, Vec<u8>>> {
-        let folder = self.cache.current_folder(&self.fetch_point(access)?, access.repository.as_str())?;
+        self.fetch_own_with_key(access, None)
+    }
+
+    /// Internal: as [`Network::fetch_own`]. With the CA's key, a relay can be asked.
+    #[doc(hidden)]
+    pub fn fetch_own_with_key(&self, access: &CaAccess, key: Option<KeyId>) -> Result<BTreeMap<String, Vec<u8>>> {
+        let site = Site { access, key, anchor: None };
+        let repository = self.fetch_point(site)?;
+        self.flaw(site, &repository).map_or(Ok(()), Err)?;
+        let folder = self.cache.current_folder(&repository, access.repository.as_str())?;
         let read = |name: String| folder.read(&name, None).transpose().map(|bytes| Ok((name, bytes?)));
         folder.digests()?.into_keys().filter_map(read).collect()
+    }
+
+    /// Why a copy that a relay has just given is not whole.
+    fn flaw(&self, site: Site<'_>, repository: &Repository) -> Option<Problem> {
+        repository.relay.as_ref()?;
+        lock(&self.flaws).get(&*self.address(site, Transport::Relay)?).cloned()
     }
 
     fn must_fetch(&self, freshness: Freshness, fetched_at: Option<Timestamp>) -> bool {
@@ -174,25 +209,31 @@ impl Network {
     }
 
     /// The repository to read, and why it could not be brought up to date.
-    fn repository(&self, access: &CaAccess, freshness: Freshness) -> Result<(Repository, Option<Problem>)> {
-        if let Some(repository) = Transport::all(access).find_map(|transport| self.outcome(transport)?.ok()) {
-            return Ok((repository, None));
+    fn repository(&self, site: Site<'_>, freshness: Freshness) -> Result<(Repository, Option<Problem>)> {
+        let with_flaw = |repository: Repository| {
+            let flaw = self.flaw(site, &repository);
+            (repository, flaw)
+        };
+        if let Some(repository) = self.fetched(site).next() {
+            return Ok(with_flaw(repository));
         }
-        let stored = self.newest_stored(access)?;
+        let stored = self.newest_stored(site)?;
         if self.must_fetch(freshness, stored.as_ref().map(|found| found.fetched_at)) {
-            return match self.fetch_point(access) {
-                Ok(repository) => Ok((repository, None)),
+            return match self.fetch_point(site) {
+                Ok(repository) => Ok(with_flaw(repository)),
+                Err(problem) if problem.is(TOO_WIDE) => Err(problem),
                 Err(problem) => Ok((stored.ok_or_else(|| problem.clone())?, Some(problem))),
             };
         }
         self.used_stored.store(true, Relaxed);
-        Ok((stored.ok_or_else(|| NOT_CACHED.because(format!("{} is not in the cache.", access.repository)))?, None))
+        let missing = || NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository));
+        Ok((stored.ok_or_else(missing)?, None))
     }
 
     fn read_copies(&self, ca: &ValidCa, freshness: Freshness) -> Result<Copies> {
-        let (repository, fetch_failure) = self.repository(ca.access(), freshness)?;
+        let (repository, fetch_failure) = self.repository(ca.into(), freshness)?;
         let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str())?;
-        folder.is_current = self.was_fetched(ca.access(), &repository);
+        folder.is_current = self.fetched(ca.into()).any(|done| done.id == repository.id);
         let proofs = if self.keeps_proofs.load(Relaxed) { Proofs::Included } else { Proofs::Omitted };
         let last_good = self.cache.last_good(ca, Some(&mut folder), proofs)?;
         Ok(Copies { current: Ok(Box::new(folder)), fetch_failure, last_good })

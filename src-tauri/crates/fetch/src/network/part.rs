@@ -6,35 +6,74 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use holdmark_objects::{CaAccess, Manifest, Result};
-use holdmark_validator::{Freshness, Wanted};
+use holdmark_validator::{Folder, Freshness, Wanted};
 
 use super::Network;
-use super::choice::Transport;
+use super::plan::{Site, Transport};
 use crate::cache::Repository;
+use crate::transport::erik;
 use crate::transport::rsync::{Patience, Request};
 
+fn over_rsync(access: &CaAccess) -> String {
+    format!("{}#quick", access.manifest)
+}
+
 impl Network {
-    /// `None` if the whole point is as new as was asked for. `Err` if rsync cannot give a part.
+    /// The newest whole copy, and the newest part that has what is `wanted` if that is newer still.
+    fn stored_with_part(
+        &self,
+        site: Site<'_>,
+        wanted: Option<Wanted<'_>>,
+    ) -> Result<(Option<Repository>, Option<Repository>)> {
+        let whole = self.newest_stored(site)?;
+        let Some(wanted) = wanted else { return Ok((whole, None)) };
+        let direct = self.address(site, Transport::Rsync).map(|_| self.cache.repository(&over_rsync(site.access)));
+        let has_it = |part: &Repository| {
+            let Wanted::Certificate(name) = wanted else { return true };
+            let folder = self.cache.current_folder(part, site.access.repository.as_str());
+            folder.and_then(|folder| folder.read(name, None)).is_ok_and(|file| file.is_some())
+        };
+        let parts = direct.transpose()?.flatten().into_iter().chain(self.stored_by_relay(site, true)?).filter(has_it);
+        let part = parts.max_by_key(|part| part.fetched_at);
+        Ok((whole.clone(), part.filter(|part| Some(part.fetched_at) > whole.map(|whole| whole.fetched_at))))
+    }
+
+    /// Whether a search for the point, or for this part of it, would have to fetch.
+    pub(super) fn is_due(&self, site: Site<'_>, wanted: Option<Wanted<'_>>) -> bool {
+        let newest = || self.stored_with_part(site, wanted).ok().and_then(|(whole, part)| part.or(whole));
+        self.fetched(site).next().is_none()
+            && self.must_fetch(Freshness::Recent, newest().map(|found| found.fetched_at))
+    }
+
+    /// `None` if the whole point is as new as was asked for. `Err` if neither rsync nor a relay can give a part.
     pub(super) fn find_part(
         &self,
-        access: &CaAccess,
+        site: Site<'_>,
         wanted: Wanted<'_>,
         freshness: Freshness,
     ) -> Result<Option<Repository>> {
-        let address = format!("{}#quick", access.manifest);
-        if Transport::all(access).any(|transport| matches!(self.outcome(transport), Some(Ok(_)))) {
+        if self.fetched(site).next().is_some() {
             return Ok(None);
         }
-        let (whole, part) = (self.newest_stored(access)?, self.cache.repository(&address)?);
-        let time = |found: &Option<Repository>| found.as_ref().map(|found| found.fetched_at);
-        if !self.must_fetch(freshness, time(&whole).max(time(&part))) {
+        let (whole, part) = self.stored_with_part(site, Some(wanted))?;
+        if !self.must_fetch(freshness, part.as_ref().or(whole.as_ref()).map(|found| found.fetched_at)) {
             self.used_stored.store(true, Relaxed);
-            return Ok(if time(&part) > time(&whole) { part } else { None });
+            return Ok(part);
         }
-        let patterns = patterns(access, wanted)?;
-        let patience = if access.notify.is_some() { Patience::Hurried } else { Patience::Full };
-        let request = Request { cache: &self.cache, donor: whole.as_ref(), patience, job: &self.job };
-        self.once(&address, |_, rsync| rsync.sync_part(&access.repository, &address, &patterns, request)).map(Some)
+        self.check_not_cut_off(site)?;
+        let (access, patterns) = (site.access, patterns(site.access, wanted)?);
+        let direct = self.address(site, Transport::Rsync).map(|_| {
+            let (address, patience) =
+                (over_rsync(access), if access.notify.is_some() { Patience::Hurried } else { Patience::Full });
+            let request = Request { cache: &self.cache, donor: whole.as_ref(), patience, job: &self.job };
+            self.once(&address, |clients| clients.rsync.sync_part(&access.repository, &address, &patterns, request))
+        });
+        match (direct, self.consent.relay().zip(site.key).filter(|_| self.is_for_relay(site))) {
+            (None | Some(Err(_)), Some((relay, key))) => self
+                .fetch_by_relay(site, Some(wanted), &format!("{}{relay}", erik::address_start(access, key, true)))
+                .map(Some),
+            (direct, _) => direct.transpose(),
+        }
     }
 }
 

@@ -3,13 +3,15 @@
 use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
 
-use holdmark_objects::{Result, Tal, Timestamp};
-use holdmark_validator::source::{Clock, Fetcher, Keeper, Objects, Provenance};
+use holdmark_objects::{Problem, Result, Tal, Timestamp};
+use holdmark_validator::source::{Clock, Fetcher, Journey, Keeper, Objects, Provenance};
 use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Point, Skew, Sources, ValidCa, Wanted};
 
-use super::choice::Transport;
-use super::{Network, Purpose, anchor, lock};
+use super::plan::Transport;
+use super::{Network, Purpose, anchor};
 use crate::cache::{CachedFolder, GoodPoint, Proofs};
+use crate::lock;
+use crate::transport::erik::TOO_WIDE;
 
 impl Network {
     /// All that it does for the validator. Add a memory with [`Sources::with_memory`].
@@ -36,7 +38,12 @@ impl Objects for Network {
 
     fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies {
         self.note_witness(ca);
-        let mut copies = self.read_copies(ca, freshness).unwrap_or_else(|problem| {
+        let read = match self.read_copies(ca, freshness) {
+            // A part of the present copy is to be had, which says more than an old one.
+            Err(why) if why.is(TOO_WIDE) => return Copies { current: Err(why), fetch_failure: None, last_good: None },
+            read => read,
+        };
+        let mut copies = read.unwrap_or_else(|problem| {
             let stored = self.fallback.as_ref().and_then(|fallback| fallback.read_copies(ca, freshness).ok());
             match stored {
                 Some(copies) => Copies { fetch_failure: Some(problem), ..copies },
@@ -55,18 +62,18 @@ impl Objects for Network {
 
     fn part(&self, ca: &ValidCa, wanted: Wanted<'_>, freshness: Freshness) -> Option<Box<dyn Folder>> {
         self.note_witness(ca);
-        let part = self.find_part(ca.access(), wanted, freshness).ok()??;
+        let part = self.find_part(ca.into(), wanted, freshness).ok()??;
         Some(Box::new(self.cache.current_folder(&part, ca.access().repository.as_str()).ok()?))
     }
 
     fn other_copy(&self, ca: &ValidCa, freshness: Freshness) -> Option<Box<dyn Folder>> {
-        let (access, uri) = (ca.access(), ca.access().repository.as_str());
+        let (site, uri) = (ca.into(), ca.access().repository.as_str());
         // A whole tree has too many broken points to try each of them twice.
         if self.purpose == Purpose::Tree || !self.must_fetch(freshness, None) {
             return None;
         }
-        let (failed, _) = self.repository(access, Freshness::Stored).ok()?;
-        let other = self.fetch_other(access, &failed)?;
+        let (failed, _) = self.repository(site, Freshness::Stored).ok()?;
+        let other = self.fetch_other(site, &failed)?;
         let mut folder = self.cache.current_folder(&other, uri).ok()?;
         folder.is_current = true;
         Some(Box::new(folder))
@@ -88,7 +95,7 @@ impl Clock for Network {
 
     fn skew(&self) -> Skew {
         match &self.clients {
-            Some((http, _)) if !self.is_time_fixed => self.witnesses.skew(http, &self.job),
+            Some(clients) if !self.is_time_fixed => self.witnesses.skew(&clients.http, &self.job),
             _ => Skew::NotAsked,
         }
     }
@@ -101,8 +108,28 @@ impl Fetcher for Network {
 
     fn waits_for(&self, ca: &ValidCa) -> Option<String> {
         self.clients.as_ref()?;
-        let next = self.next_transport(ca.access())?;
-        Some(if self.purpose == Purpose::Tree { next } else { Transport::Rsync(&ca.access().repository) }.queue())
+        self.queue(ca.into())
+    }
+
+    fn set_out(&self, journey: &Journey<'_>) -> usize {
+        self.fetch_ahead(journey)
+    }
+
+    fn widen(&self, others: &[&Tal], at: Timestamp) {
+        self.fetch_anchors(others, at);
+    }
+
+    fn arrive(&self, journey: &Journey<'_>, path: &[&ValidCa]) {
+        self.note_way(journey, path);
+    }
+
+    fn too_wide(&self, ca: &ValidCa) -> Option<Problem> {
+        let failure = self.outcome(ca.into(), Transport::Relay)?.err();
+        failure.filter(|problem| problem.is(TOO_WIDE) && self.fetched(ca.into()).next().is_none())
+    }
+
+    fn take_notices(&self) -> Vec<Problem> {
+        std::mem::take(&mut lock(&self.notices))
     }
 
     fn could_be_fresher(&self) -> bool {

@@ -10,8 +10,9 @@ use holdmark_system::files;
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::anchors::Anchors;
-use crate::{Cache, CachedRepository, Histories, Learning, NetworkSettings};
+use crate::anchors::{self, Anchors};
+use crate::uplink::{ConnectionTest, Uplink};
+use crate::{Cache, CachedRepository, Histories, Learning};
 
 pub use sources::{Opened, SourceOptions};
 
@@ -29,16 +30,16 @@ pub struct CacheStatus {
 }
 
 /// The anchors, the cache and the memory of revocations. Nothing is opened until it is needed.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Stock<'a> {
     home: &'a Path,
-    network: &'a NetworkSettings,
+    uplink: Uplink,
 }
 
 impl<'a> Stock<'a> {
     /// The data folder need not exist yet.
-    pub fn new(home: &'a Path, network: &'a NetworkSettings) -> Self {
-        Self { home, network }
+    pub fn new(home: &'a Path, uplink: Uplink) -> Self {
+        Self { home, uplink }
     }
 
     /// They are read anew for each question.
@@ -58,6 +59,13 @@ impl<'a> Stock<'a> {
     fn open_cache(&self) -> Result<Cache> {
         files::make_home(self.home)?;
         Cache::open(&self.cache_folder())
+    }
+
+    /// Tries the servers of the anchors in these `files`, or else of the usual ones.
+    pub fn test_connection(&self, files: &[PathBuf], job: &crate::Job) -> Result<ConnectionTest> {
+        let anchors = self.anchors().named_or_usual(files)?;
+        anchors::check_any(&anchors)?;
+        self.uplink.test(&anchors::tals(&anchors), &self.open_cache()?, job)
     }
 
     /// Creates no cache where there is none, and empties a damaged one.

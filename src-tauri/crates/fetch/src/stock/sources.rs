@@ -108,8 +108,8 @@ impl Stock<'_> {
         match Cache::read_only(&self.cache_folder()) {
             Some(stored) if options.offline => work(&Network::new(stored, None, purpose, job).at_fixed_time(None)),
             stored => {
-                let settings = (!options.offline).then_some(self.network);
-                work(&Network::new(Cache::temporary()?, settings, purpose, job).at_fixed_time(stored))
+                let uplink = (!options.offline).then_some(&self.uplink);
+                work(&Network::over(Cache::temporary()?, uplink, purpose, job).at_fixed_time(stored))
             }
         }
     }
@@ -124,7 +124,7 @@ impl Stock<'_> {
     ) -> Result<T> {
         let cache = self.open_cache()?;
         let run = || {
-            let network = Network::new(cache.clone(), (!offline).then_some(self.network), purpose, job);
+            let network = Network::over(cache.clone(), (!offline).then_some(&self.uplink), purpose, job);
             let result = work(&network);
             // A cache that cannot be written changes no result.
             network.finish().ok();

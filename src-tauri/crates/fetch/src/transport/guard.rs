@@ -9,7 +9,8 @@ pub(crate) const LOCAL: Fault = Fault::unreachable(
     "If this is a server of your own, allow local addresses (--allow-local).",
 )
 .action(Action::AllowLocal);
-const UNKNOWN_HOST: Fault = Fault::unreachable("fetch.unknown-host", "Check the network connection and try again.");
+pub(crate) const UNKNOWN_HOST: Fault =
+    Fault::unreachable("fetch.unknown-host", "Check the network connection and try again.");
 const STAND_IN_REMEDY: &str = "Some VPN clients answer every name with such an address. Set HTTPS_PROXY and \
     RSYNC_PROXY to the client's proxy, or switch off its \"fake IP\" mode.";
 

@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a failed step should fail the test")]
 
 mod arithmetic;
+mod erik;
 mod round_trips;
 mod typed_resources;
 mod uris;

@@ -8,7 +8,8 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use bootstrap::Bootstrap;
-use holdmark_fetch::{Http, Job, NetworkSettings, Reply};
+use holdmark_fetch::uplink::Uplink;
+use holdmark_fetch::{Http, Job, Reply};
 use holdmark_objects::{Action, Fault, Resources, Result};
 pub use record::RegistryRecord;
 use url::Url;
@@ -55,7 +56,7 @@ pub struct Rdap {
 
 impl Rdap {
     /// Fails as wrong usage if `base` is no address. A run that `is_apart` from the network asks only a server it names.
-    pub fn new(settings: &NetworkSettings, base: Option<&str>, is_apart: bool) -> Result<Self> {
+    pub fn new(uplink: &Uplink, base: Option<&str>, is_apart: bool) -> Result<Self> {
         APART.unless(base.is_some() || !is_apart, "The registry cannot be asked offline or from a mirror.")?;
         let parse = |base: &str| {
             let url = Url::parse(&format!("{}/", base.trim().trim_end_matches('/'))).ok();
@@ -63,7 +64,7 @@ impl Rdap {
             url.ok_or_else(|| BAD_ADDRESS.because(format!("\"{base}\" is not the address of an RDAP server.")))
         };
         Ok(Self {
-            http: Http::new(settings).without_redirects(),
+            http: Http::over(uplink).without_redirects(),
             base: base.map(parse).transpose()?,
             tables: RefCell::default(),
         })

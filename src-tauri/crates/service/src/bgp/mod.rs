@@ -67,7 +67,7 @@ pub struct BgpRequest {
 
 impl Service {
     pub(crate) fn dumps(&self) -> Dumps<'_> {
-        Dumps::new(self.home(), &self.network, &self.last_dump)
+        Dumps::new(self.home(), self.uplink(), &self.last_dump)
     }
 
     /// Creates nothing, and uses no network.

@@ -116,7 +116,7 @@ impl Checker<'_> {
         let memory = &service.memory_for_reviews(&seeking.source);
         let all = service.stock().with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
             // A revocation of a minute ago is just what is being looked for.
-            network.inspect(|network| network.fetch_afresh());
+            network.inspect(|network| network.fetch_afresh()).inspect(|network| network.for_verifying(seeking.quick));
             let opened = Opened::new(memory, Some(sources));
             let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
             let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));

@@ -118,10 +118,14 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
         {
             self.salvage(folder.clone());
         }
-        match current.and_then(|folder| self.attempt(folder).or_else(|problem| self.other_transport(problem))) {
-            Ok(passed) => {
+        let chosen = current.and_then(|folder| match self.attempt(folder) {
+            Ok(passed) => Ok((passed, fetch_failure.clone())),
+            Err(problem) => self.other_transport(problem).map(|passed| (passed, None)),
+        });
+        match chosen {
+            Ok((passed, cause)) => {
                 self.keep(&passed);
-                Ok(self.finish(passed, fetch_failure))
+                Ok(self.finish(passed, cause))
             }
             Err(problem) => {
                 let cause = fetch_failure.unwrap_or(problem);
@@ -144,6 +148,10 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
         let (history, uri, position) = (&self.known.history, &ca.access().manifest, point.position());
         let apart = history.standing_apart(uri, &position, at, !sources.clock.is_time_now());
         self.is_behind.set(self.is_behind.get() || apart.overtaken(&position, uri).is_some());
+        // A CA may go back after a restore, but a relay that does so is only behind.
+        if let Some(older) = apart.overtaken(&position, uri).filter(|_| bar == Bar::Last && point.relay().is_some()) {
+            return Err(older);
+        }
         let standing = if sources.is_given() { apart } else { history.standing(uri, &position, bar, at)? };
         Ok(Passed { value: (self.read)(&point, history)?, point, standing })
     }
@@ -151,9 +159,14 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
     /// Checks a copy that may be new, and learns from it even if it fails.
     fn attempt(&mut self, folder: Box<dyn Folder>) -> Result<Passed<T>> {
         let folder = Arc::<dyn Folder>::from(folder);
-        self.check(Arc::clone(&folder), Bar::Last).inspect_err(|_| {
+        self.check(Arc::clone(&folder), Bar::Last).map_err(|mut problem| {
+            if let Some(relay) = folder.relay() {
+                problem.message += &format!(" This copy came through the relay {relay}, which may be behind.");
+                problem = problem.with_remedy("Try again later, or without this relay.");
+            }
             folder.suspect();
             self.salvage(folder);
+            problem
         })
     }
 

@@ -80,6 +80,11 @@ impl Point {
         self.warning.is_none() && self.folder.is_current() && self.completeness() != Completeness::PathOnly
     }
 
+    /// The relay that this copy came through.
+    pub fn relay(&self) -> Option<&str> {
+        self.folder.relay()
+    }
+
     pub(crate) fn warnings(&self) -> impl Iterator<Item = &Problem> {
         self.warning.iter().chain(&self.alerts).chain(self.slips())
     }

@@ -16,9 +16,19 @@ pub(crate) const OLD_COPY: Fault = Fault::refused(
 .rule("RFC 9286 section 6.6")
 .action(Action::CheckAgain);
 
+pub(crate) const RELAYED: Fault = Fault::refused(
+    "path.not-at-relay",
+    "Verify without the relay (`holdmark network relay off`), to search the repositories themselves.",
+)
+.action(Action::ChooseRelay);
+
 #[derive(Default)]
 pub(super) struct OldData {
     is_met: bool,
+    /// The first relay that a point came through.
+    relay: Option<String>,
+    /// Why a point was read only in part.
+    too_wide: Option<Problem>,
     is_evidence: bool,
     oldest: Option<Timestamp>,
     /// The first reason why nothing newer could be had. Offline there is none.
@@ -31,10 +41,12 @@ impl OldData {
     }
 
     /// For a point in which a certificate is looked for.
-    pub(super) fn note_point(&mut self, point: &Point) {
-        if !point.is_current() {
-            let is_evidence = point.completeness() == Completeness::PathOnly;
-            self.absorb(Self { is_met: true, is_evidence, oldest: point.fetched_at(), cause: point.warning.clone() });
+    pub(super) fn note_point(&mut self, point: &Point, too_wide: Option<Problem>) {
+        let relay = point.relay().map(str::to_owned);
+        if !point.is_current() || relay.is_some() {
+            let is_evidence = point.completeness() == Completeness::PathOnly && relay.is_none();
+            let (oldest, cause) = (point.fetched_at(), point.warning.clone());
+            self.absorb(Self { is_met: true, relay, too_wide, is_evidence, oldest, cause });
         }
     }
 
@@ -45,6 +57,8 @@ impl OldData {
 
     pub(super) fn absorb(&mut self, other: Self) {
         self.is_met |= other.is_met;
+        self.relay = self.relay.take().or(other.relay);
+        self.too_wide = self.too_wide.take().or(other.too_wide);
         self.is_evidence |= other.is_evidence;
         self.oldest = self.oldest.into_iter().chain(other.oldest).min();
         self.cause = self.cause.take().or(other.cause);
@@ -58,6 +72,16 @@ impl OldData {
             return None;
         }
         let seen = end.map(|end| format!(" What that data shows: {end}")).unwrap_or_default();
+        if let Some(too_wide) = &self.too_wide {
+            let message = format!("A quick check found no path to the signer's CA, which is no sign of forgery.{seen}");
+            return Some(Problem { message: format!("{message} {too_wide}"), ..too_wide.clone() });
+        }
+        if let Some(relay) = self.relay.as_ref().filter(|_| self.cause.is_none()) {
+            return Some(RELAYED.because(format!(
+                "The signer's CA was not found with these resources at the relay {relay}. A relay can be behind, so \
+                 this is no sign of forgery.{seen}"
+            )));
+        }
         if self.is_evidence {
             let message = "The zip does not hold a certificate of the issuer that fits this checklist.";
             return Some(NOT_IN_EVIDENCE.because(format!("{message}{seen}")));

@@ -17,6 +17,7 @@ pub use revoked::is_revoked_later;
 use walk::Walk;
 
 use crate::ca::check_validity;
+use crate::source::Journey;
 use crate::{Cause, Freshness, Path, Point, Sources, ValidCa};
 
 /// The CA key that is sought.
@@ -51,6 +52,10 @@ impl<'a> Target<'a> {
 
     pub(crate) fn once_at(self, earlier: Option<&'a Path>) -> Self {
         Self { earlier, ..self }
+    }
+
+    fn journey(&self, tals: &'a [Tal], at: Timestamp) -> Journey<'a> {
+        Journey { tals, key: self.key, hint: self.hint, is_quick: false, at }
     }
 
     /// Whether a CA that holds these may be on the path.
@@ -126,8 +131,18 @@ impl Sources<'_> {
     }
 
     pub(crate) fn hunt(self, target: Target<'_>, tals: &[Tal], at: Timestamp) -> Result<Found> {
-        let mut hunt = Hunt { target, sources: self, at, total: Findings::default() };
-        for (anchor, tal) in tals.iter().enumerate() {
+        self.travel(target, &target.journey(tals, at))
+    }
+
+    fn travel(self, target: Target<'_>, journey: &Journey<'_>) -> Result<Found> {
+        let (Journey { tals, at, .. }, likeliest) = (*journey, self.fetcher.set_out(journey));
+        let mut order: Vec<_> = tals.iter().enumerate().collect();
+        order.sort_by_key(|(anchor, _)| *anchor != likeliest);
+        let mut hunt = Hunt { target, sources: self, at, likeliest, total: Findings::default() };
+        for (turn, &(anchor, tal)) in order.iter().enumerate() {
+            if turn == 1 && !hunt.is_refuted() {
+                self.fetcher.widen(&Vec::from_iter(order[1..].iter().map(|(_, tal)| *tal)), at);
+            }
             let found = if hunt.is_refuted() { hunt.glance(anchor, tal) } else { hunt.look(anchor, tal) }?;
             hunt.total.absorb(found);
             if hunt.total.rank() == Some(Rank::Valid) {
@@ -139,7 +154,22 @@ impl Sources<'_> {
         if found.revoked.is_none() {
             found.search.warnings.extend(revoked::afterwards(target, &found.search.path, self, at));
         }
-        found.search.warnings.extend(self.settle()?);
+        let Search { outcome, path, warnings, .. } = &mut found.search;
+        let mut cas: Vec<_> = path.iter().map_while(|link| link.ca.as_ref()).collect();
+        if cas.last().is_none_or(|last| last.key().id() != target.key) {
+            cas.clear();
+        }
+        if !cas.is_empty() || matches!(outcome, Outcome::Invalid(_)) {
+            self.fetcher.arrive(journey, &cas);
+        }
+        warnings.extend(self.settle()?);
+        let is_cut_short = journey.is_quick || cas.iter().any(|ca| self.fetcher.too_wide(ca).is_some());
+        let is_valid = *outcome == Outcome::Valid;
+        warnings.extend((is_valid && is_cut_short).then(quick::warning));
+        // A quick search that fails is dropped, with all that it says.
+        if is_valid || !journey.is_quick {
+            warnings.extend(self.fetcher.take_notices());
+        }
         Ok(found)
     }
 }
@@ -149,6 +179,8 @@ struct Hunt<'a> {
     target: Target<'a>,
     sources: Sources<'a>,
     at: Timestamp,
+    /// The place of the TAL that is tried first.
+    likeliest: usize,
     total: Findings,
 }
 
@@ -158,7 +190,8 @@ impl Hunt<'_> {
     }
 
     fn walk(&self, anchor: usize, tal: &Tal, freshness: Freshness) -> Result<Findings> {
-        let walk = || Walk::new(self.target, self.sources, self.at, freshness, anchor, self.total.tried).run(tal);
+        let place = (anchor, anchor == self.likeliest);
+        let walk = || Walk::new(self.target, self.sources, self.at, freshness, place, self.total.tried).run(tal);
         let first = walk();
         // What a key revokes at one of its points holds at the others, which may have been read before.
         let found = if first.met_key_twice && first.rank() == Some(Rank::Valid) { walk() } else { first };

@@ -10,12 +10,11 @@ use holdmark_objects::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::findings::Rank;
-use super::walk::Walk;
+use super::age::RELAYED;
 use super::{Link, Outcome, Search, Target};
 use crate::ca::SPELLING;
 use crate::history::History;
-use crate::{Freshness, Point, Sources, ValidCa, Verdict, clock};
+use crate::{Point, Sources, ValidCa, Verdict, clock};
 
 /// A parent back-dates its certificates and its manifests, and not always by as much.
 const BACKDATING_SECONDS: i64 = 1800;
@@ -68,6 +67,9 @@ pub struct Standing {
     ends_at: Option<Timestamp>,
     /// The parent has yet to publish the holder's certificate.
     is_awaited: bool,
+    /// It came through a relay, whose word that something is absent does not count.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_relayed: bool,
     revoked_at: Option<Timestamp>,
     /// Why some validators may refuse what passes here.
     pub reservations: Vec<Problem>,
@@ -128,6 +130,7 @@ impl Standing {
             holds: None,
             ends_at: None,
             is_awaited: false,
+            is_relayed: false,
             revoked_at: None,
             reservations: Vec::new(),
         }
@@ -137,6 +140,10 @@ impl Standing {
     pub fn on(&self, resources: &Resources) -> (Verdict, Vec<Problem>) {
         match self.holds.as_ref().map(|holds| resources.difference(holds)).filter(|lacking| !lacking.is_empty()) {
             Some(_) if self.is_awaited => (Verdict::Undetermined, vec![awaited()]),
+            Some(lacking) if self.is_relayed => {
+                let message = format!("The CA's certificate at the relay lacks {}.", lacking.summary());
+                (Verdict::Undetermined, vec![RELAYED.because(message)])
+            }
             Some(lacking) => (Verdict::Invalid, vec![no_longer_holds(&lacking)]),
             None => (self.verdict, self.problems.clone()),
         }
@@ -144,12 +151,12 @@ impl Standing {
 
     /// What the key holds, if current data has shown that, and no newer certificate is on its way.
     pub fn holds(&self) -> Option<&Resources> {
-        self.holds.as_ref().filter(|_| !self.is_awaited)
+        self.holds.as_ref().filter(|_| !self.is_awaited && !self.is_relayed)
     }
 
     /// When the published certificate ends, unless a newer one is on its way.
     pub fn ends_at(&self) -> Option<Timestamp> {
-        self.ends_at.filter(|_| !self.is_awaited)
+        self.ends_at.filter(|_| !self.is_awaited && !self.is_relayed)
     }
 
     /// When the parent revoked the key's certificate, if it has issued no other for it.
@@ -192,7 +199,6 @@ impl Sources<'_> {
     /// not under that one. If the first `is_clear`, that must have been shown.
     pub fn find_own(self, key: OwnKey<'_>, (tals, is_clear): (&[Tal], bool), at: Timestamp) -> Result<OwnPath> {
         let target = Target { hint: key.uri, is_part_enough: true, ..Target::ca(key.certificate, key.resources) };
-        tals.first().into_iter().for_each(|likeliest| self.fetch_ahead(target, likeliest, at));
         let mut search = self.find_path(target, tals.get(..1).unwrap_or_default(), at)?;
         let may_be_elsewhere = !is_clear || matches!(search.outcome, Outcome::Invalid(_));
         if tals.len() > 1 && may_be_elsewhere && key.published(&search).is_none() && key.parent(&search).is_none() {
@@ -202,22 +208,6 @@ impl Sources<'_> {
         let standing = key.standing(&search, is_anchor_current, self);
         let found = search.path.last().and_then(FoundKey::at).filter(|_| standing.has_path());
         Ok(OwnPath { standing, anchor: search.anchor, found })
-    }
-
-    /// Fetches all points of the path that is stored side by side. A search would wait for each in turn.
-    fn fetch_ahead(self, target: Target<'_>, tal: &Tal, at: Timestamp) {
-        if self.is_given() {
-            return;
-        }
-        let stored = Walk::new(target, self, at, Freshness::Stored, 0, 0).run(tal).best;
-        let Some(stored) = stored.filter(|stored| stored.rank == Rank::Valid) else { return };
-        std::thread::scope(|scope| {
-            scope.spawn(|| drop(self.objects.anchor(tal, Freshness::Now, at)));
-            scope.spawn(|| self.clock.skew());
-            for ca in stored.path.iter().filter_map(|link| link.ca.as_ref()) {
-                scope.spawn(move || drop(self.objects.copies(ca, Freshness::Now)));
-            }
-        });
     }
 }
 
@@ -254,6 +244,7 @@ impl OwnKey<'_> {
             ends_at: ca.filter(|_| holds.is_some()).map(|ca| ca.validity().end),
             holds,
             is_awaited,
+            is_relayed: above.iter().filter_map(|link| link.point.as_ref()).any(|point| point.relay().is_some()),
             ..Standing::unknown(awaited())
         };
         (standing.verdict, standing.problems) = match (&search.outcome, &published) {

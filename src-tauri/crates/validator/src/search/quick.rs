@@ -2,10 +2,10 @@
 //!
 //! It can show that a path is valid, and nothing else. Whatever else it finds, the full search decides.
 
-use holdmark_objects::{Action, Digest, Fault, Manifest, Result, Tal, Timestamp};
+use holdmark_objects::{Action, Digest, Fault, Problem, Result, Tal, Timestamp};
 
 use super::{Found, Outcome, Target};
-use crate::source::{Objects, Provenance};
+use crate::source::{Journey, Objects, Provenance};
 use crate::{Anchor, Completeness, Copies, Folder, Freshness, LastGood, Sources, ValidCa, Wanted};
 
 pub(crate) const QUICK: Fault = Fault::refused("path.quick", "Verify without --quick for the full check.")
@@ -16,41 +16,37 @@ impl Sources<'_> {
     /// As [`Sources::hunt`], but a valid path stands even if other files that its manifests list are missing or
     /// altered, and then has a warning that says so.
     pub(crate) fn hunt_quickly(self, target: Target<'_>, tals: &[Tal], at: Timestamp) -> Result<Found> {
-        // No point is known to be whole, so none is kept as good.
-        let shortcut = Sources { objects: &Shortcut { objects: self.objects, target }, keeper: None, ..self };
-        let mut found = shortcut.hunt(target, tals, at)?;
-        if found.search.outcome != Outcome::Valid {
-            return self.hunt(target, tals, at);
-        }
-        found.search.warnings.push(QUICK.because(
-            "This was a quick check of the path's manifests, CRLs and certificates. The other files that those \
-             manifests list were not looked for.",
-        ));
-        Ok(found)
+        let journey = Journey { is_quick: true, ..target.journey(tals, at) };
+        let shortcut = Shortcut { objects: self.objects, wanted: &|ca| journey.wanted(ca.key().id(), ca.access()) };
+        let found = shortcut.in_place_of(self).travel(target, &journey)?;
+        if found.search.outcome == Outcome::Valid { Ok(found) } else { self.hunt(target, tals, at) }
     }
+}
+
+/// The warning for a valid path that rests on a part of some point.
+pub(super) fn warning() -> Problem {
+    QUICK.because(
+        "This was a quick check of the path's manifests, CRLs and certificates. The other files that those manifests \
+         list were not looked for.",
+    )
 }
 
 /// Gives of each point only what the path needs.
-struct Shortcut<'a> {
-    objects: &'a dyn Objects,
-    target: Target<'a>,
+pub(crate) struct Shortcut<'a, 'w> {
+    pub(crate) objects: &'a dyn Objects,
+    pub(crate) wanted: &'a (dyn Fn(&ValidCa) -> Wanted<'w> + Sync),
 }
 
-impl Shortcut<'_> {
-    /// The AIA is anyone's text, so it names a file only if a manifest could.
-    fn wanted(&self, ca: &ValidCa) -> Wanted<'_> {
-        let hinted = self.target.hint.strip_prefix(ca.access().repository.as_str());
-        match hinted.filter(|name| name.ends_with(".cer") && Manifest::check_name(name).is_ok()) {
-            _ if ca.key().id() == self.target.key => Wanted::NoCertificate,
-            Some(name) => Wanted::Certificate(name),
-            None => Wanted::AnyCertificate,
-        }
+impl Shortcut<'_, '_> {
+    /// No point is then known to be whole, so none is kept as good.
+    pub(crate) fn in_place_of<'s>(&'s self, sources: Sources<'s>) -> Sources<'s> {
+        Sources { objects: self, keeper: None, ..sources }
     }
 }
 
-impl Objects for Shortcut<'_> {
+impl Objects for Shortcut<'_, '_> {
     fn copies(&self, ca: &ValidCa, freshness: Freshness) -> Copies {
-        let Copies { current, fetch_failure, last_good } = match self.objects.part(ca, self.wanted(ca), freshness) {
+        let Copies { current, fetch_failure, last_good } = match self.objects.part(ca, (self.wanted)(ca), freshness) {
             Some(part) => Copies { current: Ok(part), fetch_failure: None, last_good: None },
             None => self.objects.copies(ca, freshness),
         };
@@ -90,6 +86,10 @@ impl Folder for Glimpse {
 
     fn fetched_at(&self) -> Option<Timestamp> {
         self.0.fetched_at()
+    }
+
+    fn relay(&self) -> Option<&str> {
+        self.0.relay()
     }
 
     fn suspect(&self) {

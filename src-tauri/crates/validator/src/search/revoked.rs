@@ -129,7 +129,9 @@ impl Walk<'_> {
         let rank = self.rank_of(&revoked);
         let is_replaced =
             |whole: Option<&Manifest<()>>| self.may_be_replaced(&revoked, rank, known, Some(point.position()), whole);
-        if point.with_whole(revoked.parent, is_replaced) {
+        // Of such a point, the certificates that are not on the path were never read.
+        let is_unread = rank != Rank::BadBranch && self.sources.fetcher.too_wide(revoked.parent).is_some();
+        if is_unread || point.with_whole(revoked.parent, is_replaced) {
             let cause = point.warning.as_ref().map(|warning| format!(" {warning}")).unwrap_or_default();
             let message =
                 "It was revoked, but a newer certificate may stand in its place, and that could not be checked.";

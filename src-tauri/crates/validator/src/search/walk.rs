@@ -6,6 +6,7 @@ use std::sync::Arc;
 use holdmark_objects::{CaAccess, Certificate, Fault, KeyId, Name, Problem, Resources, Result, Tal, Timestamp};
 
 use super::findings::{Ending, Findings, Rank};
+use super::quick::Shortcut;
 use super::revoked::{Revoked, RevokedCa};
 use super::{Link, Target};
 use crate::ca::{BAD_SIGNATURE, TOO_DEEP};
@@ -25,6 +26,7 @@ pub(super) struct Walk<'a> {
     pub(super) at: Timestamp,
     freshness: Freshness,
     anchor: usize,
+    is_likeliest: bool,
     pub(super) path: Vec<Link>,
     /// More than the key, and with the depth it was met at, so that a second certificate cannot hide the right one.
     seen: HashMap<(KeyId, Name, CaAccess, Resources), usize>,
@@ -44,11 +46,11 @@ impl<'a> Walk<'a> {
         sources: Sources<'a>,
         at: Timestamp,
         freshness: Freshness,
-        anchor: usize,
+        (anchor, is_likeliest): (usize, bool),
         tried: usize,
     ) -> Self {
         let findings = Findings { tried, ..Findings::default() };
-        Self { target, sources, at, freshness, anchor, path: Vec::new(), seen: HashMap::new(), findings }
+        Self { target, sources, at, freshness, anchor, is_likeliest, path: Vec::new(), seen: HashMap::new(), findings }
     }
 
     pub(super) fn run(mut self, tal: &Tal) -> Findings {
@@ -69,7 +71,7 @@ impl<'a> Walk<'a> {
     /// Looks below a revoked CA. Nothing is fetched, since its addresses no longer come from a valid certificate.
     pub(super) fn stored_data_leads_to_issuer(&mut self, revoked: ValidCa) -> bool {
         let mut below =
-            Self::new(self.target, self.sources, self.at, Freshness::Stored, self.anchor, self.findings.tried);
+            Self::new(self.target, self.sources, self.at, Freshness::Stored, (self.anchor, false), self.findings.tried);
         below.visit(revoked, Vec::new());
         self.findings.tried = below.findings.tried.min(MAX_CAS);
         below.findings.met_issuer
@@ -142,9 +144,17 @@ impl<'a> Walk<'a> {
 
     /// Loads the point of the last CA on the path, and notes it there.
     fn load(&mut self, ca: &ValidCa, need: Need<'_>) -> (Result<Arc<Point>>, Known) {
-        let errand = if self.anchor == 0 || self.is_issuer(ca) { Errand::LikelyPath } else { Errand::OtherPath };
+        let errand = if self.is_likeliest || self.is_issuer(ca) { Errand::LikelyPath } else { Errand::OtherPath };
         let request = Request { sources: self.sources, ca, freshness: self.freshness, at: self.at, need, errand };
-        let (loaded, known) = Point::load(request, |point, _| point.check_files(ca));
+        let load = |request| Point::load(request, |point, _| point.check_files(ca));
+        let wanted = |ca: &ValidCa| self.target.journey(&[], self.at).wanted(ca.key().id(), ca.access());
+        let shortcut = Shortcut { objects: self.sources.objects, wanted: &wanted };
+        let (loaded, known) = match load(request) {
+            (Err(_), _) if self.sources.fetcher.too_wide(ca).is_some() => {
+                load(Request { sources: shortcut.in_place_of(self.sources), ..request })
+            }
+            whole => whole,
+        };
         let point = loaded.map(|(point, ())| Arc::new(point));
         self.findings.dates.some_anchor_fits |= point.is_ok() && ca.depth() == 1;
         self.path.last_mut().into_iter().for_each(|last| last.point = point.clone().ok());
@@ -177,7 +187,7 @@ impl<'a> Walk<'a> {
     fn open(&mut self, ca: &ValidCa, need: Need<'_>) -> Option<Opened> {
         match self.load(ca, need) {
             (Ok(point), known) => {
-                self.findings.old.note_point(&point);
+                self.findings.old.note_point(&point, self.sources.fetcher.too_wide(ca));
                 return Some(Opened { point, known });
             }
             (Err(_), known) if self.finds_revoked_child(ca, &known) => {}

@@ -68,6 +68,11 @@ pub trait Folder: std::any::Any + Send + Sync {
         false
     }
 
+    /// The relay that it came through, which may have withheld a later copy.
+    fn relay(&self) -> Option<&str> {
+        None
+    }
+
     /// Told when something in it has failed a check. A stored copy may itself be damaged, and worth fetching again.
     fn suspect(&self) {}
 }

@@ -6,7 +6,7 @@
 
 pub(crate) mod copies;
 
-use holdmark_objects::{Digest, Problem, Result, Tal, Timestamp};
+use holdmark_objects::{CaAccess, Digest, KeyId, Manifest, Problem, Result, Tal, Timestamp};
 
 use crate::{Anchor, Copies, Folder, Freshness, Lesson, Point, Skew, ValidCa, Wanted};
 
@@ -73,6 +73,55 @@ pub trait Fetcher: Sync {
 
     /// Whether anything given so far was fetched before this run, and could be fetched again.
     fn could_be_fresher(&self) -> bool;
+
+    /// Told before a search, so that it can fetch ahead. Gives the place of the TAL to try first.
+    fn set_out(&self, _journey: &Journey<'_>) -> usize {
+        0
+    }
+
+    /// Told when the likeliest anchor has had no path, so that the `others` can be fetched side by side.
+    fn widen(&self, _others: &[&Tal], _at: Timestamp) {}
+
+    /// Told after a search which CAs led to its key, from the anchor down. Empty if none did.
+    fn arrive(&self, _journey: &Journey<'_>, _path: &[&ValidCa]) {}
+
+    /// Why the point was not fetched whole, if the user would rather have [`Objects::part`] than pay for that.
+    fn too_wide(&self, _ca: &ValidCa) -> Option<Problem> {
+        None
+    }
+
+    /// What the user should know of how the data was fetched. Each is given once.
+    fn take_notices(&self) -> Vec<Problem> {
+        Vec::new()
+    }
+}
+
+/// One search for a CA key.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Journey<'a> {
+    /// The likeliest first.
+    pub tals: &'a [Tal],
+    /// The key that is sought.
+    pub key: KeyId,
+    /// Where its certificate is claimed to be. It is never a place to connect to.
+    pub hint: &'a str,
+    /// Whether [`Objects::part`] is asked before [`Objects::copies`].
+    pub is_quick: bool,
+    /// When it is judged.
+    pub at: Timestamp,
+}
+
+impl<'a> Journey<'a> {
+    /// What a quick search needs of one CA's point. The hint is anyone's text, so it names a file only if a manifest could.
+    pub fn wanted(&self, key: KeyId, access: &CaAccess) -> Wanted<'a> {
+        let hinted = self.hint.strip_prefix(access.repository.as_str());
+        match hinted.filter(|name| name.ends_with(".cer") && Manifest::check_name(name).is_ok()) {
+            _ if key == self.key => Wanted::NoCertificate,
+            Some(name) => Wanted::Certificate(name),
+            None => Wanted::AnyCertificate,
+        }
+    }
 }
 
 /// Keeps good copies, to spare work and to fall back on. Losing them loses nothing that was learnt.

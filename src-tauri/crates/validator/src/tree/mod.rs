@@ -18,8 +18,9 @@ use crate::clock::Drift;
 use crate::history::History;
 use crate::point::{Errand, Need, Request};
 use crate::published::OLD_AFTER_SECONDS;
+use crate::search::quick::Shortcut;
 use crate::source::Clock;
-use crate::{Freshness, Point, Sources, ValidCa};
+use crate::{Freshness, Point, Sources, ValidCa, Wanted};
 
 /// Servers that are waited for at once.
 const FETCHERS: usize = 24;
@@ -213,11 +214,33 @@ impl Run<'_> {
                 state.tree.old.extend(is_old.then(|| ca.resources().clone()));
                 state.tree.add_point(&ca, &point, products)
             }
-            Err(problem) => return self.fail(anchor, &ca, problem),
+            Err(problem) => {
+                self.fail(anchor, &ca, problem);
+                self.children_at_hand(request)
+            }
         };
         drop(ca);
         children.retain(|child| (self.plan.enters)(child.resources()));
         children.into_par_iter().for_each(|child| self.visit(anchor, child, false));
+    }
+
+    /// Of a point that was too wide to fetch, the CAs that a quick check has read. A ROA of theirs still counts.
+    fn children_at_hand(&self, request: Request<'_>) -> Vec<Box<ValidCa>> {
+        let Request { sources, ca, at, .. } = request;
+        if sources.fetcher.too_wide(ca).is_none() {
+            return Vec::new();
+        }
+        let shortcut = Shortcut { objects: sources.objects, wanted: &|_| Wanted::NoCertificate };
+        let read = |point: &Point, history: &History| {
+            let recall = Some(Recall { history, named: sources.named_time(at), wanted: None });
+            point.map_files(|index| match Product::of(point, ca, index, recall) {
+                Ok(Product::Ca(child)) => Ok(Some(child)),
+                _ => Ok(None),
+            })
+        };
+        let (loaded, _) = Point::load(Request { sources: shortcut.in_place_of(sources), ..request }, read);
+        let current = loaded.ok().filter(|(point, _)| point.warning.is_none());
+        current.into_iter().flat_map(|(_, children)| children).flatten().collect()
     }
 
     /// Whether the key has been entered before, or `None` if this certificate is not to be entered.

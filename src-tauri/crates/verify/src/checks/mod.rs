@@ -77,6 +77,7 @@ impl Examined {
             self.parts().all(|(.., it)| it.search.iter().flat_map(|it| &it.path).any(|link| link.point.is_some()));
         let was_sought = self.judgement.search.is_some();
         let unknown = |why: &str| Check::new(Unknown, format!("A later revocation would not show. {why}"));
+        let by = self.answer.relay.as_ref().map(|relay| format!(" through the relay {relay}")).unwrap_or_default();
         match self.currency(self.grounds.started) {
             _ if source.at.is_some() => {
                 Check::new(Unknown, format!("This is as of {}, and says nothing of now.", when::show(self.grounds.at)))
@@ -91,9 +92,12 @@ impl Examined {
             _ if !has_data => Check::new(Unknown, "No data could be had."),
             Currency::Recent(at) => {
                 let age = when::show_span(Timestamp::now().as_second() - at.as_second());
-                Check::new(Yes, format!("Fetched {age} ago{}.", if source.offline { ", and read offline" } else { "" }))
+                Check::new(
+                    Yes,
+                    format!("Fetched {age} ago{by}{}.", if source.offline { ", and read offline" } else { "" }),
+                )
             }
-            _ => Check::new(Yes, "Fetched just now."),
+            _ => Check::new(Yes, format!("Fetched just now{by}.")),
         }
     }
 

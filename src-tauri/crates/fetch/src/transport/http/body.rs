@@ -33,7 +33,9 @@ pub(super) fn wait<T>(
 }
 
 pub(super) fn too_large(limit: u64) -> Problem {
-    let size = if limit >= 1 << 30 { format!("{} GiB", limit >> 30) } else { format!("{} MiB", limit >> 20) };
+    let (shift, unit) =
+        [(30, "GiB"), (20, "MiB")].into_iter().find(|(shift, _)| limit >> shift > 0).unwrap_or((10, "KiB"));
+    let size = format!("{} {unit}", limit >> shift);
     TOO_LARGE.because(format!("The file is larger than the limit of {size}."))
 }
 

@@ -6,6 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use holdmark_objects::{HttpsUri, Timestamp};
 use reqwest::header::{AGE, DATE, HeaderMap};
 
+use crate::transport::proxy::bare_host;
+
 /// By host and port: how many seconds the local clock is ahead.
 #[derive(Default)]
 pub(super) struct Dates(Mutex<HashMap<(String, u16), i64>>);
@@ -23,9 +25,11 @@ fn server(uri: &HttpsUri) -> (String, u16) {
 }
 
 impl Dates {
-    pub(super) fn note(&self, uri: &HttpsUri, headers: &HeaderMap) {
+    pub(super) fn note(&self, response: &reqwest::Response) {
+        let (url, headers) = (response.url(), response.headers());
+        let server = (bare_host(url), url.port_or_known_default().unwrap_or_default());
         let skew = server_time(headers).map(|time| Timestamp::now().as_second() - time.as_second());
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(skew.map(|skew| (server(uri), skew)));
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(skew.map(|skew| (server, skew)));
     }
 }
 

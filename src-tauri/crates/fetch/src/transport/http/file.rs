@@ -19,7 +19,7 @@ impl Http {
         out: &mut Output,
         job: &Job,
     ) -> Result<Option<Validators>> {
-        let Some(mut download) = self.get(uri, known, limit, Instant::now() + TOTAL_LIMIT, job)? else {
+        let Some(mut download) = self.get(uri.as_str(), known, limit, Instant::now() + TOTAL_LIMIT, job)? else {
             return Ok(None);
         };
         let mut buffer = vec![0; 64 << 10];

@@ -1,11 +1,11 @@
-//! HTTP under the address guard and the limits, with the system's proxy and roots.
+//! HTTP under the address guard and the limits, with the user's proxy and the system's roots.
 //!
 //! The client is asynchronous underneath only so that every wait can be cancelled.
 
+mod blame;
 mod body;
 mod dates;
 mod file;
-mod proxy;
 mod resolver;
 mod upload;
 
@@ -14,24 +14,27 @@ use std::io::{self, Read};
 use std::sync::OnceLock;
 use std::time::Instant;
 
+use blame::{Failure, GivenUp};
 use body::{Body, Limited, too_large, wait};
-use holdmark_objects::{Action, Fault, HttpsUri, Problem, Result, Timestamp};
+use holdmark_objects::{Action, Fault, Problem, Result, Timestamp};
 use holdmark_protocol::exchange::BROKEN_OFF;
 use reqwest::{Client, RequestBuilder, Response, StatusCode, Url, header, redirect};
 use resolver::GuardedResolver;
 use tokio::runtime::Runtime;
 
-use super::guard::Reach;
 use super::limits::{CONNECT_LIMIT, TOO_SLOW, TOTAL_LIMIT, TRY_LATER};
+use super::proxy::bare_host;
+use crate::uplink::Uplink;
 use crate::{Job, Unit};
 
 const MAX_REDIRECTS: usize = 5;
 const MAX_REPLY_BYTES: u64 = 64 << 20;
 
-const STATUS: Fault = Fault::unreachable("fetch.http-status", TRY_LATER);
+pub(crate) const STATUS: Fault = Fault::unreachable("fetch.http-status", TRY_LATER);
 pub(crate) const UNTRUSTED: Fault = Fault::unreachable(
     "fetch.untrusted-certificate",
-    "If the server has a private root certificate, give it with --https-root. Otherwise tell its operator.",
+    "If a firewall inspects TLS, or the server has a private root, give that root certificate with --https-root. \
+     Otherwise tell the server's operator.",
 )
 .action(Action::AddRootCertificate);
 const BAD_ROOT: Fault = Fault::local("input.https-root", "Give a file with one or more certificates in PEM form.");
@@ -50,10 +53,6 @@ impl NetworkSettings {
     /// Fails if the roots cannot be read, so that a wrong file is reported before anything is fetched.
     pub fn check(&self) -> Result<()> {
         self.roots().map(drop)
-    }
-
-    pub(crate) fn reach(&self) -> Reach {
-        if self.allow_local { Reach::Anywhere } else { Reach::Public }
     }
 
     fn roots(&self) -> Result<Vec<reqwest::Certificate>> {
@@ -89,9 +88,20 @@ pub(crate) struct Download<'a> {
     pub(crate) body: Box<dyn Read + Send + 'a>,
 }
 
+/// What is left of a file.
+pub(crate) struct Rest<'a> {
+    /// False if it is the whole file after all.
+    pub(crate) is_resumed: bool,
+    /// As they travel, if the server says so.
+    pub(crate) bytes: Option<u64>,
+    /// As [`Download::body`].
+    pub(crate) body: Box<dyn Read + Send + 'a>,
+}
+
 /// An HTTP client under the address guard and the limits. It costs nothing until its first request.
 pub struct Http {
-    settings: NetworkSettings,
+    uplink: Uplink,
+    given_up: GivenUp,
     resolver: GuardedResolver,
     dates: dates::Dates,
     follows_redirects: bool,
@@ -101,9 +111,15 @@ pub struct Http {
 impl Http {
     /// Cannot fail: bad roots are reported by the first request, or by [`NetworkSettings::check`].
     pub fn new(settings: &NetworkSettings) -> Self {
-        let resolver = GuardedResolver::new(settings.reach());
-        let (dates, started) = Default::default();
-        Self { settings: settings.clone(), resolver, dates, follows_redirects: true, started }
+        Self::over(&settings.into())
+    }
+
+    /// Internal: with the proxy of a data folder's settings.
+    #[doc(hidden)]
+    pub fn over(uplink: &Uplink) -> Self {
+        let resolver = GuardedResolver::new(uplink.reach());
+        let (given_up, dates, started) = Default::default();
+        Self { uplink: uplink.clone(), given_up, resolver, dates, follows_redirects: true, started }
     }
 
     /// Internal: a redirect is then a [`Reply`] like any other, for a protocol that has rules of its own for them.
@@ -149,7 +165,7 @@ impl Http {
     /// `None` if the file has not changed since `known`. `limit` counts inflated bytes.
     pub(crate) fn get(
         &self,
-        uri: &HttpsUri,
+        url: &str,
         known: &Validators,
         limit: u64,
         deadline: Instant,
@@ -163,8 +179,9 @@ impl Http {
                 _ => request,
             }
         };
-        let response = self.send(uri.as_str(), build, deadline, job)?;
-        self.dates.note(uri, response.headers());
+        self.check_not_given_up(url)?;
+        let response = self.send(url, build, deadline, job)?;
+        self.dates.note(&response);
         match response.status() {
             StatusCode::OK => {}
             StatusCode::NOT_MODIFIED if *known != Validators::default() => return Ok(None),
@@ -180,13 +197,38 @@ impl Http {
     /// The body, with no conditions.
     pub(crate) fn get_whole(
         &self,
-        uri: &HttpsUri,
+        url: &str,
         limit: u64,
         deadline: Instant,
         job: &Job,
     ) -> Result<Box<dyn Read + Send + '_>> {
-        let download = self.get(uri, &Validators::default(), limit, deadline, job)?;
-        download.map(|download| download.body).ok_or_else(|| STATUS.because("The server sent no file."))
+        self.get_from(url, 0, limit, deadline, job).map(|rest| rest.body)
+    }
+
+    /// The file from this byte on, counted after inflating, if the server can give that (RFC 9110 section 14).
+    pub(crate) fn get_from(&self, url: &str, from: u64, limit: u64, deadline: Instant, job: &Job) -> Result<Rest<'_>> {
+        let build = |client: &Client, url| match from {
+            0 => client.get(url).header(header::ACCEPT_ENCODING, "gzip"),
+            _ => client
+                .get(url)
+                .header(header::ACCEPT_ENCODING, "identity")
+                .header(header::RANGE, format!("bytes={from}-")),
+        };
+        self.check_not_given_up(url)?;
+        let response = self.send(url, build, deadline, job)?;
+        self.dates.note(&response);
+        let range =
+            response.headers().get(header::CONTENT_RANGE).and_then(|range| range.to_str().ok()).unwrap_or_default();
+        let is_resumed = match response.status() {
+            StatusCode::OK => false,
+            StatusCode::PARTIAL_CONTENT if range.starts_with(&format!("bytes {from}-")) => true,
+            StatusCode::RANGE_NOT_SATISFIABLE if range == format!("bytes */{from}") => {
+                return Ok(Rest { is_resumed: true, bytes: Some(0), body: Box::new(io::empty()) });
+            }
+            status => return Err(STATUS.because(format!("The server answered {status}."))),
+        };
+        let (bytes, limit) = (response.content_length(), if is_resumed { limit.saturating_sub(from) } else { limit });
+        Ok(Rest { is_resumed, bytes, body: self.body(response, limit, deadline, job)? })
     }
 
     fn send(
@@ -196,27 +238,28 @@ impl Http {
         deadline: Instant,
         job: &Job,
     ) -> Result<Response> {
-        let (host, response) = self.request(url, build)?;
-        wait(&self.start()?.0, response, deadline, &job.task(format!("Contacting {host}"), Unit::Bytes, None))
+        let (url, response) = self.request(url, build)?;
+        let task = job.task(format!("Contacting {}", bare_host(&url)), Unit::Bytes, None);
+        self.answered(&url, wait(&self.start()?.0, async { Ok(response.await) }, deadline, &task)?, job)
     }
 
-    /// The host, and the request to it under the address guard. Nothing is sent until that is awaited.
+    fn answered(&self, url: &Url, outcome: Result<Response, Failure>, job: &Job) -> Result<Response> {
+        let response = outcome.map_err(|failure| self.blame(url, failure, job))?;
+        self.check_not_stopped(&response).map(|()| response)
+    }
+
+    /// The address, and the request to it under the address guard. Nothing is sent until that is awaited.
     fn request(
         &self,
         url: &str,
         build: impl FnOnce(&Client, Url) -> RequestBuilder,
-    ) -> Result<(String, impl Future<Output = Result<Response>>)> {
+    ) -> Result<(Url, impl Future<Output = Result<Response, Failure>>)> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or_else(|| BROKEN_OFF.because("This is not an HTTP or HTTPS address."))?;
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
-        let request = build(&self.start()?.1, url);
-        let resolver = self.resolver.clone();
-        Ok((host.clone(), async move {
+        let (host, request, resolver) = (bare_host(&url), build(&self.start()?.1, url.clone()), self.resolver.clone());
+        Ok((url, async move {
             resolver.admit(host).await?;
-            request.send().await.map_err(|error| match explain(&error) {
-                problem if error.is_connect() && !problem.is(UNTRUSTED) => proxy::suggest(problem),
-                problem => problem,
-            })
+            Ok(request.send().await?)
         }))
     }
 
@@ -236,8 +279,10 @@ impl Http {
 
     fn start(&self) -> Result<&(Runtime, Client)> {
         let build = || {
+            let proxies = self.uplink.proxies()?.clone();
             let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
-            let client = proxy::follow_system(Client::builder())
+            let client = Client::builder()
+                .proxy(reqwest::Proxy::custom(move |url| proxies.for_url(url.as_str())?.url()))
                 .user_agent(concat!("holdmark/", env!("CARGO_PKG_VERSION")))
                 .connect_timeout(CONNECT_LIMIT)
                 .redirect(if self.follows_redirects {
@@ -247,7 +292,7 @@ impl Http {
                 })
                 .referer(false)
                 .dns_resolver(self.resolver.clone())
-                .tls_certs_merge(self.settings.roots()?)
+                .tls_certs_merge(self.uplink.settings.roots()?)
                 .build();
             Ok((runtime.map_err(|error| explain(&error))?, client.map_err(|error| explain(&error))?))
         };

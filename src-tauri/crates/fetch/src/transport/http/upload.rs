@@ -14,6 +14,7 @@ use reqwest::{Client, Response, StatusCode, Url, header};
 
 use super::{BROKEN_OFF, Http, MAX_REDIRECTS};
 use crate::transport::limits::{SILENCE_LIMIT, TOO_SLOW, check_deadline};
+use crate::transport::proxy::bare_host;
 use crate::{Job, Task, Unit};
 
 /// A server may work on a large query for minutes. Krill's own client waits as long.
@@ -36,8 +37,8 @@ impl Http {
             let (taken, total) = (Arc::new(AtomicU64::new(0)), message.len() as u64);
             let pieces = reqwest::Body::wrap(Pieces { rest: message.clone(), taken: taken.clone() });
             let build = |client: &Client, url| client.post(url).header(header::CONTENT_TYPE, content_type).body(pieces);
-            let (host, response) = self.request(&url, build)?;
-            let task = job.task(format!("Sending to {host}"), Unit::Bytes, Some(total));
+            let (target, response) = self.request(&url, build)?;
+            let task = job.task(format!("Sending to {}", bare_host(&target)), Unit::Bytes, Some(total));
             let watch = Watch {
                 taken,
                 total,
@@ -47,7 +48,7 @@ impl Http {
                 deadline,
                 task,
             };
-            let response = self.start()?.0.block_on(watch.over(response))?;
+            let response = self.answered(&target, self.start()?.0.block_on(watch.over(response))?, job)?;
             match resend_to(&response)? {
                 Some(next) => url = next.into(),
                 None => return Ok(response),
@@ -108,12 +109,12 @@ struct Watch {
 }
 
 impl Watch {
-    async fn over(mut self, response: impl Future<Output = Result<Response>>) -> Result<Response> {
+    async fn over<T>(mut self, response: impl Future<Output = T>) -> Result<T> {
         let mut response = pin!(response);
         loop {
             self.check()?;
             if let Ok(result) = tokio::time::timeout(Duration::from_millis(100), &mut response).await {
-                return result;
+                return Ok(result);
             }
         }
     }

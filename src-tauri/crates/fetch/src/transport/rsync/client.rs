@@ -2,18 +2,23 @@
 
 use std::collections::HashMap;
 use std::net::SocketAddr;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use holdmark_objects::{Problem, Result, RsyncUri};
+use holdmark_objects::{Problem, Result, RsyncUri, when};
 
 use super::limits::{CONNECT_LIMIT, TOO_SLOW, TOTAL_LIMIT};
-use super::protocol::{BUSY, FAILED, Listing, Pace, Selection, Session};
-use super::proxy::{PROXY, Proxy};
+use super::protocol::{BUSY, Listing, Pace, Selection, Session};
 use super::socket::{Limits, RESET, Socket};
-use crate::transport::guard::{self, Reach};
-use crate::{Job, Unit};
+use crate::network::is_within;
+use crate::transport::guard;
+use crate::transport::proxy::place;
+use crate::uplink::Uplink;
+use crate::{Cache, Job, Unit, lock};
 
+/// For how long a silent server is not waited for again, where there is another way.
+const BLOCKED_SECONDS: i64 = 3600;
+/// For the connection alone. A server that has taken it is no firewall, however late it greets.
 const HURRIED_LIMIT: Duration = Duration::from_secs(3);
 /// In tenths of a second, between tries of a busy server. Our own last connection may be what still fills it.
 const PAUSES: [u32; 6] = [1, 3, 6, 10, 20, 30];
@@ -32,28 +37,66 @@ pub(crate) enum Patience {
 struct Server {
     /// Where it, or its proxy, answered. The guard has passed that address, so it needs no second look.
     address: Option<SocketAddr>,
+    /// Why the last session could not be opened.
+    failure: Option<Problem>,
     /// Why it is not tried again with up to this much patience.
     given_up: Option<(Patience, Problem)>,
+    /// Set if that is only what an earlier run found.
+    is_hearsay: bool,
     deadline: Instant,
 }
 
 /// Lives for one run.
 pub(super) struct Client {
-    reach: Reach,
-    proxy: Result<Option<Proxy>>,
+    uplink: Uplink,
+    cache: Cache,
     servers: Mutex<HashMap<(String, u16), Server>>,
 }
 
+/// The subject of the cache's note on a silent server.
+fn silence_of(uri: &RsyncUri) -> String {
+    let (host, port) = uri.host_and_port();
+    format!("silence of {}", place(host, port))
+}
+
 impl Client {
-    pub(super) fn new(reach: Reach) -> Self {
-        Self { reach, proxy: Proxy::from_environment(), servers: Mutex::default() }
+    pub(super) fn new(uplink: &Uplink, cache: &Cache) -> Self {
+        Self { uplink: uplink.clone(), cache: cache.clone(), servers: Mutex::default() }
     }
 
     fn with_server<T>(&self, uri: &RsyncUri, work: impl FnOnce(&mut Server) -> T) -> T {
         let (host, port) = uri.host_and_port();
-        let new = || Server { address: None, given_up: None, deadline: Instant::now() + TOTAL_LIMIT };
-        let mut servers = self.servers.lock().unwrap_or_else(PoisonError::into_inner);
-        work(servers.entry((host.to_owned(), port)).or_insert_with(new))
+        let new = || {
+            let noted = self.cache.note(&silence_of(uri)).filter(|(_, at)| is_within(*at, BLOCKED_SECONDS));
+            let failure =
+                noted.map(|(_, at)| TOO_SLOW.because(format!("No rsync server answered there on {}.", when::show(at))));
+            let given_up = failure.clone().map(|problem| (Patience::Hurried, problem));
+            Server {
+                address: None,
+                is_hearsay: failure.is_some(),
+                failure,
+                given_up,
+                deadline: Instant::now() + TOTAL_LIMIT,
+            }
+        };
+        work(lock(&self.servers).entry((host.to_owned(), port)).or_insert_with(new))
+    }
+
+    pub(super) fn blockage(&self, uri: &RsyncUri) -> Option<Problem> {
+        self.with_server(uri, |server| server.failure.clone().filter(|_| server.address.is_none()))
+    }
+
+    pub(super) fn doubt_blockage(&self, uri: &RsyncUri) -> bool {
+        self.with_server(uri, |server| server.given_up.take_if(|_| std::mem::take(&mut server.is_hearsay)).is_some())
+    }
+
+    pub(super) fn check_not_given_up(&self, uri: &RsyncUri, patience: Patience) -> Result<()> {
+        let given_up = self.with_server(uri, |server| server.given_up.clone());
+        given_up.filter(|(tried, _)| *tried >= patience).map_or(Ok(()), |(_, problem)| Err(problem))
+    }
+
+    fn give_up(&self, uri: &RsyncUri, tried: Patience, problem: &Problem) {
+        self.with_server(uri, |server| (server.given_up, server.is_hearsay) = (Some((tried, problem.clone())), false));
     }
 
     /// Lists the `selection` of the directory that `uri` is, or is in, and hands the session to `work`.
@@ -67,18 +110,18 @@ impl Client {
         job: &Job,
         work: impl FnOnce(Session<Socket>, &Listing) -> Result<T>,
     ) -> Result<T> {
+        self.check_not_given_up(uri, patience)?;
         let server = self.with_server(uri, |server| server.clone());
-        if let Some((_, problem)) = server.given_up.clone().filter(|(tried, _)| *tried >= patience) {
-            return Err(problem);
-        }
         let patience = if server.address.is_some() { Patience::Full } else { patience };
         let opened = self.open_when_free(uri, selection, &server, patience, job);
-        let had_hurried = opened.is_err() && patience == Patience::Hurried;
-        opened.and_then(|(session, listing)| work(session, &listing)).inspect_err(|problem| {
-            if problem.is(TOO_SLOW) || problem.is(BUSY) {
-                let tried = if had_hurried && problem.is(TOO_SLOW) { Patience::Hurried } else { Patience::Full };
-                self.with_server(uri, |server| server.given_up = Some((tried, problem.clone())));
-            }
+        if server.address.is_none() && job.check().is_ok() {
+            let failure = opened.as_ref().err().cloned();
+            self.cache.set_note(&silence_of(uri), failure.as_ref().filter(|problem| problem.is(TOO_SLOW)).map(|_| ""));
+            self.with_server(uri, |server| server.failure = failure);
+        }
+        let (session, listing) = opened?;
+        work(session, &listing).inspect_err(|problem| {
+            problem.is(TOO_SLOW).then(|| self.give_up(uri, Patience::Full, problem)).unwrap_or_default()
         })
     }
 
@@ -97,55 +140,46 @@ impl Client {
             let address = socket.address();
             let problem = match Session::open(socket, directory, selection, pace) {
                 Ok(opened) => {
-                    self.with_server(uri, |server| server.address = address);
+                    self.with_server(uri, |server| {
+                        server.address = address;
+                        server.given_up.take_if(|(tried, _)| *tried == Patience::Hurried);
+                    });
                     return Ok(opened);
                 }
                 Err(problem) => problem,
             };
-            if problem.is(BUSY) {
-                pause(pauses.next().ok_or(problem)?, uri, job)?;
-            } else if !problem.is(RESET) || pace == Pace::Patient {
-                return Err(problem);
+            match problem.is(BUSY).then(|| pauses.next()).flatten() {
+                Some(tenths) => pause(tenths, uri, job)?,
+                None if problem.is_any(&[BUSY, TOO_SLOW]) => {
+                    self.give_up(uri, Patience::Full, &problem);
+                    return Err(problem);
+                }
+                None if !problem.is(RESET) || pace == Pace::Patient => return Err(problem),
+                None => {}
             }
             pace = Pace::Patient;
         }
     }
 
     fn connect(&self, uri: &RsyncUri, server: &Server, patience: Patience, job: &Job) -> Result<Socket> {
-        let ((host, port), proxy) = (uri.host_and_port(), self.proxy.clone()?);
+        let ((host, port), reach) = (uri.host_and_port(), self.uplink.reach());
         let to_answer = if patience == Patience::Hurried { HURRIED_LIMIT } else { CONNECT_LIMIT };
-        let limits = Limits { to_answer, deadline: server.deadline };
-        let (known, name, via, reach) = (server.address, host.to_owned(), proxy.clone(), self.reach);
-        let resolve = move || known.map_or_else(|| first_hop(&name, port, via, reach), |known| Ok(vec![known]));
-        let connected = Socket::connect(resolve, limits, job.task(format!("Contacting {host}"), Unit::Bytes, None));
-        let reached = match proxy {
-            None => connected,
-            Some(proxy) => connected.map_err(blame_proxy).and_then(|mut socket| {
-                proxy.tunnel(&mut socket, host, port)?;
-                socket.await_server();
-                Ok(socket)
-            }),
+        let (limits, known, name) = (Limits { to_answer, deadline: server.deadline }, server.address, host.to_owned());
+        let resolve = move || known.map_or_else(|| guard::resolve(&name, port, reach), |known| Ok(vec![known]));
+        let task = job.task(format!("Contacting {host}"), Unit::Bytes, None);
+        let reached = match self.uplink.proxies()?.for_rsync(host, port)? {
+            None => Socket::connect(resolve, limits, task),
+            Some(proxy) => proxy.open((host, port), reach, limits, task),
         };
-        let mut socket = reached.inspect_err(|problem| {
-            if known.is_none() && !problem.is(TOO_SLOW) {
-                self.with_server(uri, |server| server.given_up = Some((Patience::Full, problem.clone())));
-            }
+        let mut socket = reached.inspect_err(|problem| match problem.is(TOO_SLOW) {
+            true => self.give_up(uri, patience, problem),
+            false if known.is_none() && !problem.is_cancelled() => self.give_up(uri, Patience::Full, problem),
+            false => {}
         })?;
+        socket.await_greeting(CONNECT_LIMIT);
         socket.report_to(job.download(uri, None));
         Ok(socket)
     }
-}
-
-/// The addresses to connect to. The user's own proxy may well be local.
-fn first_hop(host: &str, port: u16, proxy: Option<Proxy>, reach: Reach) -> Result<Vec<SocketAddr>> {
-    let Some(proxy) = proxy else { return guard::resolve(host, port, reach) };
-    guard::admit_proxied(host, reach)?;
-    guard::resolve(&proxy.host, proxy.port, Reach::Anywhere)
-        .map_err(|_| PROXY.because("The name in RSYNC_PROXY cannot be resolved."))
-}
-
-fn blame_proxy(problem: Problem) -> Problem {
-    if problem.is(FAILED) { PROXY.because("The proxy in RSYNC_PROXY does not take connections.") } else { problem }
 }
 
 fn pause(tenths: u32, uri: &RsyncUri, job: &Job) -> Result<()> {

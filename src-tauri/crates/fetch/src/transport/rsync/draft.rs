@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use holdmark_objects::{Digest, Manifest, Result, sha256};
 
 use super::limits::TOO_LARGE;
-use super::shelf::{FullShelf, Shelf, Slot};
 use crate::cache::{Batch, Cache, Failure, Repository, Update};
+use crate::transport::shelf::{FullShelf, Shelf, Slot};
 
 /// Twice what one manifest may list.
 const MAX_FILES: usize = 1_000_000;

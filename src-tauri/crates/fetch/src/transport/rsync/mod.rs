@@ -5,28 +5,31 @@
 mod client;
 mod draft;
 mod protocol;
-mod proxy;
 mod refresh;
-mod shelf;
 mod socket;
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use client::Client;
 pub(crate) use client::Patience;
 use draft::Stored;
-use holdmark_objects::{Result, RsyncUri};
+use holdmark_objects::{Fault, Problem, Result, RsyncUri};
 use protocol::{GARBLED, Kind, Receiver, Selection};
-use refresh::{Deltas, Refresh, Survey, check_entry, check_found, not_found};
+pub(crate) use protocol::{Wire, shown};
+use refresh::{Deltas, Refresh, Survey, check_found, not_found};
+pub(crate) use socket::{Limits, Socket};
 
-use super::guard::Reach;
 use super::limits;
-use crate::Job;
 use crate::cache::{Cache, Repository, UNUSABLE};
+use crate::uplink::Uplink;
+use crate::{Job, lock};
 
 /// Tries that other processes may make vain, by storing the same folder first.
 const MAX_OVERTAKEN: usize = 5;
+
+/// The failures, beside silence, that a firewall causes.
+pub(crate) const BLOCKED: &[Fault] = &[protocol::FAILED, protocol::BAD_REPLY, socket::RESET];
 
 /// Where a fetch goes, and how it waits.
 #[derive(Clone, Copy)]
@@ -43,11 +46,35 @@ pub(crate) struct Rsync {
     client: Client,
     /// `None` for a module that could not be fetched whole.
     modules: Mutex<HashMap<RsyncUri, Arc<OnceLock<Option<Survey>>>>>,
+    /// The directories of those that a certificate has named.
+    asked: Mutex<HashSet<String>>,
 }
 
 impl Rsync {
-    pub(crate) fn new(reach: Reach) -> Self {
-        Self { client: Client::new(reach), modules: Mutex::default() }
+    pub(crate) fn new(uplink: &Uplink, cache: &Cache) -> Self {
+        Self { client: Client::new(uplink, cache), modules: Mutex::default(), asked: Mutex::default() }
+    }
+
+    /// Why no session with this directory's server has been opened, if one was tried.
+    pub(crate) fn blockage(&self, uri: &RsyncUri) -> Option<Problem> {
+        self.client.blockage(uri)
+    }
+
+    /// Has its server tried again if only an earlier run has found it silent. Says whether that is so.
+    pub(crate) fn doubt_blockage(&self, uri: &RsyncUri) -> bool {
+        self.client.doubt_blockage(uri)
+    }
+
+    /// Whether its server would be waited for, with this much patience.
+    pub(crate) fn would_try(&self, uri: &RsyncUri, patience: Patience) -> bool {
+        self.client.check_not_given_up(uri, patience).is_ok()
+    }
+
+    /// The directories that came with a module, and that nothing has asked for.
+    pub(crate) fn unasked(&self) -> Vec<String> {
+        let (modules, asked) = (lock(&self.modules), lock(&self.asked));
+        let stored = modules.values().filter_map(|once| once.get()?.as_ref()).flat_map(|survey| survey.stored.keys());
+        stored.filter(|uri| !asked.contains(*uri)).cloned().collect()
     }
 
     /// One file, which is not stored.
@@ -55,7 +82,6 @@ impl Rsync {
         let name = [uri.split().1.to_owned()];
         let fetched = self.client.session(uri, Selection::Matching(&name), Patience::Full, job, |session, listing| {
             check_found(&session, listing)?;
-            listing.entries().try_for_each(|entry| check_entry(&entry))?;
             let (files, mut file) = (listing.entries().filter(|entry| entry.kind == Kind::File), OneFile(None));
             session.finish(&files.collect::<Vec<_>>(), &mut file)?;
             file.0.ok_or_else(|| not_found(None))
@@ -85,14 +111,14 @@ impl Rsync {
     /// A directory that this leaves in doubt gets a session of its own.
     pub(crate) fn sync_with_module(&self, uri: &RsyncUri, request: Request<'_>) -> Result<()> {
         let module = module_of(uri)?;
-        let once =
-            self.modules.lock().unwrap_or_else(PoisonError::into_inner).entry(module.clone()).or_default().clone();
+        lock(&self.asked).insert(uri.to_string());
+        let once = lock(&self.modules).entry(module.clone()).or_default().clone();
         let fetch = |deltas| Refresh::new(&self.client, Request { donor: None, ..request }, &module, deltas)?.module();
-        let again = |problem: holdmark_objects::Problem| problem.is(GARBLED).then(|| fetch(Deltas::Unused).ok())?;
+        let again = |problem: Problem| problem.is(GARBLED).then(|| fetch(Deltas::Unused).ok())?;
         let survey = once.get_or_init(|| fetch(Deltas::Used).map_or_else(again, Some));
-        match survey.as_ref().map(|survey| (survey.directories.get(uri.as_str()), survey.has_gaps)) {
-            Some((Some(Some(Stored::Whole)), _)) => Ok(()),
-            Some((None, false)) => Err(not_found(None).about(uri)),
+        match survey {
+            Some(survey) if survey.stored.get(uri.as_str()) == Some(&Stored::Whole) => Ok(()),
+            Some(survey) if survey.lacks(&uri.as_str()[module.as_str().len()..]) => Err(not_found(None).about(uri)),
             _ => self.sync_folder(uri, request),
         }
     }

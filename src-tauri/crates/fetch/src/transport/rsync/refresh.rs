@@ -1,21 +1,26 @@
 //! One try at bringing folders up to date: first their manifests, then only the listed files that we lack.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
 
 use holdmark_objects::{Manifest, Problem, Result, RsyncUri};
 
 use super::Request;
 use super::client::Client;
 use super::draft::{Draft, Stored, is_manifest};
-use super::protocol::{BAD_REPLY, Entry, FAILED, Kind, Listing, Receiver, Selection, Session, check_size, shown};
-use super::shelf::Shelf;
+use super::limits::TOO_LARGE;
+use super::protocol::{Entry, FAILED, Kind, Listing, Receiver, Selection, Session, check_size};
 use super::socket::Socket;
 use crate::Unit;
+use crate::transport::shelf::Shelf;
 
 /// Up to this many files, listing a folder is cheaper than the second connection that not listing it can cost.
 const SMALL: usize = 100;
 /// Daemons take 16,000 arguments at most.
 const MAX_NAMED: usize = 10_000;
+/// Folders with a manifest in one module: twice the CAs of the whole RPKI. And the bytes of their addresses.
+const MAX_FOLDERS: usize = 100_000;
+const MAX_ADDRESS_BYTES: usize = 32 << 20;
 /// Folders that are stored in one transaction.
 const BATCH: usize = 1000;
 /// What the protocol adds to each file that it sends.
@@ -29,13 +34,23 @@ pub(super) enum Deltas {
     Unused,
 }
 
-/// What became of each directory of a module, by its URI.
+/// What became of the directories of a module.
 #[derive(Default)]
 pub(super) struct Survey {
-    /// `None` for one that has no manifest, or has something that fails it.
-    pub(super) directories: BTreeMap<String, Option<Stored>>,
+    /// Those with a manifest, by their URIs.
+    pub(super) stored: BTreeMap<String, Stored>,
+    /// The paths of all, as hashes: there may be a million, and a collision costs only a connection.
+    listed: HashSet<u64>,
+    hasher: RandomState,
     /// Whether there may be more of them than the list showed.
-    pub(super) has_gaps: bool,
+    has_gaps: bool,
+}
+
+impl Survey {
+    /// Whether the module surely has no directory at this path, which is empty or ends in a slash.
+    pub(super) fn lacks(&self, path: &str) -> bool {
+        !self.has_gaps && !path.is_empty() && !self.listed.contains(&self.hasher.hash_one(path.trim_end_matches('/')))
+    }
 }
 
 pub(super) struct Refresh<'a> {
@@ -91,7 +106,7 @@ impl<'a> Refresh<'a> {
             let survey = this.survey(listing)?;
             this.two_rounds(session, listing).map(|()| survey)
         })?;
-        survey.directories.extend(self.store()?.into_iter().map(|(uri, stored)| (uri, Some(stored))));
+        survey.stored.extend(self.store()?);
         Ok(survey)
     }
 
@@ -102,20 +117,22 @@ impl<'a> Refresh<'a> {
 
     /// Makes the drafts. A folder that would fail gets none, so that one publisher cannot fail the others.
     fn survey(&mut self, listing: &Listing) -> Result<Survey> {
-        let mut survey = Survey { has_gaps: listing.has_gaps, ..Survey::default() };
+        let (mut survey, mut bytes) = (Survey { has_gaps: listing.has_gaps, ..Survey::default() }, 0);
         for entry in listing.entries() {
             let (path, name) = split(entry.name);
+            // A link may lead to a directory.
+            survey.has_gaps |= entry.kind == Kind::Other;
             if entry.kind == Kind::Directory {
-                let below = if entry.name == "." { String::new() } else { format!("{}/", entry.name) };
-                survey.directories.insert(format!("{}{below}", self.base), None);
-            } else if is_manifest(name) && !self.drafts.contains_key(path) {
+                survey.listed.insert(survey.hasher.hash_one(entry.name));
+            } else if is_object(&entry) && is_manifest(name) && !self.drafts.contains_key(path) {
+                bytes += self.base.as_str().len() + path.len();
+                let fits = self.drafts.len() < MAX_FOLDERS && bytes <= MAX_ADDRESS_BYTES;
+                TOO_LARGE.unless(fits, "The module has more folders than the limit of 100,000.")?;
                 self.add_draft(format!("{}{path}", self.base), path)?;
             }
         }
-        for entry in listing.entries().filter(|entry| check_entry(entry).is_err()) {
+        for entry in objects(listing).filter(|entry| check_size(entry).is_err()) {
             self.drafts.remove(split(entry.name).0);
-            // A link may lead to a directory.
-            survey.has_gaps |= entry.kind == Kind::Other;
         }
         Ok(survey)
     }
@@ -126,12 +143,7 @@ impl<'a> Refresh<'a> {
         work: impl FnOnce(&mut Self, Session<Socket>, &Listing) -> Result<T>,
     ) -> Result<T> {
         let (client, Request { patience, job, .. }) = (self.client, self.request);
-        client.session(self.base, selection, patience, job, |session, listing| {
-            if !matches!(selection, Selection::Tree) {
-                listing.entries().try_for_each(|entry| check_entry(&entry))?;
-            }
-            work(self, session, listing)
-        })
+        client.session(self.base, selection, patience, job, |session, listing| work(self, session, listing))
     }
 
     /// Makes the one draft follow the server's list.
@@ -188,7 +200,9 @@ impl<'a> Refresh<'a> {
     ) -> Vec<Entry<'l>> {
         let wanted = |entry: &Entry<'_>| {
             let (path, name) = split(entry.name);
-            self.drafts.get(path).is_some_and(|draft| is_wanted(draft, name))
+            // A file that is too large fails its folder only if it is a manifest, or one lists it.
+            let matters = |draft: &Draft| check_size(entry).is_ok() || is_manifest(name) || draft.lacks(name);
+            self.drafts.get(path).is_some_and(|draft| is_wanted(draft, name) && matters(draft))
         };
         let chosen: Vec<_> = objects(listing).filter(wanted).collect();
         let bytes = chosen.iter().map(|entry| entry.size + FRAMING_BYTES).sum();
@@ -245,17 +259,9 @@ fn is_object(entry: &Entry<'_>) -> bool {
     entry.kind == Kind::File && Manifest::check_name(split(entry.name).1).is_ok()
 }
 
-/// The files that a manifest could list.
+/// The files that a manifest could list. Links and devices are passed over, and are missing if one does.
 fn objects(listing: &Listing) -> impl Iterator<Item = Entry<'_>> {
     listing.entries().filter(is_object)
-}
-
-/// Fails for what has no place in a publication point.
-pub(super) fn check_entry(entry: &Entry<'_>) -> Result<()> {
-    if entry.kind == Kind::Other {
-        return Err(BAD_REPLY.because(format!("{} is a link or a device, not a file.", shown(entry.name.as_bytes()))));
-    }
-    if is_object(entry) { check_size(entry) } else { Ok(()) }
 }
 
 /// An empty list is how a daemon says that it has no such path.

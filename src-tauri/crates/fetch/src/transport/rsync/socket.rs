@@ -26,14 +26,14 @@ pub(super) const RESET: Fault = Fault::unreachable("rsync.reset", TRY_LATER);
 
 /// How long a server may take.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     /// From looking up its name to its first byte.
-    pub(super) to_answer: Duration,
+    pub(crate) to_answer: Duration,
     /// For the whole exchange, however lively it is.
-    pub(super) deadline: Instant,
+    pub(crate) deadline: Instant,
 }
 
-pub(super) struct Socket {
+pub(crate) struct Socket {
     stream: TcpStream,
     unsent: io::Cursor<Vec<u8>>,
     waiter: Waiter,
@@ -41,7 +41,7 @@ pub(super) struct Socket {
 
 impl Socket {
     /// Connects to the first that answers of the addresses that `resolve` gives, which may block.
-    pub(super) fn connect(
+    pub(crate) fn connect(
         resolve: impl FnOnce() -> Result<Vec<SocketAddr>> + Send + 'static,
         limits: Limits,
         task: Task,
@@ -67,9 +67,10 @@ impl Socket {
         self.waiter.task = task;
     }
 
-    /// What was heard so far came from a proxy, so the server itself has yet to answer.
-    pub(super) fn await_server(&mut self) {
-        self.waiter.has_answered = false;
+    /// The way is open, and the server has `limit` for its first byte. It may look up our name before it greets.
+    pub(super) fn await_greeting(&mut self, limit: Duration) {
+        (self.waiter.has_answered, self.waiter.last_heard, self.waiter.limits.to_answer) =
+            (false, Instant::now(), limit);
     }
 
     /// Writes what the system will take now, and tells whether that was all.

@@ -92,7 +92,7 @@ impl Host for JobHost<'_> {
 
 /// A prompt for a passphrase.
 #[derive(Clone, Copy)]
-pub(super) enum Ask {
+pub(crate) enum Ask {
     /// One that is being chosen, and so is typed twice.
     New(&'static str),
     Known(&'static str),
@@ -131,7 +131,7 @@ impl Service {
     }
 
     /// Fails with `missing` where nobody can be asked.
-    pub(super) fn required_passphrase(&self, ask: Ask, missing: &str) -> Result<Zeroizing<String>> {
+    pub(crate) fn required_passphrase(&self, ask: Ask, missing: &str) -> Result<Zeroizing<String>> {
         let (Ask::New(prompt) | Ask::Known(prompt)) = ask;
         let is_new = matches!(ask, Ask::New(_));
         self.passphrase(named_file(PASSPHRASE_FILE).as_deref(), &PassphraseRequest { prompt: prompt.into(), is_new })?

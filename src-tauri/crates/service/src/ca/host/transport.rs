@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use holdmark_authority::{PointFiles, Transport};
+use holdmark_fetch::stock::Stock;
+use holdmark_fetch::uplink::Uplink;
 use holdmark_fetch::{Http, Mirror, Purpose};
 use holdmark_objects::{Certificate, Result, Timestamp};
 
@@ -12,19 +14,22 @@ pub(in crate::ca) struct Network<'a> {
     service: &'a Service,
     job: &'a Job,
     http: Http,
+    /// For public points.
+    uplink: Uplink,
     mirror: Option<Mirror>,
 }
 
 impl Service {
     pub(in crate::ca) fn transport<'a>(&'a self, job: &'a Job) -> Network<'a> {
-        Network { service: self, job, http: Http::new(&self.network), mirror: None }
+        let uplink = self.uplink().without_relays();
+        Network { service: self, job, http: Http::over(&uplink), uplink, mirror: None }
     }
 }
 
 impl Network<'_> {
-    /// Has public points read in a mirror, if one is given.
+    /// Has public points read as a recipient would: in a mirror if one is given, and through any relay.
     pub(in crate::ca) fn reading(self, mirror: Option<&Path>) -> Self {
-        Self { mirror: mirror.map(|folder| Mirror(folder.into())), ..self }
+        Self { mirror: mirror.map(|folder| Mirror(folder.into())), uplink: self.service.uplink(), ..self }
     }
 }
 
@@ -43,6 +48,9 @@ impl Transport for Network<'_> {
         if let Some(mirror) = &self.mirror {
             return mirror.read_own(access);
         }
-        self.service.stock().with_network(false, Purpose::Path, self.job, |network| network.fetch_own(access))
+        let stock = Stock::new(self.service.home(), self.uplink.clone());
+        stock.with_network(false, Purpose::Path, self.job, |network| {
+            network.fetch_own_with_key(access, Some(certificate.key_id))
+        })
     }
 }

@@ -44,8 +44,11 @@ pub(super) fn exchange(
 
 /// The daemon's arguments, a line each, and its filter rules. Only options that every daemon allows are used.
 fn request(module: &str, path: &str, selection: Selection<'_>) -> Vec<u8> {
-    // After the dot, no path can be taken for an option.
-    let line = |name: &str| format!("{module}/./{path}{name}\n");
+    // A dot keeps a path from being taken for an option. No other gets one: some daemons hide all that starts so.
+    let line = |name: &str| {
+        let path = [path, name].concat();
+        format!("{module}/{}{path}\n", if path.starts_with('-') { "./" } else { "" })
+    };
     let (options, paths) = match selection {
         Selection::Folder | Selection::Tree => ("-r\n", line("")),
         Selection::Matching(patterns) => ("", patterns.iter().map(|pattern| line(pattern)).collect()),

@@ -37,6 +37,10 @@ impl Shelf {
         Ok(slot)
     }
 
+    pub(super) fn bytes(&self) -> u64 {
+        self.length
+    }
+
     pub(super) fn close(self) -> Result<FullShelf> {
         let rewound = self.file.into_inner().map_err(io::Error::from).and_then(|mut file| file.rewind().map(|()| file));
         let file = rewound.map_err(|error| unusable(&self.folder, &error))?;

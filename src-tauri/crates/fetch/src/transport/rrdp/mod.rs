@@ -1,11 +1,14 @@
 //! Brings one RRDP repository in the cache up to date (RFC 8182 section 3.4, RFC 9674, RFC 9697).
 
+mod snapshot;
+
+use std::cell::Cell;
 use std::collections::{BTreeMap, HashSet};
 use std::io::{BufReader, Read};
 use std::time::Instant;
 
-use holdmark_objects::{Fault, HttpsUri, ProblemKind, Result, RsyncUri, sha256};
-use holdmark_protocol::rrdp::{Change, Link, MAX_RRDP_BYTES, Notification, read_delta, read_snapshot};
+use holdmark_objects::{Fault, HttpsUri, ProblemKind, Result, sha256};
+use holdmark_protocol::rrdp::{Change, Link, MAX_RRDP_BYTES, Notification, read_delta};
 use serde::{Deserialize, Serialize};
 
 use super::http::{Http, Validators};
@@ -55,16 +58,18 @@ impl State {
     }
 }
 
-/// `before_large` is called when the notification shows that a snapshot or many deltas are needed. If it fails, they
-/// are not begun.
-pub(crate) fn sync(
-    http: &Http,
-    cache: &Cache,
-    address: &HttpsUri,
-    job: &Job,
-    before_large: &dyn Fn() -> Result<()>,
-) -> Result<()> {
-    let sync = Sync { http, cache, address, job, before_large, deadline: Instant::now() + TOTAL_LIMIT };
+/// What is asked before a costly download. If it fails, that is not begun, or not gone on with.
+#[derive(Clone, Copy)]
+pub(crate) struct Gates<'a> {
+    /// When the notification shows that a snapshot or many deltas are needed.
+    pub(crate) before_large: &'a dyn Fn() -> Result<()>,
+    /// When the snapshot turns out to have 10 MiB or more, with its size if the server says so.
+    pub(crate) before_bulk: &'a dyn Fn(Option<u64>) -> Result<()>,
+}
+
+pub(crate) fn sync(http: &Http, cache: &Cache, address: &HttpsUri, job: &Job, gates: Gates<'_>) -> Result<()> {
+    let deadline = Cell::new(Instant::now() + TOTAL_LIMIT);
+    let sync = Sync { http, cache, address, job, gates, is_bulk_allowed: Cell::new(false), deadline };
     // Where another process got there first, one more look at the notification shows what is left to do.
     for _ in 0..5 {
         if sync.attempt()? {
@@ -79,26 +84,30 @@ struct Sync<'a> {
     cache: &'a Cache,
     address: &'a HttpsUri,
     job: &'a Job,
-    before_large: &'a dyn Fn() -> Result<()>,
-    deadline: Instant,
+    gates: Gates<'a>,
+    is_bulk_allowed: Cell<bool>,
+    /// The time that the user takes to answer does not count.
+    deadline: Cell<Instant>,
 }
 
 impl Sync<'_> {
     fn attempt(&self) -> Result<bool> {
         let stored = self.cache.repository(self.address.as_str())?.map(|found| found.state);
         let known: State = stored.as_deref().and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
-        let commit = |state: &State,
-                      spool: Spool,
-                      apply: fn(&mut Update<'_>, Spool, &crate::Task) -> Result<(), Failure>| {
-            let task = self.job.task(format!("Storing {}", self.address), Unit::Items, Some(spool.count()));
+        let commit = |state: &State, snapshot: Option<Spool>, changes: Spool| {
+            let count = snapshot.as_ref().map_or(0, Spool::count) + changes.count();
+            let task = self.job.task(format!("Storing {}", self.address), Unit::Items, Some(count));
             let state = serde_json::to_string(state).unwrap_or_default();
-            self.cache.update(self.address.as_str(), stored.as_deref(), &state, |update| apply(update, spool, &task))
+            self.cache.update(self.address.as_str(), stored.as_deref(), &state, |update| {
+                snapshot.map_or(Ok(()), |snapshot| apply_snapshot(update, snapshot, &task))?;
+                apply_changes(update, changes, &task)
+            })
         };
         let spool = || Spool::new(self.cache.folder());
         let Some((notification, validators)) =
             self.notification(&known.validators).map_err(|problem| blame(problem, self.address))?
         else {
-            return commit(&known, spool()?, apply_changes);
+            return commit(&known, None, spool()?);
         };
         let next = State::of(&notification, validators);
         let deltas = notification
@@ -106,29 +115,23 @@ impl Sync<'_> {
             .filter(|deltas| known.leads_to(&next) && deltas.len() <= MAX_DELTAS);
         if let Some(deltas) = deltas {
             if deltas.len() > FEW_DELTAS {
-                (self.before_large)()?;
+                (self.gates.before_large)()?;
             }
-            match self
-                .fetch_deltas(&notification, deltas, spool()?)
-                .and_then(|spool| commit(&next, spool, apply_changes))
-            {
+            match self.fetch_deltas(&notification, deltas, spool()?).and_then(|spool| commit(&next, None, spool)) {
                 Err(problem) if problem.is(TOO_SLOW) => return Err(problem),
                 Err(_) => self.job.check()?,
                 done => return done,
             }
         }
-        (self.before_large)()?;
-        let mut spool = spool()?;
-        self.download(&notification.snapshot, |body| {
-            read_snapshot(body, &notification.session, &notification.snapshot, |uri: &RsyncUri, content: &[u8]| {
-                spool.push(uri, None, Some(content))
-            })
-        })?;
-        commit(&next, spool, apply_snapshot).map_err(|problem| blame(problem, &notification.snapshot.uri))
+        (self.gates.before_large)()?;
+        let (snapshot, changes) = self.fetch_snapshot(&notification, &next)?;
+        commit(&next, Some(snapshot), changes).map_err(|problem| blame(problem, &notification.snapshot.uri))
     }
 
     fn notification(&self, known: &Validators) -> Result<Option<(Notification, Validators)>> {
-        let Some(download) = self.http.get(self.address, known, MAX_RRDP_BYTES, self.deadline, self.job)? else {
+        let Some(download) =
+            self.http.get(self.address.as_str(), known, MAX_RRDP_BYTES, self.deadline.get(), self.job)?
+        else {
             return Ok(None);
         };
         let notification = Notification::read(BufReader::new(download.body))?;
@@ -157,7 +160,7 @@ impl Sync<'_> {
 
     fn download(&self, link: &Link, read: impl FnOnce(Box<dyn Read + Send + '_>) -> Result<()>) -> Result<()> {
         self.http
-            .get_whole(&link.uri, MAX_RRDP_BYTES, self.deadline, self.job)
+            .get_whole(link.uri.as_str(), MAX_RRDP_BYTES, self.deadline.get(), self.job)
             .and_then(read)
             .map_err(|problem| blame(problem, &link.uri))
     }

@@ -1,0 +1,339 @@
+//! The one ordered plan by which a point is fetched: each step is tried until one brings a copy.
+
+use std::borrow::Cow;
+use std::sync::atomic::Ordering::Relaxed;
+
+use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, KeyId, Problem, Result, sha256};
+use holdmark_validator::{ValidCa, Wanted};
+
+use super::consent::DECLINED;
+use super::{NOT_CACHED, Network, Purpose};
+use crate::cache::Repository;
+use crate::lock;
+use crate::transport::erik::{self, Order, TOO_WIDE};
+use crate::transport::limits::TOO_SLOW;
+use crate::transport::rsync::{Patience, Request};
+use crate::transport::{Clients, rrdp};
+
+/// Connections to one rsync server at once.
+const RSYNC_LANES: u8 = 4;
+/// Points that one relay is asked for at once.
+const RELAY_LANES: u8 = 16;
+
+pub(crate) const SPARED: Fault = Fault::unreachable(
+    "rrdp.snapshot-spared",
+    "Judge at the right time, or give only the trust anchor that you mean with --tal.",
+)
+.action(Action::NarrowSearch);
+/// Never shown: a cheaper step has served, or is about to.
+pub(super) const NOT_NEEDED: Fault = Fault::unreachable("rrdp.snapshot-not-needed", "Try again.");
+
+/// A CA's publication point.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a> {
+    pub(super) access: &'a CaAccess,
+    /// A relay cannot be asked without it.
+    pub(super) key: Option<KeyId>,
+    /// `None` for a CA of the user's own.
+    pub(super) anchor: Option<KeyId>,
+}
+
+impl<'a> From<&'a ValidCa> for Site<'a> {
+    fn from(ca: &'a ValidCa) -> Self {
+        Self { access: ca.access(), key: Some(ca.key().id()), anchor: Some(ca.anchor_key()) }
+    }
+}
+
+/// In the order in which their failures are told.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Transport {
+    Relay,
+    Rrdp,
+    Rsync,
+}
+
+pub(super) const TRANSPORTS: [Transport; 3] = [Transport::Rrdp, Transport::Rsync, Transport::Relay];
+
+#[derive(Clone, Copy)]
+enum Step {
+    /// RRDP, for a repository in the cache that a few deltas bring up to date.
+    Deltas,
+    /// RRDP, whatever it takes.
+    Snapshot,
+    Rsync(Patience),
+    /// A slow rsync server gets its full time after all, unless the network seems to drop everything.
+    RsyncAgain,
+    /// Only where the user has chosen one.
+    Relay,
+}
+
+/// A few points: rsync fetches just those. Before a snapshot the user may choose a relay, or a port turn out to be
+/// open after all. If that does not serve, the snapshot is needed after all.
+const FOR_A_PATH: &[Step] = &[
+    Step::Deltas,
+    Step::Rsync(Patience::Hurried),
+    Step::Relay,
+    Step::Snapshot,
+    Step::Rsync(Patience::Hurried),
+    Step::Relay,
+    Step::Snapshot,
+    Step::RsyncAgain,
+];
+/// What is tried before a snapshot that has turned out to be needed.
+const CHEAPER: &[Step] = &[Step::Rsync(Patience::Hurried), Step::Relay];
+const FOR_A_TREE: &[Step] = &[Step::Snapshot, Step::Rsync(Patience::Full)];
+const FOR_ANOTHER_COPY: &[Step] = &[Step::Snapshot, Step::Rsync(Patience::Hurried), Step::Relay];
+
+impl Network {
+    /// Where the cache keeps what this transport brings. `None` if it is not used for this point.
+    pub(super) fn address<'a>(&self, site: Site<'a>, transport: Transport) -> Option<Cow<'a, str>> {
+        match transport {
+            Transport::Relay => {
+                let relay = self.consent.relay()?;
+                Some(format!("{}{relay}", erik::address_start(site.access, site.key?, false)).into())
+            }
+            _ if self.consent.is_relay_alone() => None,
+            Transport::Rrdp => site.access.notify.as_ref().map(|uri| uri.as_str().into()),
+            Transport::Rsync => Some(site.access.repository.as_str().into()),
+        }
+    }
+
+    /// `None` unless a fetch has ended in this run.
+    pub(super) fn outcome(&self, site: Site<'_>, transport: Transport) -> Option<Result<Repository>> {
+        lock(&self.fetched).get(&*self.address(site, transport)?)?.get().cloned()
+    }
+
+    /// The copies that this run has brought up to date.
+    pub(super) fn fetched<'a>(&'a self, site: Site<'a>) -> impl Iterator<Item = Repository> + 'a {
+        TRANSPORTS.into_iter().filter_map(move |transport| self.outcome(site, transport)?.ok())
+    }
+
+    /// Names the server that fetching this point would wait for. Work with the same name is done in turn.
+    pub(super) fn queue(&self, site: Site<'_>) -> Option<String> {
+        let Site { access, key, .. } = site;
+        if self.fetched(site).next().is_some() || lock(&self.failed).contains(&(access.clone(), key)) {
+            return None;
+        }
+        let lane = || sha256(access.repository.as_str().as_bytes())[0];
+        let (host, port) = access.repository.host_and_port();
+        Some(match &access.notify {
+            _ if self.consent.is_relay_alone() => format!("relay#{}", lane() % RELAY_LANES),
+            Some(uri) if self.purpose == Purpose::Tree && self.outcome(site, Transport::Rrdp).is_none() => {
+                uri.to_string()
+            }
+            _ => format!("{host}:{port}#{}", lane() % RSYNC_LANES),
+        })
+    }
+
+    pub(super) fn stored(&self, site: Site<'_>, transport: Transport) -> Result<Option<Repository>> {
+        match (transport, self.address(site, transport)) {
+            (Transport::Relay, _) => self.stored_by_relay(site, false),
+            (_, None) => Ok(None),
+            (Transport::Rsync, Some(address)) => self.cache.repository(&address),
+            (Transport::Rrdp, Some(address)) => {
+                if let Some(known) = lock(&self.stored).get(&*address) {
+                    return Ok(known.clone());
+                }
+                let found = self.cache.repository(&address)?.map(Repository::without_state);
+                lock(&self.stored).insert(address.into_owned(), found.clone());
+                Ok(found)
+            }
+        }
+    }
+
+    /// Offline, that of any relay. Online, only that of the one in use.
+    pub(super) fn stored_by_relay(&self, site: Site<'_>, is_part: bool) -> Result<Option<Repository>> {
+        let start = || site.key.map(|key| erik::address_start(site.access, key, is_part));
+        let found = match self.consent.relay() {
+            Some(relay) => start().map(|start| self.cache.repository(&format!("{start}{relay}"))),
+            None if self.clients.is_none() && self.has_relayed() => start().map(|start| self.cache.newest_at(&start)),
+            None => None,
+        };
+        Ok(found.transpose()?.flatten())
+    }
+
+    /// Spares a whole tree one query for each point.
+    fn has_relayed(&self) -> bool {
+        *self.has_relayed.get_or_init(|| self.cache.newest_at("erik:").is_ok_and(|index| index.is_some()))
+    }
+
+    pub(super) fn newest_stored(&self, site: Site<'_>) -> Result<Option<Repository>> {
+        let stored =
+            TRANSPORTS.into_iter().map(|transport| self.stored(site, transport)).collect::<Result<Vec<_>>>()?;
+        Ok(stored.into_iter().flatten().max_by_key(|found| found.fetched_at))
+    }
+
+    pub(super) fn fetch_point(&self, site: Site<'_>) -> Result<Repository> {
+        let plan =
+            if self.purpose == Purpose::Tree && !self.consent.is_relay_alone() { FOR_A_TREE } else { FOR_A_PATH };
+        let fetched = self.check_not_cut_off(site).and_then(|()| self.follow(plan, site, |_| true));
+        fetched.inspect_err(|_| _ = lock(&self.failed).insert((site.access.clone(), site.key)))
+    }
+
+    /// A copy over another transport than the one that gave `failed`.
+    pub(super) fn fetch_other(&self, site: Site<'_>, failed: &Repository) -> Option<Repository> {
+        self.follow(FOR_ANOTHER_COPY, site, |other| other.id != failed.id).ok()
+    }
+
+    /// The first copy that `fits`, or else why each transport has failed.
+    fn follow(&self, plan: &[Step], site: Site<'_>, fits: impl Fn(&Repository) -> bool) -> Result<Repository> {
+        let mut failures = std::collections::BTreeMap::new();
+        for step in plan {
+            match self.take(*step, site) {
+                Some((_, Ok(repository))) if fits(&repository) => return Ok(repository),
+                // The user has said what this point is worth.
+                Some((_, Err(problem))) if problem.is_any(&[TOO_WIDE, DECLINED]) => return Err(problem),
+                Some((transport, Err(problem))) if !problem.is(NOT_NEEDED) => _ = failures.insert(transport, problem),
+                _ => {}
+            }
+        }
+        let all = failures.into_values().reduce(|first, next| both(first, &next));
+        Err(all.unwrap_or_else(|| NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository))))
+    }
+
+    /// `None` if the step does not apply.
+    fn take(&self, step: Step, site: Site<'_>) -> Option<(Transport, Result<Repository>)> {
+        let (rsync, notify) = (&self.clients.as_ref()?.rsync, site.access.notify.as_ref());
+        let transport = match step {
+            Step::Deltas | Step::Snapshot => Transport::Rrdp,
+            Step::Rsync(_) | Step::RsyncAgain => Transport::Rsync,
+            Step::Relay => Transport::Relay,
+        };
+        let address = self.address(site, transport)?;
+        let outcome = match step {
+            Step::Deltas => self.catch_up(site, notify?)?,
+            Step::Snapshot => self.fetch_rrdp(site, notify?, &|| Ok(())),
+            Step::Rsync(patience) => self.fetch_rsync(site, if notify.is_some() { patience } else { Patience::Full }),
+            Step::RsyncAgain => {
+                let is_silent =
+                    matches!(self.outcome(site, Transport::Rrdp), Some(Err(problem)) if problem.is(TOO_SLOW));
+                rsync.doubt_blockage(&site.access.repository);
+                self.fetch_rsync(site, if is_silent { Patience::Hurried } else { Patience::Full })
+            }
+            Step::Relay => self.is_for_relay(site).then(|| self.fetch_by_relay(site, None, &address))?,
+        };
+        Some((transport, outcome))
+    }
+
+    /// Once rsync has been tried.
+    pub(super) fn is_for_relay(&self, site: Site<'_>) -> bool {
+        self.consent.is_relay_alone() || self.blockage(site).is_some()
+    }
+
+    /// Why rsync does not get through to this point's server, if that is so.
+    pub(super) fn blockage(&self, site: Site<'_>) -> Option<Problem> {
+        self.clients.as_ref()?.rsync.blockage(&site.access.repository)
+    }
+
+    /// Follows the RRDP repository in the cache, unless its notification shows that there is now a cheaper way.
+    fn catch_up(&self, site: Site<'_>, notify: &HttpsUri) -> Option<Result<Repository>> {
+        let stored = self.stored(site, Transport::Rrdp).ok()??;
+        // If another transport had to step in before, the deltas cannot have come back.
+        let is_superseded = self.newest_stored(site).ok()?.is_some_and(|newest| newest.fetched_at > stored.fetched_at);
+        if is_superseded || lock(&self.far_behind).contains(notify) {
+            return None;
+        }
+        Some(self.fetch_rrdp(site, notify, &|| {
+            lock(&self.far_behind).insert(notify.clone());
+            let is_served = self.follow(CHEAPER, site, |_| true).err().is_none_or(|problem| problem.is(TOO_WIDE));
+            NOT_NEEDED.unless(!is_served, "Its snapshot was not needed.")
+        }))
+    }
+
+    fn fetch_rrdp(
+        &self,
+        site: Site<'_>,
+        notify: &HttpsUri,
+        before_large: &dyn Fn() -> Result<()>,
+    ) -> Result<Repository> {
+        let is_worth_it = || {
+            let message = "Its snapshot was not fetched, since the time does not fit the data of another trust anchor.";
+            SPARED.unless(!self.avoids_snapshots.load(Relaxed), message).map_err(|problem| problem.about(notify))
+        };
+        let outcome = self.once(notify.as_str(), |clients| {
+            // With no copy, the notification can only lead to the snapshot.
+            if self.stored(site, Transport::Rrdp)?.is_none() {
+                is_worth_it()?;
+            }
+            let before_large = &|| before_large().and_then(|()| is_worth_it());
+            let before_bulk = &|bytes| self.before_bulk(site, notify, bytes);
+            rrdp::sync(&clients.http, &self.cache, notify, &self.job, rrdp::Gates { before_large, before_bulk })
+        });
+        // That was no failure: another point may yet need the snapshot.
+        self.forget_failure(notify.as_str(), NOT_NEEDED);
+        outcome
+    }
+
+    pub(super) fn fetch_rsync(&self, site: Site<'_>, patience: Patience) -> Result<Repository> {
+        let uri = &site.access.repository;
+        // The client knows how long it has waited for each server, and waits no second time.
+        if self.clients.as_ref().is_some_and(|clients| clients.rsync.would_try(uri, patience)) {
+            self.forget_failure(uri.as_str(), TOO_SLOW);
+        }
+        self.once(uri.as_str(), |Clients { rsync, .. }| {
+            let donor = self.stored(site, Transport::Rrdp)?;
+            let request = Request { cache: &self.cache, donor: donor.as_ref(), patience, job: &self.job };
+            match self.purpose {
+                Purpose::Path => rsync.sync_folder(uri, request),
+                Purpose::Tree => rsync.sync_with_module(uri, request),
+            }
+        })
+    }
+
+    /// `address` is that of the whole point, or of its `part`.
+    pub(super) fn fetch_by_relay(&self, site: Site<'_>, part: Option<Wanted<'_>>, address: &str) -> Result<Repository> {
+        let missing = || NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository));
+        let (relay, key) = self.consent.relay().zip(site.key).ok_or_else(missing)?;
+        // Two checklists may need two certificates of one part.
+        let errand = part.map_or_else(|| address.to_owned(), |wanted| format!("{address} {wanted:?}"));
+        self.once_at(&errand, address, |Clients { http, erik, .. }| {
+            let own =
+                [true, false].map(|is_part| self.cache.newest_at(&erik::address_start(site.access, key, is_part)));
+            let direct =
+                [site.access.repository.as_str()].into_iter().chain(site.access.notify.iter().map(HttpsUri::as_str));
+            let donors = own.into_iter().chain(direct.map(|address| self.cache.repository(address)));
+            let donors: Vec<_> = donors.filter_map(Result::transpose).collect::<Result<_>>()?;
+            let order = Order {
+                relay: &relay,
+                key,
+                access: site.access,
+                part,
+                is_frugal: self.consent.is_frugal(),
+                donors: &donors,
+            };
+            let flaw = erik.sync(http, &self.cache, order, &self.job)?;
+            lock(&self.flaws).extend(flaw.map(|flaw| (address.to_owned(), flaw)));
+            Ok(())
+        })
+    }
+
+    /// Lets `address` be fetched again, if it has failed in this way.
+    fn forget_failure(&self, address: &str, fault: Fault) {
+        let mut fetched = lock(&self.fetched);
+        if matches!(fetched.get(address).and_then(|once| once.get()), Some(Err(problem)) if problem.is(fault)) {
+            fetched.remove(address);
+        }
+    }
+
+    /// Runs `sync` unless this run has done so for `address`, or is doing so. Either way, gives its outcome.
+    pub(super) fn once(&self, address: &str, sync: impl FnOnce(&Clients) -> Result<()>) -> Result<Repository> {
+        self.once_at(address, address, sync)
+    }
+
+    fn once_at(&self, errand: &str, address: &str, sync: impl FnOnce(&Clients) -> Result<()>) -> Result<Repository> {
+        let missing = || NOT_CACHED.because(format!("{address} is not in the cache."));
+        let clients = self.clients.as_ref().ok_or_else(missing)?;
+        let once = lock(&self.fetched).entry(errand.to_owned()).or_default().clone();
+        let fetch = || {
+            self.job.check()?;
+            sync(clients)?;
+            self.cache.repository(address)?.map(Repository::without_state).ok_or_else(missing)
+        };
+        once.get_or_init(fetch).clone()
+    }
+}
+
+/// One problem that gives both addresses with their causes.
+pub(super) fn both(first: Problem, second: &Problem) -> Problem {
+    Problem { message: format!("{first} {second}"), ..first }
+}
