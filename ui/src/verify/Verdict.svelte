@@ -4,7 +4,7 @@
   import { moment, some, visible } from "../lib/format";
   import type { VerifyAnswer } from "../lib/generated";
   import type { Tone } from "../lib/look";
-  import { remedy } from "../lib/remedies";
+  import { asksFor, remedy } from "../lib/remedies";
   import Banner from "../parts/Banner.svelte";
   import { brief, STATES } from "./checks";
 
@@ -18,10 +18,11 @@
   }
   const { report, unusual, isStale, children }: Props = $props();
 
+  const isCutShort = $derived(report.warnings.some((warning) => asksFor(warning, "check-fully")));
   const isReal = $derived(!report.practice && !report.test_bed);
   const [tone, headline, detail] = $derived.by((): [Tone, string, string] => {
     const { outcome, verdict, caveat, problems } = report;
-    const reason = outcome === "unknown" ? brief(report.reason) : report.reason;
+    const reason = outcome === "unknown" ? brief(report.reason, problems[0]) : report.reason;
     const [word, tone] = STATES[outcome];
     const valid = `The signature is valid, for ${some(report.resources)}`;
     if (!report.has_checklist) return ["warn", report.headline, report.summary];
@@ -48,7 +49,9 @@
     {:else if isReal && report.registry}
       <span class="badge plain" title="The trust anchor that the path starts from">{report.registry}</span>
     {/if}
-    {#if report.relay}<span class="badge plain" title={report.relay}>Through a relay</span>{/if}
+    {#if report.relay}<span class="badge plain" title={report.relay}>
+        {isCutShort ? "Quick check through" : "Through"} a relay
+      </span>{/if}
     {#each unusual as label (label)}<span class="badge plain">{visible(label)}</span>{/each}
     {@render children?.()}
   </div>

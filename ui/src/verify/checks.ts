@@ -1,5 +1,6 @@
-import type { CheckName, CheckState } from "../lib/generated";
+import type { CheckName, CheckState, Problem } from "../lib/generated";
 import type { IconName, Tone } from "../lib/look";
+import { asksFor } from "../lib/remedies";
 
 /** In the order in which they are shown: each one's label, and what it asks. */
 export const CHECKS: Record<CheckName, [string, string]> = {
@@ -20,8 +21,11 @@ export const STATES: Record<CheckState, [string, Tone, IconName]> = {
 };
 
 /** For a headline. The addresses and causes of a failed fetch stand below it. */
-export function brief(reason: string): string {
-  return reason.includes("://") ? "A repository could not be read, or its data is faulty." : reason;
+export function brief(reason: string, cause?: Problem): string {
+  if (!reason.includes("://")) return reason;
+  if (asksFor(cause, "set-proxy", "test-connection")) return "The proxy does not let Holdmark through.";
+  if (asksFor(cause, "choose-relay")) return "The relay could not settle it.";
+  return "A repository could not be read, or its data is faulty.";
 }
 
 /** A pass under a practice anchor never looks like a real one. */

@@ -28,7 +28,7 @@ pub(crate) const LOCKED: Fault = Fault::local(
 )
 .action(Action::SetProxy);
 const NEWER: Fault = Fault::local("network.newer", "Upgrade Holdmark.");
-const INCOMPLETE: Fault = Fault::local("network.incomplete", "Give that too.");
+const INCOMPLETE: Fault = Fault::local("network.incomplete", "Fill that in, or leave out what needs it.");
 
 /// When a relay is used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -201,27 +201,28 @@ impl Preferences {
         let (address, before) = (proxy.as_ref().map(Proxy::address), self.login.take());
         let user = user.map(str::to_owned).or(own_user).filter(|user| !user.is_empty());
         let password = password.map(|given| given.0.clone()).or(own_password.filter(|own| !own.is_empty()));
-        self.login = match (address.as_deref().zip(user), password) {
-            (None, password) => INCOMPLETE
-                .unless(password.is_none() || address.is_none(), "A password needs its user.")
-                .map(|()| None)?,
-            (Some((_, user)), None) => {
-                let same = before.filter(|before| before.user == user && self.proxy == address);
-                Some(
-                    same.ok_or_else(|| INCOMPLETE.because(format!("The password of {user} at this proxy is needed.")))?,
-                )
-            }
-            (Some(owner), Some(password)) => {
-                // A new password must not wait on a passphrase that may be forgotten.
-                let is_at_hand = |old: &Protection| {
-                    (old.kind() == KeyProtection::Keyring || home.compartment.is_open(old))
-                        && home.compartment.open_for_good(old, &*home.warden).is_ok()
-                };
-                let kept = before.map(|before| before.protection).filter(is_at_hand);
-                let protection = kept.map_or_else(|| home.compartment.under_what_is_at_hand(&*home.warden), Ok)?;
-                Some(Login::seal(home, protection, owner, &password)?)
-            }
-        };
+        self.login =
+            match (address.as_deref().zip(user), password) {
+                (None, password) => INCOMPLETE
+                    .unless(password.is_none() || address.is_none(), "A password needs its user.")
+                    .map(|()| None)?,
+                (Some((_, user)), None) => {
+                    let same = before.filter(|before| before.user == user && self.proxy == address);
+                    Some(same.ok_or_else(|| {
+                        INCOMPLETE.because(format!("The user {user} needs a password for this proxy."))
+                    })?)
+                }
+                (Some(owner), Some(password)) => {
+                    // A new password must not wait on a passphrase that may be forgotten.
+                    let is_at_hand = |old: &Protection| {
+                        (old.kind() == KeyProtection::Keyring || home.compartment.is_open(old))
+                            && home.compartment.open_for_good(old, &*home.warden).is_ok()
+                    };
+                    let kept = before.map(|before| before.protection).filter(is_at_hand);
+                    let protection = kept.map_or_else(|| home.compartment.under_what_is_at_hand(&*home.warden), Ok)?;
+                    Some(Login::seal(home, protection, owner, &password)?)
+                }
+            };
         self.proxy = address;
         Ok(())
     }
