@@ -246,3 +246,38 @@ def test_a_large_snapshot_of_unknown_size_is_asked_about_on_the_way(holdmark, se
     exit, said = at_terminal(served, ("[s/r/N]", "n"))
     assert exit == 3 and "over 10 MB" in said
     assert holdmark.json("cache", "clear")["bytes"] < 1_000_000
+
+
+def test_an_old_snapshot_that_brings_nothing_more_gives_way_to_the_present_one(served):
+    server = Cutting(served, 5000)
+    served.verify(exit=3)
+    served.publish()
+    server.limit = 0
+    served.verify()
+    assert served.fetched() == ["snapshot-1", "snapshot-2"]
+
+
+def test_rrdp_is_tried_again_after_the_relay_has_stood_in(holdmark, served, erik_relay):
+    served.verify()
+    holdmark.run("network", "relay", erik_relay.url)
+    del served.web.files["/rrdp/notification.xml"]
+    assert served.verify()["relay"] == erik_relay.url
+    served.revoke()
+    assert codes(served.verify(exit=1)) == ["certificate.revoked"]
+
+
+def test_a_port_that_was_blocked_is_tried_for_a_point_that_has_failed(served):
+    with Dropping(served.rsync_port):
+        served.verify()
+    reseal(served.holder)
+    whole = served.world.write().objects()
+    served.rrdp.update({uri: it for uri, it in whole.items() if not uri.endswith(served.holder.crl_name)})
+    with served.rsyncd():
+        assert served.verify()["warnings"] == []
+
+
+def test_a_cache_from_before_the_notes_is_kept(holdmark, served):
+    served.verify()
+    query_cache(holdmark, "DROP TABLE note")
+    served.verify("--offline", "--at", "2030-01-01", later=False)
+    served.verify("--offline", later=False)

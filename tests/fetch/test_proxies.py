@@ -129,6 +129,9 @@ def test_the_connection_test_says_what_gets_through_and_what_to_ask_for(holdmark
         report, passed = test(*erik_relay.flags)
     assert passed == {"https": True, "rsync": False, "relay": True} and report["headline"] == "Only HTTPS gets through"
     assert f"localhost:{served.rsync_port} (rsync)" in report["request"] and "HTTPS" not in report["request"]
+    erik_relay.files.clear()
+    report, _ = test(*erik_relay.flags)
+    assert (report["can_verify"], report["headline"]) == (False, "The relay does not work")
     with Proxy(free_port(), status="403 Forbidden") as proxy:
         report, _ = test(env={"HTTPS_PROXY": f"127.0.0.1:{proxy.port}"})
     assert not report["can_verify"] and f"{served.web.url[8:]} (HTTPS)" in report["request"]

@@ -2,9 +2,11 @@
 
 import gzip
 import shutil
+import time
 
 import pytest
 
+from ca.imported import take_key
 from support import shared_path
 from support.forge import LETTER, add_roa, der, erik, file_of, hours, objects, reseal, revoke_ca, sign
 from support.office import Erik
@@ -187,7 +189,7 @@ LIES = {
             "localhost",
             [listing(served, digest=erik.sha256(served.holder.files[served.holder.manifest_name]).digest())],
         ),
-        "crl.wrong-issuer",
+        "relay.altered",
     ),
 }
 
@@ -260,10 +262,88 @@ def test_the_other_questions_go_through_it_too(holdmark, served, relay):
 
 
 def test_its_address_is_checked_like_any_other(holdmark, served, tls):
-    assert codes(served.verify("--relay", "ftp://localhost", exit=2)) == ["relay.address"]
+    for wrong in ("ftp://localhost", "none"):
+        assert codes(served.verify("--relay", wrong, exit=2)) == ["relay.address"]
     with Erik(tls, served.world) as relay:
         served.verify(*relay.flags, "--mirror", served.world.mirror, exit=2)
         served.verify()
         served.flags.remove("--allow-local")
         holdmark.run("cache", "clear")
         assert codes(served.verify(*relay.flags, exit=3)) == ["fetch.local-address"] and not relay.requests
+
+
+def test_a_revocation_that_lies_unread_in_a_snapshot_counts_against_the_relay(holdmark, served, erik_relay):
+    other = served.world.add(served.world.registry, ["192.0.3.0/24"], [])
+    reseal(served.world.registry), erik_relay.update(), served.revoke()
+    holdmark.write("other.sig", sign(other, {"letter.txt": LETTER}, ["192.0.3.0/24"], []))
+    holdmark.run("verify", "other.sig", *served.flags)
+    assert codes(served.verify(*erik_relay.flags, exit=1)) == ["certificate.revoked"]
+
+
+@pytest.mark.parametrize("count", [0, 1100])
+def test_a_snapshot_that_one_point_needs_overrules_the_relay_for_the_others(holdmark, served, erik_relay, count):
+    widen(served, erik_relay, count)
+    del erik_relay.files[erik_relay.path(served.holder, served.holder.manifest_name)]
+    revoke_ca(served.world.registry, served.holder, is_withdrawn=False)
+    reseal(served.world.registry), served.publish()
+    holdmark.run("network", "relay", erik_relay.url)
+    assert codes(served.verify(exit=1)) == ["certificate.revoked"]
+
+
+@pytest.mark.parametrize("withheld", ["crl", "certificate"])
+def test_a_wide_point_that_fails_there_falls_back_like_any_other(holdmark, served, erik_relay, withheld):
+    widen(served, erik_relay), served.publish()
+    registry = served.world.registry
+    del erik_relay.files[erik_relay.path(registry, registry.crl_name if withheld == "crl" else file_of(served.holder))]
+    assert codes(served.verify("--quick", *erik_relay.flags, exit=3)) == ["manifest.file-missing"]
+    holdmark.run("network", "relay", erik_relay.url)
+    assert served.verify()["warnings"] == [] and served.fetched() == ["snapshot-2"]
+
+
+def test_a_revoked_ca_may_have_moved_to_a_parent_that_the_relay_is_behind_for(served, relay):
+    world = served.world
+    buyer = world.add(world.anchor, ["192.0.0.0/8", "2001:db8::/32"], ["64496"])
+    revoke_ca(world.registry, served.holder, is_withdrawn=False)
+    reseal(world.anchor), reseal(world.registry), relay.update()
+    report = served.verify(exit=3)
+    assert codes(report) == ["path.not-at-relay"] and "revoked" in report["problems"][0]["message"]
+    world.certify_again(buyer, served.holder, "moved.cer")
+    reseal(buyer), relay.update()
+    served.verify()
+
+
+def test_a_roa_that_is_absent_there_makes_no_route_invalid(holdmark, served, relay):
+    add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
+    reseal(served.holder), relay.update()
+    assert served.verify(*ASKED, "--origin", "AS64496")["warnings"] == []
+    report = served.verify(*ASKED, "--origin", "AS64500")
+    assert report["checks"]["routes"]["state"] == "unknown" and codes(report, "warnings") == ["roas.through-relay"]
+    for command in (["lookup", "192.0.2.0/24"], ["validate"]):
+        assert f"through the relay {relay.url}" in " ".join(holdmark.run(*command, *served.flags).stdout.split())
+
+
+def test_a_signer_checks_through_it_and_learns_of_a_revocation(holdmark, served, relay):
+    take_key(holdmark, served.world)
+    signing = "sign", "letter.txt", "--resources", "192.0.2.0/24", "--force", "--check", *served.flags
+    assert holdmark.json(*signing)["outlook"]["accepted"] == "yes"
+    holdmark.run("ca", "check", "mine", *served.flags)
+    served.world.certify_again(served.world.registry, served.holder, file_of(served.holder), ["192.0.2.0/25"])
+    reseal(served.world.registry), relay.update()
+    assert holdmark.json(*signing)["outlook"]["accepted"] == "unknown"
+    served.world.registry.files[file_of(served.holder)] = (holdmark.folder / "ca.cer").read_bytes()
+    revoke_ca(served.world.registry, served.holder)
+    reseal(served.world.registry), relay.update()
+    assert codes(holdmark.json(*signing, exit=1)) == ["ca.certificate-revoked"]
+    assert set(served.web.requests) == {"/ta.cer"}
+
+
+def test_many_large_answers_at_once_do_not_fill_the_memory(served, relay):
+    widen(served, relay, 200)
+    bomb = gzip.compress(bytes(31 << 20))
+
+    def linger(request):
+        request.begin(200, {"Content-Encoding": "gzip", "Content-Length": len(bomb)})
+        request.wfile.write(bomb[:-8]), request.wfile.flush(), time.sleep(0.3), request.wfile.write(bomb[-8:])
+
+    relay.files |= {relay.path(served.world.registry, f"{n}.cer"): linger for n in range(200)}
+    assert codes(served.verify(exit=3, under=CAPPED)) == ["relay.altered"]

@@ -5951,6 +5951,7 @@ export const REMEDIES: Partial<Record<string, Remedy>> = {
   "roa-list.which-sheet": "choose-sheet",
   "roa.harmful": "accept-harm",
   "roa.no-resources": "name-resources",
+  "roas.through-relay": "choose-relay",
   "route.absent": "see-routes",
   "route.no-ca": "get-ca",
   "route.not-held": "see-resources",

@@ -43,7 +43,8 @@ impl Context {
         let (for_job, for_prompt) = (progress.clone(), progress.clone());
         let service = Service::new(options)?.with_relay(relay)?;
         let mut service = service.with_prompt(move |request| for_prompt.paused(|| terminal::ask_passphrase(request)));
-        if can_ask(json) {
+        // A script that reads the output has nobody to answer.
+        if can_ask(json) && io::stdout().is_terminal() {
             let progress = progress.clone();
             service = service.with_snapshot_prompt(move |question| Ok(progress.paused(|| network::ask(question))));
         }

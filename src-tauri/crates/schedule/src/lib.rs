@@ -28,6 +28,9 @@ pub trait Cas {
 
     /// Opens their keys. Unless it `is_attended`, nobody is asked anything.
     fn unlock(&self, is_attended: bool, job: &Job) -> Result<()>;
+
+    /// Whether the password of their proxy is under a passphrase, and that is not this one.
+    fn proxy_needs_other_than(&self, passphrase: Option<&str>) -> bool;
 }
 
 /// The one schedule of a data folder, whether it is on or off.

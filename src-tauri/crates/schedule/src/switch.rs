@@ -148,7 +148,23 @@ impl<C: Cas> Schedule<C> {
         Ok(self.lack_of_passphrase(&scheduler, job)?.or_else(|| need_of_login(&scheduler, Some(protection?))))
     }
 
+    /// Why a schedule that is on cannot open the proxy's password.
+    pub fn proxy_trouble(&self) -> Option<Problem> {
+        self.watch()?;
+        let words = self.scheduled_passphrase_file().and_then(|file| input::read_passphrase(file.as_ref()).ok());
+        let message =
+            "The proxy's password is under a passphrase that the schedule lacks, so scheduled syncs will fail.";
+        let remedy =
+            "Put it under the keyring, or under the passphrase in the schedule's file, with `holdmark keys protect`.";
+        let is_locked = self.cas.proxy_needs_other_than(words.as_ref().map(|words| words.as_str()));
+        is_locked.then(|| ATTENDED.because(message).with_remedy(remedy))
+    }
+
     fn lack_of_passphrase(&self, scheduler: &Scheduler, job: &Job) -> Result<Option<Problem>> {
+        Ok(self.lack_for_keys(scheduler, job)?.or_else(|| self.proxy_trouble()))
+    }
+
+    fn lack_for_keys(&self, scheduler: &Scheduler, job: &Job) -> Result<Option<Problem>> {
         if self.key_protection(job)? != Some(KeyProtection::Passphrase) {
             return Ok(None);
         }

@@ -38,7 +38,7 @@ impl Warden for ProxyWarden {
         match purpose {
             Purpose::Protect => self.0.chosen_passphrase(
                 named_file(PASSPHRASE_FILE).as_deref(),
-                "There is no system keyring, so choose a passphrase that guards the proxy's password",
+                "There is no system keyring, so choose a passphrase for the proxy's password (that of your keys, if any)",
                 &mut Vec::new(),
             ),
             Purpose::Unlock => self.0.required_passphrase(
@@ -86,7 +86,9 @@ impl Service {
 
     /// Asks nobody anything, and uses no network.
     pub fn network_status(&self) -> NetworkStatus {
-        self.uplink().status()
+        let mut status = self.uplink().status();
+        status.warnings.extend(self.own_schedule().proxy_trouble());
+        status
     }
 
     /// A password is sealed in the vault, apart from the keys.

@@ -64,6 +64,7 @@ pub const ACTIONABLE: &[holdmark_objects::Fault] = &[
     clock::WRONG,
     files::LISTED_NAMELESS,
     files::RENAMED,
+    published::RELAYED,
     search::age::NOT_IN_EVIDENCE,
     search::age::OLD_CACHE,
     search::age::OLD_COPY,

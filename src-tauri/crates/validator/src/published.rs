@@ -1,7 +1,9 @@
 //! Internal: the ROAs of the validated RPKI for some addresses, from only the points that could hold them.
 
 use holdmark_objects::constraints::Constraints;
-use holdmark_objects::{Fault, Payload, Problem, ProblemKind, Providers, Resources, Result, Tal, Timestamp, when};
+use holdmark_objects::{
+    Action, Fault, Payload, Problem, ProblemKind, Providers, Resources, Result, Tal, Timestamp, when,
+};
 use holdmark_routes::bgp::{BgpReport, Published};
 use holdmark_routes::{Edit, Kept, OriginState, RoaIndex, Route};
 use ipnet::IpNet;
@@ -28,6 +30,20 @@ const LEFT_OUT: Fault =
     Fault::refused("roa.not-copied", "If they are yours, name their prefixes too, in a CA that holds them.");
 const TEST_BED: Fault = Fault::refused("origin.test-bed", "Look at the real RPKI's ROAs before you act on it.");
 const OLD: Fault = Fault::refused("roas.old-data", "Try again online: a newer ROA would not have been seen.");
+
+pub(crate) const RELAYED: Fault =
+    Fault::unreachable("roas.through-relay", "For a firm answer, do without the relay (`holdmark network relay off`).")
+        .action(Action::ChooseRelay);
+
+pub(crate) fn through_relay(relay: &str) -> Problem {
+    RELAYED
+        .because(format!("The ROAs came through the relay {relay}. One that is not among them may exist all the same."))
+}
+
+/// Whether this is the warning that a relay may have withheld a ROA. That cannot unmake a valid route.
+pub fn is_of_relay(warning: &Problem) -> bool {
+    warning.is(RELAYED)
+}
 
 /// A trust anchor whose ROAs count.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -108,11 +124,13 @@ pub(crate) fn tals(anchors: &[Voucher]) -> Vec<Tal> {
 pub(crate) fn gather(anchors: &[Voucher], trees: &[Tree], wanted: &Resources, at: Timestamp) -> Published {
     let is_wanted = |roa: &&Payload| wanted.overlaps_prefix(roa.prefix);
     let roas: RoaIndex = trees.iter().flat_map(|tree| &tree.payloads).filter(is_wanted).copied().collect();
-    let unknown = trees.iter().flat_map(|tree| tree.unknown.clone());
+    let unknown = trees.iter().flat_map(|tree| tree.unknown.iter().chain(&tree.relayed).cloned());
     let roas = roas.with_unknown(unknown.chain(anchors.is_empty().then(Resources::everything)));
     // A wrong clock, or a memory that could not be saved. Slips and new names are no news to this question.
     let local = trees.iter().flat_map(|tree| &tree.warnings);
-    let local = local.filter(|warning| blames_clock(warning) || warning.kind == ProblemKind::Local).cloned();
+    let local = local
+        .filter(|warning| blames_clock(warning) || warning.kind == ProblemKind::Local || is_of_relay(warning))
+        .cloned();
     let beyond = anchors.iter().zip(trees).flat_map(|(anchor, tree)| {
         let aspas = tree.aspas.iter().filter(|aspa| wanted.contains_asn(aspa.customer));
         anchor.beyond(tree.payloads.iter().filter(is_wanted), aspas)
@@ -137,7 +155,7 @@ pub fn test_bed_only() -> Problem {
 /// The failed point that may keep a report's announcements from being checked.
 pub fn failed_point(report: &BgpReport) -> Option<&Problem> {
     let is_open = report.count(|state| state == OriginState::Undetermined) > 0;
-    report.warnings.iter().find(|warning| is_open && warning.is(FAILED))
+    report.warnings.iter().find(|warning| is_open && warning.is_any(&[FAILED, RELAYED]))
 }
 
 /// What is published for some resources, whoever published it.
@@ -175,6 +193,7 @@ pub fn routes(
                 found.beside.push(roa);
             }
         }
+        found.failures.extend(tree.warnings.into_iter().filter(is_of_relay));
         found.aspas.extend(tree.aspas.into_iter().filter(|aspa| resources.contains_asn(aspa.customer)));
         let is_own = |uri: &str| own.is_some_and(|own| uri.starts_with(own));
         let failed = tree.findings.into_iter().filter(|it| it.kind != FindingKind::BadObject && !is_own(&it.uri));

@@ -5,6 +5,7 @@ use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Opened;
 use holdmark_objects::{Action, Fault, Problem, Resources, Result, Timestamp};
 use holdmark_reviews::{KeptAnchor, RoaFinding};
+use holdmark_routes::OriginState;
 use holdmark_routes::bgp::Published;
 use holdmark_system::job::Job;
 use holdmark_validator::Sources;
@@ -136,6 +137,7 @@ pub(crate) fn look_up(
     let scope = RoaScope::new(kind, route.given(), keep_anchors(route.named_anchors()), seeking.practice);
     let found = scope.find(world, (seeking, opened), (&prefixes, report.checked_at), job)?;
     let finding = scope.finding(&found, &prefixes, origin);
-    warnings.extend(found.warnings);
+    let is_all_valid = finding.routes.iter().all(|route| route.state == OriginState::Valid);
+    warnings.extend(found.warnings.into_iter().filter(|warning| !is_all_valid || !published::is_of_relay(warning)));
     Ok(Some(finding))
 }

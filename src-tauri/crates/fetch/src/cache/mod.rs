@@ -23,7 +23,7 @@ pub(crate) use update::Update;
 use crate::histories::Row;
 
 /// Raise it when the schema changes, or when a proof comes to mean more: another version is thrown away.
-const VERSION: i32 = 4;
+const VERSION: i32 = 3;
 const FILE_NAME: &str = "cache.sqlite";
 
 pub(crate) const UNUSABLE: Fault = Fault::local(
@@ -82,7 +82,7 @@ impl Cache {
 
     fn prepared(self) -> Result<Self> {
         match self.read(version) {
-            Ok(VERSION) => {}
+            Ok(VERSION) => self.make_notes(),
             Ok(0) => self.create()?,
             Err(problem) if !self.is_damaged() => return Err(problem),
             _ => self.clear()?,
@@ -102,6 +102,7 @@ impl Cache {
         self.write(|transaction| {
             if version(transaction)? == 0 {
                 transaction.execute_batch(include_str!("schema.sql"))?;
+                transaction.execute_batch(notes::SCHEMA)?;
                 transaction.pragma_update(None, "user_version", VERSION)?;
             }
             Ok(())

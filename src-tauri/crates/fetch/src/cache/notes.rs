@@ -9,19 +9,25 @@ use rusqlite::{OptionalExtension, params};
 use super::Cache;
 use super::repositories::time;
 
+/// A cache of an earlier release lacks this table, and is too costly to throw away for that.
+pub(super) const SCHEMA: &str = "CREATE TABLE IF NOT EXISTS note (subject TEXT PRIMARY KEY, written_at INTEGER NOT NULL, text TEXT NOT NULL) STRICT";
 /// By then a server has dropped both the snapshot and the deltas since.
 const START_LASTS: Duration = Duration::from_secs(2 * 86_400);
 const MAX_STARTS_BYTES: u64 = 4 << 30;
 
 /// A note only ever saves time, so one that cannot be read or written is passed over.
 impl Cache {
+    pub(super) fn make_notes(&self) {
+        self.read(|db| db.execute_batch(SCHEMA)).ok();
+    }
+
     /// With when it was written.
     pub(crate) fn note(&self, subject: &str) -> Option<(String, Timestamp)> {
         let query = "SELECT text, written_at FROM note WHERE subject = ?";
         let read = |db: &rusqlite::Connection| {
             db.prepare_cached(query)?.query_row([subject], |row| Ok((row.get(0)?, time(row, 1)?))).optional()
         };
-        self.read(read).ok()?
+        (!self.is_read_only()).then(|| self.read(read).ok())??
     }
 
     /// `None` drops it.

@@ -53,10 +53,3 @@ CREATE TABLE anchor (
     fetched_at INTEGER NOT NULL,
     bytes BLOB NOT NULL
 ) STRICT;
-
--- What was learnt about fetching: a port that is blocked, the way to a key, the anchor above a host.
-CREATE TABLE note (
-    subject TEXT PRIMARY KEY,
-    written_at INTEGER NOT NULL,
-    text TEXT NOT NULL
-) STRICT;

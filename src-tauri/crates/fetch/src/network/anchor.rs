@@ -9,7 +9,8 @@ use holdmark_objects::{Action, Fault, Problem, ProblemKind, Result, Tal, TalUri,
 use holdmark_validator::source::Journey;
 use holdmark_validator::{Anchor, Freshness, ValidCa};
 
-use super::plan::{Site, both};
+use super::plan::both;
+use super::site::Site;
 use super::{NOT_CACHED, Network};
 use crate::cache::StoredAnchor;
 use crate::transport::limits::TOO_SLOW;

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use holdmark_objects::{Action, Fault, HttpsUri, Problem, Result};
 
-use super::plan::{NOT_NEEDED, Site};
+use super::plan::NOT_NEEDED;
+use super::site::Site;
 use super::{Network, Purpose};
 use crate::lock;
 use crate::transport::rsync::Patience;

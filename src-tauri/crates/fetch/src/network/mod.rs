@@ -5,6 +5,7 @@ mod clock;
 pub(crate) mod consent;
 mod part;
 pub(crate) mod plan;
+mod site;
 mod source;
 mod trail;
 
@@ -14,9 +15,9 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use clock::Witnesses;
 use consent::Consent;
-use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, KeyId, Problem, Result, Timestamp};
+use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, KeyId, Problem, PublicKey, Result, Timestamp};
 use holdmark_validator::{Copies, Folder, Freshness, ValidCa};
-use plan::{Site, Transport};
+use site::{Site, Transport};
 
 use crate::cache::{GoodPoint, Proofs, Repository};
 use crate::transport::Clients;
@@ -183,7 +184,7 @@ impl Network {
 
     /// Internal: as [`Network::fetch_own`]. With the CA's key, a relay can be asked.
     #[doc(hidden)]
-    pub fn fetch_own_with_key(&self, access: &CaAccess, key: Option<KeyId>) -> Result<BTreeMap<String, Vec<u8>>> {
+    pub fn fetch_own_with_key(&self, access: &CaAccess, key: Option<&PublicKey>) -> Result<BTreeMap<String, Vec<u8>>> {
         let site = Site { access, key, anchor: None };
         let repository = self.fetch_point(site)?;
         self.flaw(site, &repository).map_or(Ok(()), Err)?;
@@ -226,7 +227,11 @@ impl Network {
             };
         }
         self.used_stored.store(true, Relaxed);
-        let missing = || NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository));
+        let missing = || {
+            let problem = NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository));
+            let has_part = self.stored_by_relay(site, true).is_ok_and(|part| part.is_some());
+            if has_part { problem.with_remedy("Add --quick: a relay has given only the path.") } else { problem }
+        };
         Ok((stored.ok_or_else(missing)?, None))
     }
 

@@ -9,7 +9,7 @@ use holdmark_objects::{CaAccess, Manifest, Result};
 use holdmark_validator::{Folder, Freshness, Wanted};
 
 use super::Network;
-use super::plan::{Site, Transport};
+use super::site::{Site, Transport};
 use crate::cache::Repository;
 use crate::transport::erik;
 use crate::transport::rsync::{Patience, Request};

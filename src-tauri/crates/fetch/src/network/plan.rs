@@ -1,12 +1,14 @@
 //! The one ordered plan by which a point is fetched: each step is tried until one brings a copy.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, KeyId, Problem, Result, sha256};
-use holdmark_validator::{ValidCa, Wanted};
+use holdmark_objects::{Action, Fault, HttpsUri, Problem, PublicKey, Result, sha256};
+use holdmark_validator::Wanted;
 
 use super::consent::DECLINED;
+use super::site::{Site, Transport};
 use super::{NOT_CACHED, Network, Purpose};
 use crate::cache::Repository;
 use crate::lock;
@@ -27,32 +29,6 @@ pub(crate) const SPARED: Fault = Fault::unreachable(
 .action(Action::NarrowSearch);
 /// Never shown: a cheaper step has served, or is about to.
 pub(super) const NOT_NEEDED: Fault = Fault::unreachable("rrdp.snapshot-not-needed", "Try again.");
-
-/// A CA's publication point.
-#[derive(Clone, Copy)]
-pub(super) struct Site<'a> {
-    pub(super) access: &'a CaAccess,
-    /// A relay cannot be asked without it.
-    pub(super) key: Option<KeyId>,
-    /// `None` for a CA of the user's own.
-    pub(super) anchor: Option<KeyId>,
-}
-
-impl<'a> From<&'a ValidCa> for Site<'a> {
-    fn from(ca: &'a ValidCa) -> Self {
-        Self { access: ca.access(), key: Some(ca.key().id()), anchor: Some(ca.anchor_key()) }
-    }
-}
-
-/// In the order in which their failures are told.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Transport {
-    Relay,
-    Rrdp,
-    Rsync,
-}
-
-pub(super) const TRANSPORTS: [Transport; 3] = [Transport::Rrdp, Transport::Rsync, Transport::Relay];
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -85,33 +61,11 @@ const FOR_A_TREE: &[Step] = &[Step::Snapshot, Step::Rsync(Patience::Full)];
 const FOR_ANOTHER_COPY: &[Step] = &[Step::Snapshot, Step::Rsync(Patience::Hurried), Step::Relay];
 
 impl Network {
-    /// Where the cache keeps what this transport brings. `None` if it is not used for this point.
-    pub(super) fn address<'a>(&self, site: Site<'a>, transport: Transport) -> Option<Cow<'a, str>> {
-        match transport {
-            Transport::Relay => {
-                let relay = self.consent.relay()?;
-                Some(format!("{}{relay}", erik::address_start(site.access, site.key?, false)).into())
-            }
-            _ if self.consent.is_relay_alone() => None,
-            Transport::Rrdp => site.access.notify.as_ref().map(|uri| uri.as_str().into()),
-            Transport::Rsync => Some(site.access.repository.as_str().into()),
-        }
-    }
-
-    /// `None` unless a fetch has ended in this run.
-    pub(super) fn outcome(&self, site: Site<'_>, transport: Transport) -> Option<Result<Repository>> {
-        lock(&self.fetched).get(&*self.address(site, transport)?)?.get().cloned()
-    }
-
-    /// The copies that this run has brought up to date.
-    pub(super) fn fetched<'a>(&'a self, site: Site<'a>) -> impl Iterator<Item = Repository> + 'a {
-        TRANSPORTS.into_iter().filter_map(move |transport| self.outcome(site, transport)?.ok())
-    }
-
     /// Names the server that fetching this point would wait for. Work with the same name is done in turn.
     pub(super) fn queue(&self, site: Site<'_>) -> Option<String> {
         let Site { access, key, .. } = site;
-        if self.fetched(site).next().is_some() || lock(&self.failed).contains(&(access.clone(), key)) {
+        if self.fetched(site).next().is_some() || lock(&self.failed).contains(&(access.clone(), key.map(PublicKey::id)))
+        {
             return None;
         }
         let lane = || sha256(access.repository.as_str().as_bytes())[0];
@@ -125,53 +79,16 @@ impl Network {
         })
     }
 
-    pub(super) fn stored(&self, site: Site<'_>, transport: Transport) -> Result<Option<Repository>> {
-        match (transport, self.address(site, transport)) {
-            (Transport::Relay, _) => self.stored_by_relay(site, false),
-            (_, None) => Ok(None),
-            (Transport::Rsync, Some(address)) => self.cache.repository(&address),
-            (Transport::Rrdp, Some(address)) => {
-                if let Some(known) = lock(&self.stored).get(&*address) {
-                    return Ok(known.clone());
-                }
-                let found = self.cache.repository(&address)?.map(Repository::without_state);
-                lock(&self.stored).insert(address.into_owned(), found.clone());
-                Ok(found)
-            }
-        }
-    }
-
-    /// Offline, that of any relay. Online, only that of the one in use.
-    pub(super) fn stored_by_relay(&self, site: Site<'_>, is_part: bool) -> Result<Option<Repository>> {
-        let start = || site.key.map(|key| erik::address_start(site.access, key, is_part));
-        let found = match self.consent.relay() {
-            Some(relay) => start().map(|start| self.cache.repository(&format!("{start}{relay}"))),
-            None if self.clients.is_none() && self.has_relayed() => start().map(|start| self.cache.newest_at(&start)),
-            None => None,
-        };
-        Ok(found.transpose()?.flatten())
-    }
-
-    /// Spares a whole tree one query for each point.
-    fn has_relayed(&self) -> bool {
-        *self.has_relayed.get_or_init(|| self.cache.newest_at("erik:").is_ok_and(|index| index.is_some()))
-    }
-
-    pub(super) fn newest_stored(&self, site: Site<'_>) -> Result<Option<Repository>> {
-        let stored =
-            TRANSPORTS.into_iter().map(|transport| self.stored(site, transport)).collect::<Result<Vec<_>>>()?;
-        Ok(stored.into_iter().flatten().max_by_key(|found| found.fetched_at))
-    }
-
     pub(super) fn fetch_point(&self, site: Site<'_>) -> Result<Repository> {
         let plan =
             if self.purpose == Purpose::Tree && !self.consent.is_relay_alone() { FOR_A_TREE } else { FOR_A_PATH };
         let fetched = self.check_not_cut_off(site).and_then(|()| self.follow(plan, site, |_| true));
-        fetched.inspect_err(|_| _ = lock(&self.failed).insert((site.access.clone(), site.key)))
+        fetched.inspect_err(|_| _ = lock(&self.failed).insert((site.access.clone(), site.key.map(PublicKey::id))))
     }
 
     /// A copy over another transport than the one that gave `failed`.
     pub(super) fn fetch_other(&self, site: Site<'_>, failed: &Repository) -> Option<Repository> {
+        self.clients.as_ref()?.rsync.doubt_blockage(&site.access.repository);
         self.follow(FOR_ANOTHER_COPY, site, |other| other.id != failed.id).ok()
     }
 
@@ -228,8 +145,9 @@ impl Network {
     /// Follows the RRDP repository in the cache, unless its notification shows that there is now a cheaper way.
     fn catch_up(&self, site: Site<'_>, notify: &HttpsUri) -> Option<Result<Repository>> {
         let stored = self.stored(site, Transport::Rrdp).ok()??;
-        // If another transport had to step in before, the deltas cannot have come back.
-        let is_superseded = self.newest_stored(site).ok()?.is_some_and(|newest| newest.fetched_at > stored.fetched_at);
+        // If rsync had to step in before, the deltas cannot have come back.
+        let is_superseded =
+            self.stored(site, Transport::Rsync).ok()?.is_some_and(|other| other.fetched_at > stored.fetched_at);
         if is_superseded || lock(&self.far_behind).contains(notify) {
             return None;
         }
@@ -289,10 +207,8 @@ impl Network {
         self.once_at(&errand, address, |Clients { http, erik, .. }| {
             let own =
                 [true, false].map(|is_part| self.cache.newest_at(&erik::address_start(site.access, key, is_part)));
-            let direct =
-                [site.access.repository.as_str()].into_iter().chain(site.access.notify.iter().map(HttpsUri::as_str));
-            let donors = own.into_iter().chain(direct.map(|address| self.cache.repository(address)));
-            let donors: Vec<_> = donors.filter_map(Result::transpose).collect::<Result<_>>()?;
+            let mut donors: Vec<_> = own.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
+            donors.extend(self.stored_directly(site.access)?);
             let order = Order {
                 relay: &relay,
                 key,
@@ -305,6 +221,13 @@ impl Network {
             lock(&self.flaws).extend(flaw.map(|flaw| (address.to_owned(), flaw)));
             Ok(())
         })
+    }
+
+    /// Has the plan go on past a relay whose part of a wide point has failed.
+    pub(super) fn pass_over_relay(&self, site: Site<'_>, why: &Problem) {
+        let failed = |address: Cow<'_, str>| (address.into_owned(), Arc::new(Err(why.clone()).into()));
+        let failure = self.address(site, Transport::Relay).filter(|_| !why.is(TOO_WIDE)).map(failed);
+        lock(&self.fetched).extend(failure);
     }
 
     /// Lets `address` be fetched again, if it has failed in this way.

@@ -7,9 +7,9 @@ use holdmark_objects::{Problem, Result, Tal, Timestamp};
 use holdmark_validator::source::{Clock, Fetcher, Journey, Keeper, Objects, Provenance};
 use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Point, Skew, Sources, ValidCa, Wanted};
 
-use super::plan::Transport;
+use super::site::Transport;
 use super::{Network, Purpose, anchor};
-use crate::cache::{CachedFolder, GoodPoint, Proofs};
+use crate::cache::{CachedFolder, GoodPoint, Proofs, Repository};
 use crate::lock;
 use crate::transport::erik::TOO_WIDE;
 
@@ -79,6 +79,16 @@ impl Objects for Network {
         Some(Box::new(folder))
     }
 
+    fn direct_copies(&self, ca: &ValidCa) -> Vec<Box<dyn Folder>> {
+        let open = |repository: Repository| {
+            let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str()).ok()?;
+            folder.is_current = self.fetched(ca.into()).any(|done| done.id == repository.id);
+            folder.place.map(|_| Box::new(folder) as Box<dyn Folder>)
+        };
+        let own = self.stored_directly(ca.access()).unwrap_or_default().into_iter().filter_map(open);
+        own.chain(self.fallback.iter().flat_map(|fallback| fallback.direct_copies(ca))).collect()
+    }
+
     fn check_cancelled(&self) -> Result<()> {
         self.job.check()
     }
@@ -126,6 +136,10 @@ impl Fetcher for Network {
     fn too_wide(&self, ca: &ValidCa) -> Option<Problem> {
         let failure = self.outcome(ca.into(), Transport::Relay)?.err();
         failure.filter(|problem| problem.is(TOO_WIDE) && self.fetched(ca.into()).next().is_none())
+    }
+
+    fn part_failed(&self, ca: &ValidCa, why: &Problem) {
+        self.pass_over_relay(ca.into(), why);
     }
 
     fn take_notices(&self) -> Vec<Problem> {

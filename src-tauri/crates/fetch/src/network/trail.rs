@@ -1,11 +1,11 @@
 //! Remembers the way to each CA key that was sought, so that the next search can fetch all of it side by side.
 
-use holdmark_objects::{CaAccess, KeyId};
+use holdmark_objects::{CaAccess, KeyId, PublicKey};
 use holdmark_validator::source::Journey;
 use holdmark_validator::{Freshness, ValidCa};
 use serde::{Deserialize, Serialize};
 
-use super::plan::Site;
+use super::site::Site;
 use super::{Network, is_within};
 use crate::{lock, side_by_side};
 
@@ -26,18 +26,18 @@ impl Stop {
         let CaAccess { repository, manifest, notify } = ca.access();
         let notify = notify.as_ref().map(ToString::to_string);
         Self {
-            key: ca.key().id().to_string(),
+            key: hex::encode(ca.key().spki()),
             repository: repository.to_string(),
             manifest: manifest.to_string(),
             notify,
         }
     }
 
-    fn read(self) -> Option<(KeyId, CaAccess)> {
+    fn read(self) -> Option<(PublicKey, CaAccess)> {
         let notify = self.notify.map(|uri| uri.parse()).transpose().ok()?;
         let access =
             CaAccess { repository: self.repository.parse().ok()?, manifest: self.manifest.parse().ok()?, notify };
-        Some((self.key.parse().ok()?, access))
+        Some((PublicKey::from_spki(&hex::decode(self.key).ok()?).ok()?, access))
     }
 }
 
@@ -56,7 +56,7 @@ impl Network {
             self.cache.note(&way_to(journey.key)).and_then(|(json, _)| serde_json::from_str::<Vec<Stop>>(&json).ok());
         let mut stops: Vec<_> = stops.into_iter().flatten().map_while(Stop::read).collect();
         let place = |anchor: KeyId| journey.tals.iter().position(|tal| tal.key.id() == anchor);
-        let by_way = stops.first().and_then(|(anchor, _)| place(*anchor));
+        let by_way = stops.first().and_then(|(anchor, _)| place(anchor.id()));
         let by_host = || place(self.cache.note(&anchor_above(journey.hint))?.0.parse().ok()?);
         let likeliest = by_way.or_else(|| (journey.tals.len() > 1).then(by_host)?).unwrap_or_default();
         let Some((clients, tal)) = self.clients.as_ref().zip(journey.tals.get(likeliest)) else { return likeliest };
@@ -65,10 +65,10 @@ impl Network {
         *lock(&self.likeliest) = Some(anchor);
         clients.uplink.asker.iter().for_each(|asker| asker.expect(anchor));
         clients.erik.start_search();
-        fn site<'a>((key, access): &'a (KeyId, CaAccess), anchor: KeyId) -> Site<'a> {
-            Site { access, key: Some(*key), anchor: Some(anchor) }
+        fn site<'a>((key, access): &'a (PublicKey, CaAccess), anchor: KeyId) -> Site<'a> {
+            Site { access, key: Some(key), anchor: Some(anchor) }
         }
-        let wanted = |(key, access): &(KeyId, CaAccess)| journey.is_quick.then(|| journey.wanted(*key, access));
+        let wanted = |(key, access): &(PublicKey, CaAccess)| journey.is_quick.then(|| journey.wanted(key.id(), access));
         stops.retain(|stop| by_way.is_some() && self.is_due(site(stop, anchor), wanted(stop)));
         // `None` stands for the anchor's certificate.
         let errands: Vec<_> = [None].into_iter().chain(stops.iter().map(Some)).collect();

@@ -140,7 +140,9 @@ fn try_anchor(clients: &Clients, tal: &Tal, relay: Option<&Relay>, job: &Job) ->
         }),
     };
     let ways = side_by_side(&[ProbeKind::Https, ProbeKind::Rsync, ProbeKind::Relay], try_kind);
-    let is_usable = ways.iter().flatten().any(|probe| probe.problem.is_none());
+    let is_alone = matches!(clients.uplink.relaying(), Relaying::Named(_) | Relaying::Always(_));
+    let is_usable =
+        ways.iter().flatten().any(|probe| probe.problem.is_none() && (probe.kind == ProbeKind::Relay || !is_alone));
     probes.extend(ways.into_iter().flatten());
     (probes, is_usable)
 }
@@ -164,6 +166,9 @@ fn sum_up(probes: &[Probe], can_verify: bool) -> (&'static str, &'static str) {
         }
         _ if probes.iter().all(|probe| probe.problem.is_some()) => {
             ("Nothing gets through", "No checklist can be verified from here.")
+        }
+        (_, _, false) if !can_verify && any(ProbeKind::Https) => {
+            ("The relay does not work", "Checklists will be undetermined.")
         }
         _ if !can_verify => ("Some registries cannot be reached", "Checklists under those will be undetermined."),
         (true, _, true) if !any(ProbeKind::Rsync) && any(ProbeKind::Relay) => {

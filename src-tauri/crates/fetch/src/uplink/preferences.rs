@@ -137,9 +137,13 @@ impl Login {
 
     fn open(&self, home: &Home, address: &str) -> Result<Zeroizing<String>> {
         let locked = |why: &str| LOCKED.because(format!("The proxy's password cannot be opened. {why}"));
-        let opened = home.compartment.open(&self.protection, &*home.warden);
         let key =
-            opened.map_err(|problem| if problem.is_cancelled() { problem } else { locked(&problem.message) })?.key;
+            home.compartment.open(&self.protection, &*home.warden).map_err(|problem| match self.protection.kind() {
+                _ if problem.is_cancelled() => problem,
+                KeyProtection::Keyring => locked("The system keyring is locked, or has lost its secret."),
+                KeyProtection::Passphrase => locked("Its passphrase was not given, or is wrong."),
+            });
+        let key = key?.key;
         let bytes = hex::decode(&self.sealed).ok().and_then(|sealed| key.open(&label(address, &self.user), &sealed));
         Ok(String::from_utf8_lossy(&bytes.ok_or_else(|| locked("It is damaged, or is another proxy's."))?)
             .into_owned()
@@ -266,6 +270,16 @@ impl Uplink {
                 all.set_proxy(home, address.as_deref(), user.as_deref(), password.as_ref())
             }
             NetworkChange::Relay { address, when } => all.set_relay(address.as_deref(), *when),
+        })
+    }
+
+    /// Whether the proxy's password is under a passphrase, and that is not this one.
+    pub fn needs_other_passphrase(&self, passphrase: Option<&str>) -> bool {
+        let login = self.preferences().ok().and_then(|all| all.login);
+        let guarded =
+            login.filter(|login| login.protection.kind() == KeyProtection::Passphrase).zip(self.home.as_ref());
+        guarded.is_some_and(|(login, home)| {
+            !passphrase.is_some_and(|it| home.compartment.has_passphrase(&login.protection, it))
         })
     }
 

@@ -22,6 +22,10 @@ impl Cas for OwnCas<'_> {
         self.0.with_any_cas(job, action)
     }
 
+    fn proxy_needs_other_than(&self, passphrase: Option<&str>) -> bool {
+        self.0.uplink().needs_other_passphrase(passphrase)
+    }
+
     fn unlock(&self, is_attended: bool, job: &Job) -> Result<()> {
         let service = if is_attended { self.0.clone() } else { self.0.clone().unattended() };
         service.with_cas(job, |cas| cas.unlock_for_syncs())

@@ -118,6 +118,8 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
         {
             self.salvage(folder.clone());
         }
+        let is_relayed = current.as_ref().is_ok_and(|folder| folder.relay().is_some());
+        let direct = if is_relayed { self.read_direct_copies() } else { Vec::new() };
         let chosen = current.and_then(|folder| match self.attempt(folder) {
             Ok(passed) => Ok((passed, fetch_failure.clone())),
             Err(problem) => self.other_transport(problem).map(|passed| (passed, None)),
@@ -129,12 +131,26 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
             }
             Err(problem) => {
                 let cause = fetch_failure.unwrap_or(problem);
-                match last_good.map(|(_, folder)| self.check(folder, Bar::LastWhole)) {
-                    Some(Ok(passed)) => Ok(self.finish(passed, Some(cause))),
-                    _ => Err(cause),
+                let mut earlier =
+                    direct.into_iter().map(|it| (it, Bar::Last)).chain(last_good.map(|(_, it)| (it, Bar::LastWhole)));
+                match earlier.find_map(|(folder, bar)| self.check(folder, bar).ok()) {
+                    Some(passed) => Ok(self.finish(passed, Some(cause))),
+                    None => Err(cause),
                 }
             }
         }
+    }
+
+    /// A snapshot brings thousands of points that nothing has read. What they show must count against a relay's copy.
+    fn read_direct_copies(&mut self) -> Vec<Arc<dyn Folder>> {
+        let Request { sources, ca, .. } = self.request;
+        let all: Vec<_> = sources.objects.direct_copies(ca).into_iter().map(Arc::<dyn Folder>::from).collect();
+        for folder in &all {
+            if !folder.fetched_at().is_some_and(|then| self.known.history.has_reached(&ca.access().manifest, then)) {
+                self.salvage(folder.clone());
+            }
+        }
+        all
     }
 
     /// Every check of RFC 9286 section 6 on one copy.

@@ -85,6 +85,11 @@ impl Point {
         self.folder.relay()
     }
 
+    /// Whether it is only a part, from a relay.
+    pub(crate) fn is_relayed_part(&self) -> bool {
+        self.relay().is_some() && self.completeness() == Completeness::PathOnly
+    }
+
     pub(crate) fn warnings(&self) -> impl Iterator<Item = &Problem> {
         self.warning.iter().chain(&self.alerts).chain(self.slips())
     }

@@ -1,8 +1,8 @@
 //! Notes the data that a search read without knowing it to be current, and says what that leaves open.
 
-use holdmark_objects::{Action, Fault, Problem, Timestamp, when};
+use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp, when};
 
-use crate::{Anchor, Completeness, Point};
+use crate::{Anchor, Completeness, Link, Point, ValidCa};
 
 pub(crate) const NOT_IN_EVIDENCE: Fault =
     Fault::refused("path.not-in-evidence", "Verify without --offline, to search the repositories themselves.")
@@ -27,6 +27,8 @@ pub(super) struct OldData {
     is_met: bool,
     /// The first relay that a point came through.
     relay: Option<String>,
+    /// The CAs whose points did.
+    relayed: Vec<KeyId>,
     /// Why a point was read only in part.
     too_wide: Option<Problem>,
     is_evidence: bool,
@@ -40,13 +42,19 @@ impl OldData {
         !self.is_met
     }
 
+    /// Whether a relay gave a point beside `path`, where it could have withheld another way to the key.
+    pub(super) fn may_hide_other_than(&self, path: &[Link]) -> bool {
+        self.relayed.iter().any(|key| path.iter().flat_map(|link| &link.ca).all(|ca| ca.key().id() != *key))
+    }
+
     /// For a point in which a certificate is looked for.
-    pub(super) fn note_point(&mut self, point: &Point, too_wide: Option<Problem>) {
+    pub(super) fn note_point(&mut self, ca: &ValidCa, point: &Point, too_wide: Option<Problem>) {
         let relay = point.relay().map(str::to_owned);
         if !point.is_current() || relay.is_some() {
             let is_evidence = point.completeness() == Completeness::PathOnly && relay.is_none();
             let (oldest, cause) = (point.fetched_at(), point.warning.clone());
-            self.absorb(Self { is_met: true, relay, too_wide, is_evidence, oldest, cause });
+            let relayed = Vec::from_iter(relay.as_ref().map(|_| ca.key().id()));
+            self.absorb(Self { is_met: true, relay, relayed, too_wide, is_evidence, oldest, cause });
         }
     }
 
@@ -58,6 +66,7 @@ impl OldData {
     pub(super) fn absorb(&mut self, other: Self) {
         self.is_met |= other.is_met;
         self.relay = self.relay.take().or(other.relay);
+        self.relayed.extend(other.relayed);
         self.too_wide = self.too_wide.take().or(other.too_wide);
         self.is_evidence |= other.is_evidence;
         self.oldest = self.oldest.into_iter().chain(other.oldest).min();

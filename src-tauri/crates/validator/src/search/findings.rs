@@ -120,7 +120,7 @@ impl Findings {
         let outcome = match rank {
             Rank::Valid => Outcome::Valid,
             Rank::Final => Outcome::Invalid(problem.into_iter().collect()),
-            _ => self.without_path(rank, problem, target, sources.clock, at),
+            _ => self.without_path((rank, &path), problem, target, sources.clock, at),
         };
         let of_anchor =
             self.anchor_warnings.into_iter().filter(|(index, _)| Some(*index) == anchor).map(|(_, warning)| warning);
@@ -142,7 +142,7 @@ impl Findings {
     /// Old data can show that something was there, such as a revocation, but never that something is not.
     fn without_path(
         &mut self,
-        rank: Rank,
+        (rank, path): (Rank, &[Link]),
         end: Option<Problem>,
         target: Target<'_>,
         clock: &dyn Clock,
@@ -152,7 +152,7 @@ impl Findings {
         doubts.dedup();
         doubts.truncate(20);
         let is_revoked = matches!(rank, Rank::RevokedAbove | Rank::RevokedIssuer);
-        if doubts.is_empty() && !is_revoked {
+        if doubts.is_empty() && (!is_revoked || self.old.may_hide_other_than(path)) {
             doubts.extend(self.old.explain(end.as_ref(), clock.is_time_now().then(|| clock.time(at))));
         }
         if let Some(blame) = self.dates.blame_clock(clock).filter(|_| !doubts.is_empty() || !is_revoked) {

@@ -163,7 +163,7 @@ impl Sources<'_> {
             self.fetcher.arrive(journey, &cas);
         }
         warnings.extend(self.settle()?);
-        let is_cut_short = journey.is_quick || cas.iter().any(|ca| self.fetcher.too_wide(ca).is_some());
+        let is_cut_short = journey.is_quick || path.iter().flat_map(|link| &link.point).any(|it| it.is_relayed_part());
         let is_valid = *outcome == Outcome::Valid;
         warnings.extend((is_valid && is_cut_short).then(quick::warning));
         // A quick search that fails is dropped, with all that it says.
@@ -194,7 +194,14 @@ impl Hunt<'_> {
         let walk = || Walk::new(self.target, self.sources, self.at, freshness, place, self.total.tried).run(tal);
         let first = walk();
         // What a key revokes at one of its points holds at the others, which may have been read before.
-        let found = if first.met_key_twice && first.rank() == Some(Rank::Valid) { walk() } else { first };
+        // And a snapshot that one point needed also has those that a relay gave before.
+        let is_overtaken = |link: &Link| {
+            let relayed = link.ca.as_ref().filter(|_| link.point.as_ref().is_some_and(|point| point.relay().is_some()));
+            relayed.is_some_and(|ca| self.sources.objects.direct_copies(ca).iter().any(|copy| copy.is_current()))
+        };
+        let is_again = first.met_key_twice && first.rank() == Some(Rank::Valid)
+            || first.best.iter().flat_map(|best| &best.path).any(is_overtaken);
+        let found = if is_again { walk() } else { first };
         self.sources.objects.check_cancelled().map(|()| found)
     }
 

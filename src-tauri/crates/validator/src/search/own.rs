@@ -14,7 +14,7 @@ use super::age::RELAYED;
 use super::{Link, Outcome, Search, Target};
 use crate::ca::SPELLING;
 use crate::history::History;
-use crate::{Point, Sources, ValidCa, Verdict, clock};
+use crate::{Path, PathCertificate, Point, Sources, ValidCa, Verdict, clock};
 
 /// A parent back-dates its certificates and its manifests, and not always by as much.
 const BACKDATING_SECONDS: i64 = 1800;
@@ -203,6 +203,16 @@ impl Sources<'_> {
         let may_be_elsewhere = !is_clear || matches!(search.outcome, Outcome::Invalid(_));
         if tals.len() > 1 && may_be_elsewhere && key.published(&search).is_none() && key.parent(&search).is_none() {
             search = self.find_path(target, tals, at)?;
+        }
+        // That a relay lacks the certificate proves nothing, but the CRL that it has given may.
+        if matches!(&search.outcome, Outcome::Undetermined(doubts) if doubts.iter().all(|doubt| doubt.is(RELAYED))) {
+            let own = Path::from_iter([PathCertificate::new(key.uri.to_owned(), key.der.to_vec())]);
+            let likeliest = search.anchor.unwrap_or_default();
+            let again =
+                self.find_path(target.once_at(Some(&own)), tals.get(likeliest..=likeliest).unwrap_or_default(), at)?;
+            if matches!(again.outcome, Outcome::Invalid(_)) {
+                search = Search { anchor: Some(likeliest), ..again };
+            }
         }
         let is_anchor_current = search.anchor.is_some_and(|index| self.objects.is_anchor_current(&tals[index]));
         let standing = key.standing(&search, is_anchor_current, self);

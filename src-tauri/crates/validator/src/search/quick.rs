@@ -55,6 +55,10 @@ impl Objects for Shortcut<'_, '_> {
         Copies { current: current.map(glimpse), fetch_failure, last_good }
     }
 
+    fn direct_copies(&self, ca: &ValidCa) -> Vec<Box<dyn Folder>> {
+        self.objects.direct_copies(ca)
+    }
+
     fn provenance(&self) -> Provenance {
         self.objects.provenance()
     }

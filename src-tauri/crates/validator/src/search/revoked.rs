@@ -130,7 +130,7 @@ impl Walk<'_> {
         let is_replaced =
             |whole: Option<&Manifest<()>>| self.may_be_replaced(&revoked, rank, known, Some(point.position()), whole);
         // Of such a point, the certificates that are not on the path were never read.
-        let is_unread = rank != Rank::BadBranch && self.sources.fetcher.too_wide(revoked.parent).is_some();
+        let is_unread = rank != Rank::BadBranch && point.is_relayed_part();
         if is_unread || point.with_whole(revoked.parent, is_replaced) {
             let cause = point.warning.as_ref().map(|warning| format!(" {warning}")).unwrap_or_default();
             let message =

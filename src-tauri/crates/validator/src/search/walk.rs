@@ -12,7 +12,7 @@ use super::{Link, Target};
 use crate::ca::{BAD_SIGNATURE, TOO_DEEP};
 use crate::clock::Drift;
 use crate::point::{Errand, Known, Need, Request};
-use crate::{Completeness, Freshness, Point, Revocation, Sources, ValidCa};
+use crate::{Completeness, Freshness, Point, Revocation, Sources, ValidCa, Wanted};
 
 const MAX_CAS: usize = 1000;
 
@@ -147,18 +147,31 @@ impl<'a> Walk<'a> {
         let errand = if self.is_likeliest || self.is_issuer(ca) { Errand::LikelyPath } else { Errand::OtherPath };
         let request = Request { sources: self.sources, ca, freshness: self.freshness, at: self.at, need, errand };
         let load = |request| Point::load(request, |point, _| point.check_files(ca));
-        let wanted = |ca: &ValidCa| self.target.journey(&[], self.at).wanted(ca.key().id(), ca.access());
-        let shortcut = Shortcut { objects: self.sources.objects, wanted: &wanted };
         let (loaded, known) = match load(request) {
-            (Err(_), _) if self.sources.fetcher.too_wide(ca).is_some() => {
-                load(Request { sources: shortcut.in_place_of(self.sources), ..request })
-            }
+            (Err(_), _) if self.sources.fetcher.too_wide(ca).is_some() => match self.load_part(request) {
+                (Err(why), _) => {
+                    self.sources.fetcher.part_failed(ca, &why);
+                    load(request)
+                }
+                part => part,
+            },
             whole => whole,
         };
         let point = loaded.map(|(point, ())| Arc::new(point));
         self.findings.dates.some_anchor_fits |= point.is_ok() && ca.depth() == 1;
         self.path.last_mut().into_iter().for_each(|last| last.point = point.clone().ok());
         (point, known)
+    }
+
+    /// Of a point that is too wide. It fails without the certificate that is wanted, if its manifest lists that.
+    fn load_part(&self, request: Request<'_>) -> (Result<(Point, ())>, Known) {
+        let Request { sources, ca, .. } = request;
+        let wanted = self.target.journey(&[], self.at).wanted(ca.key().id(), ca.access());
+        let shortcut = Shortcut { objects: sources.objects, wanted: &|_| wanted };
+        Point::load(Request { sources: shortcut.in_place_of(sources), ..request }, |point, _| {
+            let place = point.manifest.files().position(|(name, _)| wanted == Wanted::Certificate(name));
+            place.map_or(Ok(()), |index| point.read(ca, index).map(drop))
+        })
     }
 
     fn check_target(&mut self, issuer: &ValidCa) {
@@ -187,7 +200,7 @@ impl<'a> Walk<'a> {
     fn open(&mut self, ca: &ValidCa, need: Need<'_>) -> Option<Opened> {
         match self.load(ca, need) {
             (Ok(point), known) => {
-                self.findings.old.note_point(&point, self.sources.fetcher.too_wide(ca));
+                self.findings.old.note_point(ca, &point, self.sources.fetcher.too_wide(ca));
                 return Some(Opened { point, known });
             }
             (Err(_), known) if self.finds_revoked_child(ca, &known) => {}

@@ -45,6 +45,11 @@ pub trait Objects: Sync {
         None
     }
 
+    /// The copies at hand that came from the repository itself. A relay's may be older than these, read or not.
+    fn direct_copies(&self, _ca: &ValidCa) -> Vec<Box<dyn Folder>> {
+        Vec::new()
+    }
+
     /// Fails once the user has cancelled.
     fn check_cancelled(&self) -> Result<()> {
         Ok(())
@@ -89,6 +94,9 @@ pub trait Fetcher: Sync {
     fn too_wide(&self, _ca: &ValidCa) -> Option<Problem> {
         None
     }
+
+    /// Told when that part has failed too. The point is then no longer too wide, but one that a relay has not given.
+    fn part_failed(&self, _ca: &ValidCa, _why: &Problem) {}
 
     /// What the user should know of how the data was fetched. Each is given once.
     fn take_notices(&self) -> Vec<Problem> {

@@ -17,7 +17,7 @@ pub use result::{Counts, Finding, FindingKind, ManifestSeen, RouterKey, Tree};
 use crate::clock::Drift;
 use crate::history::History;
 use crate::point::{Errand, Need, Request};
-use crate::published::OLD_AFTER_SECONDS;
+use crate::published::{OLD_AFTER_SECONDS, through_relay};
 use crate::search::quick::Shortcut;
 use crate::source::Clock;
 use crate::{Freshness, Point, Sources, ValidCa, Wanted};
@@ -103,7 +103,8 @@ impl Plan<'_> {
         let unsaved = self.sources.settle()?;
         let mut trees: Vec<Tree> = states.into_par_iter().map(|state| state.tree.sorted()).collect();
         blame_clock(&mut trees, self.sources.clock);
-        trees.iter_mut().take(1).for_each(|tree| tree.warnings.extend(unsaved.clone()));
+        let relayed = trees.iter().find_map(|tree| tree.relay.as_deref()).map(through_relay);
+        trees.iter_mut().take(1).for_each(|tree| tree.warnings.extend(unsaved.iter().chain(&relayed).cloned()));
         Ok(trees)
     }
 }
@@ -212,11 +213,20 @@ impl Run<'_> {
                 let age = point.fetched_at().filter(|_| !point.is_current()).map(|it| at.as_second() - it.as_second());
                 let is_old = narrowly.is_some() && (point.warning.is_some() || age > Some(OLD_AFTER_SECONDS));
                 state.tree.old.extend(is_old.then(|| ca.resources().clone()));
+                if let Some(relay) = point.relay() {
+                    state.tree.relay.get_or_insert_with(|| relay.to_owned());
+                    state.tree.relayed.extend((errand == Errand::Routes).then(|| ca.resources().clone()));
+                }
                 state.tree.add_point(&ca, &point, products)
             }
             Err(problem) => {
-                self.fail(anchor, &ca, problem);
-                self.children_at_hand(request)
+                let Some((relay, children)) = Self::part_at_hand(request) else {
+                    return self.fail(anchor, &ca, problem);
+                };
+                let tree = &mut self.state(anchor).tree;
+                tree.unknown.push(ca.resources().clone());
+                tree.relay.get_or_insert(relay);
+                children.collect()
             }
         };
         drop(ca);
@@ -224,12 +234,11 @@ impl Run<'_> {
         children.into_par_iter().for_each(|child| self.visit(anchor, child, false));
     }
 
-    /// Of a point that was too wide to fetch, the CAs that a quick check has read. A ROA of theirs still counts.
-    fn children_at_hand(&self, request: Request<'_>) -> Vec<Box<ValidCa>> {
+    /// Of a point that was too wide to fetch: the relay, and the CAs that a quick check has read there. A ROA of theirs
+    /// still counts.
+    fn part_at_hand(request: Request<'_>) -> Option<(String, impl Iterator<Item = Box<ValidCa>>)> {
         let Request { sources, ca, at, .. } = request;
-        if sources.fetcher.too_wide(ca).is_none() {
-            return Vec::new();
-        }
+        sources.fetcher.too_wide(ca)?;
         let shortcut = Shortcut { objects: sources.objects, wanted: &|_| Wanted::NoCertificate };
         let read = |point: &Point, history: &History| {
             let recall = Some(Recall { history, named: sources.named_time(at), wanted: None });
@@ -239,8 +248,8 @@ impl Run<'_> {
             })
         };
         let (loaded, _) = Point::load(Request { sources: shortcut.in_place_of(sources), ..request }, read);
-        let current = loaded.ok().filter(|(point, _)| point.warning.is_none());
-        current.into_iter().flat_map(|(_, children)| children).flatten().collect()
+        let (point, children) = loaded.ok().filter(|(point, _)| point.warning.is_none())?;
+        Some((point.relay()?.to_owned(), children.into_iter().flatten()))
     }
 
     /// Whether the key has been entered before, or `None` if this certificate is not to be entered.

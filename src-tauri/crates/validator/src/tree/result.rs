@@ -156,6 +156,10 @@ pub struct Tree {
     pub(crate) entered: Vec<Entered>,
     /// In a narrow walk, what each CA holds whose point is an earlier copy, or was fetched over ten minutes ago.
     pub(crate) old: Vec<Resources>,
+    /// In a narrow walk, what each CA holds whose point came through a relay, which may have withheld a newer ROA.
+    pub(crate) relayed: Vec<Resources>,
+    /// The first relay that a point came through.
+    pub(crate) relay: Option<String>,
     /// Of every object. In the end they become one warning for each kind.
     slips: Vec<Problem>,
     reported: HashSet<(String, String)>,

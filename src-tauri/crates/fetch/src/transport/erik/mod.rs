@@ -1,7 +1,7 @@
 //! Fetches publication points through an Erik relay (draft-ietf-sidrops-rpki-erik-protocol-07 section 4).
 //!
 //! The relay says which manifest is a CA's, and all else is asked for by a hash that the manifest lists. Whether that
-//! manifest is the CA's, and its latest, is for the validator to find.
+//! manifest is valid, and the CA's latest, is for the validator to find.
 
 mod catalogue;
 mod relay;
@@ -12,7 +12,9 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use catalogue::Catalogue;
-use holdmark_objects::{Action, CaAccess, Digest, Fault, KeyId, MAX_OBJECT_BYTES, Manifest, Problem, Result, sha256};
+use holdmark_objects::{
+    Action, CaAccess, Digest, Fault, MAX_OBJECT_BYTES, Manifest, Problem, PublicKey, Result, sha256,
+};
 use holdmark_validator::Wanted;
 pub use relay::Relay;
 use relay::{Line, in_lanes};
@@ -44,7 +46,7 @@ pub(crate) const ALTERED: Fault =
 #[derive(Clone, Copy)]
 pub(crate) struct Order<'a> {
     pub(crate) relay: &'a Relay,
-    pub(crate) key: KeyId,
+    pub(crate) key: &'a PublicKey,
     pub(crate) access: &'a CaAccess,
     /// `None` for all that the manifest lists.
     pub(crate) part: Option<Wanted<'a>>,
@@ -55,8 +57,8 @@ pub(crate) struct Order<'a> {
 }
 
 /// The start of a copy's address in the cache, which the relay's own completes. No certificate can give such a one.
-pub(crate) fn address_start(access: &CaAccess, key: KeyId, is_part: bool) -> String {
-    format!("{}#{key}{}@", access.manifest, if is_part { "-quick" } else { "" })
+pub(crate) fn address_start(access: &CaAccess, key: &PublicKey, is_part: bool) -> String {
+    format!("{}#{}{}@", access.manifest, key.id(), if is_part { "-quick" } else { "" })
 }
 
 /// The relay in such an address.
@@ -71,6 +73,8 @@ type Loaded = Arc<OnceLock<Result<Arc<Catalogue>>>>;
 pub(crate) struct Erik {
     catalogues: Mutex<HashMap<(Relay, String), Loaded>>,
     requests: AtomicUsize,
+    /// See [`Line::large`].
+    large: Mutex<()>,
 }
 
 impl Erik {
@@ -81,7 +85,7 @@ impl Erik {
 
     /// Fails unless the relay has a good index for `host`.
     pub(crate) fn try_index(http: &Http, relay: &Relay, host: &str, job: &Job) -> Result<()> {
-        let line = Line { http, relay, deadline: Instant::now() + TOTAL_LIMIT, job };
+        let line = Line { http, relay, deadline: Instant::now() + TOTAL_LIMIT, job, large: &Mutex::default() };
         Catalogue::load(line, &Cache::temporary()?, host).map(drop)
     }
 
@@ -89,11 +93,11 @@ impl Erik {
     /// returned: the validator must still see the CRL.
     pub(crate) fn sync(&self, http: &Http, cache: &Cache, order: Order<'_>, job: &Job) -> Result<Option<Problem>> {
         let Order { relay, key, access, .. } = order;
-        let line = Line { http, relay, deadline: Instant::now() + TOTAL_LIMIT, job };
+        let line = Line { http, relay, deadline: Instant::now() + TOTAL_LIMIT, job, large: &self.large };
         let host = access.manifest.host_and_port().0.trim_end_matches('.');
         let once = lock(&self.catalogues).entry((relay.clone(), host.to_owned())).or_default().clone();
         let catalogue = once.get_or_init(|| Catalogue::load(line, cache, host).map(Arc::new)).clone()?;
-        let listed = catalogue.manifest(line, cache, key, &access.manifest)?;
+        let listed = catalogue.manifest(line, cache, key.id(), &access.manifest)?;
 
         let name = access.manifest.split().1;
         let held = |name: &str, digest: &Digest| held(cache, order, name, digest);
@@ -101,11 +105,18 @@ impl Erik {
             Some(der) => der,
             None => line.object(&listed.digest, MAX_OBJECT_BYTES, access.manifest.as_str())?,
         };
-        let manifest = Manifest::decode(&der).ok();
+        // It chooses what is downloaded, so it must be the CA's.
+        let manifest = Manifest::decode(&der).map_err(|problem| line.blame(problem.about(&access.manifest)))?;
+        let is_genuine =
+            manifest.envelope.certificate.is_signed_by(&key.verifier()) && manifest.envelope.check_signature().is_ok();
+        ALTERED.unless(
+            is_genuine,
+            &format!("The relay {relay} gave a manifest that the CA has not signed, for {}.", access.manifest),
+        )?;
         let gather = |part| {
             let mut draft = Draft::new(cache, Order { part, ..order })?;
             draft.take(name, listed.digest, &der)?;
-            manifest.iter().try_for_each(|manifest| draft.gather(manifest)).map(|()| draft)
+            draft.gather(&manifest).map(|()| draft)
         };
         let mut draft = gather(order.part)?;
         let needed = draft.lacking.len();

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::io::Read;
 use std::str::FromStr;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 use base64::Engine;
@@ -14,13 +14,15 @@ use holdmark_protocol::exchange::TRY_LATER;
 use reqwest::Url;
 
 use super::{ALTERED, WITHHELD};
-use crate::Job;
 use crate::transport::http::{Http, STATUS, Validators, problem_of};
+use crate::{Job, lock};
 
 /// Connections for one list of files.
 const MAX_LANES: usize = 16;
 /// A new connection costs about as much as this many requests on one that is open.
 const FILES_PER_LANE: usize = 4;
+/// Nearly every file is smaller.
+const SMALL_BYTES: u64 = 128 << 10;
 
 const ADDRESS: Fault = Fault::local("relay.address", "Write it as https://HOST, with no path.");
 
@@ -36,7 +38,8 @@ impl FromStr for Relay {
         let url = Url::parse(&if text.contains("://") { text.to_owned() } else { format!("https://{text}") }).ok();
         let is_plain = |url: &Url| {
             let has_more = url.query().or(url.fragment()).or(url.password()).is_some() || !url.username().is_empty();
-            matches!(url.scheme(), "http" | "https") && !has_more
+            // A bare word, such as `none`, is no host.
+            matches!(url.scheme(), "http" | "https") && !has_more && text.contains(['.', ':'])
         };
         let url = url.filter(is_plain).ok_or_else(|| ADDRESS.because("This is not the address of a relay."))?;
         // People also paste the address of an index.
@@ -58,6 +61,8 @@ pub(super) struct Line<'a> {
     pub(super) relay: &'a Relay,
     pub(super) deadline: Instant,
     pub(super) job: &'a Job,
+    /// Held while a large file is read, so that hundreds of connections cannot each fill the memory with one.
+    pub(super) large: &'a Mutex<()>,
 }
 
 impl Line<'_> {
@@ -75,7 +80,12 @@ impl Line<'_> {
                 return Ok(None);
             };
             let mut bytes = Vec::new();
-            download.body.read_to_end(&mut bytes).map_err(problem_of)?;
+            if download.body.by_ref().take(SMALL_BYTES).read_to_end(&mut bytes).map_err(problem_of)? as u64
+                == SMALL_BYTES
+            {
+                let _turn = lock(self.large);
+                download.body.read_to_end(&mut bytes).map_err(problem_of)?;
+            }
             Ok(Some((bytes, download.validators)))
         };
         read().map_err(|problem: Problem| match problem.is(STATUS) {

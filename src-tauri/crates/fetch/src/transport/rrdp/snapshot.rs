@@ -134,15 +134,18 @@ impl Sync<'_> {
             Some((Link { serial: state.serial, uri: uri.parse().ok()?, hash }, deltas))
         });
         if let Some((link, deltas)) = earlier {
+            let had = start.length;
             match self.finish(notification, &link, &mut start)? {
                 End::Whole(snapshot) => match self.fetch_deltas(notification, deltas, spool()?) {
                     Ok(changes) => return Ok((snapshot, changes)),
                     Err(problem) if problem.is(TOO_SLOW) => return Err(problem),
                     Err(_) => self.job.check()?,
                 },
+                End::Cut(problem, _) if start.length > had || deltas.is_empty() && !problem.is(STATUS) => {
+                    return Err(blame(problem, &link.uri));
+                }
                 // The server keeps an old snapshot only for a while.
-                End::Cut(problem, _) if !problem.is(STATUS) => return Err(blame(problem, &link.uri)),
-                _ => {}
+                _ => self.job.check()?,
             }
         }
         start.begin(&notification.snapshot, next);

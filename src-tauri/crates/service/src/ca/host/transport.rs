@@ -50,7 +50,7 @@ impl Transport for Network<'_> {
         }
         let stock = Stock::new(self.service.home(), self.uplink.clone());
         stock.with_network(false, Purpose::Path, self.job, |network| {
-            network.fetch_own_with_key(access, Some(certificate.key_id))
+            network.fetch_own_with_key(access, certificate.rsa_key())
         })
     }
 }

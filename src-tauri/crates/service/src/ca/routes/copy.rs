@@ -1,9 +1,11 @@
 //! Brings in the ROAs and ASPAs that are published for some resources today.
 
 use holdmark_authority::Session;
+use holdmark_fetch::stock::Stock;
 use holdmark_fetch::{Purpose, anchors};
 use holdmark_objects::{Action, Fault, Problem, Resources, Result};
 use holdmark_routes::Keeper;
+use holdmark_signing::Lookup;
 use holdmark_validator::published;
 use serde::Deserialize;
 use ts_rs::TS;
@@ -67,7 +69,9 @@ impl Service {
             let Ok(keeper) = cas.keeper(Some(name), &[]) else { return Ok(None) };
             let mut roas = Vec::new();
             for (certificate, gained) in keeper.gains(before)? {
-                let found = self.lookup(&usual, job).roas_near(&certificate, &gained)?.unwrap_or_default();
+                let stock = Stock::new(self.home(), self.uplink().without_relays());
+                let lookup = Lookup::new(stock, &usual, || self.memory(usual.learning(), job), job);
+                let found = lookup.roas_near(&certificate, &gained)?.unwrap_or_default();
                 warnings.extend(found.failures.first().map(not_known));
                 roas.extend(found.roas);
             }
