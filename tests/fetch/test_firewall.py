@@ -40,7 +40,7 @@ def test_a_script_takes_the_snapshot_and_is_told_why(holdmark, served):
 def test_the_choice_of_the_snapshot_is_remembered_and_a_refusal_is_not(holdmark, served):
     enlarge(served)
     exit, said = at_terminal(served, ("[s/r/N]", ""))
-    assert exit == 3 and BLOCKED in said and "11.0" in said and "You chose not to download" in said
+    assert exit == 3 and BLOCKED in said and "10.5" in said and "You chose not to download" in said
     assert at_terminal(served, ("[s/r/N]", "s"))[0] == 0
     holdmark.run("cache", "clear")
     exit, said = at_terminal(served)
@@ -71,7 +71,7 @@ def test_where_the_relay_fails_the_repository_is_asked(holdmark, served, erik_re
     erik_relay.files.clear()
     enlarge(served)
     exit, said = at_terminal(served, ("[s/a/N]", "n"))
-    assert exit == 3 and "Neither rsync nor the relay" in said
+    assert exit == 3 and said.count("does not give an index") >= 2
 
 
 def test_another_anchors_snapshot_is_asked_about_where_there_is_someone_to_ask(holdmark, served, tls):
@@ -244,7 +244,7 @@ def test_a_large_snapshot_of_unknown_size_is_asked_about_on_the_way(holdmark, se
     content = served.web.files[SNAPSHOT]
     served.web.files[SNAPSHOT] = lambda request: (request.begin(200), request.wfile.write(content))
     exit, said = at_terminal(served, ("[s/r/N]", "n"))
-    assert exit == 3 and "over 10 MB" in said
+    assert exit == 3 and "over 10 MiB" in said
     assert holdmark.json("cache", "clear")["bytes"] < 1_000_000
 
 

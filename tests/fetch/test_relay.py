@@ -52,6 +52,7 @@ def test_every_point_comes_from_the_relay_and_counts_as_current(served, relay, m
         report = served.verify(*mode, *ASKED)
         assert served.web.requests == ["/ta.cer"] and not rsync.was_contacted()
     assert report["checks"]["current"] == {
+        "relay": relay.url,
         "state": "yes",
         "message": f"Fetched just now through the relay {relay.url}.",
     }

@@ -1210,7 +1210,11 @@ state: CheckState,
 /**
  * Whole sentences that name the prefix or the file, and so are foreign text.
  */
-message: string, };
+message: string,
+/**
+ * For `current`: the Erik relay that the data came through, which may be behind.
+ */
+relay?: string, };
 
 export type CheckName = "signature" | "anchor" | "challenge" | "current" | "covers" | "documents" | "letter" | "routes";
 
@@ -4658,6 +4662,10 @@ practice: boolean,
  */
 quick: boolean,
 /**
+ * Make the full check, also where the settings allow a quick one through a relay.
+ */
+full: boolean,
+/**
  * Fetch each point whatever the age of the cache's copy.
  */
 fresh: boolean, };
@@ -5651,6 +5659,10 @@ practice: boolean,
  * First try with only the manifest, the CRL and the next certificate of each point. A pass then has a warning.
  */
 quick: boolean,
+/**
+ * Make the full check, also where the settings allow a quick one through a relay.
+ */
+full: boolean,
 /**
  * Fetch each point whatever the age of the cache's copy.
  */

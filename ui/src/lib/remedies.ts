@@ -39,7 +39,7 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
     button: "Check as practice",
   },
   "check-ca": { words: "Check it as validators would. If that keeps failing, tell the repository's operator." },
-  "check-fully": { words: "Turn off “Quick check” under Options for the full one.", button: "Do the full check" },
+  "check-fully": { words: "The full check also reads the registry's other files.", button: "Do the full check" },
   "check-nameless": { words: "Check it without its name." },
   "check-online": { words: "Turn off “Work offline” and check again.", button: "Check online" },
   "check-online-for-revocation": {
@@ -58,7 +58,8 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   },
   "choose-own-checklist": { words: "Choose the checklist's file." },
   "choose-relay": {
-    words: "Try again later, or choose between the relay and the registry's own snapshot under Settings.",
+    words:
+      "The registry's own snapshot can settle it: check again and allow its download, or turn the relay off under Settings.",
     button: "Network settings",
   },
   "choose-sheet": { words: "Choose the one to import." },
@@ -139,7 +140,10 @@ export const WORDING: Record<Remedy, { words?: string; button?: string }> = {
   "see-reviews": { words: "It may have been deleted from the command line." },
   "see-routes": { words: "The lists above show what there is." },
   "see-status": { words: "Authority shows the CA's parents and keys as they are now." },
-  "set-proxy": { words: "Check the proxy's address, user and password under Settings.", button: "Network settings" },
+  "set-proxy": {
+    words: "Check the proxy's address, user and password under Settings, and that you are on its network.",
+    button: "Network settings",
+  },
   "settle-loss": {
     words:
       "Ask the registry why: the routes are kept, and published again when the resources return. If they are gone for good, remove their ROAs and acknowledge this under Overview.",

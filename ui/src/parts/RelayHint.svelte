@@ -1,4 +1,4 @@
 <small>
-  It checks the path alone, and trusts the relay for nothing. Relays are experimental, and learn what you check. Public
-  ones are listed in the Erik protocol’s draft, under rpki-servers.org.
+  It checks the path alone, and trusts the relay for nothing. Public relays, such as http://relay.rpki-servers.org, are
+  experimental, and learn what you check.
 </small>

@@ -11,7 +11,7 @@
 
   let choice = $derived<SnapshotAnswer["choice"]>(question.refusal ? "relay" : "download");
   let relay = $derived(question.relay ?? "");
-  const size = $derived(question.bytes === null ? "over 10 MB" : bytes(question.bytes));
+  const size = $derived(question.bytes === null ? "over 10 MiB" : bytes(question.bytes));
 </script>
 
 <Modal
@@ -32,7 +32,7 @@
   {#if question.offers_relay}
     <label class="check">
       <input type="radio" name="snapshot" value="relay" bind:group={choice} />
-      <span>Make a quick check through a relay: about 2 MB <RelayHint /></span>
+      <span>Make a quick check through a relay: about 2 MiB <RelayHint /></span>
     </label>
     {#if choice === "relay"}
       <Field

@@ -53,6 +53,9 @@
 
 <Banner {tone} icon={tone === "warn" ? "unknown" : tone === "plain" ? "missing" : tone} {headline} {detail}>
   {#if review.practice && tone !== "practice"}<span class="badge practice">Practice</span>{/if}
+  {#if review.checks.current?.relay}<span class="badge plain" title={review.checks.current.relay}>
+      Through a relay
+    </span>{/if}
   {#each unusual as label (label)}<span class="badge plain">{visible(label)}</span>{/each}
   {#if worse}<button onclick={() => onsetaside(worse)}>Set it aside…</button>{/if}
 </Banner>

@@ -101,8 +101,7 @@
     <Field
       label="Password"
       type="password"
-      placeholder={status?.proxy_user === user && status.proxy === address ? "As stored" : ""}
-      hint="It is kept encrypted. The command line and the schedule use this proxy too."
+      hint={`${status?.proxy_user ? "Leave it empty to keep the one that is stored. " : ""}It is kept encrypted, also for the command line and the schedule.`}
       bind:value={proxy.password}
     />
   </Modal>

@@ -14,6 +14,10 @@
   <span>Ignore file names <small>For a checklist that lists content without names.</small></span>
 </label>
 <label class="check">
-  <input type="checkbox" checked={request.quick} onchange={() => check.change({ quick: !request.quick })} />
+  <input
+    type="checkbox"
+    checked={request.quick}
+    onchange={() => check.change({ quick: !request.quick, full: false })}
+  />
   <span>Quick check <small>Download far less, by not looking for the registry’s other files.</small></span>
 </label>

@@ -13,7 +13,7 @@
     "ask-the-same": () => check.ask(check.report?.recorded_question),
     "check-again": () => check.again(),
     "check-as-practice": () => check.change({ practice: true }),
-    "check-fully": () => check.change({ quick: false }),
+    "check-fully": () => check.change({ quick: false, full: true }),
     "check-online": goOnline,
     "check-online-for-revocation": goOnline,
     "choose-relay": () => lead("Settings", "network"),

@@ -6,7 +6,7 @@
   import type { Tone } from "../lib/look";
   import { asksFor, remedy } from "../lib/remedies";
   import Banner from "../parts/Banner.svelte";
-  import { brief, STATES } from "./checks";
+  import { brief, IN_THE_WAY, obstacleIn, STATES } from "./checks";
 
   interface Props {
     report: VerifyAnswer;
@@ -19,6 +19,7 @@
   const { report, unusual, isStale, children }: Props = $props();
 
   const isCutShort = $derived(report.warnings.some((warning) => asksFor(warning, "check-fully")));
+  const obstacle = $derived(obstacleIn(report.warnings));
   const isReal = $derived(!report.practice && !report.test_bed);
   const [tone, headline, detail] = $derived.by((): [Tone, string, string] => {
     const { outcome, verdict, caveat, problems } = report;
@@ -32,6 +33,8 @@
     if (isStale)
       return ["warn", `Not known. This was checked on ${moment(report.checked_at)}.`, "Check again before you act."];
     if (caveat && outcome === "yes") return ["warn", `Not known. ${caveat}`, `${valid}.`];
+    if (outcome === "unknown" && report.checks.current?.state === "unknown" && obstacle)
+      return [tone, `${word}. ${IN_THE_WAY} An earlier copy was used.`, remedy(obstacle)];
     if (outcome === "unknown")
       return [tone, `${word}. ${reason}`, caveat ?? `${valid}, but that is no yes to your question.`];
     return [

@@ -16,6 +16,7 @@
   import { reviews } from "../reviews/reviews.svelte";
   import Beside from "./Beside.svelte";
   import Checks from "./Checks.svelte";
+  import { obstacleIn } from "./checks";
   import Choices from "./Choices.svelte";
   import Files from "./Files.svelte";
   import Fix from "./Fix.svelte";
@@ -30,6 +31,8 @@
   const { request, report, task, path, unusual } = $derived(check);
   /** The report, unless it answers another question than the one that shows. */
   const result = $derived(task.busy || check.isUnasked ? null : report);
+  /** The problem whose remedy is on the banner. */
+  const lead = $derived(result?.problems[0] ?? obstacleIn(result?.warnings ?? []));
   let done = $state<string | null>(null);
 
   /** As long as the data of a check counts as current. */
@@ -100,7 +103,7 @@
     {#if result}
       <Verdict report={result} {unusual} {isStale}>
         {#if !result.has_checklist}<button onclick={() => go("Reviews")}>Review it unsigned</button>{/if}
-        {#if result.problems[0]}<Fix problem={result.problems[0]} {check} onadd={chooseFiles} />{/if}
+        {#if lead}<Fix problem={lead} {check} onadd={chooseFiles} />{/if}
       </Verdict>
     {:else if task.busy}
       <Banner tone="plain" icon="sync" headline="Checking…" detail="The answer will appear here." />
@@ -144,7 +147,7 @@
         isProof={result.verdict === "invalid" && result.has_checklist}
       >
         {#snippet fix(problem: Problem)}
-          {#if problem !== result.problems[0]}<Fix {problem} {check} onadd={chooseFiles} />{/if}
+          {#if problem !== lead}<Fix {problem} {check} onadd={chooseFiles} />{/if}
         {/snippet}
       </Problems>
     {/if}

@@ -20,10 +20,17 @@ export const STATES: Record<CheckState, [string, Tone, IconName]> = {
   unknown: ["Not known", "warn", "unknown"],
 };
 
+export const IN_THE_WAY = "The proxy does not let Holdmark through.";
+
+/** What a proxy did to stop a fetch. It comes first among the warnings. */
+export function obstacleIn([first]: Problem[]): Problem | undefined {
+  return asksFor(first, "set-proxy", "test-connection") ? first : undefined;
+}
+
 /** For a headline. The addresses and causes of a failed fetch stand below it. */
 export function brief(reason: string, cause?: Problem): string {
   if (!reason.includes("://")) return reason;
-  if (asksFor(cause, "set-proxy", "test-connection")) return "The proxy does not let Holdmark through.";
+  if (cause && obstacleIn([cause])) return IN_THE_WAY;
   if (asksFor(cause, "choose-relay")) return "The relay could not settle it.";
   return "A repository could not be read, or its data is faulty.";
 }

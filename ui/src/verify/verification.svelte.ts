@@ -25,6 +25,7 @@ const BLANK: Draft = {
   practice: false,
   source: USUAL_SOURCE,
   quick: false,
+  full: false,
   fresh: false,
   evidence: null,
   report: null,

@@ -9,7 +9,7 @@ use holdmark_service::network::{
     SnapshotQuestion,
 };
 use holdmark_service::{Result, printable};
-use indicatif::DecimalBytes;
+use indicatif::HumanBytes;
 
 use crate::context::{Context, Exit};
 use crate::page::{Page, Tone};
@@ -84,6 +84,7 @@ pub(crate) fn run(command: Command, context: &Context) -> Result<Exit> {
             })?
         }
         Command::Relay { address, always } => service.network_change(&match &*address {
+            "off" | "ask" if always => return Err(crate::USAGE.because("--always needs the address of a relay.")),
             "off" => NetworkChange::Relay { address: None, when: RelayUse::Never },
             "ask" => NetworkChange::Relay { address: service.network_status().relay, when: RelayUse::Ask },
             _ => NetworkChange::Relay {
@@ -143,20 +144,20 @@ fn describe_test(test: &ConnectionTest, page: &mut Page) {
     }
 }
 
-/// Asks on the terminal. Anything but a choice declines.
+/// Asks on the terminal. An empty line declines.
 pub(crate) fn ask(question: &SnapshotQuestion) -> SnapshotAnswer {
     let read = |prompt: &str| {
         let mut line = String::new();
         write!(io::stderr(), "{prompt}").and_then(|()| io::stdin().read_line(&mut line)).ok();
         line.trim().to_owned()
     };
-    let size = question.bytes.map_or("over 10 MB".into(), |bytes| DecimalBytes(bytes).to_string());
+    let size = question.bytes.map_or("over 10 MiB".into(), |bytes| HumanBytes(bytes).to_string());
     let message =
         printable(&question.refusal.as_ref().map_or(question.message.clone(), |it| format!("{it} {}", it.remedy)));
     let choices = match question.offers_relay {
         true => format!(
             "  s  Download the snapshot: {size}, and again whenever you have not checked for some hours\n  \
-             r  Make a quick check through a relay: about 2 MB. Relays are experimental, and learn what you check\n  \
+             r  Make a quick check through a relay: about 2 MiB. Relays are experimental, and learn what you check\n  \
              n  Neither, for now\nThe choice of s or r is remembered; `holdmark network relay` changes it. [s/r/N] "
         ),
         false => format!(
@@ -164,9 +165,9 @@ pub(crate) fn ask(question: &SnapshotQuestion) -> SnapshotAnswer {
         ),
     };
     match (&*read(&format!("\n{message}\n{choices}")).to_lowercase(), question.offers_relay) {
-        ("s" | "y" | "yes", _) => SnapshotAnswer::Download,
-        ("a", false) => SnapshotAnswer::DownloadAll,
-        ("r", true) => {
+        ("s" | "snapshot", _) => SnapshotAnswer::Download,
+        ("a" | "all", false) => SnapshotAnswer::DownloadAll,
+        ("r" | "relay", true) => {
             let known = question.relay.clone().filter(|_| question.refusal.is_none());
             let typed = read(&format!(
                 "The relay's address{}: ",
@@ -177,6 +178,7 @@ pub(crate) fn ask(question: &SnapshotQuestion) -> SnapshotAnswer {
                 .or(known)
                 .map_or(SnapshotAnswer::Decline, SnapshotAnswer::Relay)
         }
-        _ => SnapshotAnswer::Decline,
+        ("" | "n" | "no", _) => SnapshotAnswer::Decline,
+        _ => ask(question),
     }
 }

@@ -84,6 +84,9 @@ pub(crate) struct Given {
     /// Fetch again, however new the cache is
     #[arg(long, conflicts_with = "offline")]
     fresh: bool,
+    /// Make the full check, also where `network relay` allows a quick one
+    #[arg(long, conflicts_with = "quick")]
+    full: bool,
     /// Exit with the outcome of all the checks, not with the verdict: 0 for yes, 1 for no, 3 for unknown
     #[arg(long)]
     pub(crate) strict: bool,
@@ -93,11 +96,11 @@ pub(crate) struct Given {
 
 impl Given {
     pub(crate) fn into_parts(self) -> Result<(verify::Given, Seeking)> {
-        let Self { checklist, files, nameless, data, text, renamed, fresh, search, strict: _ } = self;
+        let Self { checklist, files, nameless, data, text, renamed, fresh, full, search, strict: _ } = self;
         let mut files = holdmark_system::arguments::files([vec![checklist], files].concat())?;
         let (mut given, mut seeking) = (verify::Given::new(Content::Path(files.remove(0))), Seeking::from(search));
         (given.files, given.nameless, given.data, given.text) = (files, nameless, data, text);
-        (given.renamed, seeking.fresh) = (renamed, fresh);
+        (given.renamed, seeking.fresh, seeking.full) = (renamed, fresh, full);
         Ok((given, seeking))
     }
 }

@@ -135,7 +135,8 @@ impl Accepted {
         let was_current = state == ReviewState::Valid
             || checks.get(CheckName::Current).is_some_and(|check| check.state == CheckState::Yes);
         if let Some(at) = checked_at.filter(|_| was_current) {
-            checks.set(CheckName::Current, Check::new(CheckState::Yes, format!("Checked on {}.", when::show(at))));
+            let relay = checks.get(CheckName::Current).and_then(|check| check.relay.as_deref());
+            checks.set(CheckName::Current, Check::of_current_data(&format!("Checked on {}", when::show(at)), relay));
         }
         match (state, self.overdue(now), checked_at) {
             (_, Some(overdue), _) => checks.set(CheckName::Current, Check::new(CheckState::Unknown, overdue.message)),

@@ -89,6 +89,10 @@ pub struct Check {
     pub state: CheckState,
     /// Whole sentences that name the prefix or the file, and so are foreign text.
     pub message: String,
+    /// For `current`: the Erik relay that the data came through, which may be behind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub relay: Option<String>,
 }
 
 /// Internal: for the crate that makes the checks.
@@ -104,7 +108,14 @@ impl Check {
     }
 
     pub fn new(state: CheckState, message: impl Into<String>) -> Self {
-        Self { state, message: message.into() }
+        Self { state, message: message.into(), relay: None }
+    }
+
+    /// Internal: a yes to `current`. `fetched` is a sentence without its end.
+    #[doc(hidden)]
+    pub fn of_current_data(fetched: &str, relay: Option<&str>) -> Self {
+        let by = relay.map(|relay| format!(" through the relay {relay}")).unwrap_or_default();
+        Self { relay: relay.map(str::to_owned), ..Self::new(CheckState::Yes, format!("{fetched}{by}.")) }
     }
 
     /// As a row of a table.

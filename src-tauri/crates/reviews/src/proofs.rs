@@ -202,7 +202,7 @@ impl Record {
         };
         let is_alien = found.is_practice && !self.counting(now).all(|answer| answer.is_practice());
         match Check::of_routes(&found.routes, origin).by_data(found.is_current) {
-            Check { state: CheckState::Yes, message } if !found.is_current || is_overdue(*at, now) => {
+            Check { state: CheckState::Yes, message, .. } if !found.is_current || is_overdue(*at, now) => {
                 unknown(format!("{message} That is by old data, last looked at on {}.", when::show(*at)))
             }
             Check { message, .. } if is_alien => unknown(format!("{message} That is under a practice or test anchor.")),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use holdmark_fetch::uplink::{Asker, Uplink};
 pub use holdmark_fetch::uplink::{
@@ -31,7 +32,8 @@ pub struct ConnectionRequest {
     pub tals: Vec<PathBuf>,
 }
 
-struct ProxyWarden(Service);
+/// With whether it has asked before, and so was given a wrong passphrase.
+struct ProxyWarden(Service, AtomicBool);
 
 impl Warden for ProxyWarden {
     fn passphrase(&self, purpose: Purpose) -> Result<Zeroizing<String>> {
@@ -42,7 +44,10 @@ impl Warden for ProxyWarden {
                 &mut Vec::new(),
             ),
             Purpose::Unlock => self.0.required_passphrase(
-                Ask::Known("Passphrase that guards the proxy's password"),
+                Ask::Known(match self.1.swap(true, Relaxed) {
+                    true => "That passphrase is wrong. Type the one that guards the proxy's password",
+                    false => "Passphrase that guards the proxy's password",
+                }),
                 "It needs its passphrase.",
             ),
         }
@@ -79,7 +84,7 @@ impl Service {
         let uplink = Uplink::from(&self.network).at_home(
             self.home(),
             Arc::clone(&self.proxy_secrets),
-            ProxyWarden(self.clone()),
+            ProxyWarden(self.clone(), AtomicBool::default()),
         );
         uplink.through(self.relay.clone()).asking(self.asker.clone().filter(|_| self.is_attended))
     }

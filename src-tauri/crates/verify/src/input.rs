@@ -224,6 +224,8 @@ pub struct Seeking {
     pub practice: bool,
     /// First try with only the manifest, the CRL and the next certificate of each point. A pass then has a warning.
     pub quick: bool,
+    /// Make the full check, also where the settings allow a quick one through a relay.
+    pub full: bool,
     /// Fetch each point whatever the age of the cache's copy.
     pub fresh: bool,
 }
@@ -280,4 +282,4 @@ names_paths! { QuestionText { require, origin, challenge, party } }
 
 names_paths! { Saving { ; writes evidence, report if force } }
 
-names_paths! { Seeking { source, practice, quick, fresh } }
+names_paths! { Seeking { source, practice, quick, full, fresh } }

@@ -3,7 +3,7 @@
 use holdmark_fetch::Memory;
 use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Opened;
-use holdmark_objects::{Action, Fault, Problem, Resources, Result, Timestamp};
+use holdmark_objects::{Action, Fault, KeyId, Problem, Resources, Result, Timestamp};
 use holdmark_reviews::{KeptAnchor, RoaFinding};
 use holdmark_routes::OriginState;
 use holdmark_routes::bgp::Published;
@@ -62,20 +62,42 @@ impl RoaScope {
         Ok(Self::new(kind, &anchors, if are_named { keep_anchors(&anchors) } else { kept.to_vec() }, practice))
     }
 
-    /// Reads only the points of CAs that hold one of the prefixes whole. Practice leads to no fetch.
+    /// Reads only the points of CAs that hold a prefix of these `routes` whole. Practice leads to no fetch.
+    ///
+    /// A valid route stays so whatever else is published. So the `likeliest` anchor alone, or a relay, may be enough.
     pub fn find(
         &self,
         world: &dyn World,
         (seeking, opened): (&Seeking, Opened<'_>),
-        (prefixes, at): (&[IpNet], Timestamp),
+        (routes, at): (&[(Vec<IpNet>, u32)], Timestamp),
+        likeliest: Option<KeyId>,
         job: &Job,
     ) -> Result<Published> {
         let (mut anchors, options, is_practice) = (self.anchors.clone(), &seeking.source, self.kind == Kind::Practice);
         let is_read = is_practice && (self.practice || !anchors.is_empty() && options.mirror.is_none());
         let (tal, objects) = if is_read { world.practice(job)? } else { None }.unzip();
         anchors.extend(tal.filter(|_| self.practice).map(|tal| NamedTal::new("practice".into(), tal).voucher()));
-        let find =
-            |sources: Sources<'_>| published::roas(sources, &anchors, at, (&Resources::default(), prefixes), &drop);
+        let prefixes: Vec<_> = routes.iter().flat_map(|(prefixes, _)| prefixes).copied().collect();
+        let is_settled = |found: &Published| {
+            routes.iter().map(|(prefixes, origin)| RoaFinding::new(found, prefixes, *origin)).all(|finding| {
+                finding.is_current
+                    && !finding.is_outside
+                    && finding.routes.iter().all(|it| it.state == OriginState::Valid)
+            })
+        };
+        let find = |sources: Sources<'_>| {
+            let under = |anchors| published::roas(sources, anchors, at, (&Resources::default(), &prefixes), &drop);
+            let first =
+                anchors.iter().find(|anchor| Some(anchor.tal.key.id()) == likeliest && options.mirror.is_none());
+            let mut found = under(first.map_or(&anchors, std::slice::from_ref))?;
+            if !is_settled(&found) && (sources.insist() || first.is_some() && anchors.len() > 1) {
+                found = under(&anchors)?;
+            }
+            if is_settled(&found) {
+                found.warnings.retain(|warning| !published::is_of_relay(warning));
+            }
+            Ok(found)
+        };
         let mut found = match is_practice && options.mirror.is_none() {
             true => options.with_files(objects.into_iter().flatten().collect::<Memory>(), None, job, find),
             false => seeking.with_sources(world, opened, job, find),
@@ -135,9 +157,10 @@ pub(crate) fn look_up(
         _ => Kind::TestBed,
     };
     let scope = RoaScope::new(kind, route.given(), keep_anchors(route.named_anchors()), seeking.practice);
-    let found = scope.find(world, (seeking, opened), (&prefixes, report.checked_at), job)?;
+    let named = route.given().iter().find(|anchor| Some(&anchor.name) == report.trust_anchor.as_ref());
+    let (routes, likeliest) = ([(prefixes.clone(), origin)], named.map(|anchor| anchor.tal.key.id()));
+    let found = scope.find(world, (seeking, opened), (&routes, report.checked_at), likeliest, job)?;
     let finding = scope.finding(&found, &prefixes, origin);
-    let is_all_valid = finding.routes.iter().all(|route| route.state == OriginState::Valid);
-    warnings.extend(found.warnings.into_iter().filter(|warning| !is_all_valid || !published::is_of_relay(warning)));
+    warnings.extend(found.warnings);
     Ok(Some(finding))
 }

@@ -154,7 +154,7 @@ impl Seeking {
             return work(sources);
         }
         world.stock().with_sources(&self.source, Purpose::Path, opened.memory, job, |sources, network| {
-            network.inspect(|network| network.for_verifying(self.quick));
+            network.inspect(|network| network.for_verifying(self.quick, self.full));
             network.filter(|_| self.fresh).inspect(|network| network.fetch_afresh());
             work(sources)
         })

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use holdmark_objects::{Action, Fault, HttpsUri, Problem, Result};
 
 use super::plan::NOT_NEEDED;
-use super::site::Site;
+use super::site::{Site, Transport};
 use super::{Network, Purpose};
 use crate::lock;
+use crate::transport::erik::relay_in;
 use crate::transport::rsync::Patience;
 use crate::uplink::{Asker, NetworkChange, Relay, RelayUse, Relaying, SnapshotAnswer, SnapshotQuestion, Uplink};
 
@@ -25,7 +26,9 @@ pub(super) struct Consent {
     relaying: Mutex<Relaying>,
     is_relay_alone: bool,
     is_verification: AtomicBool,
-    is_quick: AtomicBool,
+    is_frugal: AtomicBool,
+    /// Set once a relay that stands in for rsync has left an answer open.
+    is_insisting: AtomicBool,
 }
 
 impl Consent {
@@ -36,7 +39,8 @@ impl Consent {
             relaying: Mutex::new(relaying),
             is_relay_alone,
             is_verification: AtomicBool::default(),
-            is_quick: AtomicBool::default(),
+            is_frugal: AtomicBool::default(),
+            is_insisting: AtomicBool::default(),
         }
     }
 
@@ -55,8 +59,12 @@ impl Consent {
 
     /// Whether a wide point is to be read in part, and not by thousands of requests.
     pub(super) fn is_frugal(&self) -> bool {
-        self.is_quick.load(Relaxed)
-            || self.is_verification.load(Relaxed) && !matches!(*lock(&self.relaying), Relaying::Named(_))
+        self.is_frugal.load(Relaxed)
+    }
+
+    /// Whether a snapshot goes before the relay.
+    pub(super) fn is_insisting(&self) -> bool {
+        self.is_insisting.load(Relaxed)
     }
 
     /// `Some`, with the relay to offer, while the user has yet to choose.
@@ -71,9 +79,24 @@ impl Consent {
 impl Network {
     /// Internal: this run verifies checklists, so it may follow the user's choice of a quick check through a relay.
     #[doc(hidden)]
-    pub fn for_verifying(&self, is_quick: bool) {
-        self.consent.is_verification.store(true, Relaxed);
-        self.consent.is_quick.store(is_quick, Relaxed);
+    pub fn for_verifying(&self, is_quick: bool, is_full: bool) {
+        let Consent { relaying, is_relay_alone, is_verification, is_frugal, is_insisting } = &self.consent;
+        let is_named = matches!(*lock(relaying), Relaying::Named(_));
+        is_verification.store(true, Relaxed);
+        is_frugal.store(is_quick || !is_named && !(is_full && *is_relay_alone), Relaxed);
+        is_insisting.store(is_full && !is_relay_alone, Relaxed);
+    }
+
+    /// See [`Fetcher::insist`](holdmark_validator::source::Fetcher::insist).
+    pub(super) fn put_relay_last(&self, is_owed: bool) -> bool {
+        let can_ask = self.clients.as_ref().is_some_and(|clients| clients.uplink.asker.is_some());
+        let stands_in = self.consent.relay().is_some() && !self.consent.is_relay_alone();
+        let is_new = stands_in && (is_owed || can_ask) && !self.consent.is_insisting.swap(true, Relaxed);
+        if is_new {
+            lock(&self.fetched).retain(|address, _| relay_in(address).is_none());
+            lock(&self.failed).clear();
+        }
+        is_new
     }
 
     /// Asked before a large snapshot, of `bytes` if the server says so. If it fails, the snapshot is not fetched.
@@ -101,14 +124,19 @@ impl Network {
         let said = &mut *lock(&asker.said);
         // Another point's question may have been answered while this one waited.
         NOT_NEEDED.unless(had_relay || blocked.is_none() || self.consent.relay().is_none(), "A relay was chosen.")?;
-        let offer = self.consent.offer().filter(|_| blocked.is_some());
+        let offer = self.consent.offer().filter(|_| blocked.is_some() && !self.consent.is_insisting());
         let message = match blocked {
             Some((blocked, _)) if offer.is_some() => {
                 format!("{blocked} Without it, a check takes the whole snapshot of {host}.")
             }
-            Some(_) if had_relay => {
-                format!("Neither rsync nor the relay gave a good copy. The snapshot of {host} may.")
-            }
+            Some(_) if had_relay && !said.agreed.contains(&anchor) => match self.outcome(site, Transport::Relay) {
+                Some(Err(why)) if !self.consent.is_insisting() => {
+                    format!("{why} Without it, a check takes the whole snapshot of {host}.")
+                }
+                _ => format!(
+                    "A quick check through the relay is not enough here. The full one takes the whole snapshot of {host}."
+                ),
+            },
             _ if said.allowed.contains(&anchor) => return Ok(()),
             _ => format!(
                 "The answer may lie under any trust anchor, and searching this one takes the whole snapshot of {host}."
@@ -124,7 +152,10 @@ impl Network {
         };
         match answer {
             SnapshotAnswer::Relay(_) => return Err(NOT_NEEDED.because("A relay was chosen.")),
-            SnapshotAnswer::Download => _ = said.allowed.insert(anchor),
+            SnapshotAnswer::Download => {
+                said.allowed.insert(anchor);
+                said.agreed.insert(anchor);
+            }
             for_all => said.for_all = Some(matches!(for_all, SnapshotAnswer::DownloadAll)),
         }
         DECLINED.unless(said.for_all != Some(false), &format!("You chose not to download the snapshot of {host}."))

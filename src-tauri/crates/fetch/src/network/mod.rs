@@ -219,7 +219,8 @@ impl Network {
             return Ok(with_flaw(repository));
         }
         let stored = self.newest_stored(site)?;
-        if self.must_fetch(freshness, stored.as_ref().map(|found| found.fetched_at)) {
+        let would_do = stored.as_ref().filter(|found| found.relay.is_none() || !self.consent.is_insisting());
+        if self.must_fetch(freshness, would_do.map(|found| found.fetched_at)) {
             return match self.fetch_point(site) {
                 Ok(repository) => Ok(with_flaw(repository)),
                 Err(problem) if problem.is(TOO_WIDE) => Err(problem),

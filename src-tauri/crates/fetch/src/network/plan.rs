@@ -55,6 +55,16 @@ const FOR_A_PATH: &[Step] = &[
     Step::Snapshot,
     Step::RsyncAgain,
 ];
+/// The same, where the relay is only what is left if the user declines.
+const INSISTING: &[Step] = &[
+    Step::Deltas,
+    Step::Rsync(Patience::Hurried),
+    Step::Snapshot,
+    Step::Rsync(Patience::Hurried),
+    Step::Snapshot,
+    Step::Relay,
+    Step::RsyncAgain,
+];
 /// What is tried before a snapshot that has turned out to be needed.
 const CHEAPER: &[Step] = &[Step::Rsync(Patience::Hurried), Step::Relay];
 const FOR_A_TREE: &[Step] = &[Step::Snapshot, Step::Rsync(Patience::Full)];
@@ -80,8 +90,11 @@ impl Network {
     }
 
     pub(super) fn fetch_point(&self, site: Site<'_>) -> Result<Repository> {
-        let plan =
-            if self.purpose == Purpose::Tree && !self.consent.is_relay_alone() { FOR_A_TREE } else { FOR_A_PATH };
+        let plan = match self.purpose {
+            Purpose::Tree if !self.consent.is_relay_alone() => FOR_A_TREE,
+            _ if self.consent.is_insisting() => INSISTING,
+            _ => FOR_A_PATH,
+        };
         let fetched = self.check_not_cut_off(site).and_then(|()| self.follow(plan, site, |_| true));
         fetched.inspect_err(|_| _ = lock(&self.failed).insert((site.access.clone(), site.key.map(PublicKey::id))))
     }
@@ -96,13 +109,19 @@ impl Network {
     fn follow(&self, plan: &[Step], site: Site<'_>, fits: impl Fn(&Repository) -> bool) -> Result<Repository> {
         let mut failures = std::collections::BTreeMap::new();
         for step in plan {
+            // The user has said what this point is worth.
+            if !matches!(step, Step::Relay) && failures.values().any(|problem: &Problem| problem.is(DECLINED)) {
+                continue;
+            }
             match self.take(*step, site) {
                 Some((_, Ok(repository))) if fits(&repository) => return Ok(repository),
-                // The user has said what this point is worth.
-                Some((_, Err(problem))) if problem.is_any(&[TOO_WIDE, DECLINED]) => return Err(problem),
+                Some((_, Err(problem))) if problem.is(TOO_WIDE) => return Err(problem),
                 Some((transport, Err(problem))) if !problem.is(NOT_NEEDED) => _ = failures.insert(transport, problem),
                 _ => {}
             }
+        }
+        if failures.values().any(|problem| problem.is(DECLINED)) {
+            failures.remove(&Transport::Rsync);
         }
         let all = failures.into_values().reduce(|first, next| both(first, &next));
         Err(all.unwrap_or_else(|| NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository))))
@@ -153,7 +172,8 @@ impl Network {
         }
         Some(self.fetch_rrdp(site, notify, &|| {
             lock(&self.far_behind).insert(notify.clone());
-            let is_served = self.follow(CHEAPER, site, |_| true).err().is_none_or(|problem| problem.is(TOO_WIDE));
+            let cheaper = if self.consent.is_insisting() { &CHEAPER[..1] } else { CHEAPER };
+            let is_served = self.follow(cheaper, site, |_| true).err().is_none_or(|problem| problem.is(TOO_WIDE));
             NOT_NEEDED.unless(!is_served, "Its snapshot was not needed.")
         }))
     }

@@ -142,6 +142,14 @@ impl Fetcher for Network {
         self.pass_over_relay(ca.into(), why);
     }
 
+    fn insist(&self, is_owed: bool) -> bool {
+        self.put_relay_last(is_owed)
+    }
+
+    fn obstacle(&self) -> Option<Problem> {
+        self.clients.as_ref()?.uplink.proxy_trouble()
+    }
+
     fn take_notices(&self) -> Vec<Problem> {
         std::mem::take(&mut lock(&self.notices))
     }

@@ -13,7 +13,7 @@ use crate::transport::erik::Erik;
 use crate::transport::guard::UNKNOWN_HOST;
 use crate::transport::http::UNTRUSTED;
 use crate::transport::limits::{CONNECT_LIMIT, TOO_SLOW, TRY_LATER};
-use crate::transport::proxy::{REFUSED, bare_host, place};
+use crate::transport::proxy::{LOGIN, REFUSED, UNREACHABLE, bare_host, place};
 use crate::transport::rsync::BLOCKED;
 use crate::{Cache, Job, side_by_side};
 use holdmark_protocol::exchange::BROKEN_OFF;
@@ -163,6 +163,9 @@ fn sum_up(probes: &[Probe], can_verify: bool) -> (&'static str, &'static str) {
     match (all(ProbeKind::Https), all(ProbeKind::Rsync), all(ProbeKind::Relay)) {
         (true, true, true) => {
             ("Everything gets through", "A holder's own repository may still be on a server that was not tried.")
+        }
+        _ if probes.iter().flat_map(|probe| &probe.problem).any(|problem| problem.is_any(&[LOGIN, UNREACHABLE])) => {
+            ("The proxy is in the way", "Mend its setting, and test again.")
         }
         _ if probes.iter().all(|probe| probe.problem.is_some()) => {
             ("Nothing gets through", "No checklist can be verified from here.")

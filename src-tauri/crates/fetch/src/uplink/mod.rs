@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use checkup::{ConnectionTest, Probe, ProbeKind};
-use holdmark_objects::Result;
+use holdmark_objects::{Problem, Result};
 use holdmark_vault::{Compartment, Warden};
 use preferences::Preferences;
 pub use preferences::{NetworkChange, NetworkStatus, Password, RelayUse};
@@ -103,6 +103,11 @@ impl Uplink {
             Ok(Arc::new(Proxies::new(own.flatten())))
         };
         self.proxies.get_or_init(open).as_ref().map_err(Clone::clone)
+    }
+
+    /// What a proxy, or its settings, has done to stop a connection so far.
+    pub(crate) fn proxy_trouble(&self) -> Option<Problem> {
+        self.proxies.get()?.as_ref().map_or_else(|problem| Some(problem.clone()), |proxies| proxies.turns.trouble())
     }
 
     /// What the user has said about relays.

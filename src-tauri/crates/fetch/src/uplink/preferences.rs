@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use holdmark_objects::{Action, Fault, Problem, Result};
+use holdmark_objects::{Action, Fault, Problem, ProblemKind, Result};
 use holdmark_system::files::{self, Existing, Output};
 use holdmark_vault::{KeyProtection, Protection};
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,8 @@ use crate::transport::proxy::{Origin, Proxies, Proxy, unread_setup};
 
 const FILE: &str = "network.json";
 const VERSION: u64 = 1;
+/// For a passphrase that is typed. Nothing can ask again later, since a fetch that fails is only a finding.
+const TRIES: usize = 3;
 
 pub(crate) const DAMAGED: Fault = Fault::local(
     "network.unreadable",
@@ -137,12 +139,20 @@ impl Login {
 
     fn open(&self, home: &Home, address: &str) -> Result<Zeroizing<String>> {
         let locked = |why: &str| LOCKED.because(format!("The proxy's password cannot be opened. {why}"));
-        let key =
-            home.compartment.open(&self.protection, &*home.warden).map_err(|problem| match self.protection.kind() {
-                _ if problem.is_cancelled() => problem,
-                KeyProtection::Keyring => locked("The system keyring is locked, or has lost its secret."),
-                KeyProtection::Passphrase => locked("Its passphrase was not given, or is wrong."),
-            });
+        let is_typed = self.protection.kind() == KeyProtection::Passphrase && !home.warden.has_passphrase();
+        let mut opened = home.compartment.open(&self.protection, &*home.warden);
+        for _ in 1..TRIES {
+            let is_wrong =
+                |problem: &Problem| is_typed && problem.kind == ProblemKind::Refused && !problem.is_cancelled();
+            if opened.as_ref().is_err_and(is_wrong) {
+                opened = home.compartment.open(&self.protection, &*home.warden);
+            }
+        }
+        let key = opened.map_err(|problem| match self.protection.kind() {
+            _ if problem.is_cancelled() => problem,
+            KeyProtection::Keyring => locked("The system keyring is locked, or has lost its secret."),
+            KeyProtection::Passphrase => locked("Its passphrase was not given, or is wrong."),
+        });
         let key = key?.key;
         let bytes = hex::decode(&self.sealed).ok().and_then(|sealed| key.open(&label(address, &self.user), &sealed));
         Ok(String::from_utf8_lossy(&bytes.ok_or_else(|| locked("It is damaged, or is another proxy's."))?)

@@ -56,6 +56,8 @@ pub struct Asker {
 pub(crate) struct Said {
     /// The trust anchors whose snapshots are to be expected.
     pub(crate) allowed: HashSet<KeyId>,
+    /// Those of them that the user has agreed to.
+    pub(crate) agreed: HashSet<KeyId>,
     /// The answer for all others, once there is one.
     pub(crate) for_all: Option<bool>,
 }

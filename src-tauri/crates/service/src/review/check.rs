@@ -116,7 +116,9 @@ impl Checker<'_> {
         let memory = &service.memory_for_reviews(&seeking.source);
         let all = service.stock().with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
             // A revocation of a minute ago is just what is being looked for.
-            network.inspect(|network| network.fetch_afresh()).inspect(|network| network.for_verifying(seeking.quick));
+            network
+                .inspect(|network| network.fetch_afresh())
+                .inspect(|network| network.for_verifying(seeking.quick, seeking.full));
             let opened = Opened::new(memory, Some(sources));
             let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
             let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));
@@ -177,9 +179,10 @@ impl Checker<'_> {
             }
         }
         for (scope, members) in groups {
-            let prefixes: Vec<_> = members.iter().flat_map(|checked| checked.review().terms().prefixes()).collect();
-            let question = (prefixes.as_slice(), self.seeking.source.time()?);
-            let found = scope.find(&self.service.world(), (&self.seeking, opened), question, self.job);
+            let terms = members.iter().map(|checked| checked.review().terms());
+            let routes: Vec<_> = terms.filter_map(|terms| Some((terms.prefixes(), terms.origin?))).collect();
+            let question = (routes.as_slice(), self.seeking.source.time()?);
+            let found = scope.find(&self.service.world(), (&self.seeking, opened), question, None, self.job);
             self.job.check()?;
             for checked in members {
                 let terms = checked.review().terms();

@@ -18,7 +18,7 @@ pub(crate) const OLD_COPY: Fault = Fault::refused(
 
 pub(crate) const RELAYED: Fault = Fault::refused(
     "path.not-at-relay",
-    "Verify without the relay (`holdmark network relay off`), to search the repositories themselves.",
+    "Verify with --full and without --relay, to search the repositories themselves.",
 )
 .action(Action::ChooseRelay);
 
@@ -40,6 +40,10 @@ pub(super) struct OldData {
 impl OldData {
     pub(super) fn is_none(&self) -> bool {
         !self.is_met
+    }
+
+    pub(super) fn has_relayed(&self) -> bool {
+        self.relay.is_some()
     }
 
     /// Whether a relay gave a point beside `path`, where it could have withheld another way to the key.

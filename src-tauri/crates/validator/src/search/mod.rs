@@ -150,7 +150,12 @@ impl Sources<'_> {
             }
             hunt.take_stock();
         }
+        let has_relayed = hunt.total.old.has_relayed();
         let mut found = hunt.total.conclude(target, self, at);
+        let is_open = matches!(found.search.outcome, Outcome::Undetermined(_)) && has_relayed && !journey.is_quick;
+        if is_open && self.fetcher.insist(false) {
+            return self.travel(target, journey);
+        }
         if found.revoked.is_none() {
             found.search.warnings.extend(revoked::afterwards(target, &found.search.path, self, at));
         }
@@ -162,10 +167,13 @@ impl Sources<'_> {
         if !cas.is_empty() || matches!(outcome, Outcome::Invalid(_)) {
             self.fetcher.arrive(journey, &cas);
         }
+        if path.iter().flat_map(|link| &link.point).any(|point| point.warning.is_some()) {
+            warnings.splice(0..0, self.fetcher.obstacle());
+        }
         warnings.extend(self.settle()?);
         let is_cut_short = journey.is_quick || path.iter().flat_map(|link| &link.point).any(|it| it.is_relayed_part());
         let is_valid = *outcome == Outcome::Valid;
-        warnings.extend((is_valid && is_cut_short).then(quick::warning));
+        warnings.extend((is_valid && is_cut_short).then(|| quick::warning(journey.is_quick)));
         // A quick search that fails is dropped, with all that it says.
         if is_valid || !journey.is_quick {
             warnings.extend(self.fetcher.take_notices());

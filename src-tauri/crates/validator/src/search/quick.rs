@@ -24,11 +24,12 @@ impl Sources<'_> {
 }
 
 /// The warning for a valid path that rests on a part of some point.
-pub(super) fn warning() -> Problem {
-    QUICK.because(
+pub(super) fn warning(was_asked_for: bool) -> Problem {
+    let problem = QUICK.because(
         "This was a quick check of the path's manifests, CRLs and certificates. The other files that those manifests \
          list were not looked for.",
-    )
+    );
+    if was_asked_for { problem } else { problem.with_remedy("Verify with --full for the full check.") }
 }
 
 /// Gives of each point only what the path needs.

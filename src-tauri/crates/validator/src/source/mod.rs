@@ -98,6 +98,17 @@ pub trait Fetcher: Sync {
     /// Told when that part has failed too. The point is then no longer too wide, but one that a relay has not given.
     fn part_failed(&self, _ca: &ValidCa, _why: &Problem) {}
 
+    /// Told when a relay has left the answer open. Says whether it will now try the repositories first, which it does
+    /// unasked only if the answer `is_owed`.
+    fn insist(&self, _is_owed: bool) -> bool {
+        false
+    }
+
+    /// What kept this run from the repositories, if it lies on the user's side.
+    fn obstacle(&self) -> Option<Problem> {
+        None
+    }
+
     /// What the user should know of how the data was fetched. Each is given once.
     fn take_notices(&self) -> Vec<Problem> {
         Vec::new()
@@ -202,6 +213,12 @@ impl<'a> Sources<'a> {
     #[must_use]
     pub fn with_memory(self, memory: &'a dyn Memory) -> Self {
         Self { memory: Some(memory), ..self }
+    }
+
+    /// Internal: for a question about ROAs that a relay has left open. Says whether to ask it again.
+    #[doc(hidden)]
+    pub fn insist(&self) -> bool {
+        self.fetcher.insist(true)
     }
 
     pub(crate) fn is_given(&self) -> bool {

@@ -77,7 +77,7 @@ impl Examined {
             self.parts().all(|(.., it)| it.search.iter().flat_map(|it| &it.path).any(|link| link.point.is_some()));
         let was_sought = self.judgement.search.is_some();
         let unknown = |why: &str| Check::new(Unknown, format!("A later revocation would not show. {why}"));
-        let by = self.answer.relay.as_ref().map(|relay| format!(" through the relay {relay}")).unwrap_or_default();
+        let relay = self.answer.relay.as_deref();
         match self.currency(self.grounds.started) {
             _ if source.at.is_some() => {
                 Check::new(Unknown, format!("This is as of {}, and says nothing of now.", when::show(self.grounds.at)))
@@ -92,12 +92,10 @@ impl Examined {
             _ if !has_data => Check::new(Unknown, "No data could be had."),
             Currency::Recent(at) => {
                 let age = when::show_span(Timestamp::now().as_second() - at.as_second());
-                Check::new(
-                    Yes,
-                    format!("Fetched {age} ago{by}{}.", if source.offline { ", and read offline" } else { "" }),
-                )
+                let offline = if source.offline { ", and read offline" } else { "" };
+                Check::of_current_data(&format!("Fetched {age} ago{offline}"), relay)
             }
-            _ => Check::new(Yes, format!("Fetched just now{by}.")),
+            _ => Check::of_current_data("Fetched just now", relay),
         }
     }
 

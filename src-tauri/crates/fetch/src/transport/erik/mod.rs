@@ -30,11 +30,9 @@ const MAX_REQUESTS: usize = 1000;
 /// Of one point, as over rsync.
 const MAX_BYTES: u64 = 8 << 30;
 
-pub(crate) const TOO_WIDE: Fault = Fault::unreachable(
-    "relay.too-many-requests",
-    "For the full check, verify without --quick and without a relay (`holdmark network relay off`).",
-)
-.action(Action::ChooseRelay);
+pub(crate) const TOO_WIDE: Fault =
+    Fault::unreachable("relay.too-many-requests", "For the full check, verify with --full in place of --quick.")
+        .action(Action::ChooseRelay);
 pub(crate) const WITHHELD: Fault =
     Fault::unreachable("relay.withheld", "Try again later, or without this relay.").action(Action::ChooseRelay);
 pub(crate) const ALTERED: Fault =

@@ -41,7 +41,7 @@ impl From<reqwest::Error> for Failure {
     }
 }
 
-/// By `HOST:PORT`, of a server or of a proxy.
+/// Silent servers, by `HOST:PORT`.
 #[derive(Default)]
 pub(super) struct GivenUp(Mutex<HashMap<String, Problem>>);
 
@@ -50,15 +50,13 @@ fn server(url: &Url) -> String {
 }
 
 impl Http {
-    fn proxy_for(&self, url: &Url) -> Option<Proxy> {
+    pub(super) fn proxy_for(&self, url: &Url) -> Option<Proxy> {
         self.uplink.proxies().ok()?.for_url(url.as_str())
     }
 
-    /// Fails at once for a server that was silent before, or a proxy that refused its login: more tries can lock it.
+    /// Fails at once for a server that was silent before.
     pub(super) fn check_not_given_up(&self, url: &str) -> Result<()> {
-        let Ok(url) = Url::parse(url) else { return Ok(()) };
-        let names = [Some(server(&url)), self.proxy_for(&url).as_ref().map(Proxy::address)];
-        names.iter().flatten().find_map(|name| lock(&self.given_up.0).get(name).cloned()).map_or(Ok(()), Err)
+        Url::parse(url).ok().and_then(|url| lock(&self.given_up.0).get(&server(&url)).cloned()).map_or(Ok(()), Err)
     }
 
     /// A request without TLS takes no tunnel, so there the proxy's refusal comes as an answer.
@@ -82,12 +80,7 @@ impl Http {
             }
             (None, _) => problem,
         };
-        let name = if problem.is(TOO_SLOW) {
-            Some(server(url))
-        } else {
-            proxy.filter(|_| problem.is(LOGIN)).map(|it| it.address())
-        };
-        lock(&self.given_up.0).extend(name.map(|name| (name, problem.clone())));
+        lock(&self.given_up.0).extend(problem.is(TOO_SLOW).then(|| (server(url), problem.clone())));
         problem
     }
 
@@ -99,7 +92,7 @@ impl Http {
         if problem.is(TOO_SLOW) {
             return proxy.silence(&server(url), CONNECT_LIMIT.as_secs());
         }
-        let is_login = words.contains("authorization required");
+        let is_login = ["authorization required", "credentials not accepted"].iter().any(|it| words.contains(it));
         if problem.is(UNTRUSTED) || !proxy.can_open() {
             return match is_login {
                 true => proxy.wants_login(),

@@ -240,7 +240,8 @@ impl Http {
     ) -> Result<Response> {
         let (url, response) = self.request(url, build)?;
         let task = job.task(format!("Contacting {}", bare_host(&url)), Unit::Bytes, None);
-        self.answered(&url, wait(&self.start()?.0, async { Ok(response.await) }, deadline, &task)?, job)
+        let send = || self.answered(&url, wait(&self.start()?.0, async { Ok(response.await) }, deadline, &task)?, job);
+        self.uplink.proxies()?.turns.take(self.proxy_for(&url).as_ref(), job, send)
     }
 
     fn answered(&self, url: &Url, outcome: Result<Response, Failure>, job: &Job) -> Result<Response> {

@@ -1,6 +1,7 @@
 //! Which proxy a connection takes: that of Holdmark's settings, else the environment's, else the system's.
 
 mod tunnel;
+mod turns;
 
 use std::fmt;
 
@@ -159,6 +160,7 @@ pub(crate) struct Proxies {
     own: Option<Proxy>,
     /// Also knows the exceptions.
     matcher: Matcher,
+    pub(crate) turns: turns::Turns,
 }
 
 impl Proxies {
@@ -173,7 +175,7 @@ impl Proxies {
             }
             (None, None) => Matcher::from_system(),
         };
-        Self { own, matcher }
+        Self { own, matcher, turns: turns::Turns::default() }
     }
 
     /// `None` if the connection is direct.

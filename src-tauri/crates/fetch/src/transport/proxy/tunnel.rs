@@ -76,9 +76,10 @@ impl Proxy {
 
     /// For a proxy that has answered 407, or SOCKS' equivalent.
     pub(crate) fn wants_login(&self) -> Problem {
+        let status = if self.is_socks() { "" } else { " (407)" };
         match &self.login {
-            Some((user, _)) => self.trouble(LOGIN, &format!("does not accept the password of {user} (407)")),
-            None => self.trouble(LOGIN, "wants a user name and a password (407)"),
+            Some((user, _)) => self.trouble(LOGIN, &format!("does not accept the password of {user}{status}")),
+            None => self.trouble(LOGIN, &format!("wants a user name and a password{status}")),
         }
     }
 
@@ -120,10 +121,10 @@ impl Proxy {
             ([5, 2], Some((user, password))) => {
                 wire.send(&[vec![1], counted(user), counted(password)].concat());
                 if self.read::<2>(wire)?[1] != 0 {
-                    return Err(self.trouble(LOGIN, &format!("does not accept the password of {user}")));
+                    return Err(self.wants_login());
                 }
             }
-            ([5, _], None) => return Err(self.trouble(LOGIN, "wants a user name and a password")),
+            ([5, _], None) => return Err(self.wants_login()),
             ([5, _], _) => return Err(self.trouble(LOGIN_METHOD, "wants another kind of login than a password")),
             _ => return Err(self.trouble(UNREACHABLE, "does not answer as a SOCKS 5 proxy does")),
         }

@@ -167,9 +167,10 @@ impl Client {
         let (limits, known, name) = (Limits { to_answer, deadline: server.deadline }, server.address, host.to_owned());
         let resolve = move || known.map_or_else(|| guard::resolve(&name, port, reach), |known| Ok(vec![known]));
         let task = job.task(format!("Contacting {host}"), Unit::Bytes, None);
-        let reached = match self.uplink.proxies()?.for_rsync(host, port)? {
+        let proxies = self.uplink.proxies()?;
+        let reached = match proxies.for_rsync(host, port)? {
             None => Socket::connect(resolve, limits, task),
-            Some(proxy) => proxy.open((host, port), reach, limits, task),
+            Some(proxy) => proxies.turns.take(Some(&proxy), job, || proxy.open((host, port), reach, limits, task)),
         };
         let mut socket = reached.inspect_err(|problem| match problem.is(TOO_SLOW) {
             true => self.give_up(uri, patience, problem),
