@@ -194,7 +194,10 @@ def test_enrolment_lists_every_roa_that_would_be_lost(newcomer, registry):
     ca.run("anchor", "add", registry.tal)
     ca.run("ca", "create", ca.name)
     ca.run("roa", "add", "AS64500", hosted[0])
+    # A sync looks for them at the repository itself.
+    ca.run("network", "relay", "https://localhost:1", "--always")
     ca.join()
+    ca.run("network", "relay", "off")
     (left,) = (it["message"] for it in ca.json("status", exit=1)["findings"] if it["code"] == "ca.roas-left-behind")
     assert [prefix for prefix in hosted if prefix in left] == hosted[1:]
     ca.run("roa", "copy", "--tal", registry.tal)

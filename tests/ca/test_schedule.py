@@ -49,6 +49,14 @@ def test_systemd_accepts_the_units_whatever_the_path(holdmark):
     assert (done.returncode, done.stderr, report["unattended"]) == (0, "", True)
 
 
+def test_a_proxy_password_that_the_schedule_cannot_open_is_pointed_out(holdmark):
+    install(holdmark)
+    assert holdmark.json("schedule", "on", env=NO_FILE)["unattended"]
+    env = {"HOLDMARK_PROXY_PASSWORD_FILE": str(holdmark.write("password", "s3cret\n"))}
+    report = holdmark.json("network", "proxy", "127.0.0.1:1", "--user", "me", env=env)
+    assert codes(report, "warnings") == ["schedule.keys-locked"]
+
+
 def test_keys_that_need_a_person_are_pointed_out(holdmark):
     install(holdmark)
     holdmark.run("ca", "create", "mine")

@@ -1,15 +1,18 @@
 """Where rsync's port is dropped, or every port: what is waited for, what is asked, and what is remembered."""
 
 import gzip
+import os
+import pty
 import threading
 import time
 from contextlib import ExitStack
 
 import pytest
 
+from reviews.desk import Desk
 from support import free_port
 from support.cache import age_cache, query_cache
-from support.forge import LETTER, World, reseal, sign
+from support.forge import LETTER, World, add_roa, reseal, sign
 from support.office import LARGE, Dropping, enlarge
 from support.product import codes
 from support.rsync import Relay
@@ -30,11 +33,30 @@ def module_of(served):
     return served.world.mirror / f"localhost:{served.rsync_port}/repo"
 
 
+@pytest.fixture
+def wide(served, erik_relay):
+    """A registry too wide for a relay that stands in for rsync."""
+    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(1100)})
+    add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
+    reseal(served.world.registry), reseal(served.holder)
+    served.publish(), enlarge(served), erik_relay.update()
+    return served
+
+
 def test_a_script_takes_the_snapshot_and_is_told_why(holdmark, served):
     enlarge(served)
     report = served.verify()
     assert codes(report, "warnings") == ["fetch.rsync-blocked"] and served.fetched() == ["snapshot-1"]
     assert holdmark.json("network", "status")["relay_use"] == "ask"
+
+
+def test_a_script_that_was_started_at_a_terminal_is_not_asked(holdmark, served):
+    enlarge(served)
+    ours, theirs = pty.openpty()
+    with holdmark.start("verify", "checklist.sig", *served.flags, stdin=theirs, stderr=theirs) as run:
+        os.write(ours, b"n\n")
+        assert run.wait(60) == 0
+    os.close(ours), os.close(theirs)
 
 
 def test_the_choice_of_the_snapshot_is_remembered_and_a_refusal_is_not(holdmark, served):
@@ -47,11 +69,14 @@ def test_the_choice_of_the_snapshot_is_remembered_and_a_refusal_is_not(holdmark,
     assert exit == 0 and BLOCKED not in said
 
 
-def test_the_choice_of_a_relay_is_remembered_and_holds_only_while_rsync_is_blocked(holdmark, served, erik_relay):
-    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(1100)})
-    reseal(served.world.registry)
-    served.publish(), enlarge(served), erik_relay.update()
-    typed = ("[s/r/N]", "r"), ("address:", "ftp://a"), ("[s/r/N]", "r"), ("address:", erik_relay.url)
+def test_the_choice_of_a_relay_is_remembered_and_holds_only_while_rsync_is_blocked(holdmark, served, erik_relay, wide):
+    typed = (
+        ("[s/r/N]", "what?"),
+        ("[s/r/N]", "relay"),
+        ("address:", "ftp://a"),
+        ("[s/r/N]", "r"),
+        ("address:", erik_relay.url),
+    )
     exit, said = at_terminal(served, *typed)
     assert exit == 0 and f"through the relay {erik_relay.url}" in said and len(erik_relay.requests) < 20
 
@@ -61,6 +86,33 @@ def test_the_choice_of_a_relay_is_remembered_and_holds_only_while_rsync_is_block
     with served.rsyncd():
         assert served.verify()["relay"] is None
     assert holdmark.json("lookup", "192.0.2.0/24", "--fresh", *served.flags)["holders"] and not erik_relay.requests
+
+
+def test_the_full_check_passes_over_a_quick_one_through_the_relay(holdmark, wide, erik_relay):
+    holdmark.run("network", "relay", erik_relay.url)
+    assert "--full" in wide.verify()["warnings"][0]["remedy"]
+    report = wide.verify("--full", later=False)
+    assert report["relay"] is None and report["warnings"] == [] and wide.fetched() == ["snapshot-2"]
+
+
+def test_what_the_relay_leaves_open_is_offered_the_snapshot(holdmark, wide, erik_relay):
+    holdmark.run("network", "relay", erik_relay.url)
+    unknown = wide.world.add(wide.world.registry, ["192.0.2.0/24"], ["64496"])
+    holdmark.write("checklist.sig", sign(unknown, {"letter.txt": LETTER}))
+    assert wide.verify(exit=3)["relay"] == erik_relay.url and not wide.fetched()
+    exit, said = at_terminal(wide, ("[s/a/N]", "n"))
+    assert exit == 3 and "relay is not enough here" in said
+    assert at_terminal(wide, ("[s/a/N]", "s"))[0] == 1
+
+
+def test_reviews_name_the_relay_and_get_the_roas_that_it_cannot_give(holdmark, wide, erik_relay):
+    holdmark.run("network", "relay", erik_relay.url)
+    desk = Desk(holdmark, wide.world, wide.flags)
+    desk.answered("signed")
+    assert desk.show("signed")["checks"]["current"]["relay"] == erik_relay.url and not wide.fetched()
+    desk.open("hosted", "192.0.2.0/24", "--origin", "AS64496")
+    desk.check("hosted")
+    assert [proof["kind"] for proof in desk.show("hosted")["proofs"]] == ["roa"]
 
 
 def test_where_the_relay_fails_the_repository_is_asked(holdmark, served, erik_relay):
@@ -78,12 +130,19 @@ def test_another_anchors_snapshot_is_asked_about_where_there_is_someone_to_ask(h
     holdmark.run("network", "relay", "off")
     with Web(tls) as web:
         other = Served(type(holdmark)(holdmark.folder / "other"), web)
-        enlarge(served), enlarge(other)
+        enlarge(other)
         served.flags += ["--tal", other.world.tal]
+        add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
+        reseal(served.holder), served.publish(), enlarge(served)
+        asked = ["verify", "checklist.sig", "--require", "192.0.2.0/24", *served.flags, "--origin"]
+        assert converse(holdmark, [*asked, "AS64496"])[0] == 0 and SNAPSHOT not in web.requests
+        assert "allow the download" in converse(holdmark, [*asked, "AS64497"], ("[s/a/N]", "n"))[1]
+        holdmark.run("cache", "clear")
+
         unknown = served.world.add(served.world.registry, ["192.0.2.0/24"], ["64496"])
         holdmark.write("checklist.sig", sign(unknown, {"letter.txt": LETTER}))
         exit, said = at_terminal(served, ("[s/a/N]", "n"))
-        assert exit == 3 and said.count("[s/a/N]") == 1 and SNAPSHOT in served.web.requests
+        assert exit == 3 and said.count("[s/a/N]") == 1 and "snapshot-2" in served.fetched()
         assert at_terminal(served, ("[s/a/N]", "s"))[0] == 1
         holdmark.run("cache", "clear")
         assert codes(served.verify(exit=1)) == ["path.no-issuer"]

@@ -10,6 +10,7 @@ from support import free_port
 from support.office import Dropping, Socks
 from support.product import codes
 from support.rsync import Proxy, Scripted
+from support.terminal import converse
 
 PASSWORD = "p@ss w:rd/é"
 NTLM = "407 Proxy Authentication Required\r\nProxy-Authenticate: NTLM\r\nProxy-Authenticate: Negotiate"
@@ -38,6 +39,14 @@ def test_a_proxys_trouble_is_named_as_the_proxys(served, status, code, said):
     assert codes(report) == [code] and f"The proxy 127.0.0.1:{port} (from HTTPS_PROXY) " in problem["message"]
     assert said in problem["message"] and "operator" not in problem["remedy"] and "s3cret" not in str(report)
     assert "407" not in str(status) or sum("proxy-authorization" in head.lower() for head in proxy.heads) == 1
+
+
+def test_an_earlier_copy_does_not_hide_the_proxys_trouble(served):
+    served.verify()
+    with Proxy(free_port(), login="me:new") as proxy:
+        report = served.verify(env={"HTTPS_PROXY": f"http://me:old@127.0.0.1:{proxy.port}"})
+    assert codes(report, "warnings")[0] == "proxy.login" and report["checks"]["current"]["state"] == "unknown"
+    assert sum("proxy-authorization" in head.lower() for head in proxy.heads) == 1
 
 
 def test_inspection_a_script_and_something_else_on_the_port_are_named(served):
@@ -87,6 +96,9 @@ def test_the_setting_goes_first_and_its_password_is_sealed(holdmark, served):
         holdmark.run("keys", "protect", "passphrase", env={"HOLDMARK_NEW_PASSPHRASE_FILE": str(new)})
         served.verify(exit=3)
         served.verify(env={"HOLDMARK_PASSPHRASE_FILE": str(new)})
+        holdmark.run("cache", "clear")
+        typed = ("proxy's password", "a slip"), ("is wrong", new.read_text().strip())
+        assert converse(holdmark, ["verify", "checklist.sig", *served.flags], *typed)[0] == 0
     assert holdmark.json("network", "proxy", "off")["proxy_user"] is None
     served.verify(env=locked)
 

@@ -2,7 +2,9 @@
 
 import pytest
 
+from reviews.desk import Desk
 from support import free_port
+from support.forge import reseal
 from support.office import enlarge
 from support.rsync import Proxy
 from window.driver import Window
@@ -54,6 +56,28 @@ def test_a_blocked_reviewer_is_offered_a_relay_once(holdmark, served, erik_relay
     window.sees("Only HTTPS gets through", f"localhost:{served.rsync_port} (rsync)")
     window.script("page.control('Test the connection').scrollIntoView()")
     window.audit("network-test")
+
+
+def test_a_quick_check_leads_to_the_full_one_and_a_review_names_its_relay(holdmark, served, erik_relay, window):
+    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(1100)})
+    reseal(served.world.registry)
+    served.publish(), enlarge(served), erik_relay.update()
+    holdmark.run("network", "relay", erik_relay.url)
+    Desk(holdmark, served.world, served.flags).answered("Ticket 1")
+    holdmark.run("anchor", "add", served.world.tal)
+    window.go("Reviews")
+    window.click("Ticket 1")
+    window.sees("Through a relay")
+    window.audit("network-review")
+
+    window.go("Verify")
+    verify(window, served)
+    window.click("Do the full check")
+    window.sees("relay is not enough here")
+    window.audit("network-full")
+    window.confirm("Download")
+    window.sees("Fetched just now.")
+    window.lacks("Through a relay")
 
 
 def test_a_proxy_that_wants_a_password_leads_to_its_setting(holdmark, served, window):

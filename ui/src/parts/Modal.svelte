@@ -24,6 +24,8 @@
     dialog.showModal();
     // So that a second press of Enter destroys nothing.
     if (untrack(() => danger)) dialog.querySelector<HTMLElement>(".end > button")?.focus();
+    // The arrow keys move on from the choice that is made.
+    if (document.activeElement?.matches("[type=radio]")) dialog.querySelector<HTMLElement>(":checked")?.focus();
     return () => {
       dialog.close();
       if (opener instanceof HTMLElement) opener.focus();

@@ -24,19 +24,20 @@
     if (after) [status, isAsking, hasForgotten] = [after, false, true];
   }
 
+  /** The start of a snapshot takes room, but has no objects yet. */
+  const isInUse = $derived(status !== undefined && (status.objects > 0 || status.bytes > 2 ** 20));
+
   onShow("Settings", () => ask("cache_status"));
 </script>
 
 <Card title="Cache">
   {#snippet actions()}
-    <button class="quiet" disabled={task.busy || !status?.objects} onclick={() => ask("cache_clear")}>
-      Clear the cache
-    </button>
+    <button class="quiet" disabled={task.busy || !isInUse} onclick={() => ask("cache_clear")}> Clear the cache </button>
     <button class="quiet" disabled={task.busy} onclick={() => (isAsking = true)}>Forget revocations…</button>
   {/snippet}
   <Activity {task} />
   <Done text={hasForgotten ? "Revocations that had been read are forgotten." : null} />
-  {#if status?.objects}
+  {#if status && isInUse}
     <p role="status">
       {count(status.objects, "object")} in {bytes(status.bytes)}.
       <span class="muted">Clearing it leaves your keys, anchors and the memory of revocations alone.</span>

@@ -80,7 +80,8 @@ pub(crate) fn cache(command: &CacheCommand, context: &Context) -> Result<Exit> {
 }
 
 fn describe_cache(status: &CacheStatus, page: &mut Page) {
-    if status.repositories.is_empty() {
+    // The start of a snapshot takes room, but has no objects yet.
+    if status.repositories.is_empty() && status.bytes <= 1 << 20 {
         return page.line(format_args!("The cache in {} is empty.", status.folder));
     }
     page.line(format_args!(

@@ -191,7 +191,8 @@ impl Checks {
     /// Internal: takes `check` unless the one that is there is at least as bad.
     #[doc(hidden)]
     pub fn worsen(&mut self, name: CheckName, check: Check) {
-        if self.get(name).is_none_or(|own| own.state < check.state) {
+        let badness = |check: &Check| (check.state, check.relay.is_some());
+        if self.get(name).is_none_or(|own| badness(own) < badness(&check)) {
             self.set(name, check);
         }
     }

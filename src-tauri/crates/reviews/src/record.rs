@@ -142,7 +142,10 @@ impl Record {
         let mut all = Checks::default();
         for answer in self.counting(now).rev() {
             for (name, check) in answer.checks(now).iter() {
-                all.worsen(name, Check::new(check.state, self.about(answer, &check.message, check.state, now)));
+                all.worsen(
+                    name,
+                    Check { message: self.about(answer, &check.message, check.state, now), ..check.clone() },
+                );
             }
         }
         if all == Checks::default() {

@@ -238,14 +238,17 @@ impl Found {
 
 fn failures(tree: &Tree) -> impl Iterator<Item = Problem> {
     let anchor = tree.failure.iter().filter(|_| tree.key_id.is_none());
-    let points = tree.findings.iter().filter_map(|finding| match finding.kind {
-        FindingKind::FailedPoint => {
-            Some(FAILED.because(format!("The ROAs at and below {} are not known. {}", finding.uri, finding.problem)))
-        }
+    let failed = |place: &str, cause: &Problem| {
+        let problem = FAILED.because(format!("The ROAs {place} are not known. {cause}"));
+        // Its remedy may lie with a proxy, a relay or the user.
+        if cause.kind == ProblemKind::Unreachable { problem.with_remedy(cause.remedy.clone()) } else { problem }
+    };
+    let points = tree.findings.iter().filter_map(move |finding| match finding.kind {
+        FindingKind::FailedPoint => Some(failed(&format!("at and below {}", finding.uri), &finding.problem)),
         FindingKind::EarlierCopy => Some(OLD.because(finding.problem.message.clone()).about(&finding.uri)),
         FindingKind::BadObject => None,
     });
-    anchor.map(|cause| FAILED.because(format!("The ROAs under a trust anchor are not known. {cause}"))).chain(points)
+    anchor.map(move |cause| failed("under a trust anchor", cause)).chain(points)
 }
 
 /// One that has lapsed would otherwise look like none at all.

@@ -152,7 +152,11 @@ fn with_head_start<T: Sync, R: Send>(
 ) -> Vec<Result<R>> {
     let (job, (running, ended)) = (job.part(), mpsc::channel::<()>());
     let run = |(place, item): &(usize, &T)| {
-        run(item, &job).inspect(|_| is_enough(*place).then(|| job.cancel()).unwrap_or_default())
+        run(item, &job).inspect(|_| {
+            if is_enough(*place) {
+                job.cancel();
+            }
+        })
     };
     let items: Vec<_> = items.iter().enumerate().collect();
     let Some((first, others)) = items.split_first() else { return Vec::new() };

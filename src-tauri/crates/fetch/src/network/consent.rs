@@ -83,7 +83,7 @@ impl Network {
         let Consent { relaying, is_relay_alone, is_verification, is_frugal, is_insisting } = &self.consent;
         let is_named = matches!(*lock(relaying), Relaying::Named(_));
         is_verification.store(true, Relaxed);
-        is_frugal.store(is_quick || !is_named && !(is_full && *is_relay_alone), Relaxed);
+        is_frugal.store(is_quick || !(is_named || is_full && *is_relay_alone), Relaxed);
         is_insisting.store(is_full && !is_relay_alone, Relaxed);
     }
 

@@ -35,25 +35,26 @@ impl Catalogue {
         let from = stored.map(|stored| stored.state).unwrap_or_default();
         let known: Validators = serde_json::from_str(&from).ok().filter(|_| before.is_some()).unwrap_or_default();
         let what = format!("an index for {host}");
-        let (index, state) = match (line.get(&format!("erik/index/{host}"), &known, MAX_INDEX_BYTES, &what)?, before) {
-            (None, Some(before)) => (before, from),
-            (answer, _) => {
-                let (der, validators) = answer.unwrap_or_default();
-                let index = Index::decode(&der, host)
-                    .map_err(|problem| line.blame(problem.about(format_args!("For {host}"))))?;
-                let state = serde_json::to_string(&validators).unwrap_or_default();
-                cache.update(&address, Some(&from), &state, |update| {
-                    let folder = update.folder(&address)?;
-                    let old = update.current(folder, INDEX)?;
-                    let mut kept = HashSet::from([update.put(folder, INDEX, old, &sha256(&der), &der)?]);
-                    for partition in &index.partitions {
-                        kept.extend(update.current(folder, &hex::encode(partition.digest))?.map(|found| found.id));
-                    }
-                    Ok(update.retire_others(&kept)?)
-                })?;
-                (index, state)
-            }
-        };
+        let (index, state) =
+            match (line.get(&format!("erik/index/{host}"), (&known, None), MAX_INDEX_BYTES, &what)?, before) {
+                (None, Some(before)) => (before, from),
+                (answer, _) => {
+                    let (der, validators) = answer.unwrap_or_default();
+                    let index = Index::decode(&der, host)
+                        .map_err(|problem| line.blame(problem.about(format_args!("For {host}"))))?;
+                    let state = serde_json::to_string(&validators).unwrap_or_default();
+                    cache.update(&address, Some(&from), &state, |update| {
+                        let folder = update.folder(&address)?;
+                        let old = update.current(folder, INDEX)?;
+                        let mut kept = HashSet::from([update.put(folder, INDEX, old, &sha256(&der), &der)?]);
+                        for partition in &index.partitions {
+                            kept.extend(update.current(folder, &hex::encode(partition.digest))?.map(|found| found.id));
+                        }
+                        Ok(update.retire_others(&kept)?)
+                    })?;
+                    (index, state)
+                }
+            };
         let partitions = index.partitions.into_iter().map(|named| (named, OnceLock::new())).collect();
         Ok(Self { host: host.to_owned(), address, state, partitions })
     }

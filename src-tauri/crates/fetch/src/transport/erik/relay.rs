@@ -61,16 +61,16 @@ pub(super) struct Line<'a> {
     pub(super) relay: &'a Relay,
     pub(super) deadline: Instant,
     pub(super) job: &'a Job,
-    /// Held while a large file is read, so that hundreds of connections cannot each fill the memory with one.
+    /// Held while a large file is read and checked, so that hundreds of connections cannot each fill the memory with one.
     pub(super) large: &'a Mutex<()>,
 }
 
 impl Line<'_> {
-    /// `None` if it has not changed since `known`. `what` names it in messages.
+    /// `None` if it has not changed since `known`, or lacks the `digest`. `what` names it in messages.
     pub(super) fn get(
         self,
         path: &str,
-        known: &Validators,
+        (known, digest): (&Validators, Option<&Digest>),
         limit: usize,
         what: &str,
     ) -> Result<Option<(Vec<u8>, Validators)>> {
@@ -80,13 +80,11 @@ impl Line<'_> {
                 return Ok(None);
             };
             let mut bytes = Vec::new();
-            if download.body.by_ref().take(SMALL_BYTES).read_to_end(&mut bytes).map_err(problem_of)? as u64
-                == SMALL_BYTES
-            {
-                let _turn = lock(self.large);
-                download.body.read_to_end(&mut bytes).map_err(problem_of)?;
-            }
-            Ok(Some((bytes, download.validators)))
+            download.body.by_ref().take(SMALL_BYTES).read_to_end(&mut bytes).map_err(problem_of)?;
+            let _turn = (bytes.len() as u64 == SMALL_BYTES).then(|| lock(self.large));
+            download.body.read_to_end(&mut bytes).map_err(problem_of)?;
+            let is_wanted = digest.is_none_or(|digest| sha256(&bytes) == *digest);
+            Ok(is_wanted.then_some((bytes, download.validators)))
         };
         read().map_err(|problem: Problem| match problem.is(STATUS) {
             true => WITHHELD.because(format!("The relay {} does not give {what}. {problem}", self.relay)),
@@ -96,10 +94,10 @@ impl Line<'_> {
 
     /// The file with this hash, or nothing else.
     pub(super) fn object(self, digest: &Digest, limit: usize, what: &str) -> Result<Vec<u8>> {
-        let found =
-            self.get(&format!("ni/sha-256/{}", URL_SAFE_NO_PAD.encode(digest)), &Validators::default(), limit, what)?;
+        let path = format!("ni/sha-256/{}", URL_SAFE_NO_PAD.encode(digest));
+        let found = self.get(&path, (&Validators::default(), Some(digest)), limit, what)?;
         let altered = || ALTERED.because(format!("The relay {} gave something else for {what}.", self.relay));
-        found.map(|(bytes, _)| bytes).filter(|bytes| sha256(bytes) == *digest).ok_or_else(altered)
+        found.map(|(bytes, _)| bytes).ok_or_else(altered)
     }
 
     /// Whatever the relay sends, it is the relay's failure and not the CA's.

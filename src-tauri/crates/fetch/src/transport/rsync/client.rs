@@ -121,7 +121,9 @@ impl Client {
         }
         let (session, listing) = opened?;
         work(session, &listing).inspect_err(|problem| {
-            problem.is(TOO_SLOW).then(|| self.give_up(uri, Patience::Full, problem)).unwrap_or_default()
+            if problem.is(TOO_SLOW) {
+                self.give_up(uri, Patience::Full, problem);
+            }
         })
     }
 
