@@ -24,14 +24,14 @@ function settled(): Promise<void> {
 interface Arguments {
   job: number;
   action: { action: string; request: unknown };
-  passphrase: string;
+  said: { passphrase: string };
 }
 
 vi.mock("@tauri-apps/api/core", () => ({
-  invoke: (command: string, { job, action, passphrase }: Arguments) =>
+  invoke: (command: string, { job, action, said }: Arguments) =>
     new Promise((resolve, reject) => {
       if (command === "cancel") shell.cancelled.push(job);
-      if (command === "answer") shell.passphrases.push(passphrase);
+      if (command === "answer") shell.passphrases.push(said.passphrase);
       if (command !== "run") return;
       const reply = (report: unknown): Promise<void> => (resolve({ report }), settled());
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the shell rejects with plain data
