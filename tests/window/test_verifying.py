@@ -138,6 +138,7 @@ def test_a_slow_repository_is_named_and_can_be_left(holdmark, bare_desktop, serv
 
     served.web.files["/rrdp/snapshot-1.xml"] = trickle
     window = Window(bare_desktop, *flags, holdmark.folder / "checklist.sig")
+    window.confirm("Download")
     window.sees(served.web.url, "Cancel")
     window.audit("verify-progress")
     window.click("Cancel")

@@ -76,7 +76,7 @@
       <button onclick={editProxy}>Set a proxy…</button>
     </Option>
     <Option title="Relay" detail={visible(`${USES[relay_use]}${needsRelay(relay_use) ? ` ${status.relay}` : ""}`)}>
-      <button onclick={editRelay}>Choose…</button>
+      <button onclick={editRelay}>Set a relay…</button>
     </Option>
   {/if}
   {@render children()}
