@@ -53,8 +53,9 @@ start_wine() {
   set_credential_store empty
 
   # The tests from outside run this in place of the Linux program, with an environment of their own.
-  printf '#!/bin/bash\nPATH=/usr/bin:/bin WINEPREFIX=%q WINEDEBUG=%q LC_ALL=C.UTF-8 exec wine %q "$@"\n' \
-    "$WINEPREFIX" "$WINEDEBUG" "$windows_built/debug/holdmark.exe" >"$windows_folder/bin/holdmark"
+  # Wine's server times each wait by the real monotonic clock, so a false one would make it last for hours.
+  printf '#!/bin/bash\n%s PATH=/usr/bin:/bin WINEPREFIX=%q WINEDEBUG=%q LC_ALL=C.UTF-8 exec wine %q "$@"\n' \
+    FAKETIME_DONT_FAKE_MONOTONIC=1 "$WINEPREFIX" "$WINEDEBUG" "$windows_built/debug/holdmark.exe" >"$windows_folder/bin/holdmark"
   chmod +x "$windows_folder/bin/holdmark"
 }
 
