@@ -5,8 +5,9 @@ use std::net::{IpAddr, SocketAddr};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use holdmark_objects::{Action, Fault, Problem, Result};
+use holdmark_system::proxy::is_scripted;
 
-use super::{Proxy, of_setting, place};
+use super::{Origin, Proxy, of_setting, place, unread_setup};
 use crate::Task;
 use crate::transport::guard::{self, Reach};
 use crate::transport::limits::TOO_SLOW;
@@ -64,7 +65,13 @@ impl Proxy {
 
     /// `what` goes on from "The proxy".
     pub(crate) fn trouble(&self, fault: Fault, what: &str) -> Problem {
-        fault.because(format!("The proxy {self} {what}."))
+        let problem = fault.because(format!("The proxy {self} {what}."));
+        // A script goes before the system's fixed proxy, which may then be long gone.
+        let is_left_over = problem.is(UNREACHABLE) && self.origin == Origin::System && is_scripted();
+        match is_left_over.then(unread_setup).flatten() {
+            Some(remedy) => problem.with_remedy(remedy),
+            None => problem,
+        }
     }
 
     /// Either the proxy or the server behind it is silent.
