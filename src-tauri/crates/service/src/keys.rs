@@ -42,7 +42,7 @@ impl Service {
         server.iter_mut().zip(others).try_for_each(|(server, key)| server.set_sealed_key(key.sealed))?;
         problems.extend(self.uplink().protect_password(new.as_ref().map(|new| new.as_str())).err());
         let mut report = self.keys_status(job)?;
-        if problems.is_empty() && self.network_status().proxy_user.is_some() {
+        if problems.is_empty() && self.uplink().status().proxy_user.is_some() {
             report.summary += " The proxy's password is sealed anew.";
         }
         report.problems = problems;

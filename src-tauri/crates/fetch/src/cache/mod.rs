@@ -8,7 +8,7 @@ mod update;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 pub(crate) use folder::CachedFolder;
@@ -21,6 +21,7 @@ use rusqlite::{Connection, ErrorCode, Transaction, TransactionBehavior};
 pub(crate) use update::Update;
 
 use crate::histories::Row;
+use crate::lock;
 
 /// Raise it when the schema changes, or when a proof comes to mean more: another version is thrown away.
 const VERSION: i32 = 3;
@@ -111,7 +112,7 @@ impl Cache {
 
     /// Empties the cache, however damaged, without pulling the file from under other processes if it can.
     pub fn clear(&self) -> Result<()> {
-        self.0.idle.lock().unwrap_or_else(PoisonError::into_inner).clear();
+        lock(&self.0.idle).clear();
         let reset = || {
             let connection = holdmark_system::database::open(&self.0.folder.join(FILE_NAME))?;
             connection.busy_timeout(Duration::from_secs(60))?;
@@ -182,10 +183,10 @@ impl Cache {
     }
 
     fn with_connection<T>(&self, work: impl FnOnce(&mut Connection) -> Result<T, Failure>) -> Result<T> {
-        let idle = self.0.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let idle = lock(&self.0.idle).pop();
         let mut connection = idle.map_or_else(|| self.connect(), Ok).map_err(|error| self.explain(&error))?;
         let result = work(&mut connection);
-        self.0.idle.lock().unwrap_or_else(PoisonError::into_inner).push(connection);
+        lock(&self.0.idle).push(connection);
         result.map_err(|failure| match failure {
             Failure::Database(error) => self.explain(&error),
             Failure::Other(problem) => problem,
@@ -198,7 +199,7 @@ impl Cache {
 
     /// All or nothing.
     fn write<T>(&self, work: impl FnOnce(&Transaction<'_>) -> Result<T, Failure>) -> Result<T> {
-        let _turn = self.0.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        let _turn = lock(&self.0.writer);
         self.with_connection(|connection| {
             let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
             let value = work(&transaction)?;

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use holdmark_formats::bgp::{Dump, Table};
 use holdmark_formats::input;
@@ -12,6 +12,7 @@ use holdmark_system::job::{Job, Unit};
 
 use super::store::KeptDump;
 use super::{DumpRequest, Dumps};
+use crate::lock;
 
 pub(crate) const NONE: Fault =
     Fault::unreachable("bgp.no-dump", "Run `holdmark bgp download`, or give a file with --dump.")
@@ -63,7 +64,7 @@ impl Dumps<'_> {
 
     /// Creates nothing, and uses no network.
     pub fn at_hand(&self, job: &Job) -> Result<Option<Shared>> {
-        let (store, mut last) = (&self.store, self.last.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let (store, mut last) = (&self.store, lock(&self.last.0));
         loop {
             let kept = store.read()?.dumps;
             last.take_if(|(read, _)| *read != kept);

@@ -4,7 +4,7 @@ pub(crate) mod file;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use file::File;
 pub(crate) use file::Row;
@@ -13,6 +13,7 @@ use holdmark_validator::Lesson;
 use holdmark_validator::source::Memory;
 
 use crate::Cache;
+use crate::lock;
 
 /// Lessons are written when a search ends, or else for this many keys at a time.
 const BATCH: usize = 2000;
@@ -80,7 +81,7 @@ impl Histories {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn file<'s>(&self, slot: &'s mut Option<Option<File>>) -> Result<&'s mut Option<File>> {

@@ -11,7 +11,7 @@ use holdmark_validator::{Anchor, Freshness, ValidCa};
 
 use super::plan::both;
 use super::site::Site;
-use super::{NOT_CACHED, Network};
+use super::{Network, not_cached};
 use crate::cache::StoredAnchor;
 use crate::transport::limits::TOO_SLOW;
 use crate::{Job, lock, side_by_side};
@@ -46,7 +46,7 @@ fn most_telling(first: Problem, second: Problem) -> Problem {
 
 impl Network {
     fn stored_anchor(&self, tal: &Tal, at: Timestamp) -> Result<(Anchor, Timestamp)> {
-        let missing = || NOT_CACHED.because(format!("The trust anchor {} is not in the cache.", tal.uris[0]));
+        let missing = || not_cached(format_args!("The trust anchor {}", tal.uris[0]));
         let StoredAnchor { uri, der, fetched_at } = self.cache.anchor(tal)?.ok_or_else(missing)?;
         let ca = ValidCa::anchor(tal, &uri, &der, at).map_err(|problem| problem.about(&uri))?;
         Ok((Anchor { ca, der, warning: None }, fetched_at))
@@ -117,8 +117,7 @@ impl Network {
         let mut uris: Vec<_> = tal.uris.iter().collect();
         uris.sort_by_key(|uri| matches!(uri, TalUri::Rsync(_)));
         let download = |uri: &&TalUri, job: &Job| {
-            let clients =
-                self.clients.as_ref().ok_or_else(|| NOT_CACHED.because(format!("{uri} is not in the cache.")))?;
+            let clients = self.clients.as_ref().ok_or_else(|| not_cached(uri))?;
             let der = clients.download(uri, job)?;
             Ok((ValidCa::anchor(tal, uri.as_str(), &der, at).map_err(|problem| problem.about(uri))?, der))
         };

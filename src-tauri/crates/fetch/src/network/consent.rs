@@ -34,7 +34,7 @@ pub(super) struct Consent {
 impl Consent {
     pub(super) fn new(uplink: Option<&Uplink>) -> Self {
         let relaying = uplink.map_or(Relaying::Never, Uplink::relaying);
-        let is_relay_alone = matches!(relaying, Relaying::Named(_) | Relaying::Always(_));
+        let is_relay_alone = relaying.is_alone();
         Self {
             relaying: Mutex::new(relaying),
             is_relay_alone,

@@ -86,6 +86,10 @@ pub struct Network {
     own_memory: OnceLock<Histories>,
 }
 
+fn not_cached(what: impl std::fmt::Display) -> Problem {
+    NOT_CACHED.because(format!("{what} is not in the cache."))
+}
+
 /// A time still to come means that the clock was wrong, so it is not recent.
 pub(crate) fn is_within(fetched_at: Timestamp, seconds: i64) -> bool {
     (0..=seconds).contains(&(Timestamp::now().as_second() - fetched_at.as_second()))
@@ -229,7 +233,7 @@ impl Network {
         }
         self.used_stored.store(true, Relaxed);
         let missing = || {
-            let problem = NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository));
+            let problem = not_cached(&site.access.repository);
             let has_part = self.stored_by_relay(site, true).is_ok_and(|part| part.is_some());
             if has_part { problem.with_remedy("Add --quick: a relay has given only the path.") } else { problem }
         };

@@ -69,9 +69,9 @@ impl Network {
             self.once(&address, |clients| clients.rsync.sync_part(&access.repository, &address, &patterns, request))
         });
         match (direct, self.consent.relay().zip(site.key).filter(|_| self.is_for_relay(site))) {
-            (None | Some(Err(_)), Some((relay, key))) => self
-                .fetch_by_relay(site, Some(wanted), &format!("{}{relay}", erik::address_start(access, key, true)))
-                .map(Some),
+            (None | Some(Err(_)), Some((relay, key))) => {
+                self.fetch_by_relay(site, Some(wanted), &erik::address(access, key, true, &relay)).map(Some)
+            }
             (direct, _) => direct.transpose(),
         }
     }

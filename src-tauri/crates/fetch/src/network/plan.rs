@@ -9,7 +9,7 @@ use holdmark_validator::Wanted;
 
 use super::consent::DECLINED;
 use super::site::{Site, Transport};
-use super::{NOT_CACHED, Network, Purpose};
+use super::{Network, Purpose, not_cached};
 use crate::cache::Repository;
 use crate::lock;
 use crate::transport::erik::{self, Order, TOO_WIDE};
@@ -124,7 +124,7 @@ impl Network {
             failures.remove(&Transport::Rsync);
         }
         let all = failures.into_values().reduce(|first, next| both(first, &next));
-        Err(all.unwrap_or_else(|| NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository))))
+        Err(all.unwrap_or_else(|| not_cached(&site.access.repository)))
     }
 
     /// `None` if the step does not apply.
@@ -220,7 +220,7 @@ impl Network {
 
     /// `address` is that of the whole point, or of its `part`.
     pub(super) fn fetch_by_relay(&self, site: Site<'_>, part: Option<Wanted<'_>>, address: &str) -> Result<Repository> {
-        let missing = || NOT_CACHED.because(format!("{} is not in the cache.", site.access.repository));
+        let missing = || not_cached(&site.access.repository);
         let (relay, key) = self.consent.relay().zip(site.key).ok_or_else(missing)?;
         // Two checklists may need two certificates of one part.
         let errand = part.map_or_else(|| address.to_owned(), |wanted| format!("{address} {wanted:?}"));
@@ -264,7 +264,7 @@ impl Network {
     }
 
     fn once_at(&self, errand: &str, address: &str, sync: impl FnOnce(&Clients) -> Result<()>) -> Result<Repository> {
-        let missing = || NOT_CACHED.because(format!("{address} is not in the cache."));
+        let missing = || not_cached(address);
         let clients = self.clients.as_ref().ok_or_else(missing)?;
         let once = lock(&self.fetched).entry(errand.to_owned()).or_default().clone();
         let fetch = || {

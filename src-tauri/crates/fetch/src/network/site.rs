@@ -42,7 +42,7 @@ impl Network {
         match transport {
             Transport::Relay => {
                 let relay = self.consent.relay()?;
-                Some(format!("{}{relay}", erik::address_start(site.access, site.key?, false)).into())
+                Some(erik::address(site.access, site.key?, false, &relay).into())
             }
             _ if self.consent.is_relay_alone() => None,
             Transport::Rrdp => site.access.notify.as_ref().map(|uri| uri.as_str().into()),
@@ -80,7 +80,7 @@ impl Network {
     pub(super) fn stored_by_relay(&self, site: Site<'_>, is_part: bool) -> Result<Option<Repository>> {
         let start = || site.key.map(|key| erik::address_start(site.access, key, is_part));
         let found = match self.consent.relay() {
-            Some(relay) => start().map(|start| self.cache.repository(&format!("{start}{relay}"))),
+            Some(relay) => site.key.map(|key| self.cache.repository(&erik::address(site.access, key, is_part, &relay))),
             None if self.clients.is_none() && self.has_relayed() => start().map(|start| self.cache.newest_at(&start)),
             None => None,
         };

@@ -140,7 +140,7 @@ fn try_anchor(clients: &Clients, tal: &Tal, relay: Option<&Relay>, job: &Job) ->
         }),
     };
     let ways = side_by_side(&[ProbeKind::Https, ProbeKind::Rsync, ProbeKind::Relay], try_kind);
-    let is_alone = matches!(clients.uplink.relaying(), Relaying::Named(_) | Relaying::Always(_));
+    let is_alone = clients.uplink.relaying().is_alone();
     let is_usable =
         ways.iter().flatten().any(|probe| probe.problem.is_none() && (probe.kind == ProbeKind::Relay || !is_alone));
     probes.extend(ways.into_iter().flatten());

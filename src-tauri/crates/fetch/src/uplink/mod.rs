@@ -137,3 +137,10 @@ pub(crate) enum Relaying {
     Undecided(Option<Relay>),
     Never,
 }
+
+impl Relaying {
+    /// Whether no point is fetched from its own repository.
+    pub(crate) fn is_alone(&self) -> bool {
+        matches!(self, Self::Named(_) | Self::Always(_))
+    }
+}

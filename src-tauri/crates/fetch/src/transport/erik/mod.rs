@@ -59,6 +59,11 @@ pub(crate) fn address_start(access: &CaAccess, key: &PublicKey, is_part: bool) -
     format!("{}#{}{}@", access.manifest, key.id(), if is_part { "-quick" } else { "" })
 }
 
+/// The whole of it.
+pub(crate) fn address(access: &CaAccess, key: &PublicKey, is_part: bool, relay: &Relay) -> String {
+    format!("{}{relay}", address_start(access, key, is_part))
+}
+
 /// The relay in such an address.
 pub(crate) fn relay_in(address: &str) -> Option<&str> {
     Some(address.strip_prefix("rsync://")?.split_once('#')?.1.split_once('@')?.1)
@@ -162,7 +167,7 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn new(cache: &'a Cache, order: Order<'a>) -> Result<Self> {
-        let address = format!("{}{}", address_start(order.access, order.key, order.part.is_some()), order.relay);
+        let address = address(order.access, order.key, order.part.is_some(), order.relay);
         let digests = |own| cache.current_folder(&own, order.access.repository.as_str())?.digests();
         let stored = cache.repository(&address)?.map(digests).transpose()?.unwrap_or_default();
         Ok(Self {

@@ -70,15 +70,15 @@ impl Http {
             Failure::Other(problem) => return problem,
             Failure::NotConnected(problem, words) => (problem, words),
         };
-        let proxy = self.proxy_for(url);
-        let problem = match (&proxy, proxy::unread_setup()) {
-            (Some(proxy), _) => {
+        let problem = match &self.proxy_for(url) {
+            Some(proxy) => {
                 proxy::script_in_variable(proxy).unwrap_or_else(|| self.through(proxy, url, (problem, &words), job))
             }
-            (None, Some(remedy)) if !problem.is_any(&[UNTRUSTED, crate::transport::guard::LOCAL]) => {
-                problem.with_remedy(remedy)
-            }
-            (None, _) => problem,
+            None if problem.is_any(&[UNTRUSTED, crate::transport::guard::LOCAL]) => problem,
+            None => match proxy::unread_setup() {
+                Some(remedy) => problem.with_remedy(remedy),
+                None => problem,
+            },
         };
         lock(&self.given_up.0).extend(problem.is(TOO_SLOW).then(|| (server(url), problem.clone())));
         problem

@@ -1,11 +1,12 @@
 //! Notes how the `Date` of each server's answers compares with the local clock.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use holdmark_objects::{HttpsUri, Timestamp};
 use reqwest::header::{AGE, DATE, HeaderMap};
 
+use crate::lock;
 use crate::transport::proxy::bare_host;
 
 /// By host and port: how many seconds the local clock is ahead.
@@ -29,13 +30,13 @@ impl Dates {
         let (url, headers) = (response.url(), response.headers());
         let server = (bare_host(url), url.port_or_known_default().unwrap_or_default());
         let skew = server_time(headers).map(|time| Timestamp::now().as_second() - time.as_second());
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(skew.map(|skew| (server, skew)));
+        lock(&self.0).extend(skew.map(|skew| (server, skew)));
     }
 }
 
 impl super::Http {
     /// How far the local clock was ahead of this server's last answer, if there was one.
     pub(crate) fn skew_heard(&self, uri: &HttpsUri) -> Option<i64> {
-        self.dates.0.lock().unwrap_or_else(PoisonError::into_inner).get(&server(uri)).copied()
+        lock(&self.dates.0).get(&server(uri)).copied()
     }
 }

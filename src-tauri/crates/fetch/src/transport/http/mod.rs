@@ -179,9 +179,7 @@ impl Http {
                 _ => request,
             }
         };
-        self.check_not_given_up(url)?;
-        let response = self.send(url, build, deadline, job)?;
-        self.dates.note(&response);
+        let response = self.fetch(url, build, deadline, job)?;
         match response.status() {
             StatusCode::OK => {}
             StatusCode::NOT_MODIFIED if *known != Validators::default() => return Ok(None),
@@ -214,9 +212,7 @@ impl Http {
                 .header(header::ACCEPT_ENCODING, "identity")
                 .header(header::RANGE, format!("bytes={from}-")),
         };
-        self.check_not_given_up(url)?;
-        let response = self.send(url, build, deadline, job)?;
-        self.dates.note(&response);
+        let response = self.fetch(url, build, deadline, job)?;
         let range =
             response.headers().get(header::CONTENT_RANGE).and_then(|range| range.to_str().ok()).unwrap_or_default();
         let is_resumed = match response.status() {
@@ -229,6 +225,18 @@ impl Http {
         };
         let (bytes, limit) = (response.content_length(), if is_resumed { limit.saturating_sub(from) } else { limit });
         Ok(Rest { is_resumed, bytes, body: self.body(response, limit, deadline, job)? })
+    }
+
+    /// As [`Http::send`], for a download: a silent server is waited for once, and its clock is noted.
+    fn fetch(
+        &self,
+        url: &str,
+        build: impl FnOnce(&Client, Url) -> RequestBuilder,
+        deadline: Instant,
+        job: &Job,
+    ) -> Result<Response> {
+        self.check_not_given_up(url)?;
+        self.send(url, build, deadline, job).inspect(|response| self.dates.note(response))
     }
 
     fn send(

@@ -1,12 +1,13 @@
 //! Puts the address guard between the HTTP client and the system's resolver.
 
 use std::collections::HashSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use holdmark_objects::Result;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 
 use super::explain;
+use crate::lock;
 use crate::transport::guard::{self, Reach};
 
 #[derive(Clone)]
@@ -27,14 +28,14 @@ impl GuardedResolver {
         let (name, reach) = (host.clone(), self.reach);
         in_background(move || guard::admit_proxied(&name, reach)).await?;
         // Only now, or a repository that names the user's proxy would bar the way to it.
-        self.targets.lock().unwrap_or_else(PoisonError::into_inner).insert(host);
+        lock(&self.targets).insert(host);
         Ok(())
     }
 }
 
 impl Resolve for GuardedResolver {
     fn resolve(&self, name: Name) -> Resolving {
-        let is_target = self.targets.lock().unwrap_or_else(PoisonError::into_inner).contains(name.as_str());
+        let is_target = lock(&self.targets).contains(name.as_str());
         let reach = if is_target { self.reach } else { Reach::Anywhere };
         let found = in_background(move || guard::resolve(name.as_str(), 0, reach));
         Box::pin(async { Ok(Box::new(found.await?.into_iter()) as Addrs) })
