@@ -1,6 +1,8 @@
 """From nothing to a verified checklist, in the real window."""
 
+import random
 import shutil
+import zipfile
 
 from window.driver import Window
 
@@ -94,6 +96,26 @@ def test_dropped_files_are_signed_and_their_zip_is_verified(holdmark, desktop):
     desktop.drop(shutil.make_archive(holdmark.folder / "other", "zip", holdmark.folder, "plan.txt"))
     window.verdict("No.")
     window.sees("all.zip", "other.zip", "Not listed")
+
+
+def test_a_slow_save_is_not_cut_short_and_swallows_no_click(holdmark, desktop):
+    holdmark.run("practice")
+    large = holdmark.write("scan.bin", random.Random(1).randbytes(48 << 20))
+    window = Window(desktop)
+    window.go("Sign")
+    window.click("Tick all")
+    desktop.drop(large)
+    window.sees("scan.bin")
+    window.click("Sign")
+    window.pick("Save as a zip with the files…", "Save the checklist", holdmark.folder / "first.zip", saving=True)
+    window.pick("Save as .sig…", "Save the checklist", holdmark.folder / "scan.sig", saving=True)
+    window.sees("scan.sig")
+    window.until(lambda: window.script("return document.activeElement.innerText") == "Save as .sig…", "the focus")
+    window.pick("Save as a zip with the files…", "Save the checklist", holdmark.folder / "second.zip", saving=True)
+    window.click("Check it as a recipient")
+    window.click("Check as practice")
+    window.sees("second.zip")
+    assert zipfile.ZipFile(holdmark.folder / "first.zip").read("scan.bin") == large.read_bytes()
 
 
 def test_without_a_keyring_a_passphrase_is_chosen_and_asked_for_until_it_is_right(holdmark, bare_desktop):

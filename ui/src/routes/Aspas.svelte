@@ -63,7 +63,7 @@
   />
   <div class="row unbroken">
     {#if editing !== null}<button type="button" class="quiet" onclick={() => fill(null)}>Cancel</button>{/if}
-    <button disabled={!customer || !providers}>Set providers</button>
+    <button disabled={!customer || !providers || staging.task.busy}>Set providers</button>
   </div>
 </form>
 {#if rows.length > 0}

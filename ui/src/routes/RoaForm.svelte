@@ -61,7 +61,7 @@
     <Field label="Ends" placeholder="Never, or as in 7d" flaw={flawAt(flaw, "until")} bind:value={until} />
     <div class="row end unbroken">
       {#if editing}<button type="button" class="quiet" onclick={() => (editing = null)}>Cancel</button>{/if}
-      <button disabled={!typed.prefix || !typed.asn}>{editing ? "Replace" : "Add ROA"}</button>
+      <button disabled={!typed.prefix || !typed.asn || staging.task.busy}>{editing ? "Replace" : "Add ROA"}</button>
     </div>
   </div>
 </form>

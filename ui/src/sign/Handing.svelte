@@ -1,6 +1,6 @@
 <!-- @component The ways to hand a checklist over. Ctrl+S takes the first. -->
 <script lang="ts">
-  import { onMount } from "svelte";
+  import { onMount, tick } from "svelte";
   import { pickTarget } from "../lib/backend";
   import { describeSaved, fileName } from "../lib/format";
   import type { Saved, SignReport } from "../lib/generated";
@@ -26,9 +26,20 @@
   let done = $derived(saved ? describe(saved) : null);
   /** Read ahead, since the clipboard is open only for the moment of a click. */
   let text = $state<string | undefined>();
+  /** From the dialog's opening until the file is whole. */
+  let isSaving = $state(false);
+  const isBusy = $derived(isSaving || task.busy);
 
   async function save(asZip: boolean): Promise<void> {
-    if (task.busy) return;
+    const focused = document.activeElement;
+    isSaving = true;
+    await pickAndWrite(asZip).finally(() => (isSaving = false));
+    // A button loses the focus while it is disabled.
+    await tick();
+    if (document.activeElement === document.body && focused instanceof HTMLElement) focused.focus();
+  }
+
+  async function pickAndWrite(asZip: boolean): Promise<void> {
     const path = await pickTarget("Save the checklist", `${stem}.${asZip ? "zip" : "sig"}`);
     if (!path) return;
     const [out, zip] = asZip ? [null, path] : [path, null];
@@ -57,7 +68,7 @@
     if (event.key.toLowerCase() !== "s" || !(event.ctrlKey || event.metaKey) || event.altKey) return;
     if (view.screen !== "Sign" || document.querySelector("dialog[open]")) return;
     event.preventDefault();
-    void save(hasFiles);
+    if (!isBusy) void save(hasFiles);
   }
 
   onMount(async () => {
@@ -71,17 +82,20 @@
   <button
     class:primary={!isRefused}
     aria-keyshortcuts="Control+S"
+    disabled={isBusy}
     onclick={() => save(hasFiles)}
     {@attach (button: HTMLElement) => button.focus({ preventScroll: true })}
   >
     {hasFiles ? "Save as a zip with the files…" : "Save as .sig…"}
   </button>
-  {#if hasFiles && !letter}<button onclick={() => save(false)}>Save as .sig…</button>{/if}
+  {#if hasFiles && !letter}<button disabled={isBusy} onclick={() => save(false)}>Save as .sig…</button>{/if}
   {#if more.length === 0}<button disabled={!text} onclick={copy}>Copy as text</button>{/if}
   {#if saved}
     {@const sent = saved}
-    <button onclick={() => task.run("show_in_folder", sent.out ?? sent.zip ?? "")}>Show in folder</button>
-    <button onclick={() => verify(sent)}>Check it as a recipient</button>
+    <button disabled={isBusy} onclick={() => task.run("show_in_folder", sent.out ?? sent.zip ?? "")}>
+      Show in folder
+    </button>
+    <button disabled={isBusy} onclick={() => verify(sent)}>Check it as a recipient</button>
   {/if}
 </div>
 <Activity {task} doing="Saving" />
