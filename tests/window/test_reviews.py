@@ -181,3 +181,21 @@ def test_an_overdue_check_is_amber_a_zips_question_is_offered_and_revocations_ca
     window.confirm("Forget")
     window.sees("are forgotten")
     assert not (holdmark.home / "revocations.sqlite").exists()
+
+
+def test_checking_all_is_not_green_while_a_waiting_reviews_roas_are_not_known(served, bare_desktop):
+    desk = Desk(served.holdmark, served.world, served.flags)
+    served.holdmark.run("anchor", "add", served.world.tal)
+    desk.answered("Ticket 1")
+    window = Window(bare_desktop, *served.flags[2:])
+    tone = "return page.scope().querySelector('[role=status] .toned').classList[2]"
+    window.go("Reviews")
+    window.click("Check all")
+    window.sees("Checked 1 review. Nothing has changed.")
+    assert window.script(tone) == "good"
+
+    desk.open("Ticket 2", "192.0.2.0/24", "--origin", "AS64511")
+    window.click("Check all")
+    window.sees("Checked 1 review. Without an answer that counts: 1 review. Ticket 2: There is no ROA")
+    assert window.script(tone) == "warn"
+    window.audit("reviews-checked-all")

@@ -105,7 +105,7 @@
   <Activity {task} doing="Checking" />
   <Done text={done} />
   <Problems warnings={findings} />
-  {#if checked}<Tally {...checked} />{/if}
+  {#if checked}<Tally {...checked} isOfAll={!current} />{/if}
   <Attempt {answer} onadd={choose} />
   {#if current}
     {#key current.name}

@@ -8,7 +8,13 @@
 
   const NAMED = 8;
 
-  const { report, isRecorded }: { report: CheckReport; isRecorded: boolean } = $props();
+  interface Props {
+    report: CheckReport;
+    isRecorded: boolean;
+    /** Else one review is open, and shows its ROAs itself. */
+    isOfAll: boolean;
+  }
+  const { report, isRecorded, isOfAll }: Props = $props();
 
   const answered = $derived(report.reviews.filter((review) => review.answered));
   const having = (wanted: ReviewState): number => answered.filter(({ state }) => state === wanted).length;
@@ -23,8 +29,14 @@
 
   const changes = $derived([...turned("invalid"), ...turned("valid")]);
   const unchecked = $derived(having("undetermined"));
+  const waiting = $derived(report.reviews.filter((review) => isOfAll && !review.answered));
   const open = $derived(
-    report.reviews.filter(({ state, attention }) => attention && state !== "invalid" && state !== "undetermined"),
+    report.reviews.flatMap((review) => {
+      const { name, state, attention, roas } = review;
+      const told = state === "invalid" || state === "undetermined" ? null : attention;
+      const doubt = told ?? (waiting.includes(review) && roas?.state !== "yes" ? roas?.message : null);
+      return doubt ? [`${name}: ${doubt}`] : [];
+    }),
   );
   const text = $derived(
     [
@@ -32,9 +44,13 @@
       isRecorded && answered.length > 0 && `Checked ${count(answered.length - unchecked, "review")}.`,
       ...changes,
       unchecked > 0 && `${count(unchecked, "review")} could not be checked.`,
-      ...open.slice(0, 3).map(({ name, attention }) => `${name}: ${attention ?? ""}`),
+      changes.length + unchecked + open.length + waiting.length === 0 &&
+        isRecorded &&
+        answered.length > 0 &&
+        "Nothing has changed.",
+      waiting.length > 0 && `Without an answer that counts: ${count(waiting.length, "review")}.`,
+      ...open.slice(0, 3),
       open.length > 3 && `${open.length - 3} more need attention.`,
-      changes.length + unchecked + open.length === 0 && isRecorded && answered.length > 0 && "Nothing has changed.",
     ]
       .filter(Boolean)
       .join(" "),
