@@ -13,7 +13,7 @@ from reviews.desk import Desk
 from support import free_port
 from support.cache import age_cache, query_cache
 from support.forge import LETTER, World, add_roa, reseal, sign
-from support.office import LARGE, Dropping, enlarge
+from support.office import LARGE, Dropping, enlarge, widen
 from support.product import codes
 from support.rsync import Relay
 from support.served import Served
@@ -36,10 +36,8 @@ def module_of(served):
 @pytest.fixture
 def wide(served, erik_relay):
     """A registry too wide for a relay that stands in for rsync."""
-    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(1100)})
     add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
-    reseal(served.world.registry), reseal(served.holder)
-    served.publish(), enlarge(served), erik_relay.update()
+    reseal(served.holder), widen(served, erik_relay), served.publish(), enlarge(served)
     return served
 
 

@@ -9,7 +9,7 @@ import pytest
 from ca.imported import take_key
 from support import shared_path
 from support.forge import LETTER, add_roa, der, erik, file_of, hours, objects, reseal, revoke_ca, sign
-from support.office import Erik
+from support.office import Erik, widen
 from support.product import CAPPED, codes, not_yes
 from support.servers import Listener, Web
 
@@ -22,12 +22,6 @@ MODES = pytest.mark.parametrize("mode", [[], ["--quick"]], ids=["full", "quick"]
 def relay(served, erik_relay):
     served.flags += erik_relay.flags
     return erik_relay
-
-
-def widen(served, relay, count=1100):
-    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(count)})
-    reseal(served.world.registry)
-    relay.update()
 
 
 @MODES
@@ -273,34 +267,6 @@ def test_its_address_is_checked_like_any_other(holdmark, served, tls):
         assert codes(served.verify(*relay.flags, exit=3)) == ["fetch.local-address"] and not relay.requests
 
 
-def test_a_revocation_that_lies_unread_in_a_snapshot_counts_against_the_relay(holdmark, served, erik_relay):
-    other = served.world.add(served.world.registry, ["192.0.3.0/24"], [])
-    reseal(served.world.registry), erik_relay.update(), served.revoke()
-    holdmark.write("other.sig", sign(other, {"letter.txt": LETTER}, ["192.0.3.0/24"], []))
-    holdmark.run("verify", "other.sig", *served.flags)
-    assert codes(served.verify(*erik_relay.flags, exit=1)) == ["certificate.revoked"]
-
-
-@pytest.mark.parametrize("count", [0, 1100])
-def test_a_snapshot_that_one_point_needs_overrules_the_relay_for_the_others(holdmark, served, erik_relay, count):
-    widen(served, erik_relay, count)
-    del erik_relay.files[erik_relay.path(served.holder, served.holder.manifest_name)]
-    revoke_ca(served.world.registry, served.holder, is_withdrawn=False)
-    reseal(served.world.registry), served.publish()
-    holdmark.run("network", "relay", erik_relay.url)
-    assert codes(served.verify(exit=1)) == ["certificate.revoked"]
-
-
-@pytest.mark.parametrize("withheld", ["crl", "certificate"])
-def test_a_wide_point_that_fails_there_falls_back_like_any_other(holdmark, served, erik_relay, withheld):
-    widen(served, erik_relay), served.publish()
-    registry = served.world.registry
-    del erik_relay.files[erik_relay.path(registry, registry.crl_name if withheld == "crl" else file_of(served.holder))]
-    assert codes(served.verify("--quick", *erik_relay.flags, exit=3)) == ["manifest.file-missing"]
-    holdmark.run("network", "relay", erik_relay.url)
-    assert served.verify()["warnings"] == [] and served.fetched() == ["snapshot-2"]
-
-
 def test_a_revoked_ca_may_have_moved_to_a_parent_that_the_relay_is_behind_for(served, relay):
     world = served.world
     buyer = world.add(world.anchor, ["192.0.0.0/8", "2001:db8::/32"], ["64496"])
@@ -311,6 +277,45 @@ def test_a_revoked_ca_may_have_moved_to_a_parent_that_the_relay_is_behind_for(se
     world.certify_again(buyer, served.holder, "moved.cer")
     reseal(buyer), relay.update()
     served.verify()
+
+
+@pytest.mark.parametrize("withheld", ["certificate", "manifest"])
+def test_an_earlier_copy_does_not_show_that_a_revoked_ca_has_no_new_parent(holdmark, served, erik_relay, withheld):
+    world = served.world
+    buyer = world.add(world.anchor, ["192.0.0.0/8", "2001:db8::/32"], ["64496"])
+    reseal(world.anchor), served.publish()
+    holdmark.run("lookup", "192.0.2.0/24", *served.flags)
+    world.certify_again(buyer, served.holder, "moved.cer")
+    revoke_ca(world.registry, served.holder, is_withdrawn=False)
+    reseal(world.registry), reseal(buyer), erik_relay.update()
+    del erik_relay.files[erik_relay.path(buyer, "moved.cer" if withheld == "certificate" else buyer.manifest_name)]
+    assert codes(served.verify(*erik_relay.flags, exit=3)) == ["path.old-copy"]
+
+    certificate = buyer.files.pop("moved.cer")
+    served.publish()
+    assert codes(served.verify(exit=3)) == ["path.old-copy"]
+    buyer.files["moved.cer"] = certificate
+    served.publish(), served.verify()
+
+
+def test_a_look_up_there_says_neither_yes_nor_no_of_what_is_absent(holdmark, served, relay):
+    add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
+    reseal(served.holder), relay.update()
+    for flags in (served.flags, ["--tal", served.world.tal, "--offline"]):
+        report = holdmark.json("lookup", "192.0.2.0/24", "--origin", "AS64500", *flags, exit=3)
+        assert report["headline"] == "No ROA was found that lets AS64500 announce 192.0.2.0/24, but there may be one."
+        assert report["relay"] == relay.url
+    said = holdmark.run("lookup", "10.0.0.0/8", *served.flags).stdout
+    assert "The relay shows no CA that holds 10.0.0.0/8" in said and "none found" in said
+
+
+def test_a_proof_by_roas_names_it(holdmark, served, relay):
+    add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
+    reseal(served.holder), relay.update()
+    holdmark.run("review", "open", "a", *ASKED, "--origin", "AS64496")
+    holdmark.run("review", "check", *served.flags)
+    [proof] = holdmark.json("review", "show", "a")["proofs"]
+    assert relay.url in proof["shows"]
 
 
 def test_a_roa_that_is_absent_there_makes_no_route_invalid(holdmark, served, relay):

@@ -4,7 +4,7 @@ import socket
 from contextlib import ExitStack
 
 from support import free_port
-from support.forge import der, erik, objects
+from support.forge import der, erik, objects, reseal
 from support.rsync import Relay
 from support.served import publish
 from support.servers import Web
@@ -71,3 +71,10 @@ class Socks(Relay):
 def enlarge(served):
     """Makes the snapshot large enough to be asked about."""
     served.rrdp.serve([" " * (LARGE // 11) + publish(f"{served.world.base}{n}.roa", b"x") for n in range(11)])
+
+
+def widen(served, relay, count=1100):
+    """Gives the registry more members than a quick check asks a relay for."""
+    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(count)})
+    reseal(served.world.registry)
+    relay.update()

@@ -4,8 +4,7 @@ import pytest
 
 from reviews.desk import Desk
 from support import free_port
-from support.forge import reseal
-from support.office import enlarge
+from support.office import enlarge, widen
 from support.rsync import Proxy
 from window.driver import Window
 
@@ -59,9 +58,7 @@ def test_a_blocked_reviewer_is_offered_a_relay_once(holdmark, served, erik_relay
 
 
 def test_a_quick_check_leads_to_the_full_one_and_a_review_names_its_relay(holdmark, served, erik_relay, window):
-    served.world.registry.files.update({f"{n}.cer": b"%d" % n for n in range(1100)})
-    reseal(served.world.registry)
-    served.publish(), enlarge(served), erik_relay.update()
+    widen(served, erik_relay), served.publish(), enlarge(served)
     holdmark.run("network", "relay", erik_relay.url)
     Desk(holdmark, served.world, served.flags).answered("Ticket 1")
     holdmark.run("anchor", "add", served.world.tal)
@@ -101,3 +98,13 @@ def test_a_proxy_that_wants_a_password_leads_to_its_setting(holdmark, served, wi
         window.sees("Fetched just now")
         # The command line opens the same password, through the keyring.
         served.verify()
+
+
+def test_a_look_up_through_a_relay_claims_nothing_of_what_is_absent(holdmark, erik_relay, window):
+    holdmark.run("network", "relay", erik_relay.url, "--always")
+    window.go("Look up")
+    window.fill("Prefixes or AS numbers", "192.0.2.0/24")
+    window.fill("Origin AS", "AS64500", enter=True)
+    assert window.verdict("No ROA was found that lets AS64500") == "warn"
+    window.sees("Through a relay", "a relay may be behind")
+    window.audit("network-lookup")

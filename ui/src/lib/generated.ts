@@ -2662,6 +2662,10 @@ complete: boolean,
  */
 current: boolean,
 /**
+ * The Erik relay that a point came through, if any did. Absence then shows nothing either.
+ */
+relay: string | null,
+/**
  * The anchors are practice ones or test beds, and prove nothing about real resources.
  */
 practice: boolean,

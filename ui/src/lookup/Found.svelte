@@ -16,12 +16,18 @@
     onregistration: () => unknown;
   }
   const { report, unusual, onregistration }: Props = $props();
-  const { routes, holders, roas, aspas, registration, complete } = $derived(report);
+  const { routes, holders, roas, aspas, registration, relay } = $derived(report);
+  const showsAbsence = $derived(report.complete && relay === null);
 
   /** Green is for a yes, so it takes an origin to ask about. */
   const tone = $derived.by((): Tone => {
     if (report.current && routes.some(({ state }) => state.startsWith("invalid"))) return "bad";
-    if (!complete || !report.current || report.outside.length > 0 || routes.some(({ state }) => state !== "valid"))
+    if (
+      !report.complete ||
+      !report.current ||
+      report.outside.length > 0 ||
+      routes.some(({ state }) => state !== "valid")
+    )
       return "warn";
     return report.practice ? "practice" : routes.length > 0 ? "good" : "plain";
   });
@@ -31,11 +37,16 @@
       : `For ${some(report.resources)}${report.data_fetched_at ? `, from data fetched ${moment(report.data_fetched_at)}` : ""}. The RPKI does not say who a holder is.`,
   );
   const has = (isAsn: boolean): boolean => report.resources.some((block) => block.startsWith("AS") === isAsn);
-  const none = $derived(complete ? "None is published." : "None was found, but not every repository could be read.");
+  const none = $derived(
+    showsAbsence
+      ? "None is published."
+      : `None was found, but ${relay ? "a relay may be behind" : "not every repository could be read"}.`,
+  );
 </script>
 
 <Banner {tone} icon={tone === "warn" ? "unknown" : undefined} headline={report.headline} {detail}>
   {#each unusual as label (label)}<span class="badge plain">{visible(label)}</span>{/each}
+  {#if relay}<span class="badge plain" title={relay}>Through a relay</span>{/if}
 </Banner>
 <Problems problems={report.problems} warnings={report.warnings} isProof={false} />
 {#if routes.length > 0}<Card title="Routes"><OriginRoutes {routes} isPractice={report.practice} /></Card>{/if}
@@ -53,7 +64,10 @@
     </Table>
   {/if}
   {#if report.unheld.length > 0}
-    <p class="muted">No CA below the trust anchors {complete ? "holds" : "was found to hold"} {some(report.unheld)}.</p>
+    <p class="muted">
+      No CA below the trust anchors {showsAbsence ? "holds" : "was found to hold"}
+      {some(report.unheld)}.
+    </p>
   {/if}
 </Card>
 {#if has(false)}

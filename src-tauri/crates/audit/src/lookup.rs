@@ -27,6 +27,8 @@ pub struct LookupReport {
     pub complete: bool,
     /// False if an earlier copy stood in, the cache is over ten minutes old, or another time was asked about.
     pub current: bool,
+    /// The Erik relay that a point came through, if any did. Absence then shows nothing either.
+    pub relay: Option<String>,
     /// The anchors are practice ones or test beds, and prove nothing about real resources.
     pub practice: bool,
     /// The lowest CAs that hold any of it, the deepest first.
@@ -92,6 +94,7 @@ impl Lookup {
             headline: format!("{lead}{}", self.headline(&found, &routes)),
             complete: found.is_whole,
             current: is_now && found.published.old.is_empty(),
+            relay: found.published.relay,
             practice: is_test_bed || anchors.iter().any(NamedTal::is_practice),
             unheld: found.unheld.to_strings(),
             roas: found.roas.iter().map(NamedRoa::from).collect(),
@@ -116,8 +119,14 @@ impl Lookup {
         match (having(OriginState::is_invalid), having(|state| state == OriginState::NotFound)) {
             (Some(invalid), _) => format!("ROAs do not let AS{origin} announce {invalid}."),
             _ if !found.is_whole => format!("Not all that is published for {asked} could be read."),
+            _ if let Some(open) = having(|state| state == OriginState::Undetermined) => {
+                format!("No ROA was found that lets AS{origin} announce {open}, but there may be one.")
+            }
             (None, Some(bare)) => format!("There is no ROA for {bare}."),
             _ if !routes.is_empty() => format!("ROAs let AS{origin} announce {}.", some_of(&self.prefixes)),
+            _ if !found.unheld.is_empty() && found.published.relay.is_some() => {
+                format!("The relay shows no CA that holds {}, but there may be one.", found.unheld.summary())
+            }
             _ if !found.unheld.is_empty() => format!("No CA below the trust anchors holds {}.", found.unheld.summary()),
             _ => {
                 let anchors: std::collections::BTreeSet<_> = found.holders.iter().map(|it| &it.trust_anchor).collect();

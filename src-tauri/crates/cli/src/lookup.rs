@@ -1,5 +1,6 @@
 //! `holdmark lookup`.
 
+use holdmark_service::bgp::OriginState;
 use holdmark_service::lookup::{Asking, Holder, LookupReport, LookupRequest, RegistryRecord};
 use holdmark_service::{Result, dates, some_of};
 
@@ -55,7 +56,11 @@ pub(crate) fn run(
     (request.source, request.fresh) = (source.into(), fresh);
     let report = context.service.look_up(&request, &context.job)?;
     context.show(&report, describe)?;
-    Ok(if report.complete && report.problems.is_empty() { Exit::Done } else { Exit::Undetermined })
+    Ok(if is_answered(&report) && report.problems.is_empty() { Exit::Done } else { Exit::Undetermined })
+}
+
+fn is_answered(report: &LookupReport) -> bool {
+    report.complete && report.routes.iter().all(|route| route.state != OriginState::Undetermined)
 }
 
 fn describe(report: &LookupReport, page: &mut Page) {
@@ -68,7 +73,7 @@ fn describe(report: &LookupReport, page: &mut Page) {
     page.headline(
         if is_bad {
             Tone::Bad
-        } else if report.complete {
+        } else if is_answered(report) {
             Tone::Plain
         } else {
             Tone::Warning
@@ -84,7 +89,7 @@ fn describe(report: &LookupReport, page: &mut Page) {
         page.field("Publishes at", repository);
     }
     page.gap();
-    let none = if report.complete { "none" } else { "none found" };
+    let none = if report.complete && report.relay.is_none() { "none" } else { "none found" };
     let (roas, aspas) = (report.roas.iter().map(ToString::to_string), report.aspas.iter().map(crate::ccr::aspa));
     let has = |is_asn| report.resources.iter().any(|block| block.starts_with("AS") == is_asn);
     for (label, rows, is_asked) in [("ROAs", Vec::from_iter(roas), has(false)), ("ASPAs", aspas.collect(), has(true))] {

@@ -76,6 +76,9 @@ pub struct RoaFinding {
     pub anchors: Vec<KeptAnchor>,
     /// Whether the user let the practice anchor count.
     pub practice: bool,
+    /// The Erik relay that they came through, which may be behind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relay: Option<String>,
 }
 
 impl RoaFinding {
@@ -85,8 +88,17 @@ impl RoaFinding {
             routes: OriginRoute::each(&published.roas, prefixes, origin),
             is_current: !published.old.iter().any(|held| prefixes.iter().any(|prefix| held.contains_prefix(*prefix))),
             is_outside: prefixes.iter().any(|prefix| published.outside.overlaps_prefix(*prefix)),
+            relay: published.relay.clone(),
             ..Self::default()
         }
+    }
+
+    /// Internal: the `routes` check, before its age and its anchors are weighed.
+    #[doc(hidden)]
+    pub fn check(&self, origin: u32) -> Check {
+        let mut check = Check::of_routes(&self.routes, origin).by_data(self.is_current);
+        check.message.extend(self.relay.iter().map(|relay| format!(" That is as the relay {relay} has it.")));
+        check
     }
 }
 
@@ -201,7 +213,7 @@ impl Record {
             };
         };
         let is_alien = found.is_practice && !self.counting(now).all(|answer| answer.is_practice());
-        match Check::of_routes(&found.routes, origin).by_data(found.is_current) {
+        match found.check(origin) {
             Check { state: CheckState::Yes, message, .. } if !found.is_current || is_overdue(*at, now) => {
                 unknown(format!("{message} That is by old data, last looked at on {}.", when::show(*at)))
             }

@@ -137,6 +137,7 @@ pub(crate) fn gather(anchors: &[Voucher], trees: &[Tree], wanted: &Resources, at
     });
     let mut published = Published::default();
     published.old = trees.iter().flat_map(|tree| tree.old.clone()).collect();
+    published.relay = trees.iter().find_map(|tree| tree.relay.clone());
     for (anchor, tree) in anchors.iter().zip(trees) {
         let prefixes = Resources::from_prefixes(tree.payloads.iter().filter(is_wanted).map(|roa| roa.prefix));
         published.outside = published.outside.union(&anchor.constraints.outside(&prefixes));

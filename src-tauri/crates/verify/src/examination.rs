@@ -99,8 +99,9 @@ impl<'a> Examination<'a> {
             true => origin::look_up(self.world, (&answer.report, &self.grounds), opened, &mut warnings, self.job)?,
             false => None,
         };
-        // That has fetched the holder's point anew, and with it perhaps a revocation.
-        if roas.is_some() && [&judgement].into_iter().chain(&fellows).any(|judged| self.passed_on_the_cache(judged)) {
+        // That has fetched the holder's point anew, and with it perhaps a revocation. So may a fellow's snapshot have.
+        let is_overtaken = |judged| self.may_be_overtaken(judged, roas.is_some());
+        if [&judgement].into_iter().chain(&fellows).any(is_overtaken) {
             (judgement, fellows) = self.judge_all(challenge.as_ref(), opened)?;
             answer = derive::answer(&self.grounds, &judgement, &fellows);
         }
@@ -114,12 +115,16 @@ impl<'a> Examination<'a> {
         Ok(examined)
     }
 
+    /// Whether it passed on the cache, or on a relay that stood in, and another search may have fetched something newer.
     /// Not after a fetch that failed, which would only be waited for once more.
-    fn passed_on_the_cache(&self, judgement: &Judgement) -> bool {
+    fn may_be_overtaken(&self, judgement: &Judgement, has_roas: bool) -> bool {
+        let Grounds { started, fellows, .. } = &self.grounds;
         let points = || judgement.search.iter().flat_map(|search| &search.path).filter_map(|it| it.point.as_deref());
+        let is_cached = points().filter_map(|point| point.fetched_at()).any(|fetched| fetched < *started);
+        let has_stand_in = points().any(|point| point.relay().is_some()) && !self.world.stock().is_relay_alone();
         judgement.verdict() == Verdict::Valid
             && points().all(|point| point.warning.is_none())
-            && points().filter_map(|point| point.fetched_at()).any(|fetched| fetched < self.grounds.started)
+            && (has_roas && is_cached || has_stand_in && (has_roas || !fellows.is_empty()))
     }
 
     /// The fellows go first: what they lack is then an objection to the leading checklist, or a doubt about it.

@@ -19,7 +19,7 @@ use holdmark_objects::{Action, CaAccess, Fault, HttpsUri, KeyId, Problem, Public
 use holdmark_validator::{Copies, Folder, Freshness, ValidCa};
 use site::{Site, Transport};
 
-use crate::cache::{GoodPoint, Proofs, Repository};
+use crate::cache::{CachedFolder, GoodPoint, Proofs, Repository};
 use crate::transport::Clients;
 use crate::transport::erik::TOO_WIDE;
 use crate::uplink::Uplink;
@@ -60,6 +60,8 @@ pub struct Network {
     failed: Mutex<HashSet<(CaAccess, Option<KeyId>)>>,
     /// By address: why a relay's copy lacks a file.
     flaws: Mutex<HashMap<String, Problem>>,
+    /// The points that were given from a relay, and that this run may yet fetch from their repositories.
+    stood_in_for: Mutex<HashSet<CaAccess>>,
     /// Whether the cache has anything from a relay.
     has_relayed: OnceLock<bool>,
     /// For the user, with the next result.
@@ -111,6 +113,7 @@ impl Network {
             consent: Consent::new(uplink),
             failed,
             flaws,
+            stood_in_for: Mutex::default(),
             has_relayed,
             notices,
             likeliest,
@@ -240,9 +243,17 @@ impl Network {
         Ok((stored.ok_or_else(missing)?, None))
     }
 
+    /// Opens the copy that the validator is to use.
+    fn give(&self, ca: &ValidCa, repository: &Repository) -> Result<CachedFolder> {
+        if repository.relay.is_some() && !self.consent.is_relay_alone() {
+            lock(&self.stood_in_for).insert(ca.access().clone());
+        }
+        self.cache.current_folder(repository, ca.access().repository.as_str())
+    }
+
     fn read_copies(&self, ca: &ValidCa, freshness: Freshness) -> Result<Copies> {
         let (repository, fetch_failure) = self.repository(ca.into(), freshness)?;
-        let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str())?;
+        let mut folder = self.give(ca, &repository)?;
         folder.is_current = self.fetched(ca.into()).any(|done| done.id == repository.id);
         let proofs = if self.keeps_proofs.load(Relaxed) { Proofs::Included } else { Proofs::Omitted };
         let last_good = self.cache.last_good(ca, Some(&mut folder), proofs)?;

@@ -7,7 +7,7 @@ use holdmark_objects::{Problem, Result, Tal, Timestamp};
 use holdmark_validator::source::{Clock, Fetcher, Journey, Keeper, Objects, Provenance};
 use holdmark_validator::{Anchor, Completeness, Copies, Folder, Freshness, Point, Skew, Sources, ValidCa, Wanted};
 
-use super::site::Transport;
+use super::site::{Site, Transport};
 use super::{Network, Purpose, anchor};
 use crate::cache::{CachedFolder, GoodPoint, Proofs, Repository};
 use crate::lock;
@@ -63,7 +63,7 @@ impl Objects for Network {
     fn part(&self, ca: &ValidCa, wanted: Wanted<'_>, freshness: Freshness) -> Option<Box<dyn Folder>> {
         self.note_witness(ca);
         let part = self.find_part(ca.into(), wanted, freshness).ok()??;
-        Some(Box::new(self.cache.current_folder(&part, ca.access().repository.as_str()).ok()?))
+        Some(Box::new(self.give(ca, &part).ok()?))
     }
 
     fn other_copy(&self, ca: &ValidCa, freshness: Freshness) -> Option<Box<dyn Folder>> {
@@ -81,8 +81,7 @@ impl Objects for Network {
 
     fn direct_copies(&self, ca: &ValidCa) -> Vec<Box<dyn Folder>> {
         let open = |repository: Repository| {
-            let mut folder = self.cache.current_folder(&repository, ca.access().repository.as_str()).ok()?;
-            folder.is_current = self.fetched(ca.into()).any(|done| done.id == repository.id);
+            let folder = self.cache.current_folder(&repository, ca.access().repository.as_str()).ok()?;
             folder.place.map(|_| Box::new(folder) as Box<dyn Folder>)
         };
         let own = self.stored_directly(ca.access()).unwrap_or_default().into_iter().filter_map(open);
@@ -144,6 +143,12 @@ impl Fetcher for Network {
 
     fn insist(&self, is_owed: bool) -> bool {
         self.put_relay_last(is_owed)
+    }
+
+    fn overtaken(&self) -> usize {
+        // Without a key, the relay is left out.
+        let is_fetched = |access| self.fetched(Site { access, key: None, anchor: None }).next().is_some();
+        lock(&self.stood_in_for).iter().filter(|access| is_fetched(*access)).count()
     }
 
     fn obstacle(&self) -> Option<Problem> {

@@ -21,6 +21,8 @@ pub struct Published {
     pub old: Vec<Resources>,
     /// The addresses for which a ROA lies outside its trust anchor's constraints.
     pub outside: Resources,
+    /// The Erik relay that a point came through, if any did. What is absent there may exist all the same.
+    pub relay: Option<String>,
 }
 
 /// How far the world is known not to see what a keeper intends. The default is that nothing speaks against it.

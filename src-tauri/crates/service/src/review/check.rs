@@ -120,10 +120,12 @@ impl Checker<'_> {
                 .inspect(|network| network.fetch_afresh())
                 .inspect(|network| network.for_verifying(seeking.quick, seeking.full));
             let opened = Opened::new(memory, Some(sources));
-            let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
-            let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));
-            let mut all = reviews.iter().map(check).collect::<Result<Vec<_>>>()?;
-            self.add_roas(&mut all, opened).map(|warnings| (all, warnings))
+            sources.on_newest(|| {
+                let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
+                let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));
+                let mut all = reviews.iter().map(check).collect::<Result<Vec<_>>>()?;
+                self.add_roas(&mut all, opened).map(|warnings| (all, warnings))
+            })
         });
         // With no source at all, none of them may go on looking checked.
         all.or_else(|problem| {

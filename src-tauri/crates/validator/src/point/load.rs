@@ -118,8 +118,8 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
         {
             self.salvage(folder.clone());
         }
-        let is_relayed = current.as_ref().is_ok_and(|folder| folder.relay().is_some());
-        let direct = if is_relayed { self.read_direct_copies() } else { Vec::new() };
+        let may_be_behind = current.as_ref().map_or(last_good.is_some(), |folder| folder.relay().is_some());
+        let direct = if may_be_behind { self.read_direct_copies() } else { Vec::new() };
         let chosen = current.and_then(|folder| match self.attempt(folder) {
             Ok(passed) => Ok((passed, fetch_failure.clone())),
             Err(problem) => self.other_transport(problem).map(|passed| (passed, None)),
@@ -141,7 +141,8 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
         }
     }
 
-    /// A snapshot brings thousands of points that nothing has read. What they show must count against a relay's copy.
+    /// A snapshot brings thousands of points that nothing has read. What they show must count against a relay's copy,
+    /// and against the last good one where a relay gives none.
     fn read_direct_copies(&mut self) -> Vec<Arc<dyn Folder>> {
         let Request { sources, ca, .. } = self.request;
         let all: Vec<_> = sources.objects.direct_copies(ca).into_iter().map(Arc::<dyn Folder>::from).collect();

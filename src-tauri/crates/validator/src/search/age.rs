@@ -2,6 +2,7 @@
 
 use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp, when};
 
+use crate::point::Known;
 use crate::{Anchor, Completeness, Link, Point, ValidCa};
 
 pub(crate) const NOT_IN_EVIDENCE: Fault =
@@ -27,8 +28,10 @@ pub(super) struct OldData {
     is_met: bool,
     /// The first relay that a point came through.
     relay: Option<String>,
-    /// The CAs whose points did.
-    relayed: Vec<KeyId>,
+    /// The CAs whose points did, or have a newer manifest that could not be used.
+    unread: Vec<KeyId>,
+    /// Those whose points are earlier copies. A relay can bring that about by giving nothing.
+    earlier: Vec<KeyId>,
     /// Why a point was read only in part.
     too_wide: Option<Problem>,
     is_evidence: bool,
@@ -46,19 +49,25 @@ impl OldData {
         self.relay.is_some()
     }
 
-    /// Whether a relay gave a point beside `path`, where it could have withheld another way to the key.
+    /// Whether another way to the key could have been withheld, in a point beside `path`.
     pub(super) fn may_hide_other_than(&self, path: &[Link]) -> bool {
-        self.relayed.iter().any(|key| path.iter().flat_map(|link| &link.ca).all(|ca| ca.key().id() != *key))
+        let earlier = self.earlier.iter().filter(|_| self.has_relayed());
+        self.unread
+            .iter()
+            .chain(earlier)
+            .any(|key| path.iter().flat_map(|link| &link.ca).all(|ca| ca.key().id() != *key))
     }
 
     /// For a point in which a certificate is looked for.
-    pub(super) fn note_point(&mut self, ca: &ValidCa, point: &Point, too_wide: Option<Problem>) {
+    pub(super) fn note_point(&mut self, ca: &ValidCa, point: &Point, known: &Known, too_wide: Option<Problem>) {
         let relay = point.relay().map(str::to_owned);
         if !point.is_current() || relay.is_some() {
             let is_evidence = point.completeness() == Completeness::PathOnly && relay.is_none();
             let (oldest, cause) = (point.fetched_at(), point.warning.clone());
-            let relayed = Vec::from_iter(relay.as_ref().map(|_| ca.key().id()));
-            self.absorb(Self { is_met: true, relay, relayed, too_wide, is_evidence, oldest, cause });
+            let has_newer = known.failed.as_ref().is_some_and(|failed| failed.position > point.position());
+            let [unread, earlier] =
+                [relay.is_some() || has_newer, cause.is_some()].map(|is| Vec::from_iter(is.then(|| ca.key().id())));
+            self.absorb(Self { is_met: true, relay, unread, earlier, too_wide, is_evidence, oldest, cause });
         }
     }
 
@@ -70,7 +79,8 @@ impl OldData {
     pub(super) fn absorb(&mut self, other: Self) {
         self.is_met |= other.is_met;
         self.relay = self.relay.take().or(other.relay);
-        self.relayed.extend(other.relayed);
+        self.unread.extend(other.unread);
+        self.earlier.extend(other.earlier);
         self.too_wide = self.too_wide.take().or(other.too_wide);
         self.is_evidence |= other.is_evidence;
         self.oldest = self.oldest.into_iter().chain(other.oldest).min();

@@ -200,17 +200,12 @@ impl Hunt<'_> {
     fn walk(&self, anchor: usize, tal: &Tal, freshness: Freshness) -> Result<Findings> {
         let place = (anchor, anchor == self.likeliest);
         let walk = || Walk::new(self.target, self.sources, self.at, freshness, place, self.total.tried).run(tal);
-        let first = walk();
-        // What a key revokes at one of its points holds at the others, which may have been read before.
-        // And a snapshot that one point needed also has those that a relay gave before.
-        let is_overtaken = |link: &Link| {
-            let relayed = link.ca.as_ref().filter(|_| link.point.as_ref().is_some_and(|point| point.relay().is_some()));
-            relayed.is_some_and(|ca| self.sources.objects.direct_copies(ca).iter().any(|copy| copy.is_current()))
-        };
-        let is_again = first.met_key_twice && first.rank() == Some(Rank::Valid)
-            || first.best.iter().flat_map(|best| &best.path).any(is_overtaken);
-        let found = if is_again { walk() } else { first };
-        self.sources.objects.check_cancelled().map(|()| found)
+        self.sources.on_newest(|| {
+            let first = walk();
+            // What a key revokes at one of its points holds at the others, which may have been read before.
+            let found = if first.met_key_twice && first.rank() == Some(Rank::Valid) { walk() } else { first };
+            self.sources.objects.check_cancelled().map(|()| found)
+        })
     }
 
     /// Recent data is enough for a pass or a revocation. Anything else is fetched afresh before it counts.

@@ -104,6 +104,11 @@ pub trait Fetcher: Sync {
         false
     }
 
+    /// How many of the points that it has given from a relay it has since fetched from their repositories.
+    fn overtaken(&self) -> usize {
+        0
+    }
+
     /// What kept this run from the repositories, if it lies on the user's side.
     fn obstacle(&self) -> Option<Problem> {
         None
@@ -219,6 +224,19 @@ impl<'a> Sources<'a> {
     #[doc(hidden)]
     pub fn insist(&self) -> bool {
         self.fetcher.insist(true)
+    }
+
+    /// Internal: does `work` until it has used no relay's copy that it then overtook. A snapshot that one point needs
+    /// also has those that a relay gave before.
+    #[doc(hidden)]
+    pub fn on_newest<T>(&self, work: impl Fn() -> Result<T>) -> Result<T> {
+        loop {
+            let before = self.fetcher.overtaken();
+            let done = work()?;
+            if self.fetcher.overtaken() == before {
+                return Ok(done);
+            }
+        }
     }
 
     pub(crate) fn is_given(&self) -> bool {

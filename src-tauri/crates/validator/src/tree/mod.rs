@@ -84,7 +84,7 @@ impl Plan<'_> {
     }
 
     fn branches(self) -> Result<Vec<Tree>> {
-        let first = self.run()?;
+        let first = self.sources.on_newest(|| self.run())?;
         // What a key revokes at one of its points holds at the others, which may have been read before.
         let is_again = self.sources.memory.is_some() && first.iter().any(|state| !state.reread.is_empty());
         self.finish(if is_again { Plan { progress: &drop, ..self }.run()? } else { first })

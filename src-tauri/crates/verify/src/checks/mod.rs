@@ -27,8 +27,8 @@ impl Examined {
         checks.set(CheckName::Current, self.current());
         checks.set(CheckName::Covers, self.covers());
         let origin = self.grounds.question.origin().filter(|_| self.grounds.recalled.is_none());
-        let is_current = self.roas.as_ref().is_none_or(|roas| roas.is_current);
-        checks.set(CheckName::Routes, origin.map(|asn| Check::of_routes(&self.answer.routes, asn).by_data(is_current)));
+        let routes = |asn| self.roas.as_ref().map_or_else(|| Check::of_routes(&[], asn), |roas| roas.check(asn));
+        checks.set(CheckName::Routes, origin.map(routes));
         checks
     }
 

@@ -1,0 +1,104 @@
+"""A relay that is behind counts for nothing against what has come from the repository, before or in the same run."""
+
+import pytest
+
+from support.forge import LETTER, add_roa, erik, file_of, reseal, revoke_ca, sign
+from support.office import widen
+from support.product import codes
+
+ASKED = "--require", "192.0.2.0/24"
+
+
+@pytest.fixture
+def neighbour(holdmark, served, erik_relay):
+    """Another member of the registry, which has signed other.sig."""
+    other = served.world.add(served.world.registry, ["192.0.3.0/24"], [])
+    reseal(served.world.registry), served.publish(), erik_relay.update()
+    holdmark.write("other.sig", sign(other, {"letter.txt": LETTER}, ["192.0.3.0/24"], []))
+    return other
+
+
+def withhold(relay, ca):
+    """The relay lists a new manifest and lacks it, so that this point needs the snapshot."""
+    reseal(ca), relay.update()
+    del relay.files[relay.path(ca, ca.manifest_name)]
+
+
+@pytest.mark.parametrize("is_down", [False, True])
+def test_a_revocation_that_lies_unread_in_a_snapshot_counts(holdmark, served, erik_relay, neighbour, is_down):
+    served.verify()
+    served.revoke()
+    holdmark.run("verify", "other.sig", "--fresh", *served.flags)
+    if is_down:
+        del erik_relay.files[erik.index_path("localhost")]
+    assert codes(served.verify(*erik_relay.flags, exit=1)) == ["certificate.revoked"]
+
+
+@pytest.mark.parametrize("count", [0, 1100])
+def test_a_snapshot_that_one_point_needs_overrules_the_relay_for_the_others(holdmark, served, erik_relay, count):
+    widen(served, erik_relay, count)
+    del erik_relay.files[erik_relay.path(served.holder, served.holder.manifest_name)]
+    revoke_ca(served.world.registry, served.holder, is_withdrawn=False)
+    reseal(served.world.registry), served.publish()
+    holdmark.run("network", "relay", erik_relay.url)
+    assert codes(served.verify(exit=1)) == ["certificate.revoked"]
+
+
+@pytest.mark.parametrize("withheld", ["crl", "certificate"])
+def test_a_wide_point_that_fails_there_falls_back_like_any_other(holdmark, served, erik_relay, withheld):
+    widen(served, erik_relay), served.publish()
+    registry = served.world.registry
+    del erik_relay.files[erik_relay.path(registry, registry.crl_name if withheld == "crl" else file_of(served.holder))]
+    assert codes(served.verify("--quick", *erik_relay.flags, exit=3)) == ["manifest.file-missing"]
+    holdmark.run("network", "relay", erik_relay.url)
+    assert served.verify()["warnings"] == [] and served.fetched() == ["snapshot-2"]
+
+
+@pytest.mark.parametrize("count, mode", [(0, []), (0, ["--quick"]), (1100, [])])
+def test_a_snapshot_that_the_roas_need_overrules_the_relay_for_the_path(holdmark, served, erik_relay, count, mode):
+    widen(served, erik_relay, count)
+    holdmark.run("network", "relay", erik_relay.url)
+    add_roa(served.holder, "a.roa", 64500, "192.0.2.0/24")
+    served.revoke()
+    assert codes(served.verify(*ASKED, "--origin", "AS64500", *mode, exit=1)) == ["certificate.revoked"]
+
+
+def test_a_snapshot_that_one_checklist_needs_overrules_it_for_another(holdmark, served, erik_relay, neighbour):
+    withhold(erik_relay, neighbour), served.revoke()
+    holdmark.run("network", "relay", erik_relay.url)
+    for both in (["checklist.sig", "other.sig"], ["other.sig", "checklist.sig"]):
+        holdmark.run("cache", "clear", "--forget")
+        assert "revoked" in holdmark.json("verify", *both, "letter.txt", *served.flags, exit=1)["reason"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_snapshot_that_one_review_needs_overrules_it_for_another(holdmark, served, erik_relay, neighbour, order):
+    holdmark.run("network", "relay", erik_relay.url)
+    for name, prefix in [("checklist", "192.0.2.0/24"), ("other", "192.0.3.0/24")][::order]:
+        holdmark.run("review", "open", name, "--require", prefix, "--no-challenge")
+        holdmark.run("review", "answer", name, f"{name}.sig", "letter.txt", *served.flags)
+    withhold(erik_relay, neighbour), served.revoke()
+    report = holdmark.json("review", "check", *served.flags, exit=1)
+    assert {it["name"]: it["state"] for it in report["reviews"]} == {"checklist": "invalid", "other": "valid"}
+
+
+def test_a_snapshot_that_a_waiting_review_needs_shows_that_a_prefix_was_sold(holdmark, served, erik_relay):
+    holdmark.run("network", "relay", erik_relay.url)
+    holdmark.run("review", "open", "seller", *ASKED, "--no-challenge")
+    holdmark.run("review", "answer", "seller", "checklist.sig", *served.flags)
+    holdmark.run("review", "open", "buyer", *ASKED, "--origin", "AS64501")
+    served.world.certify_again(served.world.registry, served.holder, file_of(served.holder), ["2001:db8::/48"])
+    reseal(served.world.registry), served.publish()
+    holdmark.run("review", "check", *served.flags, exit=1)
+    assert holdmark.json("review", "show", "seller")["state"] == "invalid"
+
+
+def test_the_roas_of_a_ca_that_the_snapshot_shows_revoked_prove_nothing(holdmark, served, erik_relay):
+    add_roa(served.holder, "a.roa", 64500, "192.0.2.0/24")
+    withhold(erik_relay, served.holder)
+    revoke_ca(served.world.registry, served.holder)
+    reseal(served.world.registry), served.publish()
+    holdmark.run("network", "relay", erik_relay.url)
+    holdmark.run("review", "open", "a", *ASKED, "--origin", "AS64500")
+    [review] = holdmark.json("review", "check", *served.flags)["reviews"]
+    assert review["roas"]["message"] == "There is no ROA for 192.0.2.0/24."
