@@ -298,6 +298,17 @@ def test_an_earlier_copy_does_not_show_that_a_revoked_ca_has_no_new_parent(holdm
     served.publish(), served.verify()
 
 
+def test_a_roa_that_a_neighbour_lacks_leaves_a_revoked_ca_invalid(holdmark, served):
+    neighbour = served.world.add(served.world.anchor, ["192.0.0.0/8", "2001:db8::/32"], ["64496"])
+    revoke_ca(served.world.registry, served.holder, is_withdrawn=False)
+    reseal(served.world.anchor), reseal(served.world.registry), served.publish()
+    served.verify(exit=1)
+    add_roa(neighbour, "a.roa", 64496, "192.0.9.0/24"), reseal(neighbour)
+    del neighbour.files["a.roa"]
+    served.publish()
+    assert codes(served.verify(exit=1)) == ["certificate.revoked"]
+
+
 def test_a_look_up_there_says_neither_yes_nor_no_of_what_is_absent(holdmark, served, relay):
     add_roa(served.holder, "a.roa", 64496, "192.0.2.0/24")
     reseal(served.holder), relay.update()

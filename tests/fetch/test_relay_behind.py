@@ -2,9 +2,10 @@
 
 import pytest
 
-from support.forge import LETTER, add_roa, erik, file_of, reseal, revoke_ca, sign
+from support.forge import LETTER, add_roa, der, erik, file_of, reseal, revoke_ca, sign
 from support.office import widen
 from support.product import codes
+from support.served import Rrdp
 
 ASKED = "--require", "192.0.2.0/24"
 
@@ -102,3 +103,39 @@ def test_the_roas_of_a_ca_that_the_snapshot_shows_revoked_prove_nothing(holdmark
     holdmark.run("review", "open", "a", *ASKED, "--origin", "AS64500")
     [review] = holdmark.json("review", "check", *served.flags)["reviews"]
     assert review["roas"]["message"] == "There is no ROA for 192.0.2.0/24."
+
+
+@pytest.mark.parametrize("at", [False, True])
+def test_a_new_certificate_in_that_snapshot_counts_too_and_it_is_fetched_once(holdmark, served, erik_relay, at):
+    registry = served.world.registry
+    revoke_ca(registry, served.holder, is_withdrawn=False)
+    reseal(registry), erik_relay.update()
+    served.world.certify_again(registry, served.holder, file_of(served.holder), change={"serial": der.integer(4242)})
+    add_roa(served.holder, "a.roa", 64500, "192.0.2.0/24")
+    reseal(registry), reseal(served.holder), served.publish()
+    holdmark.run("network", "relay", erik_relay.url)
+    report = served.verify(*ASKED, "--origin", "AS64500", *["--at", "2026-06-01T00:00:00Z"] * at)
+    assert report["relay"] is None and served.fetched() == ["snapshot-2"]
+
+
+def test_one_reviews_snapshot_costs_no_other_repositorys(holdmark, served, erik_relay, web):
+    world, elsewhere = served.world, Rrdp(web, "elsewhere")
+    usual, world.anchor.notify = world.anchor.notify, elsewhere.notify
+    far, world.anchor.notify = world.add(world.anchor, ["10.0.0.0/8"], []), usual
+    reseal(world.anchor), served.publish(), elsewhere.update(world.objects()), erik_relay.update()
+    holdmark.run("network", "relay", erik_relay.url)
+    holdmark.write("far.sig", sign(far, {"letter.txt": LETTER}, ["10.0.0.0/24"], []))
+    holdmark.run("review", "open", "far", "--require", "10.0.0.0/24", "--no-challenge")
+    holdmark.run("review", "answer", "far", "far.sig", "letter.txt", *served.flags)
+    holdmark.run("review", "open", "waiting", *ASKED, "--origin", "AS64500")
+    holdmark.run("review", "check", *served.flags)
+    assert [path for path in web.requests if "snapshot" in path] == ["/rrdp/snapshot-2.xml"]
+
+
+def test_a_whole_tree_leaves_out_a_roa_that_a_snapshot_has_lost(holdmark, served, erik_relay, neighbour):
+    add_roa(served.holder, "a.roa", 64500, "192.0.2.0/24")
+    reseal(served.holder), erik_relay.update()
+    del served.holder.files["a.roa"]
+    reseal(served.holder), served.publish()
+    holdmark.run("verify", "other.sig", *served.flags)
+    assert holdmark.json("validate", *served.flags, *erik_relay.flags)["payloads"] == 0

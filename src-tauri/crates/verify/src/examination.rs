@@ -1,5 +1,7 @@
 //! One verification in its two halves: what was given is read, and then judged. A review sets its terms in between.
 
+use std::cell::RefCell;
+
 use holdmark_fetch::stock::Opened;
 use holdmark_formats::input;
 use holdmark_objects::{Checklist, Problem, ProblemKind, Result, Timestamp};
@@ -12,7 +14,7 @@ use crate::fellows::{self, Fellow};
 use crate::finder::Finder;
 use crate::gather::{self, Reading};
 use crate::received::{Received, read_checklist};
-use crate::route::{Errand, Route};
+use crate::route::{Errand, Realm, Route};
 use crate::signed::Search;
 use crate::{Given, Grounds, Question, Seeking, VerifyAnswer, World, arguments, derive, evidence, letters, origin};
 
@@ -37,6 +39,14 @@ pub struct Examined {
     /// One for each of the fellows in `grounds`.
     pub(crate) fellows: Vec<Judgement>,
     pub(crate) roas: Option<RoaFinding>,
+}
+
+/// What the searches of one verification have come to.
+struct Found {
+    answer: VerifyAnswer,
+    judgement: Judgement,
+    fellows: Vec<Judgement>,
+    roas: Option<RoaFinding>,
 }
 
 impl<'a> Examination<'a> {
@@ -89,23 +99,10 @@ impl<'a> Examination<'a> {
     pub fn judge(mut self, question: Question, opened: Opened<'_>) -> Result<Examined> {
         let challenge = question.challenge().map(|challenge| self.take_as_answer(challenge));
         self.grounds.question = question;
-        let (mut judgement, mut fellows) = match self.refusal.take() {
-            Some(problem) => (Judgement::refused(problem), Vec::new()),
-            None => self.judge_all(challenge.as_ref(), opened)?,
+        let Found { answer, judgement, fellows, roas } = match self.fetches_twice() {
+            true => self.find_in_one_run(challenge.as_ref(), opened)?,
+            false => self.find(challenge.as_ref(), opened)?,
         };
-        let (mut answer, mut warnings) = (derive::answer(&self.grounds, &judgement, &fellows), Vec::new());
-        // A check of reviews looks up the ROAs of all of them together.
-        let roas = match answer.has_checklist && self.grounds.recalled.is_none() {
-            true => origin::look_up(self.world, (&answer.report, &self.grounds), opened, &mut warnings, self.job)?,
-            false => None,
-        };
-        // That has fetched the holder's point anew, and with it perhaps a revocation. So may a fellow's snapshot have.
-        let is_overtaken = |judged| self.may_be_overtaken(judged, roas.is_some());
-        if [&judgement].into_iter().chain(&fellows).any(is_overtaken) {
-            (judgement, fellows) = self.judge_all(challenge.as_ref(), opened)?;
-            answer = derive::answer(&self.grounds, &judgement, &fellows);
-        }
-        answer.report.warnings.extend(warnings);
         let mut examined = Examined { answer, grounds: self.grounds, judgement, fellows, roas };
         examined.answer.routes = examined.roas.iter().flat_map(|roas| roas.routes.clone()).collect();
         let checks = examined.checks(challenge.as_ref());
@@ -115,16 +112,49 @@ impl<'a> Examination<'a> {
         Ok(examined)
     }
 
-    /// Whether it passed on the cache, or on a relay that stood in, and another search may have fetched something newer.
+    /// Whether more than one search may go to the repositories.
+    fn fetches_twice(&self) -> bool {
+        let Grounds { seeking, question, checklist, fellows, .. } = &self.grounds;
+        let is_online = !seeking.source.offline && seeking.source.mirror.is_none();
+        let is_public = checklist.as_ref().is_some_and(|checklist| Realm::of(checklist) == Realm::Public);
+        is_online && is_public && self.refusal.is_none() && (question.origin().is_some() || !fellows.is_empty())
+    }
+
+    /// Nothing is then fetched twice, and a snapshot that one search needs counts for the others.
+    fn find_in_one_run(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<Found> {
+        let (world, job, seeking) = (self.world, self.job, self.grounds.seeking.clone());
+        let this = RefCell::new(self);
+        seeking.with_sources(world, opened, job, |sources| {
+            sources.on_newest(|| this.borrow_mut().find(challenge, Opened::new(opened.memory, Some(sources))))
+        })
+    }
+
+    fn find(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<Found> {
+        let (mut judgement, mut fellows) = match self.refusal.take() {
+            Some(problem) => (Judgement::refused(problem), Vec::new()),
+            None => self.judge_all(challenge, opened)?,
+        };
+        let (mut answer, mut warnings) = (derive::answer(&self.grounds, &judgement, &fellows), Vec::new());
+        // A check of reviews looks up the ROAs of all of them together.
+        let roas = match answer.has_checklist && self.grounds.recalled.is_none() {
+            true => origin::look_up(self.world, (&answer.report, &self.grounds), opened, &mut warnings, self.job)?,
+            false => None,
+        };
+        // That has fetched the holder's point anew, and with it perhaps a revocation.
+        if roas.is_some() && [&judgement].into_iter().chain(&fellows).any(|judged| self.passed_on_the_cache(judged)) {
+            (judgement, fellows) = self.judge_all(challenge, opened)?;
+            answer = derive::answer(&self.grounds, &judgement, &fellows);
+        }
+        answer.report.warnings.extend(warnings);
+        Ok(Found { answer, judgement, fellows, roas })
+    }
+
     /// Not after a fetch that failed, which would only be waited for once more.
-    fn may_be_overtaken(&self, judgement: &Judgement, has_roas: bool) -> bool {
-        let Grounds { started, fellows, .. } = &self.grounds;
+    fn passed_on_the_cache(&self, judgement: &Judgement) -> bool {
         let points = || judgement.search.iter().flat_map(|search| &search.path).filter_map(|it| it.point.as_deref());
-        let is_cached = points().filter_map(|point| point.fetched_at()).any(|fetched| fetched < *started);
-        let has_stand_in = points().any(|point| point.relay().is_some()) && !self.world.stock().is_relay_alone();
         judgement.verdict() == Verdict::Valid
             && points().all(|point| point.warning.is_none())
-            && (has_roas && is_cached || has_stand_in && (has_roas || !fellows.is_empty()))
+            && points().filter_map(|point| point.fetched_at()).any(|fetched| fetched < self.grounds.started)
     }
 
     /// The fellows go first: what they lack is then an objection to the leading checklist, or a doubt about it.

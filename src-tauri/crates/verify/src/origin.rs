@@ -90,8 +90,9 @@ impl RoaScope {
             let first =
                 anchors.iter().find(|anchor| Some(anchor.tal.key.id()) == likeliest && options.mirror.is_none());
             let mut found = under(first.map_or(&anchors, std::slice::from_ref))?;
-            if !is_settled(&found) && (sources.insist() || first.is_some() && anchors.len() > 1) {
-                found = under(&anchors)?;
+            if !is_settled(&found) {
+                let under_others = || (first.is_some() && anchors.len() > 1).then(|| under(&anchors));
+                found = sources.insisting(true, || under(&anchors)).or_else(under_others).unwrap_or(Ok(found))?;
             }
             if is_settled(&found) {
                 found.warnings.retain(|warning| !published::is_of_relay(warning));

@@ -27,7 +27,7 @@ pub(super) struct Consent {
     is_relay_alone: bool,
     is_verification: AtomicBool,
     is_frugal: AtomicBool,
-    /// Set once a relay that stands in for rsync has left an answer open.
+    /// Set for a full check, and while a question is asked again that a relay has left open.
     is_insisting: AtomicBool,
 }
 
@@ -65,6 +65,10 @@ impl Consent {
     /// Whether a snapshot goes before the relay.
     pub(super) fn is_insisting(&self) -> bool {
         self.is_insisting.load(Relaxed)
+    }
+
+    pub(super) fn relent(&self) {
+        self.is_insisting.store(false, Relaxed);
     }
 
     /// `Some`, with the relay to offer, while the user has yet to choose.

@@ -145,6 +145,10 @@ impl Fetcher for Network {
         self.put_relay_last(is_owed)
     }
 
+    fn relent(&self) {
+        self.consent.relent();
+    }
+
     fn overtaken(&self) -> usize {
         // Without a key, the relay is left out.
         let is_fetched = |access| self.fetched(Site { access, key: None, anchor: None }).next().is_some();

@@ -42,12 +42,6 @@ impl<'a> Stock<'a> {
         Self { home, uplink }
     }
 
-    /// Internal: whether every point comes through a relay, so that no repository can overtake it.
-    #[doc(hidden)]
-    pub fn is_relay_alone(&self) -> bool {
-        self.uplink.relaying().is_alone()
-    }
-
     /// They are read anew for each question.
     pub fn anchors(&self) -> Anchors<'a> {
         Anchors(self.home)

@@ -144,11 +144,15 @@ impl<'a, T, R: Fn(&Point, &History) -> Result<T>> Loader<'a, R> {
     /// A snapshot brings thousands of points that nothing has read. What they show must count against a relay's copy,
     /// and against the last good one where a relay gives none.
     fn read_direct_copies(&mut self) -> Vec<Arc<dyn Folder>> {
-        let Request { sources, ca, .. } = self.request;
+        let Request { sources, ca, errand, .. } = self.request;
         let all: Vec<_> = sources.objects.direct_copies(ca).into_iter().map(Arc::<dyn Folder>::from).collect();
         for folder in &all {
             if !folder.fetched_at().is_some_and(|then| self.known.history.has_reached(&ca.access().manifest, then)) {
                 self.salvage(folder.clone());
+                // A tree learns into the memory alone.
+                if let Some(history) = (errand == Errand::Tree).then(|| History::of(sources, ca)).flatten() {
+                    self.known.history = history;
+                }
             }
         }
         all

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use holdmark_objects::{Certificate, Crl, Manifest, Timestamp, sha256};
+use holdmark_objects::{Certificate, Crl, Digest, Manifest, Timestamp, sha256};
 
 use super::{Point, read_listed};
 use crate::history::{History, Lesson, Position};
@@ -52,9 +52,17 @@ impl Sighting {
 
     /// Whether it lists a certificate that cannot be read, and that the `other` manifest does not list.
     pub(crate) fn lacks_certificate(&self, other: Option<&Manifest<()>>) -> bool {
-        let known: HashSet<_> = other.iter().flat_map(|other| other.files()).map(|(_, digest)| digest).collect();
-        let mut new = self.manifest.files().filter(|(name, digest)| name.ends_with(".cer") && !known.contains(digest));
-        new.any(|(name, digest)| read_listed(&*self.folder, name, digest).is_err())
+        self.new_certificates(other).any(|(name, digest)| read_listed(&*self.folder, name, digest).is_err())
+    }
+
+    /// Whether it lists a certificate that the `other` manifest does not.
+    pub(crate) fn lists_new_certificate(&self, other: &Manifest<()>) -> bool {
+        self.new_certificates(Some(other)).next().is_some()
+    }
+
+    fn new_certificates<'a>(&'a self, other: Option<&'a Manifest<()>>) -> impl Iterator<Item = (&'a str, &'a Digest)> {
+        let known: HashSet<_> = other.into_iter().flat_map(|other| other.files()).map(|(_, digest)| digest).collect();
+        self.manifest.files().filter(move |(name, digest)| name.ends_with(".cer") && !known.contains(digest))
     }
 
     /// The manifest and CRL as evidence of a revocation, if they are current and hold it.

@@ -28,7 +28,7 @@ pub(super) struct OldData {
     is_met: bool,
     /// The first relay that a point came through.
     relay: Option<String>,
-    /// The CAs whose points did, or have a newer manifest that could not be used.
+    /// The CAs whose points did, or whose newer manifest lists a new certificate and could not be used.
     unread: Vec<KeyId>,
     /// Those whose points are earlier copies. A relay can bring that about by giving nothing.
     earlier: Vec<KeyId>,
@@ -64,7 +64,8 @@ impl OldData {
         if !point.is_current() || relay.is_some() {
             let is_evidence = point.completeness() == Completeness::PathOnly && relay.is_none();
             let (oldest, cause) = (point.fetched_at(), point.warning.clone());
-            let has_newer = known.failed.as_ref().is_some_and(|failed| failed.position > point.position());
+            let newer = known.failed.as_ref().filter(|failed| failed.position > point.position());
+            let has_newer = newer.is_some_and(|newer| newer.lists_new_certificate(&point.manifest));
             let [unread, earlier] =
                 [relay.is_some() || has_newer, cause.is_some()].map(|is| Vec::from_iter(is.then(|| ca.key().id())));
             self.absorb(Self { is_met: true, relay, unread, earlier, too_wide, is_evidence, oldest, cause });

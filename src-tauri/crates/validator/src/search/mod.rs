@@ -153,8 +153,8 @@ impl Sources<'_> {
         let has_relayed = hunt.total.old.has_relayed();
         let mut found = hunt.total.conclude(target, self, at);
         let is_open = matches!(found.search.outcome, Outcome::Undetermined(_)) && has_relayed && !journey.is_quick;
-        if is_open && self.fetcher.insist(false) {
-            return self.travel(target, journey);
+        if is_open && let Some(again) = self.insisting(false, || self.travel(target, journey)) {
+            return again;
         }
         if found.revoked.is_none() {
             found.search.warnings.extend(revoked::afterwards(target, &found.search.path, self, at));

@@ -104,6 +104,9 @@ pub trait Fetcher: Sync {
         false
     }
 
+    /// Told when the question that it insisted for is over. The next may be content with the relay.
+    fn relent(&self) {}
+
     /// How many of the points that it has given from a relay it has since fetched from their repositories.
     fn overtaken(&self) -> usize {
         0
@@ -220,10 +223,11 @@ impl<'a> Sources<'a> {
         Self { memory: Some(memory), ..self }
     }
 
-    /// Internal: for a question about ROAs that a relay has left open. Says whether to ask it again.
+    /// Internal: asks `again` what a relay has left open, with the repositories first. `None` if the fetcher will not,
+    /// as [`Fetcher::insist`] tells.
     #[doc(hidden)]
-    pub fn insist(&self) -> bool {
-        self.fetcher.insist(true)
+    pub fn insisting<T>(&self, is_owed: bool, again: impl FnOnce() -> T) -> Option<T> {
+        self.fetcher.insist(is_owed).then(again).inspect(|_| self.fetcher.relent())
     }
 
     /// Internal: does `work` until it has used no relay's copy that it then overtook. A snapshot that one point needs
