@@ -34,7 +34,7 @@
     report.reviews.flatMap((review) => {
       const { name, state, attention, roas } = review;
       const told = state === "invalid" || state === "undetermined" ? null : attention;
-      const doubt = told ?? (waiting.includes(review) && roas?.state !== "yes" ? roas?.message : null);
+      const doubt = told ?? (isOfAll && !review.answered && roas?.state !== "yes" ? roas?.message : null);
       return doubt ? [`${name}: ${doubt}`] : [];
     }),
   );

@@ -120,13 +120,10 @@ impl<'a> Examination<'a> {
         is_online && is_public && self.refusal.is_none() && (question.origin().is_some() || !fellows.is_empty())
     }
 
-    /// Nothing is then fetched twice, and a snapshot that one search needs counts for the others.
     fn find_in_one_run(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<Found> {
         let (world, job, seeking) = (self.world, self.job, self.grounds.seeking.clone());
         let this = RefCell::new(self);
-        seeking.with_sources(world, opened, job, |sources| {
-            sources.on_newest(|| this.borrow_mut().find(challenge, Opened::new(opened.memory, Some(sources))))
-        })
+        seeking.in_one_run(world, opened, job, |opened| this.borrow_mut().find(challenge, opened))
     }
 
     fn find(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<Found> {

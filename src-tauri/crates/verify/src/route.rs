@@ -142,6 +142,21 @@ impl Route {
 }
 
 impl Seeking {
+    /// Internal: has all the searches of `work` share one source. Nothing is then fetched twice, and a snapshot that
+    /// one of them needs counts for the others, so `work` may run more than once.
+    #[doc(hidden)]
+    pub fn in_one_run<T>(
+        &self,
+        world: &dyn World,
+        opened: Opened<'_>,
+        job: &Job,
+        work: impl Fn(Opened<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.with_sources(world, opened, job, |sources| {
+            sources.on_newest(|| work(Opened::new(opened.memory, Some(sources))))
+        })
+    }
+
     /// Has `work` read the source that is shared, or else a mirror, the cache or the repositories.
     pub(crate) fn with_sources<T>(
         &self,

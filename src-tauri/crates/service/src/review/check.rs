@@ -2,7 +2,7 @@
 
 use holdmark_fetch::anchors::NamedTal;
 use holdmark_fetch::stock::Opened;
-use holdmark_fetch::{Job, Purpose, Unit};
+use holdmark_fetch::{Job, Unit};
 use holdmark_objects::{Problem, Result, Timestamp};
 use holdmark_registries::{Rdap, RegistryRecord, blocks_of};
 use holdmark_reviews::{Accepted, CheckReport, Checked, Record, Registered, Registration, Store, Writing};
@@ -63,6 +63,8 @@ impl Service {
         if !reviews.is_empty() {
             let mut seeking = Seeking::default();
             (seeking.source, seeking.practice, seeking.quick) = (source.clone(), *practice, *quick);
+            // A revocation of a minute ago is just what is being looked for.
+            seeking.fresh = true;
             let (writing, started) = (at.is_none().then(|| store.writing()).transpose()?, Timestamp::now());
             let unproved = self.prove_old_revocations(&store, job)?;
             let checker = Checker { service: self, store: &store, writing, seeking, anchors, unproved, started, job };
@@ -114,18 +116,11 @@ impl Checker<'_> {
     fn check_all(&self, reviews: &[Record]) -> Result<(Vec<Checked>, Vec<Problem>)> {
         let Self { service, seeking, job, .. } = self;
         let memory = &service.memory_for_reviews(&seeking.source);
-        let all = service.stock().with_sources(&seeking.source, Purpose::Path, memory, job, |sources, network| {
-            // A revocation of a minute ago is just what is being looked for.
-            network
-                .inspect(|network| network.fetch_afresh())
-                .inspect(|network| network.for_verifying(seeking.quick, seeking.full));
-            let opened = Opened::new(memory, Some(sources));
-            sources.on_newest(|| {
-                let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
-                let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));
-                let mut all = reviews.iter().map(check).collect::<Result<Vec<_>>>()?;
-                self.add_roas(&mut all, opened).map(|warnings| (all, warnings))
-            })
+        let all = seeking.in_one_run(&service.world(), Opened::new(memory, None), job, |opened| {
+            let task = job.task("Checking the answers", Unit::Items, Some(reviews.len() as u64));
+            let check = |review| task.advance(1).and_then(|()| self.check(review, Ok(opened)));
+            let mut all = reviews.iter().map(check).collect::<Result<Vec<_>>>()?;
+            self.add_roas(&mut all, opened).map(|warnings| (all, warnings))
         });
         // With no source at all, none of them may go on looking checked.
         all.or_else(|problem| {
