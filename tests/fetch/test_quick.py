@@ -80,6 +80,19 @@ def test_it_reuses_its_own_copy_and_refreshes_it_for_another_signer(busy):
     assert [name for name in sent(busy, before) if name.endswith(".cer")] == [certificate(busy.sibling)]
 
 
+@pytest.mark.parametrize("is_known", [False, True])
+def test_two_checklists_cost_their_two_paths(holdmark, busy, is_known):
+    registry = busy.world.registry
+    registry.files["stranger.cer"] = b"not on either path"
+    reseal(registry), busy.publish()
+    holdmark.write("other.sig", sign(busy.sibling, {"letter.txt": LETTER}, ["192.0.3.0/24"], []))
+    if is_known:
+        busy.verify("--quick")
+    report = holdmark.json("verify", "other.sig", "checklist.sig", "letter.txt", "--quick", *busy.flags)
+    assert codes(report, "warnings") == QUICK
+    assert certificate(busy.sibling) in sent(busy) and "stranger.cer" not in sent(busy)
+
+
 def test_its_copy_is_no_grounds_for_no_path(busy):
     busy.verify("--quick")
     signed_by(busy, busy.sibling, "192.0.3.0/24")

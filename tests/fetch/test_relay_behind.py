@@ -1,11 +1,14 @@
 """A relay that is behind counts for nothing against what has come from the repository, before or in the same run."""
 
+from datetime import timedelta
+
 import pytest
 
-from support.forge import LETTER, add_roa, der, erik, file_of, reseal, revoke_ca, sign
-from support.office import widen
+from support.forge import LETTER, add_roa, der, erik, file_of, objects, reseal, revoke_ca, sign
+from support.office import enlarge, widen
 from support.product import codes
 from support.served import Rrdp
+from support.terminal import converse
 
 ASKED = "--require", "192.0.2.0/24"
 
@@ -17,6 +20,14 @@ def neighbour(holdmark, served, erik_relay):
     reseal(served.world.registry), served.publish(), erik_relay.update()
     holdmark.write("other.sig", sign(other, {"letter.txt": LETTER}, ["192.0.3.0/24"], []))
     return other
+
+
+def add_elsewhere(served, prefixes, asns):
+    """A child of the anchor, and the RRDP repository that is its alone."""
+    world, elsewhere = served.world, Rrdp(served.web, "elsewhere")
+    usual, world.anchor.notify = world.anchor.notify, elsewhere.notify
+    ca, world.anchor.notify = world.add(world.anchor, prefixes, asns), usual
+    return ca, elsewhere
 
 
 def withhold(relay, ca):
@@ -118,10 +129,8 @@ def test_a_new_certificate_in_that_snapshot_counts_too_and_it_is_fetched_once(ho
     assert report["relay"] is None and served.fetched() == ["snapshot-2"]
 
 
-def test_one_reviews_snapshot_costs_no_other_repositorys(holdmark, served, erik_relay, web):
-    world, elsewhere = served.world, Rrdp(web, "elsewhere")
-    usual, world.anchor.notify = world.anchor.notify, elsewhere.notify
-    far, world.anchor.notify = world.add(world.anchor, ["10.0.0.0/8"], []), usual
+def test_one_reviews_snapshot_costs_no_other_repositorys(holdmark, served, erik_relay):
+    world, web, (far, elsewhere) = served.world, served.web, add_elsewhere(served, ["10.0.0.0/8"], [])
     reseal(world.anchor), served.publish(), elsewhere.update(world.objects()), erik_relay.update()
     holdmark.run("network", "relay", erik_relay.url)
     holdmark.write("far.sig", sign(far, {"letter.txt": LETTER}, ["10.0.0.0/24"], []))
@@ -139,3 +148,58 @@ def test_a_whole_tree_leaves_out_a_roa_that_a_snapshot_has_lost(holdmark, served
     reseal(served.holder), served.publish()
     holdmark.run("verify", "other.sig", *served.flags)
     assert holdmark.json("validate", *served.flags, *erik_relay.flags)["payloads"] == 0
+
+
+@pytest.mark.parametrize("route", ["relay", "direct", "holder-down"])
+def test_a_revocation_that_one_checklist_fetches_counts_for_another(holdmark, served, erik_relay, route):
+    if route == "relay":
+        holdmark.run("network", "relay", erik_relay.url)
+    served.verify()
+    if route == "holder-down":
+        reseal(served.holder)
+        del served.holder.files[served.holder.manifest_name]
+        served.publish(), served.verify("--fresh")
+    newcomer = served.world.add(served.world.registry, ["192.0.3.0/24"], [])
+    holdmark.write("other.sig", sign(newcomer, {"letter.txt": LETTER}, ["192.0.3.0/24"], []))
+    revoke_ca(served.world.registry, served.holder, is_withdrawn=False)
+    reseal(served.world.registry), served.publish(), erik_relay.update()
+    holdmark.run("verify", "other.sig", "checklist.sig", "letter.txt", *served.flags, exit=1)
+
+
+@pytest.mark.parametrize("trick", ["replay", "withhold"])
+def test_a_relay_that_only_the_new_parent_needs_cannot_make_a_moved_ca_invalid(holdmark, served, erik_relay, trick):
+    world, (buyer, elsewhere) = served.world, add_elsewhere(served, ["192.0.0.0/8", "2001:db8::/32"], ["64496"])
+    revoke_ca(world.registry, served.holder, is_withdrawn=False)
+    reseal(world.anchor), reseal(world.registry), served.publish(), elsewhere.update(world.objects())
+    served.verify(exit=1)
+    del served.web.files["/elsewhere/notification.xml"]
+    holdmark.run("network", "relay", erik_relay.url)
+    reseal(buyer), erik_relay.update()
+    before_the_move = dict(erik_relay.files)
+    world.certify_again(buyer, served.holder, "moved.cer")
+    withhold(erik_relay, buyer)
+    if trick == "replay":
+        erik_relay.update()
+        del erik_relay.files[erik_relay.path(buyer, "moved.cer")]
+        served.verify(exit=3)
+        erik_relay.files = before_the_move
+    assert codes(served.verify(exit=3)) == ["path.old-copy"]
+
+
+def test_a_snapshot_that_the_path_was_not_worth_is_fetched_for_the_roas(served):
+    far, elsewhere = add_elsewhere(served, ["10.0.0.0/8"], [])
+    add_roa(far, "a.roa", 64500, "10.0.0.0/24")
+    reseal(served.holder, (objects.CURRENT[0], objects.CURRENT[0] + timedelta(days=1)))
+    reseal(served.world.anchor), served.publish(), elsewhere.update(served.world.objects())
+    report = served.verify("--require", "10.0.0.0/24", "--origin", "AS64500", "--at", "2026-06-01T00:00:00Z", exit=None)
+    assert [route["state"] for route in report["routes"]] == ["valid"]
+
+
+def test_a_choice_that_cannot_be_saved_is_told_although_the_check_runs_again(holdmark, served, erik_relay):
+    enlarge(served)
+    holdmark.run("network", "relay", "ask")
+    for lock in holdmark.home.glob("*lock*"):
+        lock.unlink(), lock.mkdir()
+    talk = ("[s/r/N]", "r"), ("address:", erik_relay.url), ("[s/a/N]", "s")
+    _, said = converse(holdmark, ["verify", "checklist.sig", *ASKED, "--origin", "AS64501", *served.flags], *talk)
+    assert said.count("file.unwritable") == 1

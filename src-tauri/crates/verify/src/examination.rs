@@ -123,7 +123,10 @@ impl<'a> Examination<'a> {
     fn find_in_one_run(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<Found> {
         let (world, job, seeking) = (self.world, self.job, self.grounds.seeking.clone());
         let this = RefCell::new(self);
-        seeking.in_one_run(world, opened, job, |opened| this.borrow_mut().find(challenge, opened))
+        let (mut found, notices) =
+            seeking.in_one_run(world, opened, job, |opened| this.borrow_mut().find(challenge, opened))?;
+        found.answer.report.warnings.extend(notices);
+        Ok(found)
     }
 
     fn find(&mut self, challenge: Option<&Search>, opened: Opened<'_>) -> Result<Found> {
@@ -137,8 +140,9 @@ impl<'a> Examination<'a> {
             true => origin::look_up(self.world, (&answer.report, &self.grounds), opened, &mut warnings, self.job)?,
             false => None,
         };
-        // That has fetched the holder's point anew, and with it perhaps a revocation.
-        if roas.is_some() && [&judgement].into_iter().chain(&fellows).any(|judged| self.passed_on_the_cache(judged)) {
+        // That, or another checklist's search, may have fetched a point anew, and with it a revocation.
+        let is_one_of_many = roas.is_some() || !fellows.is_empty();
+        if is_one_of_many && [&judgement].into_iter().chain(&fellows).any(|judged| self.passed_on_the_cache(judged)) {
             (judgement, fellows) = self.judge_all(challenge, opened)?;
             answer = derive::answer(&self.grounds, &judgement, &fellows);
         }
@@ -146,12 +150,10 @@ impl<'a> Examination<'a> {
         Ok(Found { answer, judgement, fellows, roas })
     }
 
-    /// Not after a fetch that failed, which would only be waited for once more.
     fn passed_on_the_cache(&self, judgement: &Judgement) -> bool {
-        let points = || judgement.search.iter().flat_map(|search| &search.path).filter_map(|it| it.point.as_deref());
+        let points = judgement.search.iter().flat_map(|search| &search.path).filter_map(|it| it.point.as_deref());
         judgement.verdict() == Verdict::Valid
-            && points().all(|point| point.warning.is_none())
-            && points().filter_map(|point| point.fetched_at()).any(|fetched| fetched < self.grounds.started)
+            && points.filter_map(|point| point.fetched_at()).any(|fetched| fetched < self.grounds.started)
     }
 
     /// The fellows go first: what they lack is then an objection to the leading checklist, or a doubt about it.

@@ -3,7 +3,7 @@
 use holdmark_fetch::anchors::{self, NamedTal, is_practice_uri, sort_by_likeness};
 use holdmark_fetch::stock::Opened;
 use holdmark_fetch::{Memory, Purpose};
-use holdmark_objects::{Action, Checklist, Fault, Result, TalUri};
+use holdmark_objects::{Action, Checklist, Fault, Problem, Result, TalUri};
 use holdmark_system::job::Job;
 use holdmark_validator::{Search, Searched, Searcher, Sources};
 
@@ -142,8 +142,7 @@ impl Route {
 }
 
 impl Seeking {
-    /// Internal: has all the searches of `work` share one source. Nothing is then fetched twice, and a snapshot that
-    /// one of them needs counts for the others, so `work` may run more than once.
+    /// Internal: [`Sources::in_one_run`] on the source that this asks for. Nothing is then fetched twice.
     #[doc(hidden)]
     pub fn in_one_run<T>(
         &self,
@@ -151,9 +150,9 @@ impl Seeking {
         opened: Opened<'_>,
         job: &Job,
         work: impl Fn(Opened<'_>) -> Result<T>,
-    ) -> Result<T> {
+    ) -> Result<(T, Vec<Problem>)> {
         self.with_sources(world, opened, job, |sources| {
-            sources.on_newest(|| work(Opened::new(opened.memory, Some(sources))))
+            sources.in_one_run(|sources| work(Opened::new(opened.memory, Some(sources))))
         })
     }
 

@@ -9,7 +9,7 @@ mod site;
 mod source;
 mod trail;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -58,6 +58,8 @@ pub struct Network {
     fetched: Mutex<HashMap<String, Fetched>>,
     /// The points for which the whole plan has been followed in vain.
     failed: Mutex<HashSet<(CaAccess, Option<KeyId>)>>,
+    /// By address: the files that this run has wanted of a part over rsync.
+    parts: Mutex<HashMap<String, BTreeSet<String>>>,
     /// By address: why a relay's copy lacks a file.
     flaws: Mutex<HashMap<String, Problem>>,
     /// The points that were given from a relay, and that this run may yet fetch from their repositories.
@@ -112,6 +114,7 @@ impl Network {
             clients,
             consent: Consent::new(uplink),
             failed,
+            parts: Mutex::default(),
             flaws,
             stood_in_for: Mutex::default(),
             has_relayed,

@@ -11,6 +11,7 @@ use holdmark_validator::{Folder, Freshness, Wanted};
 use super::Network;
 use super::site::{Site, Transport};
 use crate::cache::Repository;
+use crate::lock;
 use crate::transport::erik;
 use crate::transport::rsync::{Patience, Request};
 
@@ -66,7 +67,11 @@ impl Network {
             let (address, patience) =
                 (over_rsync(access), if access.notify.is_some() { Patience::Hurried } else { Patience::Full });
             let request = Request { cache: &self.cache, donor: whole.as_ref(), patience, job: &self.job };
-            self.once(&address, |clients| clients.rsync.sync_part(&access.repository, &address, &patterns, request))
+            let patterns = self.with_earlier(&address, patterns);
+            let errand = format!("{address} {patterns:?}");
+            self.once_at(&errand, &address, |clients| {
+                clients.rsync.sync_part(&access.repository, &address, &patterns, request)
+            })
         });
         match (direct, self.consent.relay().zip(site.key).filter(|_| self.is_for_relay(site))) {
             (None | Some(Err(_)), Some((relay, key))) => {
@@ -74,6 +79,14 @@ impl Network {
             }
             (direct, _) => direct.transpose(),
         }
+    }
+
+    /// A part replaces the one before it, which another checklist of this run may need again.
+    fn with_earlier(&self, address: &str, patterns: Vec<String>) -> Vec<String> {
+        let mut parts = lock(&self.parts);
+        let all = parts.entry(address.to_owned()).or_default();
+        all.extend(patterns);
+        all.iter().cloned().collect()
     }
 }
 

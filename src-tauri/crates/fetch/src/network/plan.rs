@@ -9,7 +9,7 @@ use holdmark_validator::Wanted;
 
 use super::consent::DECLINED;
 use super::site::{Site, Transport};
-use super::{Network, Purpose, not_cached};
+use super::{Fetched, Network, Purpose, not_cached};
 use crate::cache::Repository;
 use crate::lock;
 use crate::transport::erik::{self, Order, TOO_WIDE};
@@ -250,10 +250,18 @@ impl Network {
         lock(&self.fetched).extend(failure);
     }
 
+    /// What one search has spared, the next may need.
+    pub(super) fn allow_snapshots(&self) {
+        if self.avoids_snapshots.swap(false, Relaxed) {
+            lock(&self.fetched).retain(|_, once| !has_failed(once, SPARED));
+            lock(&self.failed).clear();
+        }
+    }
+
     /// Lets `address` be fetched again, if it has failed in this way.
     fn forget_failure(&self, address: &str, fault: Fault) {
         let mut fetched = lock(&self.fetched);
-        if matches!(fetched.get(address).and_then(|once| once.get()), Some(Err(problem)) if problem.is(fault)) {
+        if fetched.get(address).is_some_and(|once| has_failed(once, fault)) {
             fetched.remove(address);
         }
     }
@@ -263,7 +271,13 @@ impl Network {
         self.once_at(address, address, sync)
     }
 
-    fn once_at(&self, errand: &str, address: &str, sync: impl FnOnce(&Clients) -> Result<()>) -> Result<Repository> {
+    /// As [`Network::once`], for an address that several errands fetch.
+    pub(super) fn once_at(
+        &self,
+        errand: &str,
+        address: &str,
+        sync: impl FnOnce(&Clients) -> Result<()>,
+    ) -> Result<Repository> {
         let missing = || not_cached(address);
         let clients = self.clients.as_ref().ok_or_else(missing)?;
         let once = lock(&self.fetched).entry(errand.to_owned()).or_default().clone();
@@ -274,6 +288,10 @@ impl Network {
         };
         once.get_or_init(fetch).clone()
     }
+}
+
+fn has_failed(once: &Fetched, fault: Fault) -> bool {
+    matches!(once.get(), Some(Err(problem)) if problem.is(fault))
 }
 
 /// One problem that gives both addresses with their causes.

@@ -128,6 +128,10 @@ impl Fetcher for Network {
         self.fetch_anchors(others, at);
     }
 
+    fn leave(&self) {
+        self.allow_snapshots();
+    }
+
     fn arrive(&self, journey: &Journey<'_>, path: &[&ValidCa]) {
         self.note_way(journey, path);
     }
@@ -139,6 +143,10 @@ impl Fetcher for Network {
 
     fn part_failed(&self, ca: &ValidCa, why: &Problem) {
         self.pass_over_relay(ca.into(), why);
+    }
+
+    fn has_asked_relay(&self, ca: &ValidCa) -> bool {
+        self.outcome(ca.into(), Transport::Relay).is_some()
     }
 
     fn insist(&self, is_owed: bool) -> bool {

@@ -112,7 +112,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    /// With the warnings about the ROAs.
+    /// With the warnings about the ROAs and the network.
     fn check_all(&self, reviews: &[Record]) -> Result<(Vec<Checked>, Vec<Problem>)> {
         let Self { service, seeking, job, .. } = self;
         let memory = &service.memory_for_reviews(&seeking.source);
@@ -122,6 +122,7 @@ impl Checker<'_> {
             let mut all = reviews.iter().map(check).collect::<Result<Vec<_>>>()?;
             self.add_roas(&mut all, opened).map(|warnings| (all, warnings))
         });
+        let all = all.map(|((all, warnings), notices)| (all, [warnings, notices].concat()));
         // With no source at all, none of them may go on looking checked.
         all.or_else(|problem| {
             let mut all = reviews.iter().map(|review| self.check(review, Err(&problem))).collect::<Result<Vec<_>>>()?;

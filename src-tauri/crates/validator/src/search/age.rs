@@ -3,6 +3,7 @@
 use holdmark_objects::{Action, Fault, KeyId, Problem, Timestamp, when};
 
 use crate::point::Known;
+use crate::source::Fetcher;
 use crate::{Anchor, Completeness, Link, Point, ValidCa};
 
 pub(crate) const NOT_IN_EVIDENCE: Fault =
@@ -28,7 +29,7 @@ pub(super) struct OldData {
     is_met: bool,
     /// The first relay that a point came through.
     relay: Option<String>,
-    /// The CAs whose points did, or whose newer manifest lists a new certificate and could not be used.
+    /// The CAs whose points were asked of one, or whose newer manifest lists a new certificate and could not be used.
     unread: Vec<KeyId>,
     /// Those whose points are earlier copies. A relay can bring that about by giving nothing.
     earlier: Vec<KeyId>,
@@ -59,15 +60,15 @@ impl OldData {
     }
 
     /// For a point in which a certificate is looked for.
-    pub(super) fn note_point(&mut self, ca: &ValidCa, point: &Point, known: &Known, too_wide: Option<Problem>) {
+    pub(super) fn note_point(&mut self, ca: &ValidCa, point: &Point, known: &Known, fetcher: &dyn Fetcher) {
         let relay = point.relay().map(str::to_owned);
         if !point.is_current() || relay.is_some() {
             let is_evidence = point.completeness() == Completeness::PathOnly && relay.is_none();
-            let (oldest, cause) = (point.fetched_at(), point.warning.clone());
+            let (oldest, cause, too_wide) = (point.fetched_at(), point.warning.clone(), fetcher.too_wide(ca));
             let newer = known.failed.as_ref().filter(|failed| failed.position > point.position());
             let has_newer = newer.is_some_and(|newer| newer.lists_new_certificate(&point.manifest));
-            let [unread, earlier] =
-                [relay.is_some() || has_newer, cause.is_some()].map(|is| Vec::from_iter(is.then(|| ca.key().id())));
+            let is_unread = relay.is_some() || has_newer || cause.is_some() && fetcher.has_asked_relay(ca);
+            let [unread, earlier] = [is_unread, cause.is_some()].map(|is| Vec::from_iter(is.then(|| ca.key().id())));
             self.absorb(Self { is_met: true, relay, unread, earlier, too_wide, is_evidence, oldest, cause });
         }
     }

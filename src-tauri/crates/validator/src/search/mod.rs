@@ -150,6 +150,7 @@ impl Sources<'_> {
             }
             hunt.take_stock();
         }
+        self.fetcher.leave();
         let has_relayed = hunt.total.old.has_relayed();
         let mut found = hunt.total.conclude(target, self, at);
         let is_open = matches!(found.search.outcome, Outcome::Undetermined(_)) && has_relayed && !journey.is_quick;
@@ -176,7 +177,7 @@ impl Sources<'_> {
         warnings.extend((is_valid && is_cut_short).then(|| quick::warning(journey.is_quick)));
         // A quick search that fails is dropped, with all that it says.
         if is_valid || !journey.is_quick {
-            warnings.extend(self.fetcher.take_notices());
+            warnings.extend(self.take_notices());
         }
         Ok(found)
     }

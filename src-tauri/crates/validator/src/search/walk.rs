@@ -200,7 +200,7 @@ impl<'a> Walk<'a> {
     fn open(&mut self, ca: &ValidCa, need: Need<'_>) -> Option<Opened> {
         match self.load(ca, need) {
             (Ok(point), known) => {
-                self.findings.old.note_point(ca, &point, &known, self.sources.fetcher.too_wide(ca));
+                self.findings.old.note_point(ca, &point, &known, self.sources.fetcher);
                 return Some(Opened { point, known });
             }
             (Err(_), known) if self.finds_revoked_child(ca, &known) => {}

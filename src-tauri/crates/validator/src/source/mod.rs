@@ -87,6 +87,9 @@ pub trait Fetcher: Sync {
     /// Told when the likeliest anchor has had no path, so that the `others` can be fetched side by side.
     fn widen(&self, _others: &[&Tal], _at: Timestamp) {}
 
+    /// Told when a search has tried its anchors. [`Fetcher::avoid_snapshots`] ends with that.
+    fn leave(&self) {}
+
     /// Told after a search which CAs led to its key, from the anchor down. Empty if none did.
     fn arrive(&self, _journey: &Journey<'_>, _path: &[&ValidCa]) {}
 
@@ -97,6 +100,11 @@ pub trait Fetcher: Sync {
 
     /// Told when that part has failed too. The point is then no longer too wide, but one that a relay has not given.
     fn part_failed(&self, _ca: &ValidCa, _why: &Problem) {}
+
+    /// Whether a relay was asked for this point in this run, whatever came of it.
+    fn has_asked_relay(&self, _ca: &ValidCa) -> bool {
+        false
+    }
 
     /// Told when a relay has left the answer open. Says whether it will now try the repositories first, which it does
     /// unasked only if the answer `is_owed`.
@@ -185,12 +193,14 @@ pub struct Sources<'a> {
     pub(crate) fetcher: &'a dyn Fetcher,
     pub(crate) keeper: Option<&'a dyn Keeper>,
     pub(crate) memory: Option<&'a dyn Memory>,
+    /// Within [`Sources::in_one_run`], which gives the fetcher's notices itself.
+    pub(crate) is_shared: bool,
 }
 
 impl<'a> Sources<'a> {
     /// Objects alone: the time is taken as now, and nothing is fetched, kept or remembered.
     pub fn new(objects: &'a dyn Objects) -> Self {
-        Self { objects, clock: &Still { is_now: true }, fetcher: &Idle, keeper: None, memory: None }
+        Self { objects, clock: &Still { is_now: true }, fetcher: &Idle, keeper: None, memory: None, is_shared: false }
     }
 
     /// For a time that the user named.
@@ -230,10 +240,21 @@ impl<'a> Sources<'a> {
         self.fetcher.insist(is_owed).then(again).inspect(|_| self.fetcher.relent())
     }
 
-    /// Internal: does `work` until it has used no relay's copy that it then overtook. A snapshot that one point needs
-    /// also has those that a relay gave before.
+    /// Internal: has several searches share this source, so that a snapshot which one needs counts for the others.
+    ///
+    /// `work` may run more than once. So the warnings about how the data was fetched come beside its result.
     #[doc(hidden)]
-    pub fn on_newest<T>(&self, work: impl Fn() -> Result<T>) -> Result<T> {
+    pub fn in_one_run<T>(self, work: impl Fn(Self) -> Result<T>) -> Result<(T, Vec<Problem>)> {
+        Ok((self.on_newest(|| work(Self { is_shared: true, ..self }))?, self.take_notices()))
+    }
+
+    pub(crate) fn take_notices(&self) -> Vec<Problem> {
+        if self.is_shared { Vec::new() } else { self.fetcher.take_notices() }
+    }
+
+    /// Does `work` until it has used no relay's copy that it then overtook. A snapshot that one point needs also has
+    /// those that a relay gave before.
+    pub(crate) fn on_newest<T>(&self, work: impl Fn() -> Result<T>) -> Result<T> {
         loop {
             let before = self.fetcher.overtaken();
             let done = work()?;
