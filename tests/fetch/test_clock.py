@@ -43,6 +43,13 @@ def test_a_fast_clock_is_named_first_and_fetches_no_snapshot(holdmark, served, r
     assert "3 days ahead of" in report["problems"][0]["message"] and "clock" in said.splitlines()[1]
 
 
+@pytest.mark.parametrize("is_named", [False, True])
+def test_the_roas_cost_no_more_snapshots_at_a_wrong_time(served, registries, clock, is_named):
+    at, env = (["--at", hours(72, 72)[0].isoformat()], None) if is_named else ([], clock.at("+3d"))
+    report = served.verify("--require", "192.0.2.0/24", "--origin", "AS64500", *at, exit=3, env=env)
+    assert snapshots(registries) == [1, 0, 0] and codes(report, "warnings").count("clock.wrong") <= 1
+
+
 def test_a_slow_clock_is_named_first(served):
     """The servers' certificates are minutes old, so it is their clock and their data that run ahead here."""
     reseal(served.world.anchor, hours(2, 24))

@@ -93,6 +93,19 @@ def test_two_checklists_cost_their_two_paths(holdmark, busy, is_known):
     assert certificate(busy.sibling) in sent(busy) and "stranger.cer" not in sent(busy)
 
 
+def test_many_reviews_ask_for_their_registrys_point_only_a_few_times(holdmark, busy):
+    registry = busy.world.registry
+    for prefix in (f"192.0.{n}.0/24" for n in range(4, 12)):
+        holdmark.write("a.sig", sign(busy.world.add(registry, [prefix], []), {"letter.txt": LETTER}, [prefix], []))
+        reseal(registry), busy.publish()
+        holdmark.run("review", "open", prefix, "--require", prefix, "--no-challenge")
+        holdmark.run("review", "answer", prefix, "a.sig", "letter.txt", *busy.flags)
+    before = len(busy.daemon.sent())
+    report = holdmark.json("review", "check", "--quick", *busy.flags)
+    assert [review["state"] for review in report["reviews"]] == ["valid"] * 8
+    assert 1 <= sent(busy, before).count(registry.manifest_name) <= 4
+
+
 def test_its_copy_is_no_grounds_for_no_path(busy):
     busy.verify("--quick")
     signed_by(busy, busy.sibling, "192.0.3.0/24")

@@ -186,6 +186,27 @@ def test_a_relay_that_only_the_new_parent_needs_cannot_make_a_moved_ca_invalid(h
     assert codes(served.verify(exit=3)) == ["path.old-copy"]
 
 
+@pytest.mark.parametrize("trick", ["certificate", "manifest", "replay", "no-relay"])
+def test_a_ca_that_moved_up_its_own_path_is_not_made_invalid(served, erik_relay, trick):
+    world, flags = served.world, [] if trick == "no-relay" else erik_relay.flags
+    revoke_ca(world.registry, served.holder, is_withdrawn=False)
+    reseal(world.registry), served.publish(), erik_relay.update()
+    before_the_move = dict(erik_relay.files)
+    served.verify(*flags, exit=1)
+    world.certify_again(world.anchor, served.holder, "moved.cer")
+    reseal(world.anchor), erik_relay.update()
+    if trick == "replay":
+        served.verify("--quick", *flags)
+        erik_relay.files = before_the_move
+    elif trick == "no-relay":
+        del world.anchor.files["moved.cer"]
+        served.publish()
+    else:
+        name = "moved.cer" if trick == "certificate" else world.anchor.manifest_name
+        del erik_relay.files[erik_relay.path(world.anchor, name)]
+    assert codes(served.verify(*flags, exit=3)) == ["path.old-copy"]
+
+
 def test_a_snapshot_that_the_path_was_not_worth_is_fetched_for_the_roas(served):
     far, elsewhere = add_elsewhere(served, ["10.0.0.0/8"], [])
     add_roa(far, "a.roa", 64500, "10.0.0.0/24")

@@ -128,9 +128,11 @@ pub(crate) fn gather(anchors: &[Voucher], trees: &[Tree], wanted: &Resources, at
     let roas = roas.with_unknown(unknown.chain(anchors.is_empty().then(Resources::everything)));
     // A wrong clock, or a memory that could not be saved. Slips and new names are no news to this question.
     let local = trees.iter().flat_map(|tree| &tree.warnings);
-    let local = local
+    let mut local: Vec<_> = local
         .filter(|warning| blames_clock(warning) || warning.kind == ProblemKind::Local || is_of_relay(warning))
-        .cloned();
+        .cloned()
+        .collect();
+    local.dedup();
     let beyond = anchors.iter().zip(trees).flat_map(|(anchor, tree)| {
         let aspas = tree.aspas.iter().filter(|aspa| wanted.contains_asn(aspa.customer));
         anchor.beyond(tree.payloads.iter().filter(is_wanted), aspas)
@@ -142,7 +144,7 @@ pub(crate) fn gather(anchors: &[Voucher], trees: &[Tree], wanted: &Resources, at
         let prefixes = Resources::from_prefixes(tree.payloads.iter().filter(is_wanted).map(|roa| roa.prefix));
         published.outside = published.outside.union(&anchor.constraints.outside(&prefixes));
     }
-    let warnings = local.chain(trees.iter().flat_map(failures)).chain(bad_roas(trees));
+    let warnings = local.into_iter().chain(trees.iter().flat_map(failures)).chain(bad_roas(trees));
     let warnings = warnings.chain(old_data(trees, at)).chain(beyond);
     (published.roas, published.warnings) = (roas, warnings.collect());
     published

@@ -12,8 +12,11 @@ use super::Network;
 use super::site::{Site, Transport};
 use crate::cache::Repository;
 use crate::lock;
-use crate::transport::erik;
 use crate::transport::rsync::{Patience, Request};
+use crate::transport::{Clients, erik};
+
+/// The manifest, the CRL and three certificates. Each certificate costs a connection, and the whole point only one.
+const MAX_PATTERNS: usize = 5;
 
 fn over_rsync(access: &CaAccess) -> String {
     format!("{}#quick", access.manifest)
@@ -46,7 +49,7 @@ impl Network {
             && self.must_fetch(Freshness::Recent, newest().map(|found| found.fetched_at))
     }
 
-    /// `None` if the whole point is as new as was asked for. `Err` if neither rsync nor a relay can give a part.
+    /// `None` if the whole point is as new as was asked for, or cheaper. `Err` if neither rsync nor a relay can give a part.
     pub(super) fn find_part(
         &self,
         site: Site<'_>,
@@ -63,15 +66,13 @@ impl Network {
         }
         self.check_not_cut_off(site)?;
         let (access, patterns) = (site.access, patterns(site.access, wanted)?);
-        let direct = self.address(site, Transport::Rsync).map(|_| {
+        let direct = self.address(site, Transport::Rsync).and_then(|_| {
             let (address, patience) =
                 (over_rsync(access), if access.notify.is_some() { Patience::Hurried } else { Patience::Full });
             let request = Request { cache: &self.cache, donor: whole.as_ref(), patience, job: &self.job };
-            let patterns = self.with_earlier(&address, patterns);
-            let errand = format!("{address} {patterns:?}");
-            self.once_at(&errand, &address, |clients| {
-                clients.rsync.sync_part(&access.repository, &address, &patterns, request)
-            })
+            let patterns = self.with_earlier(&address, patterns)?;
+            let sync = |clients: &Clients| clients.rsync.sync_part(&access.repository, &address, &patterns, request);
+            Some(self.once_at(&format!("{address} {patterns:?}"), &address, sync))
         });
         match (direct, self.consent.relay().zip(site.key).filter(|_| self.is_for_relay(site))) {
             (None | Some(Err(_)), Some((relay, key))) => {
@@ -81,12 +82,13 @@ impl Network {
         }
     }
 
-    /// A part replaces the one before it, which another checklist of this run may need again.
-    fn with_earlier(&self, address: &str, patterns: Vec<String>) -> Vec<String> {
+    /// A part replaces the one before it, which another checklist of this run may need again. `None` if they
+    /// need too many.
+    fn with_earlier(&self, address: &str, patterns: Vec<String>) -> Option<Vec<String>> {
         let mut parts = lock(&self.parts);
         let all = parts.entry(address.to_owned()).or_default();
         all.extend(patterns);
-        all.iter().cloned().collect()
+        (all.len() <= MAX_PATTERNS).then(|| all.iter().cloned().collect())
     }
 }
 

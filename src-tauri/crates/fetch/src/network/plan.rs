@@ -251,7 +251,7 @@ impl Network {
     }
 
     /// What one search has spared, the next may need.
-    pub(super) fn allow_snapshots(&self) {
+    pub(super) fn forget_spared(&self) {
         if self.avoids_snapshots.swap(false, Relaxed) {
             lock(&self.fetched).retain(|_, once| !has_failed(once, SPARED));
             lock(&self.failed).clear();

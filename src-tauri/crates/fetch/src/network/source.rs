@@ -115,6 +115,10 @@ impl Fetcher for Network {
         self.avoids_snapshots.store(true, Relaxed);
     }
 
+    fn allow_snapshots(&self) {
+        self.forget_spared();
+    }
+
     fn waits_for(&self, ca: &ValidCa) -> Option<String> {
         self.clients.as_ref()?;
         self.queue(ca.into())
@@ -126,10 +130,6 @@ impl Fetcher for Network {
 
     fn widen(&self, others: &[&Tal], at: Timestamp) {
         self.fetch_anchors(others, at);
-    }
-
-    fn leave(&self) {
-        self.allow_snapshots();
     }
 
     fn arrive(&self, journey: &Journey<'_>, path: &[&ValidCa]) {

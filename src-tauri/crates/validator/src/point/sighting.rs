@@ -56,8 +56,8 @@ impl Sighting {
     }
 
     /// Whether it lists a certificate that the `other` manifest does not.
-    pub(crate) fn lists_new_certificate(&self, other: &Manifest<()>) -> bool {
-        self.new_certificates(Some(other)).next().is_some()
+    pub(crate) fn lists_new_certificate(&self, other: Option<&Manifest<()>>) -> bool {
+        self.new_certificates(other).next().is_some()
     }
 
     fn new_certificates<'a>(&'a self, other: Option<&'a Manifest<()>>) -> impl Iterator<Item = (&'a str, &'a Digest)> {

@@ -29,10 +29,12 @@ pub(super) struct OldData {
     is_met: bool,
     /// The first relay that a point came through.
     relay: Option<String>,
-    /// The CAs whose points were asked of one, or whose newer manifest lists a new certificate and could not be used.
-    unread: Vec<KeyId>,
-    /// Those whose points are earlier copies. A relay can bring that about by giving nothing.
-    earlier: Vec<KeyId>,
+    /// Whether an earlier copy was used where a relay was to give the present one.
+    is_withheld: bool,
+    /// The CAs whose points came through a relay, or are earlier copies.
+    unsure: Vec<KeyId>,
+    /// Those whose newer manifest lists a new certificate and could not be used.
+    overtaken: Vec<KeyId>,
     /// Why a point was read only in part.
     too_wide: Option<Problem>,
     is_evidence: bool,
@@ -50,13 +52,13 @@ impl OldData {
         self.relay.is_some()
     }
 
-    /// Whether another way to the key could have been withheld, in a point beside `path`.
+    /// Whether another way to the key than the revoked `path` could have gone unseen.
     pub(super) fn may_hide_other_than(&self, path: &[Link]) -> bool {
-        let earlier = self.earlier.iter().filter(|_| self.has_relayed());
-        self.unread
-            .iter()
-            .chain(earlier)
-            .any(|key| path.iter().flat_map(|link| &link.ca).all(|ca| ca.key().id() != *key))
+        let on_path: Vec<_> = path.iter().flat_map(|link| &link.ca).map(|ca| ca.key().id()).collect();
+        // The walk has looked at what the last of them, which revoked, lists in its newer manifest.
+        self.is_withheld
+            || self.overtaken.iter().any(|key| Some(key) != on_path.last())
+            || self.has_relayed() && self.unsure.iter().any(|key| !on_path.contains(key))
     }
 
     /// For a point in which a certificate is looked for.
@@ -66,10 +68,12 @@ impl OldData {
             let is_evidence = point.completeness() == Completeness::PathOnly && relay.is_none();
             let (oldest, cause, too_wide) = (point.fetched_at(), point.warning.clone(), fetcher.too_wide(ca));
             let newer = known.failed.as_ref().filter(|failed| failed.position > point.position());
-            let has_newer = newer.is_some_and(|newer| newer.lists_new_certificate(&point.manifest));
-            let is_unread = relay.is_some() || has_newer || cause.is_some() && fetcher.has_asked_relay(ca);
-            let [unread, earlier] = [is_unread, cause.is_some()].map(|is| Vec::from_iter(is.then(|| ca.key().id())));
-            self.absorb(Self { is_met: true, relay, unread, earlier, too_wide, is_evidence, oldest, cause });
+            let has_newer = newer.is_some_and(|newer| point.with_whole(ca, |used| newer.lists_new_certificate(used)));
+            let is_withheld = cause.is_some() && (relay.is_some() || fetcher.has_asked_relay(ca));
+            let [unsure, overtaken] =
+                [relay.is_some() || cause.is_some(), has_newer].map(|is| Vec::from_iter(is.then(|| ca.key().id())));
+            let is_met = true;
+            self.absorb(Self { is_met, relay, is_withheld, unsure, overtaken, too_wide, is_evidence, oldest, cause });
         }
     }
 
@@ -81,8 +85,9 @@ impl OldData {
     pub(super) fn absorb(&mut self, other: Self) {
         self.is_met |= other.is_met;
         self.relay = self.relay.take().or(other.relay);
-        self.unread.extend(other.unread);
-        self.earlier.extend(other.earlier);
+        self.is_withheld |= other.is_withheld;
+        self.unsure.extend(other.unsure);
+        self.overtaken.extend(other.overtaken);
         self.too_wide = self.too_wide.take().or(other.too_wide);
         self.is_evidence |= other.is_evidence;
         self.oldest = self.oldest.into_iter().chain(other.oldest).min();

@@ -57,6 +57,11 @@ pub(super) struct Dates {
 }
 
 impl Dates {
+    /// Whether the time will fit no other search either.
+    pub(super) fn is_time_wrong(&self, clock: &dyn Clock) -> bool {
+        self.at_anchor.is_some() && !self.some_anchor_fits || self.drift.and_then(|it| it.confirmed(clock)).is_some()
+    }
+
     fn blame_clock(&self, clock: &dyn Clock) -> Option<Problem> {
         let at_every_anchor = self.at_anchor.filter(|_| !self.some_anchor_fits);
         self.drift?.confirmed(clock).or_else(|| at_every_anchor?.at_anchor(clock))

@@ -150,8 +150,10 @@ impl Sources<'_> {
             }
             hunt.take_stock();
         }
-        self.fetcher.leave();
         let has_relayed = hunt.total.old.has_relayed();
+        if has_relayed || !hunt.total.dates.is_time_wrong(self.clock) {
+            self.fetcher.allow_snapshots();
+        }
         let mut found = hunt.total.conclude(target, self, at);
         let is_open = matches!(found.search.outcome, Outcome::Undetermined(_)) && has_relayed && !journey.is_quick;
         if is_open && let Some(again) = self.insisting(false, || self.travel(target, journey)) {

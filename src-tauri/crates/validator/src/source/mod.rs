@@ -73,6 +73,9 @@ pub trait Fetcher: Sync {
     /// Told when whatever is fetched from now on will probably be out of date too, and is worth no large download.
     fn avoid_snapshots(&self);
 
+    /// Told when that held for one search alone.
+    fn allow_snapshots(&self) {}
+
     /// Names the server that [`Objects::copies`] would wait for, so that other work can go on meanwhile.
     fn waits_for(&self, ca: &ValidCa) -> Option<String>;
 
@@ -86,9 +89,6 @@ pub trait Fetcher: Sync {
 
     /// Told when the likeliest anchor has had no path, so that the `others` can be fetched side by side.
     fn widen(&self, _others: &[&Tal], _at: Timestamp) {}
-
-    /// Told when a search has tried its anchors. [`Fetcher::avoid_snapshots`] ends with that.
-    fn leave(&self) {}
 
     /// Told after a search which CAs led to its key, from the anchor down. Empty if none did.
     fn arrive(&self, _journey: &Journey<'_>, _path: &[&ValidCa]) {}
