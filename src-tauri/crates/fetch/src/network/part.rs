@@ -49,7 +49,8 @@ impl Network {
             && self.must_fetch(Freshness::Recent, newest().map(|found| found.fetched_at))
     }
 
-    /// `None` if the whole point is as new as was asked for, or cheaper. `Err` if neither rsync nor a relay can give a part.
+    /// `None` if the whole point is as new as was asked for, or cheaper. `Err` if neither rsync nor a relay can give
+    /// a part.
     pub(super) fn find_part(
         &self,
         site: Site<'_>,

@@ -59,12 +59,15 @@ pub(super) struct Dates {
 impl Dates {
     /// Whether the time will fit no other search either.
     pub(super) fn is_time_wrong(&self, clock: &dyn Clock) -> bool {
-        self.at_anchor.is_some() && !self.some_anchor_fits || self.drift.and_then(|it| it.confirmed(clock)).is_some()
+        self.at_every_anchor().is_some() || self.drift.and_then(|it| it.confirmed(clock)).is_some()
     }
 
     fn blame_clock(&self, clock: &dyn Clock) -> Option<Problem> {
-        let at_every_anchor = self.at_anchor.filter(|_| !self.some_anchor_fits);
-        self.drift?.confirmed(clock).or_else(|| at_every_anchor?.at_anchor(clock))
+        self.drift?.confirmed(clock).or_else(|| self.at_every_anchor()?.at_anchor(clock))
+    }
+
+    fn at_every_anchor(&self) -> Option<Drift> {
+        self.at_anchor.filter(|_| !self.some_anchor_fits)
     }
 }
 
